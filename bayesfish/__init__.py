@@ -1,0 +1,34 @@
+"""Bayesian fish stock assessment with surplus-production models."""
+
+import importlib
+from typing import Any
+
+from bayesfish._version import __version__ as __version__
+
+# Names are imported on first use, so that reading data or `--help` does not wait for PyMC.
+_HOMES = {
+    "AssessmentWarning": "errors",
+    "InputError": "errors",
+    "Index": "data",
+    "Stock": "data",
+    "example": "data",
+    "read_stock": "data",
+    "Model": "model",
+    "Fit": "fit",
+    "load": "fit",
+}
+_MODULES = ("math", "observation", "priors", "process", "production")
+
+__all__ = sorted([*_HOMES, *_MODULES])
+
+
+def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return importlib.import_module(f"bayesfish.{name}")
+    if name in _HOMES:
+        return getattr(importlib.import_module(f"bayesfish.{_HOMES[name]}"), name)
+    raise AttributeError(f"module 'bayesfish' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
