@@ -1,0 +1,7 @@
+"""Catch, effort and abundance indices: the stock, its readers and the examples."""
+
+from bayesfish.data.examples import EXAMPLES, example
+from bayesfish.data.index import Index
+from bayesfish.data.stock import Stock
+
+__all__ = ["EXAMPLES", "Index", "Stock", "example"]
