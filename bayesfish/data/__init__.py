@@ -2,6 +2,7 @@
 
 from bayesfish.data.examples import EXAMPLES, example
 from bayesfish.data.index import Index
+from bayesfish.data.read import read_stock
 from bayesfish.data.stock import Stock
 
-__all__ = ["EXAMPLES", "Index", "Stock", "example"]
+__all__ = ["EXAMPLES", "Index", "Stock", "example", "read_stock"]

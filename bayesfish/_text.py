@@ -1,0 +1,74 @@
+"""Reading a text file however it was saved."""
+
+import codecs
+import os
+import re
+from pathlib import Path
+
+from bayesfish.errors import InputError
+
+LARGEST_FILE = 200_000_000
+
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_CODE_PAGES = [
+    *(f"cp{number}" for number in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 932, 949, 950)),
+    *("gb18030", "mac_roman", "cp850"),
+]
+
+
+def read_text(path: str | os.PathLike[str]) -> str:
+    """Return a file's text, with no byte-order mark and every line end a plain newline."""
+    try:
+        with Path(path).open("rb") as file:
+            data = file.read(LARGEST_FILE + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {(error.strerror or '').lower()}.") from None
+    if len(data) > LARGEST_FILE:
+        raise InputError(f"{path}: is larger than the limit of {LARGEST_FILE // 10**6} MB.")
+    if data.startswith(_WORKBOOKS):
+        raise InputError(f"{path}: is a workbook or an archive, not text. Save it as CSV.")
+    try:
+        text = _decode(data)
+    except UnicodeDecodeError as error:
+        raise InputError(
+            f"{path}: byte {error.start + 1} is not valid {error.encoding} text. Save it as UTF-8."
+        ) from None
+    # Old Windows programs end a file with Ctrl-Z.
+    text = text.replace("\ufeff", "").rstrip("\x1a\x00")
+    if "\x00" in text:
+        raise InputError(f"{path}: is not a text file.")
+    return re.sub(r"\r+\n|\r", "\n", text)
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding)
+    start = data[:2000]
+    for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
+        if high_bytes.count(0) > len(high_bytes) / 2 and start.count(0) <= len(start) * 0.6:
+            return data.decode(encoding)
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return data.decode(_code_page(data))
+
+
+def _code_page(data: bytes) -> str:
+    from charset_normalizer import from_bytes
+
+    # Rows of digits say nothing of the code page and drown the few words that do.
+    sample = b"\n".join([line for line in data.splitlines() if not line.isascii()][:200])
+    # A stray accent among Latin letters fits many code pages; Western European is the likeliest.
+    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", sample):
+        return "cp1252"
+    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"

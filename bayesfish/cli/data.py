@@ -1,0 +1,113 @@
+"""The `data` command, and the arguments that choose a stock in every command."""
+
+import argparse
+import sys
+from typing import TYPE_CHECKING, Any
+
+from bayesfish.errors import InputError
+
+if TYPE_CHECKING:
+    from bayesfish.data import Stock
+
+_DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
+
+
+def add_stock_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the files or example to read, and the options for reading them."""
+    group = parser.add_argument_group("data")
+    add = group.add_argument
+    add("files", nargs="*", metavar="FILE", help="a table, catch/cpue/se files, or their folder")
+    add("--example", metavar="NAME", help="albacore, maine-lobster or shrimp, in place of files")
+    add("--name", help="the stock's name (default: that of the file or folder)")
+    add("--catch", action="append", metavar="COLUMN", help="catch column; repeat to sum fleets")
+    add("--effort", metavar="COLUMN", help="effort column, or 'none'")
+    add("--index", action="append", metavar="COLUMN", help="index column, or 'none'; repeatable")
+    add("--years", metavar="FIRST:LAST", help="use only these years; either end may be left open")
+    add(
+        "--timing",
+        action="append",
+        metavar="[INDEX=]WHEN",
+        help="when indices are taken: a fraction of the year, or 'average' (default: 0); "
+        "repeatable",
+    )
+    add(
+        "--absolute",
+        action="append",
+        metavar="INDEX",
+        help="an index that is biomass in the unit of the catch; repeatable",
+    )
+    add("--catch-unit", metavar="UNIT", help="label for catch and biomass, such as t")
+    add("--effort-unit", metavar="UNIT", help="label for effort, such as 'boat days'")
+    add(
+        "--decimal",
+        choices=_DECIMAL_MARKS,
+        metavar="{point,comma}",
+        help="the decimal mark, where a number such as 1,234 leaves it in doubt",
+    )
+
+
+def stock_from_arguments(args: argparse.Namespace) -> "Stock":
+    """Read the stock that the arguments of `add_stock_arguments` describe."""
+    from bayesfish.data import Stock, example, read_stock
+
+    if bool(args.files) == (args.example is not None):
+        raise InputError("give either data files or --example NAME, such as --example albacore.")
+    given = {
+        "name": args.name,
+        "catch": args.catch,
+        "effort": False if args.effort == "none" else args.effort,
+        "index": [] if args.index == ["none"] else args.index,
+        "years": args.years,
+        "timing": _timing(args.timing) if args.timing else None,
+        "absolute": args.absolute,
+        "catch_unit": args.catch_unit,
+        "effort_unit": args.effort_unit,
+        "decimal": _DECIMAL_MARKS.get(args.decimal),
+    }
+    options: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
+    if args.files:
+        return read_stock(*args.files, **options)
+    stock = example(args.example)
+    if not options:
+        return stock
+    chosen = Stock.from_frame(stock.to_frame(), **{"name": stock.name} | options)
+    return chosen.replace(source=stock.source)
+
+
+def _timing(settings: list[str]) -> float | str | dict[str, float | str]:
+    by_index: dict[str, float | str] = {}
+    for setting in settings:
+        name, _, when = setting.rpartition("=")
+        try:
+            by_index[name] = "average" if when.lower() == "average" else float(when)
+        except ValueError:
+            raise InputError(
+                f"--timing {setting}: give a fraction of the year from 0 to 1, or 'average'."
+            ) from None
+    if "" in by_index and len(settings) > 1:
+        raise InputError("--timing: give one value for all indices, or INDEX=WHEN for each.")
+    return by_index.get("", by_index)
+
+
+def register(subparsers: Any) -> None:
+    """Add the `data` command."""
+    parser = subparsers.add_parser(
+        "data",
+        help="print the data as understood, as tidy CSV",
+        description="Print a stock's data as bayesfish understands them, one value to a row. "
+        "The output reads back as the same stock.",
+    )
+    add_stock_arguments(parser)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    """Print the stock as tidy CSV."""
+    from bayesfish._tables import csv_text
+
+    text = csv_text(stock_from_arguments(args).to_frame())
+    # Redirected output would otherwise take a code page that may lack the series' names.
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(encoding="utf-8")
+    sys.stdout.write(text)
+    return 0

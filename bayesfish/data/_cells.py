@@ -1,0 +1,115 @@
+"""Numbers and years as people write them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from bayesfish.data._values import Floats
+from bayesfish.errors import InputError
+
+_MISSING = {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "-", "--", "—", "."}
+_MISSING_CODES = (-999, -9999)
+_GRAMMAR = {
+    point: re.compile(
+        rf"[+-]?(?=[{point}]?\d)(\d*|[1-9]\d{{0,2}}([{group} '’]\d{{3}})+)"
+        rf"([{point}]\d*)?([ed][+-]?\d+)?",
+        re.ASCII,
+    )
+    for point, group in (".,", ",.")
+}
+_WHOLE_YEAR = re.compile(r"(\d{1,4}|[12][,. ]\d(?!00)\d\d|2[, ]000)([.,]0*)?\s*[*†]*", re.ASCII)
+_MONTH = r"(?:\d\d?|[a-z]{3,9})"
+_CLOCK = r"(?:[ t]\d\d?:\d\d.*)?"
+_DATED_YEAR = re.compile(
+    rf"(\d{{4}})(?:\s*[/-]\s*(?:\d\d|\d{{4}})\**|[/.-]\d\d?[/.-]\d\d?{_CLOCK})"
+    rf"|{_MONTH}[/. -]+{_MONTH}[/., -]+(\d{{4}}){_CLOCK}",
+    re.ASCII,
+)
+
+
+def _plain(cell: str) -> str:
+    """Fold full-width digits, odd spaces and dashes, and a spreadsheet's marks of text."""
+    # Folding would turn a superscript footnote mark into one more digit.
+    text = "".join(
+        c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in cell
+    )
+    text = text.replace("−", "-").replace("–", "-").strip().lower()
+    return re.sub(r"""^="(.*)"$|^'(.*?)'?$""", r"\1\2", text)
+
+
+def is_missing(cell: str) -> bool:
+    return _plain(cell) in _MISSING
+
+
+def parse_year(cell: str) -> int | None:
+    """Return the year of ``1990``, ``1990.0``, ``1990*``, ``1990/91`` or a date; else None."""
+    text = _plain(cell)
+    if whole := _WHOLE_YEAR.fullmatch(text):
+        return int(re.sub(r"\D", "", whole[1]))
+    dated = _DATED_YEAR.fullmatch(text)
+    return int(dated[1] or dated[2]) if dated else None
+
+
+def is_dated(cell: str) -> bool:
+    """Whether a year is written as a date or a split season."""
+    return bool(_DATED_YEAR.fullmatch(_plain(cell)))
+
+
+def readings(cell: str) -> dict[str, float]:
+    """Return the cell's value under each decimal mark that makes it a number."""
+    text = _plain(cell)
+    return {
+        point: float(re.sub(rf"[^\ded+\-{point}]", "", text).replace(",", ".").replace("d", "e"))
+        for point, grammar in _GRAMMAR.items()
+        if grammar.fullmatch(text)
+    }
+
+
+def proven_mark(cells: Iterable[str]) -> str | None:
+    """Return the decimal mark that most cells prove, as ``1,5`` does and ``1,500`` does not."""
+    proofs = [next(iter(values)) for values in map(readings, cells) if len(values) == 1]
+    return max(".,", key=proofs.count) if proofs else None
+
+
+def usual_mark(cells: Sequence[str]) -> str | None:
+    """Return the point, unless the cells could as well be grouped in thousands."""
+    if any("," in cell for cell in cells):
+        return None
+    values = [(cell, readings(cell).get(".", 0.0)) for cell in cells]
+    pointed = [value for cell, value in values if value > 0 and "." in cell]
+    whole = [value for cell, value in values if value > 0 and "." not in cell]
+    # As in 850, 990, 1.020, 1.150.
+    return None if pointed and whole and np.median(whole) > 10 * np.median(pointed) else "."
+
+
+def parse_numbers(
+    cells: Sequence[str], places: Sequence[str], mark: str | None, notes: list[str]
+) -> Floats:
+    """Read a column with the decimal mark given, refusing a doubtful cell if there is none."""
+    numbers = np.full(len(cells), np.nan)
+    grouped = []
+    for position, (cell, place) in enumerate(zip(cells, places, strict=True)):
+        if is_missing(cell):
+            continue
+        values = readings(cell)
+        if not values or not np.isfinite(list(values.values())).all():
+            raise InputError(f"{place}: {cell[:40]!r} is not a number. Leave a gap blank or NA.")
+        doubtful = len(set(values.values())) > 1
+        if mark is None and doubtful:
+            raise InputError(
+                f"{place}: {cell!r} is ambiguous: it could be {values['.']:g} or {values[',']:g}. "
+                "Settle it with --decimal point or --decimal comma (decimal= in Python)."
+            )
+        if mark is not None and mark not in values:
+            raise InputError(
+                f"{place}: {cell!r} is not a number with {mark!r} as the decimal mark. "
+                "Write all the numbers of a column the same way."
+            )
+        numbers[position] = values[mark] if mark else next(iter(values.values()))
+        if doubtful and mark and mark not in cell:
+            grouped.append(f"{place}: {cell!r} is read as {numbers[position]:g}")
+    notes += [f"{first}, taking the mark to separate thousands." for first in grouped[:1]]
+    numbers[np.isin(numbers, _MISSING_CODES)] = np.nan
+    return numbers

@@ -1,0 +1,1 @@
+"""The ways tables are laid out. Each layout turns tables into `Contents`."""

@@ -1,0 +1,167 @@
+"""The tidy layout, one value to a row, which `bayesfish data` prints."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayesfish._tables import unescape
+from bayesfish.data import _cells, _values
+from bayesfish.data.index import Index
+from bayesfish.data.layouts.contents import (
+    Choices,
+    Contents,
+    Series,
+    checked,
+    make_index,
+    total_catch,
+)
+from bayesfish.data.stock import Stock
+from bayesfish.data.table import Table
+from bayesfish.errors import InputError, unknown_name
+
+_COLUMNS = ["series", "kind", "year", "time", "value", "se"]
+_FLAGS = ["average", "absolute", "from_effort"]
+_KINDS = ("catch", "effort", "index")
+
+
+def tidy_frame(stock: Stock) -> pd.DataFrame:
+    """Return the frame that `Stock.to_frame` describes."""
+    totals = [("catch", stock.catch, stock.catch_unit), ("effort", stock.effort, stock.effort_unit)]
+    parts: list[dict[str, Any]] = [
+        {"series": kind, "kind": kind, "year": stock.years, "value": values, "unit": unit}
+        for kind, values, unit in totals
+        if values is not None
+    ]
+    parts += [
+        {
+            "series": index.name,
+            "kind": "index",
+            "year": index.years,
+            "time": index.timing,
+            "value": index.values,
+            "se": index.se if index.se.any() else np.nan,
+            "unit": index.unit,
+            "sd_factor": index.sd_factor,
+            **{flag: getattr(index, flag) for flag in _FLAGS},
+        }
+        for index in stock.indices
+    ]
+    needed = {
+        "unit": any(part["unit"] for part in parts),
+        "sd_factor": any((index.sd_factor != 1).any() for index in stock.indices),
+        "average": any(index.average for index in stock.indices),
+        "absolute": any(index.absolute for index in stock.indices),
+        "from_effort": stock.effort is not None,
+    }
+    blank = dict.fromkeys(("time", "se", "sd_factor"), np.nan) | dict.fromkeys(_FLAGS, False)
+    frame = pd.concat([pd.DataFrame(blank | part) for part in parts], ignore_index=True)
+    return frame[_COLUMNS + [column for column, wanted in needed.items() if wanted]]
+
+
+def recognises(table: Table) -> bool:
+    return {"series", "kind", "value"} <= {cell.lower() for cell in table.header}
+
+
+def read(tables: list[Table], choices: Choices) -> Contents:
+    table, *others = tables
+    if others:
+        origins = ", ".join(each.origin for each in tables)
+        raise InputError(f"{origins}: a tidy table holds the whole stock, so give it alone.")
+    known = [*_COLUMNS, *_FLAGS, "unit", "sd_factor", ""]
+    notes = [
+        f"{table.origin}: column {name!r} is not used."
+        for name in table.header
+        if name.lower() not in known
+    ]
+    names = np.array(_text(table, "series"))
+    kinds = np.array([kind.lower() for kind in _text(table, "kind")])
+    for name, kind, place in zip(names, kinds.tolist(), table.places(), strict=True):
+        if kind not in _KINDS:
+            raise InputError(f"{place}: {unknown_name('kind', kind, _KINDS)}")
+        if not name:
+            raise InputError(f"{place}: the series has no name.")
+
+    def of_kind(kind: str) -> list[Table]:
+        present = list(dict.fromkeys(names[kinds == kind].tolist()))
+        chosen = getattr(choices, kind)
+        for name in set(chosen or ()) - set(present):
+            raise InputError(f"{table.origin}: {unknown_name(f'{kind} series', name, present)}")
+        wanted = [name for name in present if chosen is None or name in chosen]
+        return [table.select((kinds == kind) & (names == name)) for name in wanted]
+
+    fleets, efforts = ([_series(part) for part in of_kind(kind)] for kind in ("catch", "effort"))
+    if not fleets:
+        raise InputError(f"{table.origin}: no row is of kind 'catch'.")
+    if len(efforts) > 1:
+        raise InputError(f"{table.origin}: has several effort series. Choose one with --effort.")
+    for part in [*of_kind("catch"), *of_kind("effort")]:
+        if (_numbers(part, "se", 0.0) > 0).any():
+            notes.append(f"{table.origin}: the se of {_same(part, 'series')!r} is not used.")
+    return Contents(
+        total_catch(fleets, table.origin, notes, chosen=choices.catch is not None),
+        checked(efforts[0], "effort") if efforts else None,
+        [index for part in of_kind("index") for index in _index(part, choices, notes)],
+        notes,
+        cpue_settled=_position(table, "from_effort") is not None,
+    )
+
+
+def _position(table: Table, column: str) -> int | None:
+    return next((at for at, name in enumerate(table.header) if name.lower() == column), None)
+
+
+def _text(table: Table, column: str) -> list[str]:
+    at = _position(table, column)
+    return [""] * len(table.rows) if at is None else [unescape(cell) for cell in table.cells(at)]
+
+
+def _numbers(table: Table, column: str, default: float) -> _values.Floats:
+    """Read a column, or give the default where the series leaves all of it blank."""
+    at = _position(table, column)
+    if at is None or all(map(_cells.is_missing, table.cells(at))):
+        return np.full(len(table.rows), default)
+    return table.numbers(at)
+
+
+def _same(table: Table, column: str) -> str:
+    """Return the one value that a series has in a column."""
+    cells = _text(table, column)
+    for cell, place in zip(cells, table.places(), strict=True):
+        if cell != cells[0]:
+            raise InputError(f"{place}: {column} is {cell!r} here but {cells[0]!r} earlier.")
+    return cells[0]
+
+
+def _flag(table: Table, column: str) -> bool:
+    cell = _same(table, column)
+    if cell.lower() in ("true", "yes", "1"):
+        return True
+    if cell.lower() in ("false", "no", "0") or _cells.is_missing(cell):
+        return False
+    raise InputError(f"{table.places()[0]}: {column} must be True or False, not {cell!r}.")
+
+
+def _series(table: Table) -> Series:
+    values = _numbers(table, "value", np.nan)
+    unit = _same(table, "unit")
+    return Series(_same(table, "series"), unit, table.years, values, table.places())
+
+
+def _index(table: Table, choices: Choices, notes: list[str]) -> list[Index]:
+    series = _series(table)
+    flags = {flag: _flag(table, flag) for flag in _FLAGS}
+    average = flags.pop("average")
+    times, errors = _numbers(table, "time", 0.5 * average), _numbers(table, "se", 0.0)
+    _values.check_not_negative("standard error", table.years, errors, series.places)
+    repeated = pd.MultiIndex.from_arrays([table.years, times]).duplicated()
+    for wrong, cause in [
+        (~((times >= 0) & (times <= 1)), "time must be a fraction of the year, from 0 to 1"),
+        (average & (times != 0.5), "the time of a year's average must be 0.5 or blank"),
+        (repeated, f"the year and time are repeated in {series.name!r}"),
+    ]:
+        for at in np.flatnonzero(wrong & (series.values > 0)):
+            raise InputError(f"{series.places[at]}: {cause}.")
+    timing = "average" if average else times
+    options = {"se": errors, "timing": timing, "sd_factor": _numbers(table, "sd_factor", 1.0)}
+    return make_index(series, table.origin, choices, notes, **options, **flags)
