@@ -29,7 +29,7 @@ _ERROR = _set("se cv logse stderr")
 _OTHER = _set("""price value revenue usd eur cost tac quota limit advice lower upper low high lo hi
     lcl ucl lci uci ci min max sd std stdev var variance log ln pct percent share n count fit fitted
     pred predicted cumulative temp temperature sst month quarter time timing id flag note notes
-    comment comments unit units""")
+    comment comments unit units number numbers""")
 _MASS_UNITS = _set("t mt kt kg lb lbs ton tons tonne tonnes pounds")
 
 

@@ -93,14 +93,14 @@ def check_consecutive(years: Ints, places: Sequence[str]) -> None:
 
 
 def check_not_negative(what: str, years: Ints, values: Floats, places: Sequence[str]) -> None:
-    for at in np.flatnonzero(values < 0):
+    for at in np.flatnonzero(values < 0).tolist():
         raise InputError(f"{places[at]}: the {what} for {years[at]} is negative ({values[at]:g}).")
 
 
 def check_catch(years: Ints, catch: Floats, places: Sequence[str]) -> None:
     check_consecutive(years, places)
     check_not_negative("catch", years, catch, places)
-    for at in np.flatnonzero(np.isnan(catch)):
+    for at in np.flatnonzero(np.isnan(catch)).tolist():
         raise InputError(
             f"{places[at]}: the catch for {years[at]} is missing. "
             "Every year needs a catch; write 0 if there was none."

@@ -5,6 +5,7 @@ import dataclasses
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -48,11 +49,15 @@ class Table:
         named = "" if column is None else f", column {self.header[column]!r}"
         return [f"{self.origin}, row {label}{named}" for label in self.labels]
 
+    @cached_property
+    def _proven_mark(self) -> str | None:
+        return _cells.proven_mark(cell for row in self.rows for cell in row)
+
     def numbers(self, column: int) -> Floats:
         cells = self.cells(column)
         mark = self.decimal or _cells.proven_mark(cells)
         if mark is None and any("." in cell or "," in cell for cell in cells):
-            mark = _cells.proven_mark(cell for row in self.rows for cell in row)
+            mark = self._proven_mark
             # Where semicolons separate cells, a point is as likely to group thousands.
             if self.separator != ";" and mark != ",":
                 mark = mark or _cells.usual_mark(cells)
@@ -177,7 +182,8 @@ def _from_rows(rows: list[Row], year_column: int, separator: str, origin: str) -
     # R's write.table gives its row names no header.
     if set(lengths) == {len(header) + 1} and _has_row_names(body, year_column):
         header, year_column = ["", *header], year_column + 1
-    width, notes = len(header), []
+    width = len(header)
+    notes: list[str] = []
     for number, cells in body:
         if len(cells) <= year_column or _cells.parse_year(cells[year_column]) is None:
             continue

@@ -46,6 +46,12 @@ def read(tables: list[Table], choices: Choices) -> Contents:
         _take_roles_from_file(own, choices, notes, alone=len(tables) == 1)
         columns += own
     _apply_choices(columns, choices)
+    notes += [
+        f"{column.table.origin}: column {column.header.text!r} is read as {column.role}. If it is "
+        f"a fishing mortality or harvest rate, rename it or use --{column.role} none."
+        for column in columns
+        if column.header.name in ("F", "U") and getattr(choices, column.role, []) is None
+    ]
     _pair_errors(columns, notes)
     _report_unused(columns, tables, choices, notes)
 

@@ -1,0 +1,53 @@
+import argparse
+
+import pytest
+
+from bayesfish.cli import data
+from bayesfish.data import example, read_stock
+from bayesfish.errors import InputError
+
+
+def parse(*arguments):
+    parser = argparse.ArgumentParser()
+    data.register(parser.add_subparsers())
+    return parser.parse_args(["data", *arguments])
+
+
+def test_the_output_reads_back(capsys, tmp_path):
+    args = parse("--example", "maine-lobster")
+    assert args.run(args) == 0
+    (tmp_path / "out.csv").write_text(capsys.readouterr().out)
+    assert read_stock(tmp_path / "out.csv") == example("maine-lobster")
+
+
+def test_options_apply_to_an_example():
+    options = ["--years", "1970:1980", "--timing", "cpue=average", "--catch-unit", "kt"]
+    stock = data.stock_from_arguments(parse("--example", "albacore", *options))
+    assert (stock.name, stock.catch_unit, stock.years[0]) == ("albacore", "kt", 1970)
+    assert (len(stock.indices[0]), stock.indices[0].average) == (11, True)
+    assert "Polacheck" in stock.source
+
+
+def test_none_leaves_a_series_out(tmp_path):
+    path = tmp_path / "cod.csv"
+    path.write_text("year,catch,effort,survey\n1990,1,2,3\n")
+    stock = data.stock_from_arguments(parse(str(path), "--effort", "none", "--index", "none"))
+    assert (stock.effort, stock.indices) == (None, ())
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("", "either data files or --example"),
+        ("a.csv --example albacore", "either data files or --example"),
+        ("absent.csv", "absent.csv: cannot be read"),
+        ("--example albacor", "Did you mean 'albacore'"),
+        ("--example albacore --timing june", "fraction of the year"),
+        ("--example albacore --timing 6", "fraction of the year"),
+        ("--example albacore --absolute cpu", "Did you mean 'cpue'"),
+        ("--example albacore --years 1980", "first and a last year"),
+    ],
+)
+def test_bad_arguments(arguments, message):
+    with pytest.raises(InputError, match=message):
+        data.stock_from_arguments(parse(*arguments.split()))
