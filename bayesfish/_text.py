@@ -56,10 +56,12 @@ def _decode(data: bytes) -> str:
     for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
         if high_bytes.count(0) > len(high_bytes) / 2 and start.count(0) <= len(start) * 0.6:
             return data.decode(encoding)
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        return data.decode(_code_page(data))
+    text = data.decode("utf-8", errors="replace")
+    # Text in a code page is seldom valid UTF-8 by chance, so a few bad bytes are only strays.
+    invalid = text.count("\ufffd")
+    if not invalid or len(re.findall(r"[^\x00-\x7f\ufffd]", text)) >= invalid:
+        return text
+    return data.decode(_code_page(data))
 
 
 def _code_page(data: bytes) -> str:

@@ -45,6 +45,11 @@ def test_spellings_of_one_table(write, content):
     assert read_stock(write(content)) == EXPECTED
 
 
+def test_a_stray_byte_does_not_spoil_utf8(write):
+    text = "year,catch,survey año\n1990,1,2\n".encode() + b"# \xe9\n"
+    assert read_stock(write(text)).indices[0].name == "survey año"
+
+
 def test_a_cyrillic_code_page(write):
     text = "year,catch,Траловая съемка трески\n1990,1,2\n".encode("cp1251")
     assert read_stock(write(text), index="Траловая съемка трески").indices[0].values == [2]
