@@ -46,8 +46,8 @@ def test_spellings_of_one_table(write, content):
 
 
 def test_a_stray_byte_does_not_spoil_utf8(write):
-    text = "year,catch,survey año\n1990,1,2\n".encode() + b"# \xe9\n"
-    assert read_stock(write(text)).indices[0].name == "survey año"
+    text = "year,catch,survey campaña\n1990,1,2\n".encode() + b"# \xe9\n"
+    assert read_stock(write(text)).indices[0].name == "survey campaña"
 
 
 def test_a_cyrillic_code_page(write):
