@@ -1,0 +1,45 @@
+"""Summaries of draws, as a table and as the content of ``summary.json``."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayesfish.errors import InputError
+
+FORMAT = 1
+COLUMNS = ("mean", "sd", "lower", "median", "upper")
+
+
+def quantiles(interval: float) -> list[float]:
+    """The lower end, median and upper end of an equal-tailed interval."""
+    if not 0 < interval < 1:
+        raise InputError(f"interval is a probability between 0 and 1; got {interval}.")
+    return [(1 - interval) / 2, 0.5, (1 + interval) / 2]
+
+
+def table(draws: Mapping[str, np.ndarray], interval: float = 0.95) -> pd.DataFrame:
+    levels = quantiles(interval)
+    rows = [[x.mean(), x.std(ddof=1), *np.quantile(x, levels)] for x in draws.values()]
+    return pd.DataFrame(rows, index=pd.Index(list(draws), name="quantity"), columns=list(COLUMNS))
+
+
+def as_json(summary: pd.DataFrame, absent: Iterable[str] = ()) -> dict[str, Any]:
+    """The ``quantities`` entry. Every figure of an ``absent`` quantity is null."""
+    found = {
+        str(name): {key: float(row[key]) if math.isfinite(row[key]) else None for key in COLUMNS}
+        for name, row in summary.iterrows()
+    }
+    return found | {name: dict.fromkeys(COLUMNS) for name in absent if name not in found}
+
+
+def rounded(value: float, digits: int = 3) -> str:
+    """A number for people: a few significant digits, and no exponent in the usual range."""
+    if not math.isfinite(value):
+        return "–"
+    if value == 0 or not 1e-4 <= abs(value) < 1e12:
+        return f"{value:.{digits}g}"
+    value = float(f"{value:.{digits}g}")
+    return f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"

@@ -1,0 +1,61 @@
+"""The ``bayesfish`` command: parse arguments, call the library, print."""
+
+import argparse
+import importlib
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from bayesfish._version import __version__
+from bayesfish.errors import AssessmentWarning, InputError
+
+__all__ = ["main"]
+
+_COMMANDS = ("assess", "data", "priors")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="bayesfish",
+        description="Bayesian fish stock assessment. Try: bayesfish assess --example albacore --out out",
+        epilog="Exit status: 0 done; 2 bad input, nothing written; 3 finished but not converged.",
+    )
+    parser.add_argument("--version", action="version", version=f"bayesfish {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name in _COMMANDS:
+        importlib.import_module(f"bayesfish.cli.{name}").register(commands)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status.
+
+    Parameters
+    ----------
+    argv : sequence of str, optional
+        The arguments; by default those of the process.
+    """
+    arguments = _parser().parse_args(argv)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # A console's code page may lack some characters.
+            stream.reconfigure(errors="replace")
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", AssessmentWarning)
+        warnings.showwarning = _show_warning
+        try:
+            return arguments.run(arguments)
+        except BrokenPipeError:  # The reader, such as `head`, has seen enough.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 0
+        except (InputError, OSError) as error:
+            print(f"bayesfish: error: {error}", file=sys.stderr)
+            return 2
+        except KeyboardInterrupt:
+            print("bayesfish: interrupted", file=sys.stderr)
+            return 130
+
+
+def _show_warning(message: Warning | str, *details: Any, **more: Any) -> None:
+    print(f"warning: {message}", file=sys.stderr)

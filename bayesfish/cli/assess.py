@@ -1,0 +1,41 @@
+"""``bayesfish assess``: from data files to a fit, its summary and a report."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from bayesfish.cli.data import add_stock_arguments, stock_from_arguments
+from bayesfish.cli.model import add_model_arguments, model_from_arguments
+from bayesfish.cli.output import NOT_CONVERGED, check_folder, staged, write_json
+
+
+def register(commands: Any) -> None:
+    parser = commands.add_parser(
+        "assess",
+        help="fit a model to a stock and write the results",
+        description="Fit a model to a stock. Writes fit.nc, summary.json, summary.csv and, "
+        "unless --fit-only is given, report.html.",
+    )
+    add_stock_arguments(parser)
+    add_model_arguments(parser)
+    parser.add_argument(
+        "--fit-only", action="store_true", help="stop after the fit and its summary"
+    )
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="folder to write to")
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from bayesfish._tables import write_csv
+
+    check_folder(args.out)
+    stock = stock_from_arguments(args)
+    model = model_from_arguments(args, args.model)
+    fit = model.fit(stock, seed=args.seed, draws=args.draws)
+    with staged(args.out, outdated=("report.html",)) as folder:
+        fit.save(folder / "fit.nc")
+        write_json(folder / "summary.json", fit._summary_json())
+        write_csv(fit.summary().assign(converged=fit.converged), folder / "summary.csv", index=True)
+    print(*fit._heading(), fit._headline().to_string(), sep="\n")
+    print(f"Written to {args.out}")
+    return 0 if fit.converged else NOT_CONVERGED

@@ -1,0 +1,79 @@
+"""Why a fit may have failed to converge, and what to try."""
+
+import itertools
+
+import numpy as np
+
+from bayesfish.fit.result import Fit
+from bayesfish.sampling.convergence import MAX_DIVERGENT
+
+_LOW_CONTRAST = 1.5
+_OPPOSED = -0.3
+
+
+def likely_causes(fit: Fit) -> list[str]:
+    found = [
+        cause for test in (_two_modes, _conflict, _no_contrast, _too_smooth) if (cause := test(fit))
+    ]
+    last = fit.convergence.attempts[-1]
+    if last["divergences"] > MAX_DIVERGENT * last["iterations"]:
+        process = "" if fit.model.process else "add process error, "
+        found.append(
+            "Divergences mark a sharp edge in the posterior, typically where the catch nearly "
+            f"empties the stock. Try to {process}give the catch an error (--catch-sd) or use more "
+            "steps a year (--steps)."
+        )
+    return found or [
+        "The chains agree but mix slowly. Ask for more draws (--draws), or add what is known "
+        "about productivity or initial depletion to the priors."
+    ]
+
+
+def _two_modes(fit: Fit) -> str | None:
+    name, rhat = fit.convergence._worst(0)
+    draws = fit._scalars().get(name)
+    if rhat < 1.1 or draws is None:
+        return None
+    medians = np.median(draws.reshape(fit.posterior.sizes["chain"], -1), axis=1)
+    return (
+        f"The chains settle in different places ({name} near {medians.min():.3g} and near "
+        f"{medians.max():.3g}), which suggests two modes: two histories explain the data. "
+        "Choose between them with a prior on productivity or on depletion in some year."
+    )
+
+
+def _conflict(fit: Fit) -> str | None:
+    for one, other in itertools.combinations(fit.stock.indices, 2):
+        _, first, second = np.intersect1d(one.years, other.years, return_indices=True)
+        pairs = np.log([one.values[first], other.values[second]])
+        if len(first) >= 8 and pairs.std(axis=1).all() and np.corrcoef(pairs)[0, 1] < _OPPOSED:
+            return (
+                f"The indices {one.name!r} and {other.name!r} conflict (their correlation is "
+                f"{np.corrcoef(pairs)[0, 1]:.2f}). Fit them separately, with --index."
+            )
+    return None
+
+
+def _no_contrast(fit: Fit) -> str | None:
+    spreads = [np.divide(*np.quantile(index.values, [0.9, 0.1])) for index in fit.stock.indices]
+    if not spreads or max(spreads) >= _LOW_CONTRAST:
+        return None
+    return (
+        f"The data have little contrast: no index varies by more than {max(spreads) - 1:.0%}, so "
+        "a large, unproductive stock fits as well as a small, productive one. Use a resilience "
+        "prior, or a prior on depletion in some year."
+    )
+
+
+def _too_smooth(fit: Fit) -> str | None:
+    sigma = fit.posterior.get("sigma_index")
+    if (
+        sigma is None
+        or fit.model.min_index_sd
+        or float(sigma.median(["chain", "draw"]).min()) > 0.04
+    ):
+        return None
+    return (
+        "An index has almost no scatter, as when it is another model's output. State the error "
+        "that it really has, with --min-index-sd."
+    )

@@ -1,0 +1,40 @@
+"""Between plain arrays, which have their draws last, and ArviZ's labelled ones."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from bayesfish.model.problem import Variables
+
+
+def dataset(variables: Variables, coords: Mapping[str, Any], chains: int) -> xr.Dataset:
+    arrays = {
+        name: (("chain", "draw", *dims), np.moveaxis(x, -1, 0).reshape(chains, -1, *x.shape[:-1]))
+        for name, (dims, x) in variables.items()
+    }
+    result = xr.Dataset(arrays)
+    plain = {dim: np.arange(size) for dim, size in result.sizes.items()}
+    return result.assign_coords({dim: coords.get(str(dim), plain[dim]) for dim in plain})
+
+
+def draws_last(draws: xr.Dataset) -> dict[str, np.ndarray]:
+    """Chains are laid end to end."""
+    return {
+        str(name): np.moveaxis(x.values.reshape(-1, *x.shape[2:]), 0, -1)
+        for name, x in draws.transpose("chain", "draw", ...).items()
+    }
+
+
+def scalars(draws: xr.Dataset, year: int | None) -> dict[str, np.ndarray]:
+    """The draws behind each row of a summary, with yearly quantities in the given year."""
+    if "year" in draws.dims:
+        draws = draws.sel(year=year)
+    found = {}
+    for name, values in draws_last(draws).items():
+        dims = [dim for dim in draws[name].dims if dim not in ("chain", "draw")]
+        for position in np.ndindex(values.shape[:-1]):
+            labels = [str(draws[dim].values[i]) for dim, i in zip(dims, position, strict=True)]
+            found[f"{name}[{', '.join(labels)}]" if labels else name] = values[position]
+    return found

@@ -1,0 +1,229 @@
+"""``Fit``: the draws, and all that is needed to understand and repeat them."""
+
+import html
+import os
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from bayesfish import _summary
+from bayesfish.data import Stock
+from bayesfish.errors import InputError
+from bayesfish.fit import labelled, storage
+from bayesfish.fit.groups import derived_groups
+from bayesfish.model import Model
+from bayesfish.model.problem import Problem, Reference, State
+from bayesfish.sampling.convergence import Convergence
+
+
+class Fit:
+    """A model's posterior for one stock. Get one from ``Model.fit`` or ``load``.
+
+    Attributes
+    ----------
+    stock : Stock
+    posterior : xarray.Dataset
+        The draws, in the user's units. ``F`` has no value in the year after the last catch.
+    convergence : Convergence
+        The verdict, its diagnostics and the sampler's attempts.
+    notes : tuple of str
+        Every warning about the data, the model and the result.
+    seed : int
+    versions : dict
+        Of the software that made the draws.
+    """
+
+    stock: Stock
+    posterior: xr.Dataset
+    convergence: Convergence
+    notes: tuple[str, ...]
+    seed: int
+    versions: dict[str, str]
+    _sample_stats: xr.Dataset
+    _about: dict[str, Any]
+    """The model as plain values, and what a summary needs to know when its code is absent."""
+
+    @classmethod
+    def _of(
+        cls,
+        problem: Problem,
+        posterior: xr.Dataset,
+        sample_stats: xr.Dataset,
+        convergence: Convergence,
+        seed: int,
+        versions: dict[str, str],
+    ) -> "Fit":
+        fit = cls()
+        fit.stock, fit.posterior, fit._sample_stats = problem.stock, posterior, sample_stats
+        fit.convergence, fit.seed, fit.versions, fit.notes = convergence, seed, versions, ()
+        vars(fit).update(model=problem.model, _problem=problem)
+        fit._about = {
+            "model": problem.model._to_dict(),
+            "reference": list(problem.reference),
+            "status_year": problem.status_year,
+            "fingerprint": fit._fingerprint(problem),
+        }
+        return fit
+
+    @cached_property
+    def model(self) -> Model:
+        """The model that was fitted."""
+        return Model._from_dict(self._about["model"])
+
+    @property
+    def converged(self) -> bool:
+        """Whether the draws meet the criteria of ``convergence``."""
+        return self.convergence.converged
+
+    @cached_property
+    def idata(self) -> Any:
+        """Every group in ArviZ's schema: a DataTree, or with ArviZ 0.23 an InferenceData."""
+        from bayesfish._stacks import inference_data
+
+        return inference_data(self._groups)
+
+    def summary(self, *, interval: float = 0.95) -> pd.DataFrame:
+        """Each quantity's posterior in the user's units; yearly ones in the last catch year.
+
+        Parameters
+        ----------
+        interval : float
+            The probability between ``lower`` and ``upper``, with equal tails.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Columns mean, sd, lower, median, upper, rhat, ess_bulk and ess_tail. A constant has
+            no diagnostics.
+        """
+        diagnostics = pd.DataFrame(self.convergence.quantities, ["rhat", "ess_bulk", "ess_tail"])
+        return _summary.table(self._scalars(), interval).join(diagnostics.T)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write one NetCDF file with the draws, data, model, priors, seed and versions.
+
+        Parameters
+        ----------
+        path : str or path
+            Replaced only once the new file is complete.
+        """
+        if "_problem" in vars(self) and not self._problem.is_whole:
+            raise InputError("a fit with observations held back cannot be saved.")
+        record = {
+            "stock": self.stock.to_dict(),
+            "convergence": self.convergence._to_dict(),
+            "notes": list(self.notes),
+            "seed": self.seed,
+            "versions": self.versions,
+        }
+        storage.write(path, self._groups, record | self._about)
+
+    @property
+    def _model_name(self) -> str:
+        return self._about["model"]["production"]["name"]
+
+    @property
+    def _reference(self) -> Reference:
+        return Reference(*self._about["reference"])
+
+    @property
+    def _status_year(self) -> int:
+        return self._about["status_year"]
+
+    @cached_property
+    def _problem(self) -> Problem:
+        problem = self.model._bind(self.stock)
+        if not self.model._is_shipped() and not np.allclose(
+            self._fingerprint(problem), self._about["fingerprint"], rtol=1e-6
+        ):
+            raise InputError(
+                "a component of your own no longer computes what it did when this fit was made. "
+                "Restore its definition, or fit again."
+            )
+        return problem
+
+    def _fingerprint(self, problem: Problem) -> list[float]:
+        first = self.posterior.isel(chain=[0], draw=[0])
+        numbers = problem.fingerprint(problem.restore(labelled.draws_last(first)))
+        return np.nan_to_num(numbers).tolist()
+
+    @cached_property
+    def _state(self) -> State:
+        return self._problem.restore(labelled.draws_last(self.posterior))
+
+    @cached_property
+    def _groups(self) -> dict[str, xr.Dataset]:
+        derived = derived_groups(
+            self._problem, self._state, self.posterior.sizes["chain"], self.seed
+        )
+        return {"posterior": self.posterior, "sample_stats": self._sample_stats} | derived
+
+    def _scalars(self) -> dict[str, np.ndarray]:
+        return labelled.scalars(self.posterior, self._status_year)
+
+    def _summary_json(self) -> dict[str, Any]:
+        verdict, usual = self.convergence, Reference()
+        indices = self.posterior["index"].values if "index" in self.posterior.dims else []
+        expected = [name for name in usual if name != usual.effort]
+        expected += [f"{usual.effort}[{index}]" for index in indices]
+        diagnostics = ("max_rhat", "min_ess_bulk", "min_ess_tail", "divergences", "draws")
+        return {
+            "format": _summary.FORMAT,
+            "stock": self.stock.name,
+            "model": self._model_name,
+            "years": [int(self.stock.years[0]), int(self.stock.years[-1])],
+            "converged": self.converged,
+            "diagnostics": {name: getattr(verdict, name) for name in diagnostics},
+            "quantities": _summary.as_json(self.summary(), expected),
+            "seed": self.seed,
+            "attempts": verdict.attempts,
+            "notes": [*self.notes, *([] if self.converged else [str(verdict)])],
+        }
+
+    def _headline(self) -> pd.DataFrame:
+        summary = self.summary()[["median", "lower", "upper"]]
+        rows = [
+            row for name in self._reference for row in summary.index if row.split("[")[0] == name
+        ]
+        return summary.loc[rows].map(_summary.rounded).rename_axis(None)
+
+    def _heading(self) -> list[str]:
+        years = self.stock.years
+        return [
+            f"{self.stock.name}, {years[0]}–{years[-1]}: {self._model_name} model, seed {self.seed}",
+            str(self.convergence),
+            f"Medians and 95% intervals, with status in {self._status_year}:",
+        ]
+
+    def __repr__(self) -> str:
+        notes = [f"Note: {note}" for note in self.notes]
+        return "\n".join([*self._heading(), self._headline().to_string(), *notes])
+
+    def _repr_html_(self) -> str:
+        title, *lines = map(html.escape, self._heading())
+        notes = "".join(f"<li>{html.escape(note)}</li>" for note in self.notes)
+        return (
+            f"<p><b>{title}</b><br>{'<br>'.join(lines)}</p>{self._headline().to_html()}"
+            f"<ul>{notes}</ul>"
+        )
+
+
+def load(path: str | os.PathLike[str]) -> Fit:
+    """Open a fit that ``Fit.save`` or ``bayesfish assess`` wrote.
+
+    Parameters
+    ----------
+    path : str or path
+    """
+    groups, record = storage.read(path)
+    fit = Fit()
+    fit.stock = Stock.from_dict(record["stock"])
+    fit.posterior, fit._sample_stats = groups["posterior"], groups["sample_stats"]
+    fit.convergence = Convergence(**record["convergence"])
+    fit.notes, fit.seed, fit.versions = tuple(record["notes"]), record["seed"], record["versions"]
+    fit._about = {key: record[key] for key in ("model", "reference", "status_year", "fingerprint")}
+    vars(fit)["_groups"] = groups
+    return fit

@@ -1,0 +1,58 @@
+"""The fit file: NetCDF groups in ArviZ's schema, and one JSON record. Nothing is pickled."""
+
+import functools
+import json
+import os
+import platform
+from collections.abc import Mapping
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from bayesfish._files import atomic_path
+from bayesfish._version import __version__
+from bayesfish.errors import InputError
+
+FORMAT = 1
+_RECORD = "bayesfish"
+
+
+@functools.cache
+def versions() -> dict[str, str]:
+    libraries = ("pymc", "pytensor", "nutpie", "numba", "arviz", "numpy", "xarray")
+    own = {"bayesfish": __version__, "python": platform.python_version()}
+    return own | {name: version(name) for name in libraries}
+
+
+def write(
+    path: str | os.PathLike[str], groups: Mapping[str, xr.Dataset], record: Mapping[str, Any]
+) -> None:
+    try:
+        text = json.dumps({"format": FORMAT, **record}, allow_nan=False)
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"cannot save the fit: a component's attributes must be numbers, text or lists. {error}"
+        ) from None
+    tree = xr.DataTree.from_dict(dict(groups))
+    tree.attrs[_RECORD] = text
+    with atomic_path(path) as temporary:
+        tree.to_netcdf(temporary, engine="h5netcdf")
+
+
+def read(path: str | os.PathLike[str]) -> tuple[dict[str, xr.Dataset], dict[str, Any]]:
+    if not Path(path).is_file():
+        raise InputError(f"{path}: no such file.")
+    try:
+        with xr.open_datatree(path, engine="h5netcdf") as tree:
+            record = json.loads(tree.attrs[_RECORD])
+            groups = {str(name): node.to_dataset().load() for name, node in tree.children.items()}
+    except (OSError, KeyError, ValueError, RuntimeError) as error:
+        raise InputError(f"{path}: not a bayesfish fit, or a damaged one ({error}).") from None
+    if record["format"] > FORMAT:
+        raise InputError(
+            f"{path}: written in format {record['format']} by a later bayesfish; this one reads "
+            f"up to format {FORMAT}. Upgrade bayesfish."
+        )
+    return groups, record

@@ -1,0 +1,326 @@
+"""Models with biomass dynamics, driven by catch or by effort."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from bayesfish import math as xp
+from bayesfish.errors import InputError
+from bayesfish.math import Array, Parameters
+from bayesfish.model import depletion, forcing
+from bayesfish.model.dynamics import CatchDriven, Dynamics, EffortDriven, Path
+from bayesfish.model.observations import Observations
+from bayesfish.model.problem import Problem, State, Variables, by_draw
+from bayesfish.priors import Prior
+from bayesfish.priors.families import FLAT
+from bayesfish.production import shape_for
+
+Data = Mapping[str, Array]
+
+
+class DynamicProblem(Problem):
+    """The methods that take ``data`` serve both PyTensor variables and arrays of draws."""
+
+    dynamics: Dynamics
+
+    @property
+    def by_effort(self) -> bool:
+        return self.model.driver == "effort"
+
+    def _all_observations(self) -> Observations:
+        if not self.by_effort:
+            return Observations.of(self.stock.indices)
+        others = [index for index in self.stock.indices if not index.from_effort]
+        catches = forcing.yield_series(self.stock, self.notes)
+        return Observations.of([catches, *others], first_is_yield=True)
+
+    def _set_up(self) -> None:
+        model, stock = self.model, self.stock
+        if len(stock.years) < 3:
+            raise InputError(f"stock {stock.name!r} needs at least 3 years of catch to be fitted.")
+        if self.by_effort and not self.observations.is_yield.any():
+            raise InputError("a model driven by effort cannot be fitted without its yield.")
+        self.years = np.append(stock.years, stock.years[-1] + 1)
+        self.dynamics = (EffortDriven if self.by_effort else CatchDriven)(
+            model.production, model.steps
+        )
+        self.forcing = (
+            forcing.from_effort(stock, self.notes)
+            if self.by_effort
+            else forcing.from_catch(stock, model.catch_sd)
+        )
+        self.data |= self.forcing.data()
+        if uncertain := int((self.forcing.log_sd > 0).sum()):
+            self.free["forcing_error"] = (uncertain,)
+        self._add_curve_parameters()
+        self._use("initial_depletion")
+        if model.process is not None:
+            self.free["log_depletion"] = (len(self.years),)
+            for name, default in model.process.parameters.items():
+                self._use(name, default)
+        if len(self.observations):
+            self._add_series_parameters()
+        self._add_depletion_priors()
+
+    def _add_curve_parameters(self) -> None:
+        production = self.model.production
+        for name in ("r", "F_MSY", "K", "MSY"):
+            if name in self._available:
+                self._use(name)
+        for name, default in production.parameters.items():
+            if name != "m":
+                self._use(name, default)
+            elif "B_MSY_over_K" in self._available:
+                lowest = float(np.exp(-1)) * production._lowest_shape
+                self._use("B_MSY_over_K", above=lowest)
+            else:
+                self._use("m", default, above=production._lowest_shape)
+        if not production._is_shipped():
+            self._check_reference_points()
+
+    def _check_reference_points(self) -> None:
+        """A user's curve must peak, vanish at K, and have the F_MSY that its prior states."""
+        data = by_draw(self.space.data)
+        stated = self.space.values(self.space.draw(np.random.default_rng(0), 5), data)
+        curve, p = self.model.production, self._curve(stated)
+        top, rate = curve.peak(p)
+        fault = None
+        if np.any(abs(curve.surplus(np.ones(5), p)) > 1e-8):
+            fault = "its surplus must be zero at depletion 1"
+        elif not np.all((top > 0.004) & (top < 0.996) & (rate > 0)):
+            fault = "its surplus must have a peak between depletion 0 and 1"
+        elif not np.allclose(rate, p["F_MSY"], rtol=1e-4):
+            fault = "its surplus is not proportional to r; define rate_for, or put the prior on r"
+        if fault:
+            raise InputError(f"production curve {curve.name!r}: {fault}.")
+
+    def _add_series_parameters(self) -> None:
+        model, observations = self.model, self.observations
+        one = Prior.parse(1.0)
+        absolute = {index.name: one for index in self.stock.indices if index.absolute}
+        leader = self._use_by_series("q", model.share_q, absolute)
+        self._use_by_series("sigma_index", model.share_variance, {})
+        priors = [self.priors[f"q[{name}]"] for name in observations.names]
+        flat = np.array([not prior.is_proper for prior in priors])
+        in_q = np.array([prior.family == FLAT for prior in priors])
+        self.data |= self._positions(observations)
+        effort = self.forcing.median[self.data["effort_row"]] if self.by_effort else 1.0
+        per_effort = observations.value / np.where(observations.is_yield, effort, 1.0)
+        bounds = observations.bounds()
+        level = np.add.reduceat(np.log(per_effort), bounds[:-1]) / np.diff(bounds)
+        self.data |= {
+            "q_flat": flat * 1.0,
+            "q_level": flat * level[leader],
+            "q_tilt": (flat & in_q & (leader == np.arange(len(leader)))) * 1.0,
+            # The q that drives the dynamics cannot itself depend on them.
+            "q_centring": (flat & ((leader > 0) | (not self.by_effort))) / np.diff(bounds)[leader],
+            "q_first": bounds[leader],
+            "q_last": bounds[leader + 1],
+        }
+
+    def _add_depletion_priors(self) -> None:
+        priors = {k: v for k, v in self._available.items() if k.startswith("depletion[")}
+        self.priors |= priors
+        self.data |= depletion.data(priors, self.years, self.notes)
+        if len(self.observations):
+            return
+        if not set(priors) - {"depletion[all]"}:
+            raise InputError(
+                f"stock {self.stock.name!r} has no index. A fit to catch alone needs a prior on "
+                "depletion in some year, such as [depletion.final] with range = [0.2, 0.6]."
+            )
+        self.notes.append(
+            "This is a fit to catch alone, so it is driven by its priors: the status it reports "
+            "restates the prior on depletion, and is not evidence from the data."
+        )
+
+    def _positions(self, observations: Observations) -> dict[str, np.ndarray]:
+        data = observations.position_data(self.stock.years, self.model.steps)
+        if self.by_effort:
+            data["effort_row"] = np.where(
+                observations.is_yield, observations.year - self.years[0], 0
+            )
+            data["is_yield"] = observations.is_yield * 1.0
+        return data | {"series": observations.series}
+
+    def _curve(self, stated: Parameters) -> dict[str, Array]:
+        """Complete r, K, m and the reference points from whichever of them have priors."""
+        curve = self.model.production
+        p = {**stated, **curve._constants()}
+        if "B_MSY_over_K" in p:
+            p["m"] = shape_for(p["B_MSY_over_K"])
+        if "r" not in p:
+            if "F_MSY" not in p:
+                p["F_MSY"] = p["MSY"] / (p["K"] * curve.peak({**p, "r": 1.0})[0])
+            p["r"] = curve.rate_for(p["F_MSY"], p)
+        top, rate = curve.peak(p)
+        p.setdefault("F_MSY", rate)
+        if "K" not in p:
+            p["K"] = p["MSY"] / (top * p["F_MSY"])
+        p["B_MSY"] = top * p["K"]
+        p.setdefault("MSY", p["B_MSY"] * p["F_MSY"])
+        return p
+
+    def parameters(self, raw: Data, data: Data) -> dict[str, Array]:
+        """All parameters. A flat q is complete only after ``centre_q``."""
+        p = self._curve(self.space.values(raw, data))
+        if "q" in p:
+            p["q"] = p["q"] * xp.exp(data["q_level"] - data["q_flat"] * xp.log(p["K"]))
+        return p
+
+    def centre_q(self, q: Array, log_depletion: Array, data: Data) -> Array:
+        """Measure each flat level from its series' mean log depletion, which decouples the two."""
+        running = xp.concatenate([xp.zeros_like(log_depletion[:1]), log_depletion.cumsum(axis=0)])
+        total = running[data["q_last"]] - running[data["q_first"]]
+        return q * xp.exp(-data["q_centring"] * total)
+
+    def driving(self, raw: Data, data: Data) -> Array:
+        if "forcing_error" not in self.free:
+            return data["forcing"]
+        error = raw["forcing_error"][data["forcing_slot"]]
+        return data["forcing"] * xp.exp(data["forcing_sd"] * error)
+
+    def observed_depletion(self, path: Path, data: Data) -> Array:
+        """Log depletion at the time of each observation."""
+        table = xp.concatenate([path.fine, path.log_mean])
+        left = table[data["left"]]
+        return left + data["weight"] * (table[data["right"]] - left)
+
+    def expectation(self, p: Parameters, log_depletion: Array, driving: Array, data: Data) -> Array:
+        expected = xp.log(p["q"] * p["K"])[data["series"]] + log_depletion
+        if self.by_effort:
+            effort = xp.where(data["is_yield"] > 0, driving[data["effort_row"]], 1.0)
+            expected = expected + xp.log(effort)
+        return expected
+
+    def forward(self, p: Parameters, pressure: Array, shocks: Array = None) -> Array:
+        """Yearly log depletion from the scan, under one shock for each year and one before."""
+        first, deviations = xp.log(p["initial_depletion"]), None
+        if self.model.process is not None and shocks is not None:
+            own = {name: p[name] for name in self.model.process.parameters}
+            every = self.model.process._deviations(shocks, own)
+            first, deviations = first + every[0], every[1:]
+        return self.dynamics.run(first, pressure, p, deviations)[:: self.model.steps]
+
+    def path_log_density(self, yearly: Array, p: Parameters, pressure: Array) -> Array:
+        """The density of what ``forward`` draws, from the same step applied to all years."""
+        assert self.model.process is not None
+        first = yearly[:1] - xp.log(p["initial_depletion"])
+        later = self.dynamics.between(yearly, pressure, p).deviations
+        return self.model.process._log_density(xp.concatenate([first, later]), p)
+
+    def declare(self, data: Data, raw: Data) -> Any:
+        from bayesfish.model.graph import declare_dynamics
+
+        return declare_dynamics(self, data, raw)
+
+    def path(self, state: State) -> Path:
+        pressure = self.dynamics.pressure(state.forcing, state.p)
+        return self.dynamics.between(state.log_depletion, pressure, state.p)
+
+    def shortfall(self, state: State) -> np.ndarray:
+        """By draw, whether the stock was ever too small to supply the recorded catch."""
+        pressure = self.dynamics.pressure(state.forcing, state.p)
+        return (self.dynamics.shortfall(self.path(state), pressure, state.p) > 0).any(axis=0)
+
+    def cautions(self, state: State) -> list[str]:
+        share = self.shortfall(state).mean()
+        if share <= 0.05:
+            return []
+        return [
+            f"In {share:.0%} of the draws some year's catch takes nearly all the biomass there "
+            "is. Use more steps a year, and check the units of any prior on K, MSY or q."
+        ]
+
+    def fingerprint(self, state: State) -> list[float]:
+        path, process = self.path(state), self.model.process
+        shocks = [process._log_density(path.deviations, state.p).sum()] if process else []
+        return [*super().fingerprint(state), path.deviations.sum(), *shocks]
+
+    def state(self, raw: Data, shocks: np.ndarray | None = None) -> State:
+        data, draws = by_draw(self.data), next(iter(raw.values())).shape[-1]
+        p = {name: x + np.zeros(draws) for name, x in self.parameters(raw, data).items()}
+        driving = self.driving(raw, data)
+        yearly = raw.get("log_depletion")
+        if yearly is None:
+            yearly = self.forward(p, self.dynamics.pressure(driving, p), shocks)
+        state = State(p, yearly, driving)
+        if "q" in p:
+            p["q"] = self.centre_q(p["q"], self.observed_depletion(self.path(state), data), data)
+        return state
+
+    def log_expected(self, state: State, observations: Observations) -> np.ndarray:
+        data = by_draw(self._positions(observations))
+        at = self.observed_depletion(self.path(state), data)
+        return self.expectation(state.p, at, state.forcing, data)
+
+    def _draw_parameters(self, rng: np.random.Generator, n: int) -> dict[str, np.ndarray]:
+        raw = self.space.draw(rng, n)
+        if "forcing_error" in self.free:
+            raw["forcing_error"] = rng.standard_normal((*self.free["forcing_error"], n))
+        return raw
+
+    def starting_points(self, rng: np.random.Generator, n: int) -> dict[str, np.ndarray]:
+        raw = self._draw_parameters(rng, n)
+        if "log_depletion" in self.free:
+            jitter = 0.03 * rng.standard_normal((len(self.years), n))
+            raw["log_depletion"] = np.log(rng.uniform(0.3, 0.9, n)) + jitter
+        return raw
+
+    def prior_state(self, rng: np.random.Generator, n: int) -> State:
+        raw, process = self._draw_parameters(rng, n), self.model.process
+        shocks = process.draw_shocks(rng, (len(self.years), n)) if process else None
+        state = self.state(raw, shocks)
+        level = next((b for b in self.space.blocks if b.form is None), None)
+        if self.by_effort and level is not None and self.data["q_flat"][0]:
+            # A flat prior has no draws, so q is moved until the yields are of the observed size.
+            yields = self.observations.select(self.observations.is_yield, self.observations.names)
+            for _ in range(8):
+                gap = np.log(yields.value)[:, None] - self.log_expected(state, yields)
+                moved = raw[level.raw_name][0] + gap.mean(axis=0)
+                raw[level.raw_name][0] = np.clip(moved, -1.0, 1.5)
+                state = self.state(raw, shocks)
+        return state
+
+    def log_priors(self, state: State) -> dict[str, np.ndarray]:
+        priors = super().log_priors(state)
+        if self.data["depletion_row"].size:
+            priors["depletion"] = depletion.log_density(state.log_depletion, by_draw(self.data))
+        if "q" in state.p and self.data["q_tilt"].any():
+            priors["q"] = priors.get("q", 0.0) + self.data["q_tilt"] @ np.log(state.p["q"])
+        return priors
+
+    def reported(self, p: Parameters, yearly: Array, F: Array) -> dict[str, tuple[Any, Array]]:
+        """Reported quantities with their dimensions. F stops a year before the biomass does."""
+        names, relative = self.reference, xp.exp(yearly)
+        first = [names.catch, names.biomass, names.F]
+        found: dict[str, tuple[Any, Array]] = {name: ((), p[name]) for name in first}
+        if "q" in p:
+            found[names.effort] = (("index",), p[names.F] / p["q"])
+        for name in dict.fromkeys(["K", "r", *p]):
+            found[name] = (("index",) if name in ("q", "sigma_index") else (), p[name])
+        by_year = {
+            "biomass": relative * p["K"],
+            "depletion": relative,
+            "F": F,
+            names.B_ratio: relative * p["K"] / p[names.biomass],
+            names.F_ratio: F / p[names.F],
+        }
+        return found | {name: (("year",), values) for name, values in by_year.items()}
+
+    def variables(self, state: State, rng: np.random.Generator) -> Variables:
+        p, no_year = state.p, np.full((1, 1), np.nan)
+        pressure = self.dynamics.pressure(state.forcing, p)
+        F = xp.concatenate([self.dynamics.fishing_rate(self.path(state), pressure), no_year])
+        found = self.reported(p, state.log_depletion, F)
+        if "forcing_error" in self.free:
+            found[self.model.driver] = (("year",), xp.concatenate([state.forcing, no_year]))
+        return found
+
+    def restore(self, variables: Mapping[str, np.ndarray]) -> State:
+        yearly = ("biomass", "depletion", "F", *self.reference[-2:], self.model.driver)
+        p = {name: values for name, values in variables.items() if name not in yearly}
+        known = self.forcing.median[:, None]
+        driving = variables[self.model.driver][:-1] if "forcing_error" in self.free else known
+        return State(p, np.log(variables["depletion"]), driving)

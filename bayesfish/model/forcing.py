@@ -1,0 +1,84 @@
+"""The series that drives the biomass: catch or effort, known exactly or not."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bayesfish.data import Index, Stock
+from bayesfish.data._values import spans
+from bayesfish.errors import InputError
+
+_LEAST_EFFORT_SD = 0.2
+
+
+class Forcing(NamedTuple):
+    median: np.ndarray
+    log_sd: np.ndarray
+    """Zero in the years that are known exactly."""
+
+    def data(self) -> dict[str, np.ndarray]:
+        uncertain = self.log_sd > 0
+        if not uncertain.any():
+            return {"forcing": self.median}
+        slot = np.maximum(np.cumsum(uncertain) - 1, 0)
+        return {"forcing": self.median, "forcing_sd": self.log_sd, "forcing_slot": slot}
+
+
+def from_catch(stock: Stock, catch_sd: float) -> Forcing:
+    return Forcing(stock.catch, np.where(stock.catch > 0, catch_sd, 0.0))
+
+
+def recorded_effort(stock: Stock) -> np.ndarray:
+    if stock.effort is None:
+        raise InputError(
+            f"stock {stock.name!r} has no effort, and this model needs it. Add an effort column "
+            "(name it with --effort), or choose a model that is driven by catch."
+        )
+    return stock.effort
+
+
+def from_effort(stock: Stock, notes: list[str]) -> Forcing:
+    """Unrecorded effort is estimated, as a random walk away from the nearest recorded years."""
+    effort, years = recorded_effort(stock), stock.years
+    missing, fished = np.isnan(effort) & (stock.catch > 0), effort > 0
+    if missing.mean() > 1 / 3 or fished.sum() < 3:
+        raise InputError(
+            f"stock {stock.name!r} has no effort for {spans(years[~fished])}: too many years to "
+            "estimate (the limit is a third). Shorten the series with --years."
+        )
+    log_effort = np.log(effort[fished])
+    step_sd = np.sqrt(np.mean(np.diff(log_effort) ** 2 / np.diff(years[fished])))
+    distance = np.abs(years[:, None] - years[fished]).min(axis=1)
+    guess = np.exp(np.interp(years, years[fished], log_effort))
+    if missing.any():
+        notes.append(
+            f"Effort is unrecorded for {spans(years[missing])}. It is estimated from that yield "
+            "and the effort of the neighbouring years, and reported as `effort`."
+        )
+    if (idle := np.isnan(effort) & ~missing).any():
+        notes.append(f"No catch and no recorded effort in {spans(years[idle])}: taken as unfished.")
+    return Forcing(
+        np.where(missing, guess, np.nan_to_num(effort)),
+        np.where(missing, max(step_sd, _LEAST_EFFORT_SD) * np.sqrt(distance), 0.0),
+    )
+
+
+def yield_series(stock: Stock, notes: list[str]) -> Index:
+    """The yield as an observed series. It takes the name and errors of the CPUE it replaces."""
+    effort = recorded_effort(stock)
+    usable = (stock.catch > 0) & (effort != 0)
+    odd = ((stock.catch > 0) != (effort > 0)) & ~np.isnan(effort)
+    if odd.any():
+        notes.append(
+            f"In {spans(stock.years[odd])} only one of catch and effort is zero. The effort "
+            "drives the model, and that yield is not fitted."
+        )
+    cpue = next((index for index in stock.indices if index.from_effort), None)
+    se = {} if cpue is None else dict(zip(cpue.years, cpue.se, strict=True))
+    return Index(
+        "cpue" if cpue is None else cpue.name,
+        stock.years[usable],
+        stock.catch[usable],
+        se=[se.get(year, 0.0) for year in stock.years[usable]] if any(se.values()) else None,
+        timing="average",
+    )

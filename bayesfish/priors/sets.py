@@ -1,0 +1,221 @@
+"""Sets of priors: the shipped files, and users' files that extend them."""
+
+import math
+import os
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from bayesfish._text import read_text
+from bayesfish.errors import InputError, unknown_name
+from bayesfish.priors.prior import Prior
+from bayesfish.priors.syntax import KEYWORDS, parse
+
+_ABOUT = ("extends", "description", "source")
+_TABLES = ("q", "sigma_index", "depletion")
+_SYNONYMS = ({"r", "F_MSY"}, {"m", "B_MSY_over_K"})
+_DOMAINS = {"rho": (-1.0, 1.0), "B_MSY_over_K": (0.0, 1.0)}
+_IN_CATCH_UNITS = ("K", "MSY")
+
+
+@dataclass(frozen=True)
+class Priors(Mapping[str, Prior]):
+    """A set of priors by parameter name, as returned by ``load``.
+
+    Attributes
+    ----------
+    name : str
+        The shipped set's name, or the file's.
+    description, source : str
+        The reasoning behind the set, and where its figures come from.
+    """
+
+    name: str
+    description: str = ""
+    source: str = ""
+    _layers: tuple[Mapping[str, Prior], ...] = field(default=(), repr=False)
+    """The defaults, then the rest of the shipped set, then the user's own."""
+
+    def _merged(self, *, from_data: Mapping[str, Prior] | None = None) -> dict[str, Prior]:
+        """Priors that came with the data outrank only the defaults."""
+        merged: dict[str, Prior] = {}
+        for layer in (self._layers[0], from_data or {}, *self._layers[1:]):
+            merged = _overlay(merged, layer)
+        return merged
+
+    def _chosen(self) -> dict[str, Prior]:
+        return _overlay(self._layers[1], self._layers[2])
+
+    def _own(self) -> Mapping[str, Prior]:
+        return self._layers[2]
+
+    def _with(self, own: Mapping[str, Prior]) -> "Priors":
+        return replace(self, _layers=(*self._layers[:2], _overlay(self._layers[2], own)))
+
+    def _to_dict(self) -> dict[str, Any]:
+        layers = [{key: p._to_spec() for key, p in layer.items()} for layer in self._layers]
+        about = {"name": self.name, "description": self.description, "source": self.source}
+        return about | {"layers": layers}
+
+    @classmethod
+    def _from_dict(cls, stored: Mapping[str, Any]) -> "Priors":
+        layers = tuple({key: parse(p) for key, p in layer.items()} for layer in stored["layers"])
+        return cls(stored["name"], stored["description"], stored["source"], layers)
+
+    def __getitem__(self, name: str) -> Prior:
+        return self._merged()[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._merged())
+
+    def __len__(self) -> int:
+        return len(self._merged())
+
+    def __repr__(self) -> str:
+        return "\n".join([f"Priors {self.name!r}", *describe(self)])
+
+
+def describe(priors: Mapping[str, Prior]) -> list[str]:
+    width = max(map(len, priors), default=0)
+    return [f"  {name:<{width}}  {prior}" for name, prior in priors.items()]
+
+
+def shipped_folder() -> Path:
+    installed = Path(__file__).with_name("shipped")
+    return installed if installed.is_dir() else Path(__file__).parents[2] / "priors"
+
+
+def available() -> list[str]:
+    """Names of the shipped sets of priors for stock assessments."""
+    names = sorted(path.stem for path in shipped_folder().glob("*.toml"))
+    return sorted(names, key=lambda name: name != "default")
+
+
+def load(source: "str | os.PathLike[str] | Mapping[str, Any]" = "default") -> Priors:
+    """Read a set of priors.
+
+    Parameters
+    ----------
+    source : str, path or mapping
+        A shipped set's name, a TOML file, or the same content as a dict. A file or dict extends
+        ``default`` unless its ``extends`` names another set or file.
+
+    Examples
+    --------
+    >>> load({"extends": "low-resilience", "depletion": {"2020": [0.2, 0.5]}})["depletion[2020]"]
+    """
+    return _load(source, Path(), ())
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path}: not valid TOML: {error}.") from None
+
+
+def _load(source: Any, folder: Path, seen: tuple[Path, ...]) -> Priors:
+    if isinstance(source, Priors):
+        return source
+    shipped = isinstance(source, str) and source in available()
+    if isinstance(source, Mapping):
+        name, place, table = "custom", "priors", source
+    elif isinstance(source, str | os.PathLike):
+        path = shipped_folder() / f"{source}.toml" if shipped else folder / source
+        if not path.is_file():
+            if path.suffix or len(Path(source).parts) > 1:
+                raise InputError(f"{path}: no such priors file.")
+            raise InputError(unknown_name("priors", str(source), available()))
+        if path.resolve() in seen:
+            raise InputError(f"{path}: priors files extend each other in a circle.")
+        name, place, table = path.stem if shipped else path.name, str(path), read_toml(path)
+        folder, seen = path.parent, (*seen, path.resolve())
+    else:
+        raise InputError(f"priors are a name, a TOML file or a dict; got {source!r}.")
+
+    layer = read_layer({key: table[key] for key in table if key not in _ABOUT}, place)
+    about = [" ".join(str(table.get(key, "")).split()) for key in ("description", "source")]
+    if shipped and source == "default":
+        return Priors(name, about[0], about[1], (layer, {}, {}))
+    try:
+        parent = _load(table.get("extends", "default"), folder, seen)
+    except InputError as error:
+        raise InputError(f"{place}, extends: {error}") from None
+    if shipped:
+        layers = (parent._layers[0], _overlay(parent._layers[1], layer), {})
+        return Priors(name, about[0], about[1], layers)
+    return Priors(name, about[0], about[1], parent._with(layer)._layers)
+
+
+def read_layer(table: Mapping[str, Any], place: str) -> dict[str, Prior]:
+    """Parse one file's priors, reporting all of its faults together."""
+    layer, faults = {}, []
+    for name, spec in _flattened(table):
+        try:
+            layer[name] = _checked(name, parse(spec))
+        except InputError as error:
+            faults.append(f"{place}, prior on {name}: {error}")
+    for synonyms in _SYNONYMS:
+        if synonyms <= set(layer):
+            faults.append(f"{place}: give a prior on {' or '.join(sorted(synonyms))}, not both.")
+    if set(_IN_CATCH_UNITS) <= set(layer) and _SYNONYMS[0] & set(layer):
+        faults.append(f"{place}: any two of K, MSY and the rate (r or F_MSY) set the third.")
+    if faults:
+        raise InputError("\n".join(faults))
+    return layer
+
+
+def _flattened(table: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    """Turn ``[q.survey]`` into ``q[survey]``."""
+    for name, spec in table.items():
+        if name not in _TABLES or not isinstance(spec, Mapping):
+            yield str(name), spec
+            continue
+        own = {k: v for k, v in spec.items() if k in KEYWORDS and not isinstance(v, Mapping)}
+        if own:
+            yield name, own
+        yield from ((f"{name}[{key}]", spec[key]) for key in spec if key not in own)
+
+
+def split_name(name: str) -> tuple[str, str | None]:
+    """``q[survey]`` as ``("q", "survey")``."""
+    match = re.fullmatch(r"(\w+)\[(.+)\]", name, flags=re.DOTALL)
+    return (match[1], match[2]) if match else (name, None)
+
+
+def _checked(name: str, prior: Prior) -> Prior:
+    base, member = split_name(name)
+    if member is not None and base not in _TABLES:
+        raise InputError(f"only {', '.join(_TABLES)} can be given by index or year.")
+    if base == "depletion" and not re.fullmatch(r"\d+|final|all", member or ""):
+        raise InputError("name the year, as in [depletion.1995], or use final or all.")
+    if prior.relative_to and base not in _IN_CATCH_UNITS:
+        raise InputError("only K and MSY can be relative to the largest catch.")
+    if prior.on_variance and not base.startswith("sigma"):
+        raise InputError("only a standard deviation's prior can be stated on the variance.")
+    if not prior.is_proper and base != "depletion" and (base != "q" or _has_bounds(prior)):
+        raise InputError("a flat prior needs lower and upper, or the posterior may not exist.")
+    known = base in (*_TABLES, *_IN_CATCH_UNITS, *_DOMAINS, *set.union(*_SYNONYMS))
+    if known or base in ("initial_depletion", "sigma_process", "c", "M"):
+        return prior._within(*_DOMAINS.get(base, (0.0, math.inf)))
+    return prior if prior.is_fixed else prior._within(min(prior.lower or 0.0, 0.0), math.inf)
+
+
+def _has_bounds(prior: Prior) -> bool:
+    return any((prior.lower, prior.upper, prior.soft_lower, prior.soft_upper))
+
+
+def _overlay(base: Mapping[str, Prior], layer: Mapping[str, Prior]) -> dict[str, Prior]:
+    """``layer`` over ``base``, without what it now states in other terms."""
+    replaced = {name for group in _SYNONYMS if group & set(layer) for name in group}
+    scales = set(_IN_CATCH_UNITS)
+    if scales <= set(layer):
+        replaced |= _SYNONYMS[0]
+    elif scales & set(layer) and not (scales <= set(base) and not _SYNONYMS[0] & set(layer)):
+        replaced |= scales
+    elif scales <= set(base) and _SYNONYMS[0] & set(layer):
+        replaced.add("MSY")
+    return {k: v for k, v in base.items() if k in layer or k not in replaced} | dict(layer)

@@ -1,0 +1,79 @@
+"""The compiled kernel on disk, so that only the first process ever compiles it.
+
+The entry is one file, written atomically: a checksum, the function's name, and machine code.
+numba's own cache has no checksum, and would run a damaged entry.
+"""
+
+import contextlib
+import functools
+import hashlib
+import os
+import sys
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import llvmlite.binding as llvm
+import numba
+import platformdirs
+from numba.core.registry import cpu_target
+from numba.core.runtime import rtsys
+
+from bayesfish._files import atomic_path
+
+_DIGEST_SIZE = 32
+
+
+class Code(NamedTuple):
+    address: int
+    owner: Any
+    """Keeps the code alive."""
+
+
+@functools.cache
+def kernel() -> Code:
+    path = _entry()
+    return _fetch(path) or _compile(path)
+
+
+def _entry() -> Path:
+    """The file's name digests everything that the machine code depends on."""
+    sources = [Path(__file__).with_name(f"{name}.py").read_bytes() for name in ("kernel", "tape")]
+    processor = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
+    identity = repr((sources, numba.__version__, sys.version, sys.platform, processor))
+    folder = os.environ.get("BAYESFISH_CACHE") or platformdirs.user_cache_dir("bayesfish")
+    return Path(folder) / f"kernel-{hashlib.sha256(identity.encode()).hexdigest()[:32]}.bin"
+
+
+def _checksum(path: Path, body: bytes) -> bytes:
+    return hashlib.sha256(path.name.encode() + body).digest()
+
+
+def _compile(path: Path) -> Code:
+    from bayesfish.sampling.kernel import compile_kernel
+
+    function = compile_kernel()
+    library = function._library
+    body = function.native_name.encode() + b"\n"
+    body += library.codegen._tm.emit_object(library._final_module)
+    # A fit never fails for want of a cache.
+    with contextlib.suppress(OSError), atomic_path(path) as temporary:
+        temporary.write_bytes(_checksum(path, body) + body)
+    return Code(function.address, function)
+
+
+def _fetch(path: Path) -> Code | None:
+    """The entry, or ``None`` if it is absent or damaged."""
+    try:
+        content = path.read_bytes()
+    except OSError:
+        return None
+    checksum, body = content[:_DIGEST_SIZE], content[_DIGEST_SIZE:]
+    if checksum != _checksum(path, body):
+        return None
+    name, _, machine_code = body.partition(b"\n")
+    rtsys.initialize(cpu_target.target_context)  # Registers the symbols that the code calls.
+    machine = llvm.Target.from_default_triple().create_target_machine(jit=True)
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
+    engine.add_object_file(llvm.ObjectFileRef.from_data(machine_code))
+    engine.finalize_object()
+    return Code(engine.get_function_address(name.decode()), engine)

@@ -1,0 +1,109 @@
+"""The verdict on a set of draws."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+
+MAX_RHAT = 1.01
+MIN_ESS = 400
+MAX_DIVERGENT = 0.001
+
+
+@dataclass(frozen=True)
+class Convergence:
+    """Whether a fit's draws can be trusted, and what the sampler did to get them.
+
+    Converged means, over every quantity in the summary: R-hat below 1.01, bulk and tail
+    effective sample size of 400 or more, and at most 0.1% divergent draws.
+
+    Attributes
+    ----------
+    draws, divergences : int
+        Draws kept over all chains, and how many of them diverged.
+    quantities : dict
+        R-hat, bulk ESS and tail ESS of each quantity that is not constant.
+    attempts : list of dict
+        Settings and outcome of each run of the sampler. The draws are from the last.
+    advice : list of str
+        For a fit that has not converged: the likely cause, and what to try.
+    """
+
+    draws: int
+    divergences: int
+    quantities: dict[str, list[float]] = field(repr=False)
+    attempts: list[dict[str, Any]]
+    advice: list[str] = field(default_factory=list)
+
+    def _worst(self, column: int) -> tuple[str, float]:
+        pick = max if column == 0 else min
+        name = pick(self.quantities, key=lambda name: self.quantities[name][column])
+        return name, self.quantities[name][column]
+
+    @property
+    def max_rhat(self) -> float:
+        """The largest rank-normalised R-hat."""
+        return self._worst(0)[1]
+
+    @property
+    def min_ess_bulk(self) -> float:
+        """The smallest bulk effective sample size."""
+        return self._worst(1)[1]
+
+    @property
+    def min_ess_tail(self) -> float:
+        """The smallest tail effective sample size."""
+        return self._worst(2)[1]
+
+    @property
+    def faults(self) -> list[str]:
+        """Each criterion that is not met, with the quantity that misses it most."""
+        found = []
+        if self.max_rhat >= MAX_RHAT:
+            name, value = self._worst(0)
+            found.append(f"R-hat of {name} is {value:.3f} (must be below {MAX_RHAT})")
+        for column, part in ((1, "bulk"), (2, "tail")):
+            name, value = self._worst(column)
+            if value < MIN_ESS:
+                found.append(f"{part} ESS of {name} is {value:.0f} (must be {MIN_ESS} or more)")
+        last = self.attempts[-1]
+        share = max(self.divergences / self.draws, last["divergences"] / last["iterations"])
+        if share > MAX_DIVERGENT:
+            found.append(f"{share:.2%} of draws diverged (at most {MAX_DIVERGENT:.1%} may)")
+        return found
+
+    @property
+    def converged(self) -> bool:
+        """Whether every criterion is met."""
+        return not self.faults
+
+    def _to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+    def __str__(self) -> str:
+        if not self.converged:
+            return " ".join([f"NOT CONVERGED: {'; '.join(self.faults)}.", *self.advice])
+        ess = min(self.min_ess_bulk, self.min_ess_tail)
+        again = f", at attempt {len(self.attempts)}" if len(self.attempts) > 1 else ""
+        return (
+            f"Converged{again}: R-hat at most {self.max_rhat:.3f}, effective sample size at least "
+            f"{ess:.0f}, {self.divergences} of {self.draws} draws divergent."
+        )
+
+
+def diagnose(quantities: Mapping[str, np.ndarray]) -> dict[str, list[float]]:
+    """R-hat, bulk ESS and tail ESS of each (chain, draw) array that is not a constant."""
+    from bayesfish._stacks import chain_diagnostics
+
+    found = {}
+    for name, draws in quantities.items():
+        finite = np.isfinite(draws).all()
+        if finite and np.ptp(draws) <= 1e-12 * np.abs(draws).max():
+            continue
+        with np.errstate(all="ignore"):
+            rhat, bulk, tail = chain_diagnostics(draws) if finite else (np.nan,) * 3
+        # What cannot be computed counts as failed.
+        found[name] = [float(np.nan_to_num(rhat, nan=99.0, posinf=99.0))]
+        found[name] += [float(np.nan_to_num(ess)) for ess in (bulk, tail)]
+    return found or {"every quantity": [99.0, 0.0, 0.0]}
