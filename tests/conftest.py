@@ -1,6 +1,10 @@
+import functools
+import warnings
 from pathlib import Path
 
 import pytest
+
+import bayesfish as bf
 
 
 @pytest.fixture(scope="session")
@@ -10,3 +14,40 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip("the real stocks in ../shared/data are not here")
     return folder
+
+
+@pytest.fixture(scope="session")
+def fitted():
+    """Fits that many tests share, each made on first use: ``fitted("albacore")``."""
+    recipes = {
+        "albacore": lambda: (bf.Model(), bf.example("albacore")),
+        "deterministic": lambda: (bf.Model("fox", process=None), bf.example("albacore")),
+        "every-option": lambda: (
+            bf.Model(
+                "pella-tomlinson", process="ar1", observation="student-t", steps=2, catch_sd=0.05
+            ),
+            bf.example("albacore"),
+        ),
+        "catch-only": lambda: (
+            bf.Model(priors={"extends": "medium-resilience", "depletion": {"final": [0.3, 0.6]}}),
+            bf.example("albacore").replace(indices=()),
+        ),
+        "shrimp": lambda: (
+            bf.Model(
+                bf.equilibrium.Equilibrium(year_classes=4, earlier_effort=0), observation="additive"
+            ),
+            bf.example("shrimp"),
+        ),
+    }
+
+    @functools.cache
+    def fit(name):
+        if name.startswith("jensen-"):
+            model, stock = bf.Model(name), bf.example("maine-lobster")
+        else:
+            model, stock = recipes[name]()
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", bf.AssessmentWarning)
+            return model.fit(stock, seed=1)
+
+    return fit
