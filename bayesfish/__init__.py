@@ -1,6 +1,8 @@
 """Bayesian fish stock assessment with surplus-production models."""
 
 import importlib
+import sys
+from types import ModuleType
 from typing import Any
 
 from bayesfish._version import __version__ as __version__
@@ -16,8 +18,9 @@ _HOMES = {
     "Model": "model",
     "Fit": "fit",
     "load": "fit",
+    "report": "report",
 }
-_MODULES = ("math", "observation", "priors", "process", "production")
+_MODULES = ("math", "observation", "plot", "priors", "process", "production")
 
 __all__ = sorted([*_HOMES, *_MODULES])
 
@@ -32,3 +35,13 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return [*__all__, "__version__"]
+
+
+class _Package(ModuleType):
+    def __setattr__(self, name: str, value: Any) -> None:
+        # Importing `bayesfish.report` binds that module here, which would hide the function.
+        if not (name in _HOMES and isinstance(value, ModuleType)):
+            super().__setattr__(name, value)
+
+
+sys.modules[__name__].__class__ = _Package

@@ -36,6 +36,10 @@ def run(args: argparse.Namespace) -> int:
         fit.save(folder / "fit.nc")
         write_json(folder / "summary.json", fit._summary_json())
         write_csv(fit.summary().assign(converged=fit.converged), folder / "summary.csv", index=True)
+        if not args.fit_only:
+            from bayesfish.report import report
+
+            report(fit, folder / "report.html")
     print(*fit._heading(), fit._headline().to_string(), sep="\n")
     print(f"Written to {args.out}")
     return 0 if fit.converged else NOT_CONVERGED

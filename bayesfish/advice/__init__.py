@@ -1,0 +1,1 @@
+"""Management advice: status, projections and risk."""

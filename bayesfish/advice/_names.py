@@ -1,0 +1,44 @@
+"""How quantities are written for people, and their units."""
+
+import re
+from typing import Any
+
+from bayesfish.priors.sets import split_name
+
+_SUBSCRIPTED = re.compile(r"\b([BFYf])_(MSY|opt|0\.1)")
+_WORDS = {
+    "biomass": "Biomass",
+    "catch": "Catch",
+    "effort": "Effort",
+    "depletion": "B/K",
+    "initial_depletion": "Initial B/K",
+}
+
+
+def written(name: str, subscript: str = r"\1_\2") -> str:
+    """``B_over_B_MSY`` as ``B/B_MSY``. ``subscript`` is the markup of a letter and its suffix."""
+    return subscripted(_WORDS.get(name, name.replace("_over_", "/")), subscript)
+
+
+def subscripted(text: str, subscript: str) -> str:
+    return _SUBSCRIPTED.sub(subscript, text)
+
+
+def unit(fit: Any, quantity: str) -> str:
+    """The unit of a row of the summary, such as ``f_opt[cpue]``; empty if none is known."""
+    name, series = split_name(quantity)
+    stock, reference = fit.stock, fit._reference
+    if name in (reference.catch, reference.biomass, "K", "biomass", "catch"):
+        return stock.catch_unit
+    if name in (reference.F, "F", "r", "M"):
+        return "per year"
+    if name == "effort":
+        return stock.effort_unit
+    if name != reference.effort:
+        return ""
+    index = next((index for index in stock.indices if index.name == series), None)
+    if index is None or index.from_effort:
+        return stock.effort_unit
+    if index.absolute:
+        return "per year"
+    return f"{stock.catch_unit or 'catch'} ÷ {index.unit or 'index'}"

@@ -1,0 +1,31 @@
+"""Axis labels for the quantities of a fit."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from bayesfish.advice import _names
+from bayesfish.errors import InputError, unknown_name
+from bayesfish.plot._style import plain, with_unit
+from bayesfish.priors.sets import split_name
+
+
+def symbol(name: str) -> str:
+    return _names.written(plain(name), r"\1$_\\mathrm{\2}$")
+
+
+def axis_label(fit: Any, quantity: str) -> str:
+    return with_unit(symbol(split_name(quantity)[0]), _names.unit(fit, quantity))
+
+
+def chosen(kind: str, wanted: Any, known: Iterable[str], default: Any = None) -> list[str]:
+    """One name, several, or by default all."""
+    known = list(known)
+    if wanted is None:
+        wanted = known if default is None else default
+    names = [wanted] if isinstance(wanted, str) else list(wanted)
+    for name in names:
+        if name not in known:
+            raise InputError(unknown_name(kind, name, known))
+    if not names:
+        raise InputError(f"there is no {kind} to draw.")
+    return names

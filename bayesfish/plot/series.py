@@ -1,0 +1,148 @@
+"""Figures through time: the data, the fit to them, and the stock's history."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from bayesfish import _summary
+from bayesfish.advice._draws import draws_of
+from bayesfish.data import Stock
+from bayesfish.fit import Fit
+from bayesfish.fit.labelled import draws_last
+from bayesfish.plot import _style
+from bayesfish.plot._labels import axis_label, chosen
+
+if TYPE_CHECKING:
+    from bayesfish.advice import Ensemble
+
+Names = str | Sequence[str] | None
+
+
+def data(stock: "Stock | Fit | Ensemble", *, show: Names = None, ax: Any = None) -> Figure:
+    """The catch, the effort, and the indices, each over its own mean.
+
+    Parameters
+    ----------
+    stock : Stock or Fit
+    show : {"catch", "effort", "indices"} or a sequence of them, optional
+        By default all that the stock has.
+    ax : matplotlib Axes or a sequence of them, optional
+        One for each panel.
+
+    Examples
+    --------
+    >>> bf.plot.data(bf.example("albacore"))
+    """
+    own = stock if isinstance(stock, Stock) else stock.stock
+    parts = chosen("kind of data", show, data_panels(own))
+    figure, axes = _style.panels(len(parts), ax)
+    for part, panel in zip(parts, axes, strict=True):
+        if part == "indices":
+            _indices(panel, own)
+        else:
+            panel.bar(own.years, getattr(own, part), color=_style.BLUE)
+            unit = getattr(own, f"{part}_unit")
+            _style.amount_axis(panel, "y", _style.with_unit(part.capitalize(), unit))
+        _style.year_axis(panel)
+    return figure
+
+
+def data_panels(stock: Stock) -> list[str]:
+    return ["catch", *["effort"] * (stock.effort is not None), *["indices"] * bool(stock.indices)]
+
+
+def _indices(ax: Axes, stock: Stock) -> None:
+    for number, index in enumerate(stock.indices):
+        ax.plot(
+            index.years + index.timing,
+            index.values / index.values.mean(),
+            marker=".",
+            linewidth=1,
+            label=_style.shortened(index.name, 12 if len(stock.indices) > 2 else 20),
+            **_style.line_style(number),
+        )
+    _style.amount_axis(ax, "y", "Index over its mean")
+    _style.legend(ax)
+
+
+def fits(fit: Fit, *, series: Names = None, interval: float = 0.95, ax: Any = None) -> Figure:
+    """Each fitted index or yield, with the model's value and the range it predicts for the data.
+
+    Parameters
+    ----------
+    fit : Fit
+    series : str or sequence of str, optional
+        By default all.
+    interval : float
+        The probability within the bands and bars.
+    ax : matplotlib Axes or a sequence of them, optional
+        One for each series.
+
+    Examples
+    --------
+    >>> bf.plot.fits(fit, series="cpue")
+    """
+    observations = fit._problem.observations
+    names = chosen("fitted series", series, observations.names)
+    expected = np.exp(fit._problem.log_expected(fit._state, observations))
+    predicted = draws_last(fit._groups["posterior_predictive"])["observed"]
+    units = {index.name: index.unit for index in fit.stock.indices}
+    figure, axes = _style.panels(len(names), ax)
+    for name, panel in zip(names, axes, strict=True):
+        rows = observations.series == observations.names.index(name)
+        is_yield = observations.is_yield[rows].any()
+        time = observations.year[rows] + observations.timing[rows] * ~observations.is_average[rows]
+        lower, _, upper = np.quantile(predicted[rows], _summary.quantiles(interval), axis=-1)
+        panel.plot(time, observations.value[rows], "o", color=_style.INK, ms=3.5, zorder=3)
+        panel.lines[-1].set_label("Observed")
+        _style.band(panel, time, expected[rows], interval=interval, label="Model")
+        bars = f"{interval:.0%} predicted"
+        panel.vlines(time, lower, upper, color=_style.GREY, linewidth=0.6, alpha=0.7, label=bars)
+        label = ("Yield", fit.stock.catch_unit) if is_yield else ("Index", units.get(name, ""))
+        _style.amount_axis(panel, "y", _style.with_unit(*label))
+        _style.year_axis(panel)
+        _style.legend(panel)
+        _style.title(panel, "Yield" if is_yield else name, above_legend=True)
+    return figure
+
+
+def trajectories(
+    fit: "Fit | Ensemble", *, quantities: Names = None, interval: float = 0.95, ax: Any = None
+) -> Figure:
+    """Biomass and fishing mortality by year, as they are and relative to their reference points.
+
+    Parameters
+    ----------
+    fit : Fit or Ensemble
+    quantities : str or sequence of str, optional
+        Any posterior variables by year, such as ``"depletion"``.
+    interval : float
+        The probability within the outer band. The inner band holds 50%.
+    ax : matplotlib Axes or a sequence of them, optional
+        One for each quantity.
+
+    Examples
+    --------
+    >>> bf.plot.trajectories(fit, quantities=["biomass", "depletion"])
+    """
+    names = chosen("yearly quantity", quantities, yearly_names(fit), usual_trajectories(fit))
+    figure, axes = _style.panels(len(names), ax)
+    for name, panel in zip(names, axes, strict=True):
+        _style.band(panel, fit.posterior["year"].values, draws_of(fit, name), interval=interval)
+        if name in (fit._reference.B_ratio, fit._reference.F_ratio):
+            _style.reference_line(panel)
+        _style.amount_axis(panel, "y", axis_label(fit, name))
+        _style.year_axis(panel)
+    return figure
+
+
+def yearly_names(fit: "Fit | Ensemble") -> list[str]:
+    return [str(name) for name, x in fit.posterior.items() if x.dims[2:] == ("year",)]
+
+
+def usual_trajectories(fit: "Fit | Ensemble") -> list[str]:
+    usual = (fit._reference.B_ratio, fit._reference.F_ratio, "biomass", "F")
+    return [name for name in usual if name in yearly_names(fit)]

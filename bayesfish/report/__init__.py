@@ -1,0 +1,5 @@
+"""The HTML report."""
+
+from bayesfish.report.page import report
+
+__all__ = ["report"]
