@@ -19,8 +19,11 @@ _HOMES = {
     "Fit": "fit",
     "load": "fit",
     "report": "report",
+    "ensemble": "advice",
+    "project": "advice",
+    "status": "advice",
 }
-_MODULES = ("math", "observation", "plot", "priors", "process", "production")
+_MODULES = ("advice", "math", "observation", "plot", "priors", "process", "production")
 
 __all__ = sorted([*_HOMES, *_MODULES])
 

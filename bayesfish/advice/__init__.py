@@ -1,1 +1,30 @@
-"""Management advice: status, projections and risk."""
+"""Management advice: status, projections, risk tables and harvest rules."""
+
+from bayesfish.advice.catch_advice import ices_advice, largest_catch
+from bayesfish.advice.pool import Ensemble, ensemble
+from bayesfish.advice.population import Population
+from bayesfish.advice.projection import Projection, project
+from bayesfish.advice.risks import kobe_matrix, risk, scenario_table, time_to_rebuild
+from bayesfish.advice.rules import HockeyStick, ICESRule
+from bayesfish.advice.scenarios import Catch, Effort, FishingMortality
+from bayesfish.advice.states import status
+
+__all__ = [
+    "Catch",
+    "Effort",
+    "Ensemble",
+    "FishingMortality",
+    "HockeyStick",
+    "ICESRule",
+    "Population",
+    "Projection",
+    "ensemble",
+    "ices_advice",
+    "kobe_matrix",
+    "largest_catch",
+    "project",
+    "risk",
+    "scenario_table",
+    "status",
+    "time_to_rebuild",
+]

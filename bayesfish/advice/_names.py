@@ -42,3 +42,8 @@ def unit(fit: Any, quantity: str) -> str:
     if index.absolute:
         return "per year"
     return f"{stock.catch_unit or 'catch'} ÷ {index.unit or 'index'}"
+
+
+def percent(probability: float) -> str:
+    """Whole percent. Draws cannot show that something is certain, so the ends are open."""
+    return "<1%" if probability < 0.01 else ">99%" if probability > 0.99 else f"{probability:.0%}"

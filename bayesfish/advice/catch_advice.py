@@ -1,0 +1,165 @@
+"""One catch to advise: the largest that meets a goal, or that of the ICES rule."""
+
+import math
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayesfish.advice import _checked, pool
+from bayesfish.advice.future import MOST_YEARS, Future, intermediate_years
+from bayesfish.advice.risks import KOBE_GOALS, check_goal, goals_met
+from bayesfish.advice.rules import ICESRule
+from bayesfish.advice.states import Limit, LimitSpec
+from bayesfish.errors import AssessmentWarning, InputError
+
+_HALVINGS = 16
+_BATCHES = 20
+_FEWEST_IN_TAIL = 20
+
+
+def largest_catch(
+    fit: pool.Assessment,
+    *,
+    probability: float = 0.6,
+    year: int | None = None,
+    goal: str | None = None,
+    limit: LimitSpec = None,
+    intermediate: Any = "catch",
+    process_error: bool = True,
+    seed: int | None = None,
+) -> pd.Series:
+    """The largest constant catch that meets a goal in a chosen year with a chosen probability.
+
+    Parameters
+    ----------
+    fit : Fit or Ensemble
+    probability : float
+    year : int, optional
+        By default the tenth year of that catch.
+    goal : {"green", "not_overfished", "no_overfishing", "above_limit", "always_above_limit"}
+        See ``risk``. The default is ``"green"``, or with a limit ``"always_above_limit"``.
+    limit : float or dict, optional
+        As in ``status``.
+    intermediate, process_error, seed
+        As in ``project``.
+
+    Returns
+    -------
+    pandas.Series
+        ``catch`` and its Monte Carlo standard error ``mc_error``, in catch units; the
+        ``probability`` that this catch gives; ``advice_year``, ``year`` and ``goal``. If even no
+        fishing misses the goal, the catch is NaN and the probability is that of no fishing.
+
+    Warns
+    -----
+    AssessmentWarning
+        If no catch meets the goal, and as ``project`` does.
+
+    Examples
+    --------
+    >>> bf.advice.largest_catch(fit, probability=0.95, limit=0.3, year=2000)
+    """
+    pool.warn_about(fit)
+    goal = goal or ("green" if limit is None else "always_above_limit")
+    check_goal(goal, limit)
+    if limit is not None and goal in KOBE_GOALS:
+        raise InputError(f"the goal {goal!r} takes no limit.")
+    first = fit._status_year + 1 + len(intermediate_years(intermediate))
+    # A catch changes F in its own year, but the biomass only at the start of the next.
+    earliest = first + (goal not in ("green", "no_overfishing"))
+    last = _checked.whole("year", first + 9 if year is None else year, earliest, first + MOST_YEARS)
+    future = Future(fit, last - first + 1, intermediate, seed, process_error)
+    answer = search(future, probability, goal, limit)
+    notes = future.cautions()
+    if math.isnan(answer["catch"]):
+        notes.append(
+            f"No catch meets the goal: even with no fishing, the probability of {goal} in {last} "
+            f"is {answer['probability']:.1%}."
+        )
+    for note in notes:
+        warnings.warn(note, AssessmentWarning, stacklevel=2)
+    return answer
+
+
+def search(future: Future, probability: float, goal: str, limit: LimitSpec) -> pd.Series:
+    """Find each draw's own largest catch; the answer is a quantile of those."""
+    fit, start = future.fit, future.start
+    level = None if limit is None else Limit.of(fit, limit)
+    draws = len(start.MSY)
+    if min(_checked.probability(probability), 1 - probability) * draws < _FEWEST_IN_TAIL - 1e-6:
+        raise InputError(
+            f"{draws} draws are too few to find a probability of {probability:g}. Fit again with "
+            f"at least {_FEWEST_IN_TAIL / min(probability, 1 - probability):,.0f} in all."
+        )
+
+    def meets(catch: Any) -> np.ndarray:
+        after = [population for population, _ in future.under(lambda now: ("catch", catch))]
+        measures = [population._measures() for population in (future.at_advice, *after[:-1])]
+        paths = {name: np.stack([year[name] for year in measures]) for name in measures[0]}
+        paths[fit._reference.F_ratio] = np.stack([x.previous_F for x in after]) / start.F_MSY
+        return goals_met(paths, fit._reference, level)[goal][-1]
+
+    unfished = meets(0.0)
+    catch, error, achieved = math.nan, math.nan, unfished.mean()
+    if achieved >= probability:
+        low, high = 1e-4 * start.MSY, 10 * np.maximum(start.MSY, future.at_advice.biomass)
+        floor, ceiling = low, high
+        for _ in range(_HALVINGS):
+            middle = np.sqrt(low * high)
+            met = meets(middle)
+            low, high = np.where(met, middle, low), np.where(met, high, middle)
+        if (high == ceiling).mean() >= probability:
+            raise InputError("the limit is so low that every catch meets the goal.")
+        own = np.where(unfished & (low > floor), low, 0.0)
+        catch, error = _supported(own, probability), _standard_error(fit, own, probability)
+        # Where growth overshoots, a draw can meet the goal at one catch and miss it at a lower.
+        cut = 0.001
+        while (achieved := meets(catch).mean()) < probability:
+            catch, cut = catch * max(1 - cut, 0.0), cut * 2
+    figures = {"catch": catch, "mc_error": error, "probability": float(achieved)}
+    return pd.Series(
+        figures | {"advice_year": future.years[0], "year": future.years[-1], "goal": goal}
+    )
+
+
+def _supported(own: np.ndarray, probability: float) -> float:
+    return float(np.sort(own)[-math.ceil(probability * len(own) - 1e-9)])
+
+
+def _standard_error(fit: pool.Assessment, own: np.ndarray, probability: float) -> float:
+    """The error of the probability, by batch means along the chains, read off as a catch."""
+    sizes = [len(rows) for _, rows in pool.parts(fit).values()]
+    batch = np.concatenate([np.arange(size) * _BATCHES // size for size in sizes])
+    shares = np.bincount(batch, own >= _supported(own, probability)) / np.bincount(batch)
+    error = shares.std(ddof=1) / math.sqrt(_BATCHES)
+    lower, upper = np.quantile(own, np.clip(1 - probability + np.array([-2, 2]) * error, 0, 1))
+    return float(upper - lower) / 4
+
+
+def ices_advice(
+    fit: pool.Assessment, *, intermediate: Any = "catch", seed: int | None = None
+) -> pd.Series:
+    """The catch that the ICES rule advises for the advice year.
+
+    Parameters
+    ----------
+    fit : Fit or Ensemble
+    intermediate, seed
+        As in ``project``.
+
+    Returns
+    -------
+    pandas.Series
+        ``catch`` in catch units, the median ``B_over_B_MSY`` at the start of the advice year, and
+        the ``F_over_F_MSY`` that the rule sets there. Its name is the advice year.
+    """
+    pool.warn_about(fit)
+    future = Future(fit, 1, intermediate, seed)
+    for note in future.cautions():
+        warnings.warn(note, AssessmentWarning, stacklevel=2)
+    rule, now = ICESRule(), future.at_advice
+    median = np.median(now.B_over_B_MSY)
+    figures = [rule._target(now)[1], median, float(rule.multiplier(median))]
+    return pd.Series(figures, ["catch", *fit._reference[-2:]], name=now.year)

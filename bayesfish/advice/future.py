@@ -1,0 +1,90 @@
+"""The years ahead, which all scenarios share: their random numbers and intermediate years."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from bayesfish.advice import _checked
+from bayesfish.advice.pool import Assessment
+from bayesfish.advice.population import Population
+from bayesfish.advice.rules import UserRule
+from bayesfish.advice.scenarios import Catch, FishingMortality, Policy, Scenario
+from bayesfish.errors import InputError, unknown_name
+
+MOST_YEARS = 1000
+Step = tuple[Population, np.ndarray]
+"""The stock after a year, and the draws in which that year's target was out of reach."""
+
+_BY_NAME = {
+    "catch": Catch(1, relative_to="current"),
+    "F": FishingMortality(1, relative_to="current"),
+}
+
+
+def as_scenario(given: Any) -> Scenario:
+    if isinstance(given, Scenario):
+        return given
+    if callable(given) and not isinstance(given, type):
+        return UserRule(given)
+    raise InputError(
+        f"a scenario is one of those in bf.advice, such as ICESRule(), or a function; got {given!r}."
+    )
+
+
+def intermediate_years(given: Any) -> list[Scenario]:
+    if given is None:
+        return []
+    if isinstance(given, str):
+        if given not in _BY_NAME:
+            raise InputError(unknown_name("intermediate year", given, _BY_NAME))
+        return [_BY_NAME[given]]
+    if isinstance(given, Sequence | np.ndarray):
+        return [year for one in given for year in intermediate_years(one)]
+    return [as_scenario(given) if isinstance(given, Scenario) or callable(given) else Catch(given)]
+
+
+class Future:
+    def __init__(
+        self,
+        fit: Assessment,
+        years: int,
+        intermediate: Any,
+        seed: int | None,
+        process_error: bool = True,
+    ) -> None:
+        self.fit, self.intermediate = fit, intermediate_years(intermediate)
+        self.seed = fit.seed if seed is None else _checked.whole("seed", seed, 0, 2**63 - 1)
+        count = len(self.intermediate) + _checked.whole("years", years, 1, MOST_YEARS)
+        self.start = Population._after(fit, count, self.seed, process_error)
+        self.lead_in: list[Step] = []
+        now = self.start
+        for scenario in self.intermediate:
+            policy = scenario._policy(self.start, range(now.year, now.year + 1))
+            self.lead_in.append(now._fished(*policy(now)))
+            now = self.lead_in[-1][0]
+        self.at_advice = now
+        self.years = range(now.year, now.year + years)
+        """From the advice year on."""
+
+    def under(self, policy: Policy) -> Iterator[Step]:
+        now = self.at_advice
+        for _ in self.years:
+            now, short = now._fished(*policy(now))
+            yield now, short
+
+    def assumption(self) -> str:
+        """The intermediate years in words."""
+        stated = [
+            f"{year}: {scenario._label(self.fit)}"
+            for year, scenario in enumerate(self.intermediate, self.start.year)
+        ]
+        return "; ".join(stated) or "none"
+
+    def cautions(self) -> list[str]:
+        return [
+            f"In {short.mean():.0%} of the draws the stock cannot supply what is assumed for the "
+            f"intermediate year {after.year - 1}, so every scenario starts from a collapse there."
+            for after, short in self.lead_in
+            if short.mean() > 0.05
+        ]

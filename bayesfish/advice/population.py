@@ -1,0 +1,170 @@
+"""Every draw of a fit or a pool, carried forward a year at a time by the fit's own step."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bayesfish.advice._draws import draws_of
+from bayesfish.advice.pool import Assessment, Part, parts
+from bayesfish.errors import InputError, unknown_name
+from bayesfish.model.dynamic import DynamicProblem
+from bayesfish.model.dynamics import Year
+
+
+def refusal(fit: Assessment) -> str | None:
+    """Why this fit cannot be projected, if it cannot."""
+    for member, _ in parts(fit).values():
+        if not isinstance(member._problem, DynamicProblem):
+            return (
+                f"The {member._model_name} model has no biomass dynamics, so it cannot be "
+                "projected. For catch options, fit a dynamic model such as schaefer."
+            )
+    return None
+
+
+class _Member(NamedTuple):
+    """One fit's share of the draws."""
+
+    problem: DynamicProblem
+    p: dict[str, np.ndarray]
+    history: np.ndarray
+    """Log depletion at the start of the latest years, as far back as the step looks."""
+    deviations: np.ndarray
+    """For each year still to come."""
+
+    @classmethod
+    def of(cls, part: Part, years: int, rng: np.random.Generator | None) -> "_Member":
+        problem, state, rows = part.fit._problem, part.fit._state, part.rows
+        assert isinstance(problem, DynamicProblem)
+        p = {name: values[..., rows] for name, values in state.p.items()}
+        # Before the first year the stock is taken to have been as it was then, as in the fit.
+        latest = np.arange(-max(problem.dynamics.lags), 0) + len(state.log_depletion)
+        history = state.log_depletion[np.maximum(latest, 0)][:, rows]
+        deviations, process = np.zeros((years, len(rows))), problem.model.process
+        if process is not None:
+            previous = problem.path(state).deviations[-1, rows]
+            for year in range(years):
+                shock = np.zeros(len(rows)) if rng is None else process.draw_shocks(rng, len(rows))
+                previous = deviations[year] = process.next_deviation(previous, shock, p)
+        return cls(problem, p, history, deviations)
+
+    def fished(self, target: dict[str, np.ndarray]) -> Year:
+        return self.problem.dynamics.advance(self.history, self.p, self.deviations[0], **target)
+
+    def after(self, year: Year) -> "_Member":
+        history = np.concatenate([self.history[1:], year.log_depletion[None]])
+        return self._replace(history=history, deviations=self.deviations[1:])
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    """The stock at the start of a projected year, as a harvest rule sees it.
+
+    Every array has one value for each draw. Where the model has no finite F_MSY, the names that
+    end in MSY hold its proxies.
+
+    Attributes
+    ----------
+    year : int
+    previous_catch, previous_F : numpy.ndarray
+        In the year before, in catch units and per year.
+    """
+
+    year: int
+    previous_catch: np.ndarray = field(repr=False)
+    previous_F: np.ndarray = field(repr=False)
+    _fit: Assessment = field(repr=False)
+    _members: tuple[_Member, ...] = field(repr=False)
+
+    @classmethod
+    def _after(cls, fit: Assessment, years: int, seed: int, process_error: bool) -> "Population":
+        """The stock where the data end, with the process deviations of the years to come."""
+        if reason := refusal(fit):
+            raise InputError(reason)
+        pool = list(parts(fit).values())
+        members = tuple(
+            _Member.of(
+                part, years, np.random.default_rng([seed, 2000, n]) if process_error else None
+            )
+            for n, part in enumerate(pool)
+        )
+        catch = np.concatenate([np.full(len(rows), one.stock.catch[-1]) for one, rows in pool])
+        return cls(fit._status_year + 1, catch, draws_of(fit, "F", fit._status_year), fit, members)
+
+    def _parameter(self, name: str) -> np.ndarray:
+        return np.concatenate([member.p[name] for member in self._members])
+
+    @cached_property
+    def depletion(self) -> np.ndarray:
+        """Biomass over K."""
+        return np.exp(np.concatenate([member.history[-1] for member in self._members]))
+
+    @property
+    def biomass(self) -> np.ndarray:
+        """In catch units."""
+        return self.depletion * self._parameter("K")
+
+    @property
+    def B_over_B_MSY(self) -> np.ndarray:
+        """Biomass over B_MSY."""
+        return self.biomass / self._parameter(self._fit._reference.biomass)
+
+    @property
+    def F_MSY(self) -> np.ndarray:
+        """Per year."""
+        return self._parameter(self._fit._reference.F)
+
+    @property
+    def MSY(self) -> np.ndarray:
+        """In catch units."""
+        return self._parameter(self._fit._reference.catch)
+
+    def catch_at(self, F: Any) -> np.ndarray:
+        """The catch that this year's fishing at ``F`` (per year) would take, in catch units."""
+        return self._fished("F", F)[0].previous_catch
+
+    def _measures(self) -> dict[str, np.ndarray]:
+        ratio = self._fit._reference.B_ratio
+        return {"biomass": self.biomass, "depletion": self.depletion, ratio: self.B_over_B_MSY}
+
+    def _catchability(self, series: str | None) -> np.ndarray:
+        found = []
+        for member in self._members:
+            problem = member.problem
+            names = list(problem.observations.names)
+            if not names:
+                raise InputError("a fit to catch alone has no catchability, and so no effort.")
+            own = [index.name for index in problem.stock.indices if index.from_effort]
+            usual = names[:1] if problem.by_effort else [n for n in own if n in names] or names
+            if series is None and len(usual) > 1:
+                raise InputError(f"name the series whose effort is meant: {', '.join(names)}.")
+            if series is not None and series not in names:
+                raise InputError(unknown_name("series", series, names))
+            found.append(member.p["q"][names.index(usual[0] if series is None else series)])
+        return np.concatenate(found)
+
+    def _fished(self, kind: str, level: Any) -> tuple["Population", np.ndarray]:
+        """Next year's stock after a ``"catch"`` or an ``"F"``, and where that was out of reach."""
+        wanted = level + np.zeros_like(self.previous_F)
+        ends = np.cumsum([member.history.shape[1] for member in self._members])[:-1]
+        with np.errstate(over="ignore", under="ignore"):
+            years = [
+                member.fished({kind: own})
+                for member, own in zip(self._members, np.split(wanted, ends), strict=True)
+            ]
+        every = Year(*map(np.concatenate, zip(*years, strict=True)))
+        if failed := int(np.isnan([every.log_depletion, every.catch, every.F]).any(axis=0).sum()):
+            raise InputError(
+                f"the model gives no biomass for {failed} draws in {self.year}: its production "
+                "curve is not defined at the biomass that they reach."
+            )
+        following = replace(
+            self,
+            year=self.year + 1,
+            previous_catch=every.catch,
+            previous_F=every.F,
+            _members=tuple(m.after(year) for m, year in zip(self._members, years, strict=True)),
+        )
+        return following, getattr(every, kind) < wanted * (1 - 1e-6)

@@ -1,0 +1,220 @@
+"""Projections under several scenarios."""
+
+import html
+import warnings
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from bayesfish import _summary
+from bayesfish.advice import pool
+from bayesfish.advice.future import Future, as_scenario
+from bayesfish.advice.rules import HockeyStick, ICESRule
+from bayesfish.advice.scenarios import Catch, Effort, FishingMortality, Scenario
+from bayesfish.errors import AssessmentWarning, InputError
+
+COLLAPSE = 0.05
+"""The depletion below which a stock counts as collapsed."""
+
+
+class Projection:
+    """Every draw's future under each scenario. Get one from ``project``.
+
+    Attributes
+    ----------
+    draws : xarray.Dataset
+        By scenario, year and draw: ``biomass``, ``depletion`` and ``B_over_B_MSY`` at the start
+        of the year; the ``catch`` really taken, ``F`` and ``F_over_F_MSY``; ``shortfall``, where
+        the scenario asked for more than there was; and ``collapsed``, once biomass has been below
+        5% of K. As in a fit, biomass runs one year further than the fishing.
+    advice_year : int
+        The first year in which the scenarios differ.
+    fit : Fit or Ensemble
+    seed : int
+    notes : tuple of str
+        Reasons for caution.
+    """
+
+    def __init__(self, future: Future, scenarios: Mapping[str, Scenario]) -> None:
+        self.fit, self.seed, self.advice_year = future.fit, future.seed, future.years[0]
+        self.notes = (*pool.cautions(self.fit), *future.cautions())
+        self._years, self._assumption = future.years, future.assumption()
+        self._scenarios = dict(scenarios)
+        runs = [_run(future, scenario) for scenario in scenarios.values()]
+        dims = ("scenario", "year", "draw")
+        self.draws = xr.Dataset(
+            {name: (dims, np.stack([run[name] for run in runs])) for name in runs[0]},
+            {"scenario": list(scenarios), "year": range(future.start.year, future.years[-1] + 2)},
+        )
+
+    def summary(self, *, interval: float = 0.95) -> pd.DataFrame:
+        """The median and interval of each quantity, by scenario and year.
+
+        Parameters
+        ----------
+        interval : float
+            The probability between ``lower`` and ``upper``, with equal tails.
+        """
+        levels = _summary.quantiles(interval)
+        numbers = self.draws.drop_vars(["shortfall", "collapsed"]).to_dataarray("quantity")
+        numbers = numbers.transpose("scenario", "year", "quantity", "draw")
+        rows = pd.MultiIndex.from_product([numbers.indexes[dim] for dim in numbers.dims[:-1]])
+        figures = np.quantile(numbers.values, levels, axis=-1).reshape(3, -1).T
+        return pd.DataFrame(figures, rows, ["lower", "median", "upper"]).dropna()
+
+    def _heading(self) -> str:
+        return (
+            f"{self.fit.stock.name}: options for {self.advice_year}, projected to "
+            f"{self._years[-1]}. Intermediate year: {self._assumption}."
+        )
+
+    def _table(self) -> pd.DataFrame:
+        from bayesfish.advice.risks import overview
+
+        return overview(self).rename_axis(None)
+
+    def __repr__(self) -> str:
+        return "\n".join([self._heading(), self._table().to_string(), *self.notes])
+
+    def _repr_html_(self) -> str:
+        notes = "".join(f"<li>{html.escape(note)}</li>" for note in self.notes)
+        return f"<p>{html.escape(self._heading())}</p>{self._table().to_html()}<ul>{notes}</ul>"
+
+
+def _run(future: Future, scenario: Scenario) -> dict[str, np.ndarray]:
+    steps = [*future.lead_in, *future.under(scenario._policy(future.start, future.years))]
+    after = [population for population, _ in steps]
+    measures = [population._measures() for population in (future.start, *after)]
+    found = {name: np.stack([year[name] for year in measures]) for name in measures[0]}
+    unfished = np.full_like(future.start.previous_F, np.nan)
+    F = np.stack([*(population.previous_F for population in after), unfished])
+    return found | {
+        "catch": np.stack([*(population.previous_catch for population in after), unfished]),
+        "F": F,
+        future.fit._reference.F_ratio: F / future.start.F_MSY,
+        "shortfall": np.stack([*(short for _, short in steps), np.zeros(len(unfished), bool)]),
+        "collapsed": np.logical_or.accumulate(found["depletion"] < COLLAPSE),
+    }
+
+
+def usual_scenarios() -> list[Scenario]:
+    return [
+        Catch(1, relative_to="current"),
+        FishingMortality(1, relative_to="current"),
+        FishingMortality(1, relative_to="MSY"),
+        FishingMortality(0),
+        FishingMortality(0.75, relative_to="current"),
+        FishingMortality(1.25, relative_to="current"),
+        HockeyStick(),
+        ICESRule(),
+    ]
+
+
+def project(
+    fit: pool.Assessment,
+    *,
+    catch: Any = None,
+    F: Any = None,
+    effort: Any = None,
+    relative_to: str | None = None,
+    series: str | None = None,
+    scenarios: Any = None,
+    years: int = 10,
+    intermediate: Any = "catch",
+    process_error: bool = True,
+    seed: int | None = None,
+) -> Projection:
+    """Carry every posterior draw forward, under scenarios that share their random numbers.
+
+    With no scenario given, the usual ones are run: current catch, current F, F_MSY, no fishing,
+    current F ± 25%, the hockey stick and the ICES rule.
+
+    Parameters
+    ----------
+    fit : Fit or Ensemble
+    catch, F, effort : float, dict by year, or a list of these
+        One scenario for each item, in catch units, per year, or in the unit of effort.
+    relative_to : {"current", "MSY"}, optional
+        Take ``catch``, ``F`` and ``effort`` as multiples of their last values, or of MSY, F_MSY
+        and f_opt.
+    series : str, optional
+        The index whose unit of effort is meant.
+    scenarios : list, or dict by name
+        Scenarios from ``bf.advice``, or functions that take a ``bf.advice.Population`` and
+        return ``{"catch": ...}`` or ``{"F": ...}``.
+    years : int
+        How many years are fished under the scenarios, from the advice year on.
+    intermediate : {"catch", "F"}, float, scenario, list of these, or None
+        The fishing between the data and the advice year: the last catch again, the last F again,
+        or a catch in catch units. A list gives several years, and ``None`` gives none.
+    process_error : bool
+        ``False`` adds no new shocks. A fit without process error never has any.
+    seed : int, optional
+        By default that of the fit.
+
+    Warns
+    -----
+    AssessmentWarning
+        If the fit has not converged or is to catch alone, or the intermediate year empties it.
+
+    Examples
+    --------
+    >>> projection = bf.project(fit, catch=[15, 20, 25])
+    >>> bf.advice.kobe_matrix(projection)
+    """
+    pool.parts(fit)
+    planned = planned_scenarios(catch, F, effort, relative_to, series)
+    named = by_name(fit, [*planned, *_listed(scenarios)] or usual_scenarios())
+    projection = Projection(Future(fit, years, intermediate, seed, process_error), named)
+    for note in projection.notes:
+        warnings.warn(note, AssessmentWarning, stacklevel=2)
+    return projection
+
+
+def planned_scenarios(
+    catch: Any, F: Any, effort: Any, relative_to: str | None, series: str | None
+) -> list[Scenario]:
+    planned = [
+        *(Catch(x, relative_to=relative_to) for x in _each("catch", catch)),
+        *(FishingMortality(x, relative_to=relative_to) for x in _each("F", F)),
+        *(Effort(x, relative_to=relative_to, series=series) for x in _each("effort", effort)),
+    ]
+    if relative_to is not None and not planned:
+        raise InputError("relative_to applies to catch, F or effort, and none is given.")
+    if series is not None and effort is None:
+        raise InputError("series says whose effort is meant, and no effort is given.")
+    return planned
+
+
+def _each(name: str, given: Any) -> list[Any]:
+    if given is None:
+        return []
+    if isinstance(given, Mapping | pd.Series | str) or not isinstance(given, Iterable):
+        return [given]
+    if not (listed := list(given)):
+        raise InputError(f"{name} is empty.")
+    return listed
+
+
+def _listed(scenarios: Any) -> list[Any]:
+    if isinstance(scenarios, Mapping):
+        return [(str(name), scenario) for name, scenario in scenarios.items()]
+    return _each("scenarios", scenarios)
+
+
+def by_name(fit: pool.Assessment, scenarios: Iterable[Any]) -> dict[str, Scenario]:
+    """Label scenarios, or pairs of a name and a scenario. A label that repeats is numbered."""
+    named: dict[str, Scenario] = {}
+    for item in scenarios:
+        own, given = item if isinstance(item, tuple) else (None, item)
+        scenario = as_scenario(given)
+        name = label = own or scenario._label(fit)
+        copies = 1
+        while name in named:
+            copies += 1
+            name = f"{label} ({copies})"
+        named[name] = scenario
+    return named

@@ -1,0 +1,113 @@
+"""Harvest rules: scenarios that respond to the state of the stock."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from bayesfish.advice import _checked
+from bayesfish.advice.pool import Assessment
+from bayesfish.advice.population import Population
+from bayesfish.advice.scenarios import Policy, Scenario, Target
+from bayesfish.errors import InputError
+
+
+class HockeyStick(Scenario):
+    """F rises in a straight line from 0 at ``limit`` to ``target`` at ``trigger``, then stays.
+
+    Each year the rule reads the median of B/B_MSY and sets one catch for all draws.
+
+    Parameters
+    ----------
+    trigger, limit : float
+        Multiples of B_MSY.
+    target : float
+        A multiple of F_MSY.
+    cutoff : float
+        Below this multiple of B_MSY there is no fishing, wherever the line is.
+    percentile : float or None
+        The catch is this percentile of the catch predicted at the rule's F. With ``None`` each
+        draw is fished by its own B/B_MSY instead, as if the stock were known without error.
+    """
+
+    def __init__(
+        self,
+        *,
+        trigger: float = 0.5,
+        limit: float = 0.0,
+        target: float = 1.0,
+        cutoff: float = 0.0,
+        percentile: float | None = 50,
+    ) -> None:
+        self.trigger = _checked.amount("trigger", trigger)
+        self.limit = _checked.amount("limit", limit)
+        self.target = _checked.amount("target", target)
+        self.cutoff = _checked.amount("cutoff", cutoff)
+        if limit >= trigger:
+            raise InputError(f"the limit ({limit}) must be below the trigger ({trigger}).")
+        if percentile is not None and not 1 <= _checked.amount("percentile", percentile) <= 99:
+            raise InputError(f"percentile must be from 1 to 99, such as 35; got {percentile!r}.")
+        self.percentile = percentile
+
+    def multiplier(self, B_over_B_MSY: Any) -> np.ndarray:
+        """The rule's F/F_MSY at the given B/B_MSY."""
+        line = np.interp(B_over_B_MSY, [self.limit, self.trigger], [0.0, self.target])
+        return np.where(np.asarray(B_over_B_MSY) < self.cutoff, 0.0, line)
+
+    def _target(self, now: Population) -> Target:
+        if self.percentile is None:
+            return "F", now.F_MSY * self.multiplier(now.B_over_B_MSY)
+        F = now.F_MSY * self.multiplier(np.median(now.B_over_B_MSY))
+        return "catch", np.percentile(now.catch_at(F), self.percentile)
+
+    def _policy(self, start: Population, years: range) -> Policy:
+        return self._target
+
+    def _changes(self) -> str:
+        usual = vars(HockeyStick())
+        return ", ".join(f"{key}={x}" for key, x in vars(self).items() if x != usual[key])
+
+    def _label(self, fit: Assessment) -> str:
+        return "Hockey stick" + (f" ({self._changes()})" if self._changes() else "")
+
+    def __repr__(self) -> str:
+        return f"HockeyStick({self._changes()})"
+
+
+class ICESRule(HockeyStick):
+    """F_MSY × min(1, B/(0.5 B_MSY)), and 0 below 0.3 B_MSY; the catch is the 35th percentile."""
+
+    def __init__(self) -> None:
+        super().__init__(trigger=0.5, cutoff=0.3, percentile=35)
+
+    def _label(self, fit: Assessment) -> str:
+        return "ICES rule"
+
+    def __repr__(self) -> str:
+        return "ICESRule()"
+
+
+class UserRule(Scenario):
+    """A user's function from a ``Population`` to ``{"catch": ...}`` or ``{"F": ...}``."""
+
+    def __init__(self, function: Callable[[Population], Mapping[str, Any]]) -> None:
+        self.function = function
+        self.name = getattr(function, "__name__", "rule").replace("<lambda>", "rule")
+
+    def _label(self, fit: Assessment) -> str:
+        return self.name
+
+    def _policy(self, start: Population, years: range) -> Policy:
+        return self._target
+
+    def _target(self, now: Population) -> Target:
+        answer, place = self.function(now), f"the rule {self.name!r}, in {now.year}"
+        if not isinstance(answer, Mapping) or list(answer) not in (["catch"], ["F"]):
+            raise InputError(f"{place}: return either {{'catch': ...}} or {{'F': ...}}.")
+        ((kind, level),) = answer.items()
+        level = np.asarray(level)
+        if level.dtype.kind not in "iuf" or level.shape not in ((), now.previous_F.shape):
+            raise InputError(f"{place}: {kind} must be one number, or one for each draw.")
+        if not (np.isfinite(level) & (level >= 0)).all():
+            raise InputError(f"{place}: {kind} must be finite and not negative.")
+        return kind, level
