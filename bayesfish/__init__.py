@@ -23,7 +23,7 @@ _HOMES = {
     "project": "advice",
     "status": "advice",
 }
-_MODULES = ("advice", "math", "observation", "plot", "priors", "process", "production")
+_MODULES = ("equilibrium", "advice", "math", "observation", "plot", "priors", "process", "production")
 
 __all__ = sorted([*_HOMES, *_MODULES])
 

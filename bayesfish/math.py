@@ -67,7 +67,9 @@ def logrel(x: Array) -> Array:
 
 def positive(x: Array, knee: float = 0.02) -> Array:
     """``x`` itself above the knee; below it, a smooth descent to half the knee."""
-    return where(x < knee, knee * (1 + exp(2 * (minimum(x, knee) / knee - 1))) / 2, x)
+    floored = maximum(x, knee)
+    below = floored - x
+    return floored - below / (1 + below * (2 / knee))
 
 
 def concatenate(parts: Sequence[Array]) -> Array:
@@ -76,6 +78,12 @@ def concatenate(parts: Sequence[Array]) -> Array:
         return _library(*parts).concatenate(list(parts))
     draws = np.broadcast_shapes(*(part.shape[1:] for part in parts))
     return np.concatenate([np.broadcast_to(part, (len(part), *draws)) for part in parts])
+
+
+def sums_between(x: Array, bounds: Array) -> Array:
+    """The sum of each run of ``x`` from one bound to the next."""
+    running = concatenate([zeros_like(x[:1]), x.cumsum(axis=0)])
+    return running[bounds[1:]] - running[bounds[:-1]]
 
 
 def outer(weights: np.ndarray, x: Array) -> Array:
@@ -129,7 +137,7 @@ def scan(
         flat_step,
         sequences=list(sequences),
         outputs_info=[history[0] if max(lags) == 1 else taps],
-        non_sequences=[p[name] for name in names],
+        non_sequences=[p[name].copy() for name in names],  # One variable may have two names.
         n_steps=steps,
         return_updates=False,
     )

@@ -7,10 +7,22 @@ if TYPE_CHECKING:
     from bayesfish.model import Model
 
 MODEL_NAMES = (
-    "schaefer, fox, pella-tomlinson, pella-tomlinson-fixed-height, theta-logistic, fletcher"
+    "schaefer, fox, pella-tomlinson, pella-tomlinson-fixed-height, theta-logistic, fletcher, "
+    "jensen-logistic, jensen-asymptotic, jensen-recruitment, jensen-lagged, jensen-ricker, "
+    "equilibrium"
 )
 _PASSED_ON = ("process", "observation", "priors", "driver", "steps", "min_index_sd", "catch_sd")
-_OF_THE_CURVE = {"shape": "m", "bmsy_over_k": "B_MSY_over_K"}
+_OF_THE_CURVE = {"shape": "m", "bmsy_over_k": "B_MSY_over_K"} | {
+    name: name
+    for name in (
+        "age_at_maturity",
+        "c_from",
+        "year_classes",
+        "averaging",
+        "weights",
+        "earlier_effort",
+    )
+}
 
 
 def add_model_arguments(parser: argparse.ArgumentParser, *, several: bool = False) -> None:
@@ -49,6 +61,24 @@ def add_model_arguments(parser: argparse.ArgumentParser, *, several: bool = Fals
             metavar="A,B",
             help=f"indices with one {what}; may be repeated",
         )
+    add = parser.add_argument_group("Jensen's models").add_argument
+    add(
+        "--age-at-maturity",
+        type=int,
+        metavar="YEARS",
+        help="lag of jensen-lagged and jensen-ricker",
+    )
+    add("--c-from", metavar="SOURCE", help="for jensen-recruitment: prior (default) or asymptotic")
+    add = parser.add_argument_group("the equilibrium method").add_argument
+    add(
+        "--year-classes",
+        type=whole_numbers,
+        metavar="K",
+        help="year classes in the catch; or one number for each year, with commas",
+    )
+    add("--averaging", metavar="NAME", help="weighted (default), mid-season, gulland or none")
+    add("--weights", type=numbers, metavar="W,W", help="your own weights, from this year back")
+    add("--earlier-effort", type=float, metavar="F", help="effort before the first year")
     group = parser.add_argument_group("sampling")
     group.add_argument("--seed", type=int, metavar="N", help="the same seed gives the same draws")
     group.add_argument(
@@ -58,6 +88,14 @@ def add_model_arguments(parser: argparse.ArgumentParser, *, several: bool = Fals
         metavar="N",
         help="draws kept from each of the four chains (default: 1000)",
     )
+
+
+def whole_numbers(text: str) -> int | list[int]:
+    return [int(part) for part in text.split(",")] if "," in text else int(text)
+
+
+def numbers(text: str) -> list[float]:
+    return [float(part) for part in text.split(",")]
 
 
 def model_from_arguments(args: argparse.Namespace, name: str | None) -> "Model":
@@ -77,14 +115,20 @@ def _curve(args: argparse.Namespace, name: str) -> Any:
     from bayesfish.errors import InputError
     from bayesfish.production import Production
 
-    kind = Production._shipped().get(name.lower())
-    if kind is None:
+    kinds = Production._shipped()
+    if name.lower() not in kinds:
         return name  # Model reports it, together with any other fault.
-    accepted, given = inspect.signature(kind).parameters, {}
-    for flag, option in _OF_THE_CURVE.items():
-        if getattr(args, flag) is None:
-            continue
-        if option not in accepted:
-            raise InputError(f"--{flag.replace('_', '-')} does not apply to the {name} model.")
-        given[option] = getattr(args, flag)
-    return kind(**given)
+
+    def takes(model: str, option: str) -> bool:
+        return (
+            model.lower() in kinds and option in inspect.signature(kinds[model.lower()]).parameters
+        )
+
+    given = {flag: value for flag in _OF_THE_CURVE if (value := getattr(args, flag)) is not None}
+    # Among several models, an option goes to those that it applies to.
+    models = args.model if isinstance(args.model, list) else [name]
+    for flag in given:
+        if not any(takes(model, _OF_THE_CURVE[flag]) for model in models):
+            raise InputError(f"--{flag.replace('_', '-')} does not apply to {' or '.join(models)}.")
+    options = {_OF_THE_CURVE[flag]: value for flag, value in given.items()}
+    return kinds[name.lower()](**{key: value for key, value in options.items() if takes(name, key)})

@@ -29,7 +29,7 @@ def draws_last(draws: xr.Dataset) -> dict[str, np.ndarray]:
 
 def scalars(draws: xr.Dataset, year: int | None) -> dict[str, np.ndarray]:
     """The draws behind each row of a summary, with yearly quantities in the given year."""
-    if "year" in draws.dims:
+    if year is not None:
         draws = draws.sel(year=year)
     found = {}
     for name, values in draws_last(draws).items():

@@ -1,10 +1,14 @@
 """From a bound model to a ``Fit``."""
 
+import copy
+import itertools
 import secrets
 import sys
 import warnings
+from collections.abc import Callable
 from dataclasses import replace
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -15,6 +19,7 @@ from bayesfish.fit.causes import likely_causes
 from bayesfish.fit.result import Fit
 from bayesfish.model.problem import Problem
 from bayesfish.sampling import escalation
+from bayesfish.sampling.convergence import Convergence
 from bayesfish.sampling.density import Density
 from bayesfish.sampling.nuts import CHAINS
 
@@ -27,38 +32,82 @@ def fit_problem(
     escalate: bool = True,
     progress: bool | None = None,
     warn: bool = True,
+    most_attempts: int | None = None,
 ) -> Fit:
     seed = checked_seed(seed)
-    if not isinstance(draws, Integral) or draws < 100:
-        raise InputError(f"draws must be a whole number, 100 or more; got {draws!r}.")
-    if progress is None:
-        progress = sys.stderr.isatty() or "ipykernel" in sys.modules
+    borrowed, lender_notes = _borrowed(problem, seed=seed, draws=draws, progress=progress)
     density = Density(problem)
-    posterior = xr.Dataset()
 
-    def reported(points: np.ndarray) -> dict[str, np.ndarray]:
-        nonlocal posterior
+    def posterior_of(points: np.ndarray) -> xr.Dataset:
         with np.errstate(all="ignore"):
             state = problem.state(density.split(points))
+            state.p |= borrowed
             variables = problem.variables(state, np.random.default_rng(seed))
-        posterior = labelled.dataset(
-            variables | density.added_variables(points), problem.coords(), CHAINS
-        )
-        return labelled.scalars(posterior, problem.status_year)
+        variables |= density.added_variables(points, state.log_depletion)
+        return labelled.dataset(variables, problem.coords(), CHAINS)
 
-    runs = escalation.attempts(
-        density, problem.starting_points, reported, seed=seed, draws=draws, progress=progress
+    posterior, stats, verdict = converged_draws(
+        density,
+        problem.starting_points,
+        posterior_of,
+        status_year=problem.status_year,
+        seed=seed,
+        draws=draws,
+        most_attempts=most_attempts if escalate else 1,
+        progress=progress,
     )
-    run, verdict = list(runs)[-1] if escalate else next(runs)
-    stats = labelled.dataset({k: ((), x.ravel()) for k, x in run.stats.items()}, {}, CHAINS)
     fit = Fit._of(problem, posterior, stats, verdict, seed, storage.versions())
     if not verdict.converged:
         fit.convergence = replace(verdict, advice=likely_causes(fit))
-    own_notes = [*problem.notes, *problem.cautions(fit._state)]
+    own_notes = [*problem.notes, *lender_notes, *problem.cautions(fit._state)]
     fit.notes = (*problem.stock.notes, *own_notes)
     for note in [*own_notes, *([] if fit.converged else [str(fit.convergence)])] if warn else []:
         warnings.warn(note, AssessmentWarning, stacklevel=3)
     return fit
+
+
+def converged_draws(
+    density: Density,
+    starting_points: escalation.StartingPoints,
+    posterior_of: Callable[[np.ndarray], xr.Dataset],
+    *,
+    seed: int,
+    draws: int,
+    progress: bool | None,
+    status_year: int | None = None,
+    most_attempts: int | None = None,
+) -> tuple[xr.Dataset, xr.Dataset, Convergence]:
+    """The posterior, sampler statistics and verdict of the last attempt that was needed."""
+    if not isinstance(draws, Integral) or draws < 100:
+        raise InputError(f"draws must be a whole number, 100 or more; got {draws!r}.")
+    if progress is None:
+        progress = sys.stderr.isatty() or "ipykernel" in sys.modules
+    posterior = xr.Dataset()
+
+    def reported(points: np.ndarray) -> dict[str, np.ndarray]:
+        nonlocal posterior
+        posterior = posterior_of(points)
+        return labelled.scalars(posterior, status_year)
+
+    runs = escalation.attempts(
+        density, starting_points, reported, seed=seed, draws=draws, progress=progress
+    )
+    *_, (run, verdict) = itertools.islice(runs, most_attempts)
+    stats = labelled.dataset({k: ((), x.ravel()) for k, x in run.stats.items()}, {}, CHAINS)
+    return posterior, stats, verdict
+
+
+def _borrowed(problem: Problem, **options: Any) -> tuple[dict[str, np.ndarray], list[str]]:
+    """Draws of parameters that another curve's fit supplies, and any doubt about that fit."""
+    lender = copy.copy(problem.model)
+    curve = lender.production._borrows_from()
+    if curve is None or not problem.is_whole:
+        return {}, []
+    lender.production = curve
+    fit = fit_problem(lender._bind(problem.stock), warn=False, **options)
+    names = list(problem.model.production.parameters)
+    doubt = f"{', '.join(names)} comes from a {curve.name} fit that is {fit.convergence}"
+    return {name: fit._state.p[name] for name in names}, [] if fit.converged else [doubt]
 
 
 def checked_seed(seed: int | None) -> int:

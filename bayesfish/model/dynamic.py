@@ -8,10 +8,10 @@ import numpy as np
 from bayesfish import math as xp
 from bayesfish.errors import InputError
 from bayesfish.math import Array, Parameters
-from bayesfish.model import depletion, forcing
+from bayesfish.model import depletion, forcing, mortality, smoothing
 from bayesfish.model.dynamics import CatchDriven, Dynamics, EffortDriven, Path
 from bayesfish.model.observations import Observations
-from bayesfish.model.problem import Problem, State, Variables, by_draw
+from bayesfish.model.problem import Problem, Reference, State, Variables, by_draw
 from bayesfish.priors import Prior
 from bayesfish.priors.families import FLAT
 from bayesfish.production import shape_for
@@ -57,6 +57,7 @@ class DynamicProblem(Problem):
         self._use("initial_depletion")
         if model.process is not None:
             self.free["log_depletion"] = (len(self.years),)
+            self.data |= smoothing.data(self.observations, self.years)
             for name, default in model.process.parameters.items():
                 self._use(name, default)
         if len(self.observations):
@@ -65,9 +66,15 @@ class DynamicProblem(Problem):
 
     def _add_curve_parameters(self) -> None:
         production = self.model.production
-        for name in ("r", "F_MSY", "K", "MSY"):
-            if name in self._available:
-                self._use(name)
+        stated = [name for name in (*production._rate_names, "K", "MSY") if name in self._available]
+        if {"K", "MSY"} <= set(stated) and not (
+            production._rate_names and production._is_proportional
+        ):
+            raise InputError(f"{production.name} takes a prior on K or on MSY, but not on both.")
+        for name in stated:
+            self._use(name)
+        if production._splits_mortality:
+            self.priors["M"] = self._available["M"]
         for name, default in production.parameters.items():
             if name != "m":
                 self._use(name, default)
@@ -109,14 +116,15 @@ class DynamicProblem(Problem):
         per_effort = observations.value / np.where(observations.is_yield, effort, 1.0)
         bounds = observations.bounds()
         level = np.add.reduceat(np.log(per_effort), bounds[:-1]) / np.diff(bounds)
+        centred = flat & ((leader > 0) | (not self.by_effort)) & (model.process is None)
         self.data |= {
             "q_flat": flat * 1.0,
             "q_level": flat * level[leader],
             "q_tilt": (flat & in_q & (leader == np.arange(len(leader)))) * 1.0,
-            # The q that drives the dynamics cannot itself depend on them.
-            "q_centring": (flat & ((leader > 0) | (not self.by_effort))) / np.diff(bounds)[leader],
-            "q_first": bounds[leader],
-            "q_last": bounds[leader + 1],
+            # Neither the q that drives the dynamics nor one that anchors them can depend on them.
+            "q_centring": centred / np.diff(bounds)[leader],
+            "q_leader": leader,
+            "series_bounds": bounds,
         }
 
     def _add_depletion_priors(self) -> None:
@@ -151,16 +159,17 @@ class DynamicProblem(Problem):
         if "B_MSY_over_K" in p:
             p["m"] = shape_for(p["B_MSY_over_K"])
         if "r" not in p:
-            if "F_MSY" not in p:
+            if "K" in p and "MSY" in p:
                 p["F_MSY"] = p["MSY"] / (p["K"] * curve.peak({**p, "r": 1.0})[0])
-            p["r"] = curve.rate_for(p["F_MSY"], p)
+            p["r"] = curve.rate_for(p.get("F_MSY"), p)
         top, rate = curve.peak(p)
         p.setdefault("F_MSY", rate)
         if "K" not in p:
             p["K"] = p["MSY"] / (top * p["F_MSY"])
         p["B_MSY"] = top * p["K"]
         p.setdefault("MSY", p["B_MSY"] * p["F_MSY"])
-        return p
+        renamed = dict(zip(Reference(), self.reference, strict=True))
+        return {renamed.get(name, name): value for name, value in p.items()}
 
     def parameters(self, raw: Data, data: Data) -> dict[str, Array]:
         """All parameters. A flat q is complete only after ``centre_q``."""
@@ -171,8 +180,7 @@ class DynamicProblem(Problem):
 
     def centre_q(self, q: Array, log_depletion: Array, data: Data) -> Array:
         """Measure each flat level from its series' mean log depletion, which decouples the two."""
-        running = xp.concatenate([xp.zeros_like(log_depletion[:1]), log_depletion.cumsum(axis=0)])
-        total = running[data["q_last"]] - running[data["q_first"]]
+        total = xp.sums_between(log_depletion, data["series_bounds"])[data["q_leader"]]
         return q * xp.exp(-data["q_centring"] * total)
 
     def driving(self, raw: Data, data: Data) -> Array:
@@ -210,6 +218,13 @@ class DynamicProblem(Problem):
         later = self.dynamics.between(yearly, pressure, p).deviations
         return self.model.process._log_density(xp.concatenate([first, later]), p)
 
+    def smoothed(self, z: Array, p: Parameters, driving: Array, data: Data) -> tuple[Array, Array]:
+        """Yearly log depletion from the sampler's coordinates, and the log Jacobian."""
+        unfished = self.expectation(p, 0.0, driving, data) if "q" in p else None
+        anchor, spread = smoothing.anchors(unfished, p, data)
+        pressure = self.dynamics.pressure(driving, p)
+        return smoothing.states(z, anchor, spread, self.dynamics, pressure, p)
+
     def declare(self, data: Data, raw: Data) -> Any:
         from bayesfish.model.graph import declare_dynamics
 
@@ -225,13 +240,13 @@ class DynamicProblem(Problem):
         return (self.dynamics.shortfall(self.path(state), pressure, state.p) > 0).any(axis=0)
 
     def cautions(self, state: State) -> list[str]:
-        share = self.shortfall(state).mean()
-        if share <= 0.05:
-            return []
-        return [
-            f"In {share:.0%} of the draws some year's catch takes nearly all the biomass there "
-            "is. Use more steps a year, and check the units of any prior on K, MSY or q."
-        ]
+        found = mortality.cautions(self.priors["M"], state.p["c"]) if "growth" in state.p else []
+        if (share := self.shortfall(state).mean()) > 0.05:
+            found.append(
+                f"In {share:.0%} of the draws some year's catch takes nearly all the biomass there "
+                "is. Use more steps a year, and check the units of any prior on K, MSY or q."
+            )
+        return found
 
     def fingerprint(self, state: State) -> list[float]:
         path, process = self.path(state), self.model.process
@@ -242,11 +257,12 @@ class DynamicProblem(Problem):
         data, draws = by_draw(self.data), next(iter(raw.values())).shape[-1]
         p = {name: x + np.zeros(draws) for name, x in self.parameters(raw, data).items()}
         driving = self.driving(raw, data)
-        yearly = raw.get("log_depletion")
-        if yearly is None:
+        if "log_depletion" in raw:
+            yearly, _ = self.smoothed(raw["log_depletion"], p, driving, data)
+        else:
             yearly = self.forward(p, self.dynamics.pressure(driving, p), shocks)
         state = State(p, yearly, driving)
-        if "q" in p:
+        if "q" in p and self.data["q_centring"].any():
             p["q"] = self.centre_q(p["q"], self.observed_depletion(self.path(state), data), data)
         return state
 
@@ -264,23 +280,28 @@ class DynamicProblem(Problem):
     def starting_points(self, rng: np.random.Generator, n: int) -> dict[str, np.ndarray]:
         raw = self._draw_parameters(rng, n)
         if "log_depletion" in self.free:
-            jitter = 0.03 * rng.standard_normal((len(self.years), n))
-            raw["log_depletion"] = np.log(rng.uniform(0.3, 0.9, n)) + jitter
+            raw["log_depletion"] = 0.3 * rng.standard_normal((len(self.years), n))
+            for block in self.space.blocks:
+                if block.form is None:
+                    raw[block.raw_name] = raw[block.raw_name] + rng.uniform(0, 1.5, n)
         return raw
 
     def prior_state(self, rng: np.random.Generator, n: int) -> State:
         raw, process = self._draw_parameters(rng, n), self.model.process
         shocks = process.draw_shocks(rng, (len(self.years), n)) if process else None
         state = self.state(raw, shocks)
-        level = next((b for b in self.space.blocks if b.form is None), None)
-        if self.by_effort and level is not None and self.data["q_flat"][0]:
-            # A flat prior has no draws, so q is moved until the yields are of the observed size.
-            yields = self.observations.select(self.observations.is_yield, self.observations.names)
-            for _ in range(8):
-                gap = np.log(yields.value)[:, None] - self.log_expected(state, yields)
-                moved = raw[level.raw_name][0] + gap.mean(axis=0)
-                raw[level.raw_name][0] = np.clip(moved, -1.0, 1.5)
-                state = self.state(raw, shocks)
+        flat = next((block for block in self.space.blocks if block.form is None), None)
+        if flat is None:
+            return state
+        # A flat prior has no draws, so each q is moved until its series is of the observed size.
+        bounds = self.data["series_bounds"]
+        for _ in range(8 if self.by_effort else 1):
+            gap = np.log(self.data["value"])[:, None] - self.log_expected(state, self.observations)
+            mean_gap = xp.sums_between(gap, bounds) / np.diff(bounds)[:, None]
+            raw[flat.raw_name] = raw[flat.raw_name] + mean_gap[flat.members]
+            if self.by_effort and self.data["q_flat"][0]:  # More effort need not bring more yield.
+                raw[flat.raw_name][0] = np.minimum(raw[flat.raw_name][0], 1.5)
+            state = self.state(raw, shocks)
         return state
 
     def log_priors(self, state: State) -> dict[str, np.ndarray]:
@@ -298,6 +319,7 @@ class DynamicProblem(Problem):
         found: dict[str, tuple[Any, Array]] = {name: ((), p[name]) for name in first}
         if "q" in p:
             found[names.effort] = (("index",), p[names.F] / p["q"])
+        p = {**p, **self.model.production._quantities(p)}
         for name in dict.fromkeys(["K", "r", *p]):
             found[name] = (("index",) if name in ("q", "sigma_index") else (), p[name])
         by_year = {
@@ -311,6 +333,9 @@ class DynamicProblem(Problem):
 
     def variables(self, state: State, rng: np.random.Generator) -> Variables:
         p, no_year = state.p, np.full((1, 1), np.nan)
+        if self.model.production._splits_mortality and "M" not in p:
+            p["M"] = mortality.draw_mortality(self.priors["M"], p["c"], rng)
+            p["growth"] = p["M"] - p["c"]
         pressure = self.dynamics.pressure(state.forcing, p)
         F = xp.concatenate([self.dynamics.fishing_rate(self.path(state), pressure), no_year])
         found = self.reported(p, state.log_depletion, F)

@@ -111,10 +111,10 @@ class Dynamics:
             else starts
             for k in self.lags
         ]
-        ends = self._through_year(earlier, pressure, p)
+        ends = self.through_year(earlier, pressure, p)
         return self._path(starts, ends, yearly[1:] - ends[-1], yearly)
 
-    def _through_year(self, states: Sequence[Array], pressure: Array, p: Parameters) -> Array:
+    def through_year(self, states: Sequence[Array], pressure: Array, p: Parameters) -> Array:
         if self.steps == 1:
             return self.step(pressure, states, p)[None]
         return xp.scan(
@@ -219,7 +219,7 @@ class EffortDriven(Dynamics):
         F: Array = None,
     ) -> Year:
         def fish(F: Array) -> Year:
-            ends = self._through_year([history[-k] for k in self.lags], F, p)
+            ends = self.through_year([history[-k] for k in self.lags], F, p)
             path = self._one_year(history[-1], ends, deviation)
             return Year(path.fine[-1], F * p["K"] * np.exp(path.log_mean[0]), F, path.log_mean[0])
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pytensor
 import pytensor.tensor as pt
+from pytensor.graph.replace import graph_replace
 
 from bayesfish._stacks import pymc as pm
 from bayesfish.math import Array
@@ -46,6 +47,18 @@ def build(problem: Problem) -> pm.Model:
         if problem.model.extend is not None:
             problem.model.extend(model, problem.stock)
     return model
+
+
+def sampled_density(model: pm.Model) -> tuple[Array, list[Array]]:
+    """The model's log density and its inputs, with the path in the sampler's coordinates."""
+    logp, inputs = model.logp(), model.value_vars
+    if not hasattr(model, "bayesfish_smoothing"):
+        return logp, inputs
+    z, *from_random_variables = model.bayesfish_smoothing
+    path, log_jacobian = model.replace_rvs_by_values(from_random_variables)
+    states = model.rvs_to_values[model["log_depletion"]]
+    logp = graph_replace(logp, {states: path}) + log_jacobian
+    return logp, [z if variable is states else variable for variable in inputs]
 
 
 def _coordinate(block: Block, data: Mapping[str, Array]) -> Array:
@@ -90,6 +103,8 @@ def declare_dynamics(
     else:
         yearly = _biomass_path(problem, p, pressure)
         path = dynamics.between(yearly, pressure, p)
+        z = pt.vector("log_depletion")
+        pm.modelcontext(None).bayesfish_smoothing = (z, *problem.smoothed(z, p, driving, data))
     pm.Potential("catch_was_taken", shortfall_penalty(dynamics.shortfall(path, pressure, p)))
     pm.Potential("depletion_priors", depletion.log_density(yearly, data))
     log_expected = None
@@ -99,9 +114,13 @@ def declare_dynamics(
         pm.Potential("q_flat_in_q", (data["q_tilt"] * pt.log(p["q"])).sum())
         log_expected = problem.expectation(p, at, driving, data)
     F = pt.concatenate([dynamics.fishing_rate(path, pressure), [np.nan]])
-    for name, (dims, value) in problem.reported(p, yearly, F).items():
-        pm.Deterministic(name, pt.as_tensor(value).copy(), dims=dims or None)
+    name_quantities(problem.reported(p, yearly, F))
     return log_expected, p.get("sigma_index")
+
+
+def name_quantities(quantities: Mapping[str, tuple[Any, Array]]) -> None:
+    for name, (dims, value) in quantities.items():
+        pm.Deterministic(name, pt.as_tensor(value).copy(), dims=dims or None)
 
 
 def _biomass_path(problem: "DynamicProblem", p: Mapping[str, Array], pressure: Array) -> Array:

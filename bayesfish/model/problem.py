@@ -31,6 +31,9 @@ class Reference(NamedTuple):
     F_ratio: str = "F_over_F_MSY"
 
 
+_PROXIES = Reference("Y_0.1", "B_0.1", "F_0.1", "f_0.1", "B_over_B_0.1", "F_over_F_0.1")
+
+
 @dataclass
 class State:
     """Draws of everything that is unknown, with the draws on the last axis."""
@@ -50,7 +53,6 @@ class Problem:
     peel or a jackknife does. The catch or effort that drives the model is kept whole.
     """
 
-    reference = Reference()
     years: np.ndarray
     """The ``year`` coordinate of the posterior."""
 
@@ -62,6 +64,7 @@ class Problem:
         without: Iterable[str] = (),
     ) -> None:
         self.model, self.stock = model, stock
+        self.reference = Reference() if model.production._has_optimum else _PROXIES
         self.notes: list[str] = list(model.production._notes())
         self.priors: dict[str, Prior] = {}
         """The priors in use, by reported name."""
@@ -146,7 +149,7 @@ class Problem:
         return self.state(self.space.draw(rng, n))
 
     def log_priors(self, state: State) -> dict[str, np.ndarray]:
-        return self.space.log_priors(state.p)
+        return self.space.log_priors({"MSY": state.p[self.reference.catch]} | state.p)
 
     def sd(self, state: State, observations: Observations) -> np.ndarray:
         data = by_draw(observations.error_data(self.model.min_index_sd))
@@ -217,6 +220,8 @@ class Problem:
     def _note_unused_priors(self) -> None:
         used = {key.partition("[")[0] for key in self.priors}
         stated = {key: key.partition("[")[0] for key in self.model.priors._own()}
+        # A resilience class is chosen for its one prior, so that too must not go unnoticed.
+        stated |= {key: key for key in self.model.priors._chosen() if key == "F_MSY"}
         if unused := [key for key, base in stated.items() if base not in used]:
             self.notes.append(
                 f"The prior on {', '.join(unused)} is not used: this model does not estimate it."

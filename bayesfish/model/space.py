@@ -55,7 +55,7 @@ class Space:
     def __init__(self, max_catch: float) -> None:
         self.blocks: list[Block] = []
         self.data: dict[str, np.ndarray] = {}
-        self._max_catch = max_catch
+        self.scales: dict[str | None, float] = {None: 1.0, "max_catch": max_catch}
 
     def add(self, parameter: str, prior: Prior) -> None:
         self._append(Block(parameter, parameter, prior._form, self._numbers(prior), None))
@@ -76,7 +76,7 @@ class Space:
         self.data[f"{parameter}_order"] = np.array([placed.index(s) for s in leader], np.int64)
 
     def _numbers(self, prior: Prior) -> np.ndarray:
-        return prior._numbers(self._max_catch if prior.relative_to else 1.0)
+        return prior._numbers(self.scales[prior.relative_to])
 
     def _append(self, block: Block) -> None:
         self.blocks.append(block)

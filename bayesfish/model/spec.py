@@ -8,8 +8,10 @@ from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
 from bayesfish.data import Stock
+from bayesfish.equilibrium import Equilibrium
 from bayesfish.errors import InputError, unknown_name
 from bayesfish.model.dynamic import DynamicProblem
+from bayesfish.model.equilibrium import EquilibriumProblem
 from bayesfish.model.problem import Problem
 from bayesfish.observation import Observation
 from bayesfish.priors import Priors, load
@@ -188,7 +190,8 @@ class Model:
                 f"expected a Stock, got {type(stock).__name__}. Make one with bf.read_stock or "
                 "bf.Stock.from_frame."
             )
-        return DynamicProblem(self, stock, last_year, tuple(without))
+        kind = EquilibriumProblem if isinstance(self.production, Equilibrium) else DynamicProblem
+        return kind(self, stock, last_year, tuple(without))
 
     def _with_priors(self, priors: Mapping[str, Any]) -> "Model":
         changed = copy.copy(self)
@@ -204,7 +207,14 @@ class Model:
 
     def _structure(self) -> Any:
         errors = repr(self.process), repr(self.observation)
-        return self.name, self.production._lags(), errors, self.driver, self.steps
+        return (
+            self.name,
+            self.production._lags(),
+            self.production._has_optimum,
+            errors,
+            self.driver,
+            self.steps,
+        )
 
     def _to_dict(self) -> dict[str, Any]:
         production = self.production._to_dict()
@@ -234,6 +244,9 @@ class Model:
         options = [f"{name}={value!r}" for name in _OPTIONS if (value := getattr(self, name))]
         absent = {"m", "B_MSY_over_K", "rho", "sigma_process", "c", "M", "U_max"}
         absent -= {name for part in self._components() for name in part.parameters}
+        absent -= {"M"} if self.production._splits_mortality else set()
+        absent |= set() if self.production._rate_names else {"r", "F_MSY"}
+        absent |= {"r", "F_MSY", "q", "initial_depletion"} if "U_max" not in absent else set()
         absent -= {"B_MSY_over_K"} if "m" not in absent else set()
         priors = {name: prior for name, prior in self.priors.items() if name not in absent}
         return "\n".join(

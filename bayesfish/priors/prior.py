@@ -82,7 +82,7 @@ class Prior:
     on_variance : bool
         The family describes the square of the parameter.
     relative_to : str or None
-        ``"max_catch"`` when the numbers are multiples of the largest catch.
+        ``"max_catch"`` or ``"max_cpue"`` when the numbers are multiples of that.
     note : str
         The reasoning behind it.
     """
@@ -217,5 +217,5 @@ class Prior:
         }
         parts = [text + (" on the variance" if self.on_variance else "")]
         parts += [f"{word} {bound:g}" for word, bound in bounds.items() if bound is not None]
-        parts += ["in multiples of the largest catch"] if self.relative_to else []
+        parts += [f"in multiples of the largest {self.relative_to[4:]}"] if self.relative_to else []
         return ", ".join(parts)

@@ -19,6 +19,7 @@ _TABLES = ("q", "sigma_index", "depletion")
 _SYNONYMS = ({"r", "F_MSY"}, {"m", "B_MSY_over_K"})
 _DOMAINS = {"rho": (-1.0, 1.0), "B_MSY_over_K": (0.0, 1.0)}
 _IN_CATCH_UNITS = ("K", "MSY")
+_SCALES = {"K": "max_catch", "MSY": "max_catch", "U_max": "max_cpue"}
 
 
 @dataclass(frozen=True)
@@ -192,13 +193,13 @@ def _checked(name: str, prior: Prior) -> Prior:
         raise InputError(f"only {', '.join(_TABLES)} can be given by index or year.")
     if base == "depletion" and not re.fullmatch(r"\d+|final|all", member or ""):
         raise InputError("name the year, as in [depletion.1995], or use final or all.")
-    if prior.relative_to and base not in _IN_CATCH_UNITS:
-        raise InputError("only K and MSY can be relative to the largest catch.")
+    if prior.relative_to not in (None, _SCALES.get(base)):
+        raise InputError("only K and MSY can be relative to max_catch, and U_max to max_cpue.")
     if prior.on_variance and not base.startswith("sigma"):
         raise InputError("only a standard deviation's prior can be stated on the variance.")
     if not prior.is_proper and base != "depletion" and (base != "q" or _has_bounds(prior)):
         raise InputError("a flat prior needs lower and upper, or the posterior may not exist.")
-    known = base in (*_TABLES, *_IN_CATCH_UNITS, *_DOMAINS, *set.union(*_SYNONYMS))
+    known = base in (*_TABLES, *_SCALES, *_DOMAINS, *set.union(*_SYNONYMS))
     if known or base in ("initial_depletion", "sigma_process", "c", "M"):
         return prior._within(*_DOMAINS.get(base, (0.0, math.inf)))
     return prior if prior.is_fixed else prior._within(min(prior.lower or 0.0, 0.0), math.inf)

@@ -63,9 +63,9 @@ def _modifiers(given: dict[str, Any]) -> dict[str, Any]:
     for low, high in (("lower", "upper"), ("soft_lower", "soft_upper")):
         if found.get(low, -math.inf) >= found.get(high, math.inf):
             raise InputError(f"{low} ({found[low]:g}) must be below {high} ({found[high]:g}).")
-    for key, allowed in (("on", "variance"), ("relative_to", "max_catch")):
-        if given.get(key, allowed) != allowed:
-            raise InputError(unknown_name(f"value of {key}", given[key], [allowed]))
+    for key, allowed in (("on", ["variance"]), ("relative_to", ["max_catch", "max_cpue"])):
+        if key in given and given[key] not in allowed:
+            raise InputError(unknown_name(f"value of {key}", given[key], allowed))
     return found | {
         "on_variance": "on" in given,
         "relative_to": given.get("relative_to"),

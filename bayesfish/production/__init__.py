@@ -15,10 +15,22 @@ from bayesfish.production.generalized import (
     Schaefer,
     ThetaLogistic,
 )
+from bayesfish.production.jensen import (
+    JensenAsymptotic,
+    JensenLagged,
+    JensenLogistic,
+    JensenRecruitment,
+    JensenRicker,
+)
 
 __all__ = [
     "Fletcher",
     "Fox",
+    "JensenAsymptotic",
+    "JensenLagged",
+    "JensenLogistic",
+    "JensenRecruitment",
+    "JensenRicker",
     "PellaTomlinson",
     "PellaTomlinsonFixedHeight",
     "Production",

@@ -32,6 +32,10 @@ class Production(Component):
     _drivers: ClassVar[tuple[str, ...]] = ("catch", "effort")
     """What may drive the dynamics; the first is the default."""
     _default_process: ClassVar[str | None] = "lognormal"
+    _rate_names: ClassVar[tuple[str, ...]] = ("r", "F_MSY")
+    _has_optimum: ClassVar[bool] = True
+    _is_proportional: ClassVar[bool] = True
+    _splits_mortality: ClassVar[bool] = False
     _lowest_shape: ClassVar[float] = 0.0
     _effort_steps: ClassVar[int] = 8
     """Steps a year that ``_flow`` needs to be accurate."""
@@ -91,6 +95,10 @@ class Production(Component):
     def _quantities(self, p: Parameters) -> dict[str, Array]:
         """Further quantities to report, in the user's units."""
         return {}
+
+    def _borrows_from(self) -> "Production | None":
+        """A curve whose fit to the same data supplies the draws of this one's own parameters."""
+        return None
 
     def _refusals(self, *, steps: int, has_process: bool) -> list[str]:
         """Why this curve cannot be used with these options."""

@@ -49,7 +49,7 @@ class _Generalized(Production):
 def _box_cox(log_x: Array, power: Array) -> Array:
     """(x^power − 1) / power. A constant power needs no guard, and so compiles to less."""
     if isinstance(power, float):
-        return xp.expm1(power * log_x) / power if abs(power) > 1e-12 else log_x
+        return (xp.exp(power * log_x) - 1) / power if abs(power) > 1e-12 else log_x
     return log_x * xp.exprel(power * log_x)
 
 

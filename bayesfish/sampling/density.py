@@ -22,6 +22,7 @@ _C_DENSITY = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_uint64, *[ctypes.c_void_p
 class _Graph(NamedTuple):
     model: Any
     logp: Any
+    inputs: list[Any]
     data: list[Any]
 
 
@@ -35,28 +36,33 @@ def _graph_of(problem: Problem) -> tuple[_Graph, dict[Any, np.ndarray]]:
     if problem.model._is_shipped() and key in _graphs:
         known = _graphs[key]
         return known, {x: problem.data[x.name.removesuffix("_data")] for x in known.data}
-    model = graph.build(problem)
-    if model.discrete_value_vars:
-        raise InputError("added variables must be continuous, for the sampler needs gradients.")
-    logp = model.logp()
-    leaves = graph_inputs([logp])
-    built = _Graph(model, logp, [leaf for leaf in leaves if hasattr(leaf, "get_value")])
+    built, data = _with_data(graph.build(problem))
     if problem.model._is_shipped():
         _graphs[key] = built
-    return built, {leaf: leaf.get_value() for leaf in built.data}
+    return built, data
+
+
+def _with_data(model: Any) -> tuple[_Graph, dict[Any, np.ndarray]]:
+    if model.discrete_value_vars:
+        raise InputError("added variables must be continuous, for the sampler needs gradients.")
+    logp, inputs = graph.sampled_density(model)
+    leaves = [leaf for leaf in graph_inputs([logp]) if hasattr(leaf, "get_value")]
+    return _Graph(model, logp, inputs, leaves), {leaf: leaf.get_value() for leaf in leaves}
 
 
 class Density:
     """The log density over one flat vector that holds the sampled variables in order."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, source: Any) -> None:
+        """``source`` is a problem, or any PyMC model with continuous variables."""
         with graph.without_c_compiler():
-            self._graph, data = _graph_of(problem)
-            variables = self._graph.model.value_vars
-            added = [x.name for x in variables if x.name not in problem.free]
+            is_ours = isinstance(source, Problem)
+            self._graph, data = _graph_of(source) if is_ours else _with_data(source)
+            variables, known = self._graph.inputs, source.free if is_ours else {}
+            added = [x.name for x in variables if x.name not in known]
             start = self._graph.model.initial_point(random_seed=0) if added else {}
-            self._added_start = {name: start[name][..., None] for name in added}
-            shapes = {x: problem.free.get(x.name, np.shape(start.get(x.name))) for x in variables}
+            self.added_start = {name: start[name][..., None] for name in added}
+            shapes = {x: known.get(x.name, np.shape(start.get(x.name))) for x in variables}
             self.shapes = {variable.name: shape for variable, shape in shapes.items()}
             ends = np.cumsum([0, *map(math.prod, shapes.values())]).tolist()
             self.slices = {name: slice(*ends[i : i + 2]) for i, name in enumerate(self.shapes)}
@@ -71,7 +77,7 @@ class Density:
 
     def _compiled_by_pytensor(self) -> cache.Code:
         """The slow road, for users' terms with operations that the kernel lacks."""
-        variables, logp = self._graph.model.value_vars, self._graph.logp
+        variables, logp = self._graph.inputs, self._graph.logp
         gradient = pymc.pytensorf.gradient(logp, variables)
         function = pymc.pytensorf.compile(variables, [logp, gradient], mode="NUMBA")
         lock = threading.Lock()
@@ -101,7 +107,7 @@ class Density:
 
     def join(self, raw: Mapping[str, np.ndarray]) -> np.ndarray:
         """Draws of the variables as a (size, draws) array."""
-        draws, raw = max(x.shape[-1] for x in raw.values()), self._added_start | dict(raw)
+        draws, raw = max(x.shape[-1] for x in raw.values()), self.added_start | dict(raw)
         parts = [np.broadcast_to(raw[name], (*shape, draws)) for name, shape in self.shapes.items()]
         return np.concatenate([part.reshape(-1, draws) for part in parts])
 
@@ -111,18 +117,26 @@ class Density:
             for name, shape in self.shapes.items()
         }
 
-    def added_variables(self, points: np.ndarray) -> Variables:
-        """Draws of the variables that a user's ``extend`` named."""
+    def added_variables(self, points: np.ndarray, log_depletion: Any = None) -> Variables:
+        """Draws of the variables that bayesfish did not name itself."""
         model = self._graph.model
-        added = [x for x in model.unobserved_RVs if x.name not in model.bayesfish_names]
+        ours = getattr(model, "bayesfish_names", ())
+        added = [x for x in model.unobserved_RVs if x.name not in ours]
         if not added:
             return {}
         with graph.without_c_compiler():
             function = pymc.pytensorf.compile(
                 model.value_vars, model.replace_rvs_by_values(added), on_unused_input="ignore"
             )
-        rows = [function(*self.split(point).values()) for point in points.T]
+        raw = self.split(points)
+        raw |= {"log_depletion": log_depletion} if ours and "log_depletion" in raw else {}
+        rows = [function(*(x[..., i] for x in raw.values())) for i in range(points.shape[1])]
         return {
-            x.name: (tuple(f"{x.name}_dim_{i}" for i in range(x.ndim)), np.stack(draws, axis=-1))
+            x.name: (_dims(model, x), np.stack(draws, axis=-1))
             for x, draws in zip(added, zip(*rows, strict=True), strict=True)
         }
+
+
+def _dims(model: Any, variable: Any) -> tuple[str, ...]:
+    numbered = (f"{variable.name}_dim_{axis}" for axis in range(variable.ndim))
+    return tuple(model.named_vars_to_dims.get(variable.name) or numbered)

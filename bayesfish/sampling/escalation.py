@@ -11,6 +11,7 @@ from bayesfish.sampling import nuts
 from bayesfish.sampling.convergence import Convergence, diagnose
 from bayesfish.sampling.density import Density
 
+StartingPoints = Callable[[np.random.Generator, int], Mapping[str, np.ndarray]]
 _CANDIDATES = 40
 
 
@@ -25,7 +26,7 @@ ATTEMPTS = (Attempt(500, 2, 0.9), Attempt(1000, 4, 0.97), Attempt(2000, 12, 0.99
 
 def attempts(
     density: Density,
-    starting_points: Callable[[np.random.Generator, int], Mapping[str, np.ndarray]],
+    starting_points: StartingPoints,
     reported: Callable[[np.ndarray], Mapping[str, np.ndarray]],
     *,
     seed: int,
@@ -64,7 +65,7 @@ def attempts(
 
 def _starts(
     density: Density,
-    starting_points: Callable[[np.random.Generator, int], Mapping[str, np.ndarray]],
+    starting_points: StartingPoints,
     rng: np.random.Generator,
 ) -> Callable[[int], np.ndarray]:
     """Each chain starts at the best of its own few draws from the priors, so they stay apart."""

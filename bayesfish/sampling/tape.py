@@ -73,6 +73,10 @@ class Tape:
             return b if self._value_of[a] else self.zero
         elif (op is Op.SUB and b == self.zero) or (op in (Op.DIV, Op.POW) and b == self.one):
             return a
+        elif op is Op.SUB and a == b:
+            return self.zero
+        elif op is Op.DIV and self._value_of.get(b):
+            return self.record(Op.MUL, a, self.constant(1 / self._value_of[b]))
         elif op is Op.POW and self._value_of.get(b) == 2:
             return self.record(Op.MUL, a, a)
         slot = self._results.setdefault((op, a, b), len(self._depth))

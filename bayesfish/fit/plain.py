@@ -1,0 +1,36 @@
+"""Sampling a small PyMC model that is not a stock assessment, such as a growth curve."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from bayesfish.fit import labelled
+from bayesfish.fit.run import checked_seed, converged_draws
+from bayesfish.sampling.convergence import Convergence
+from bayesfish.sampling.density import Density
+from bayesfish.sampling.nuts import CHAINS
+
+
+def sample_model(
+    model: Any, *, seed: int | None = None, draws: int = 1000, progress: bool | None = None
+) -> tuple[xr.Dataset, xr.Dataset, Convergence]:
+    """The posterior of every named variable, the sampler's statistics and the verdict."""
+    density = Density(model)
+
+    def starting_points(rng: np.random.Generator, n: int) -> dict[str, np.ndarray]:
+        starts = density.added_start.items()
+        return {name: x + rng.uniform(-1, 1, (*x.shape[:-1], n)) for name, x in starts}
+
+    def posterior_of(points: np.ndarray) -> xr.Dataset:
+        coords = {dim: list(labels) for dim, labels in model.coords.items() if labels is not None}
+        return labelled.dataset(density.added_variables(points), coords, CHAINS)
+
+    return converged_draws(
+        density,
+        starting_points,
+        posterior_of,
+        seed=checked_seed(seed),
+        draws=draws,
+        progress=progress,
+    )

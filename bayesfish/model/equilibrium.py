@@ -1,0 +1,124 @@
+"""Fox's equilibrium method, bound to a stock."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+
+from bayesfish.equilibrium.curve import Curve
+from bayesfish.equilibrium.method import Equilibrium, Series
+from bayesfish.errors import InputError
+from bayesfish.math import Array, Parameters
+from bayesfish.model.observations import Observations
+from bayesfish.model.problem import Problem, State, Variables, by_draw
+from bayesfish.production import depletion_at_msy, shape_for
+from bayesfish.production.jensen import TENTH_SLOPE
+
+
+class EquilibriumProblem(Problem):
+    """``years`` are those with an averaged effort. There are no states, only parameters."""
+
+    @cached_property
+    def _series(self) -> Series:
+        assert isinstance(self.model.production, Equilibrium)
+        return self.model.production._series(self.stock)
+
+    def _all_observations(self) -> Observations:
+        self.notes += self._series.notes
+        every = Observations.of([self._series.index])
+        return every.select(np.isin(every.year, self.stock.years[self._series.usable]), every.names)
+
+    def _set_up(self) -> None:
+        if not len(self.observations):
+            raise InputError("the equilibrium method cannot be fitted without its CPUE.")
+        if self.model.share_q or self.model.share_variance:
+            raise InputError("the equilibrium method fits one series, so nothing can be shared.")
+        if "MSY" not in self._available:
+            raise InputError("the equilibrium method needs a prior on MSY; it has no K or r.")
+        known = np.isfinite(self._series.averaged)
+        self.years, self.averaged_effort = self.stock.years[known], self._series.averaged[known]
+        self.data["effort"] = self._effort_at(self.observations)
+        self.space.scales["max_cpue"] = float(self._series.index.values.max())
+        self._use("MSY")
+        self._use("U_max")
+        if self.model.production._has_optimum:
+            self._use("B_MSY_over_K" if "B_MSY_over_K" in self._available else "m")
+        self._use_by_series("sigma_index", (), {})
+
+    @property
+    def status_year(self) -> int:
+        return int(self.years[-1])
+
+    def _effort_at(self, observations: Observations) -> np.ndarray:
+        return self._series.averaged[observations.year - self.stock.years[0]]
+
+    def _parameters(self, raw: Mapping[str, Array], data: Mapping[str, Array]) -> dict[str, Array]:
+        p = self.space.values(raw, data)
+        if not self.model.production._has_optimum:
+            asymptote = p["MSY"] * (1 + TENTH_SLOPE) / TENTH_SLOPE
+            p = {self.reference.catch: p.pop("MSY"), "yield_asymptote": asymptote, "m": 0.0} | p
+        elif "B_MSY_over_K" in p:
+            p["m"] = shape_for(p["B_MSY_over_K"])
+        top = depletion_at_msy(p["m"]) if "MSY" in p else 1 / (1 + TENTH_SLOPE)
+        return p | {self._best_cpue: p["U_max"] * top}
+
+    @property
+    def _best_cpue(self) -> str:
+        return "U_opt" if self.model.production._has_optimum else "U_0.1"
+
+    def _curve(self, p: Parameters) -> Curve:
+        return Curve(p["U_max"], p["MSY"] if "MSY" in p else p["yield_asymptote"], p["m"])
+
+    def declare(self, data: Mapping[str, Array], raw: Mapping[str, Array]) -> tuple[Array, Array]:
+        from bayesfish.model.graph import name_quantities
+
+        p = self._parameters(raw, data)
+        name_quantities(self._reported(p))
+        return self._curve(p).log_cpue(data["effort"]), p["sigma_index"]
+
+    def state(self, raw: Mapping[str, np.ndarray]) -> State:
+        zeros = np.zeros(next(iter(raw.values())).shape[-1])
+        return State({k: x + zeros for k, x in self._parameters(raw, by_draw(self.data)).items()})
+
+    def equilibrium_cpue(self, state: State, effort: np.ndarray) -> np.ndarray:
+        """CPUE at each steady effort, by draw."""
+        return np.exp(self._curve(state.p).log_cpue(np.asarray(effort, dtype=float)[:, None]))
+
+    def log_expected(self, state: State, observations: Observations) -> np.ndarray:
+        return self._curve(state.p).log_cpue(self._effort_at(observations)[:, None])
+
+    def _reported(self, p: Parameters) -> Variables:
+        best_effort = (p[self.reference.catch] / p[self._best_cpue])[None]
+        found: Variables = {self.reference.catch: ((), p[self.reference.catch])}
+        found[self.reference.effort] = (("index",), best_effort)
+        return found | {k: (("index",) if k == "sigma_index" else (), x) for k, x in p.items()}
+
+    def variables(self, state: State, rng: np.random.Generator) -> Variables:
+        names, p, series = self.reference, state.p, self._series
+        found = self._reported(p)
+        cpue = self.equilibrium_cpue(state, self.averaged_effort)
+        effort = series.effort[self.years - self.stock.years[0], None]
+        best_effort = found[names.effort][1][0]
+        yearly = {
+            "depletion": cpue / p["U_max"],
+            names.B_ratio: cpue / p[self._best_cpue],
+            names.F_ratio: effort / best_effort,
+        }
+        # Pairs that are already at equilibrium say nothing about the speed of change.
+        in_time = vars(self.model.production)["averaging"] != "none"
+        fitted = np.where(self.stock.years <= self.observations.year.max(), series.cpue, np.nan)
+        if in_time and (estimates := self._curve(p).catchability(fitted, series.effort)):
+            q = estimates["q"]
+            found |= {name: (("index",), x[None]) for name, x in estimates.items()}
+            scaled = {
+                names.biomass: p[self._best_cpue] / q,
+                names.F: q * best_effort,
+                "K": p["U_max"] / q,
+            }
+            found |= {name: ((), x) for name, x in scaled.items()}
+            yearly |= {"biomass": cpue / q, "F": effort * q}
+        return found | {name: (("year",), x) for name, x in yearly.items()}
+
+    def restore(self, variables: Mapping[str, np.ndarray]) -> State:
+        own = ("MSY", "Y_0.1", "yield_asymptote", "U_max", "m", "B_MSY_over_K", "sigma_index")
+        return State({k: variables[k] for k in (*own, self._best_cpue) if k in variables})

@@ -1,0 +1,214 @@
+"""The sampled density, against SciPy and a loop written out by hand."""
+
+import itertools
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import bayesfish as bf
+from bayesfish._stacks import pymc as pm
+from bayesfish.model.graph import without_c_compiler
+from bayesfish.sampling.density import Density
+
+YEARS = np.arange(2000, 2008)
+CATCH = np.array([5.0, 9, 0, 14, 12, 8, 7, 6])
+SURVEY = bf.Index(
+    "survey", [2001, 2003, 2008], [3.0, 2.2, 2.4], se=[0.1, 0.2, 0.1], timing=[0.5, 0.25, 0]
+)
+CPUE = bf.Index("cpue", [2000, 2002, 2007], [80.0, 75, 51], timing="average")
+STOCK = bf.Stock(YEARS, CATCH, indices=[SURVEY, CPUE])
+PROCESSES = ["lognormal", "student-t", "ar1"]
+
+
+def some_points(problem, density, n=3):
+    points = density.join(problem.starting_points(np.random.default_rng(3), 40))
+    points += 0.05 * np.random.default_rng(4).standard_normal(points.shape)
+    return points[:, np.argsort([-density(point)[0] for point in points.T])[:n]]
+
+
+def shock_density(process, deviations, sigma, rho):
+    if process == "student-t":
+        return stats.t.logpdf(deviations, 4, scale=sigma).sum()
+    lag = np.abs(np.subtract.outer(*[np.arange(len(deviations))] * 2))
+    covariance = sigma**2 * (rho if process == "ar1" else 0.0) ** lag
+    return stats.multivariate_normal.logpdf(deviations, cov=covariance)
+
+
+def index_density(observation, value, expected, sd, mean):
+    return {
+        "lognormal": stats.lognorm.logpdf(value, sd, scale=expected),
+        "student-t": stats.t.logpdf(np.log(value / expected), 4, scale=sd) - np.log(value),
+        "constant-cv": stats.norm.logpdf(value, expected, sd * expected),
+        "additive": stats.norm.logpdf(value, expected, sd * mean),
+    }[observation].sum()
+
+
+def by_hand(p, P, process, observation):
+    """Schaefer under the default priors, as a density of the logs of the parameters."""
+    predicted = np.append(p["initial_depletion"], (P + p["r"] * P * (1 - P))[:-1] - CATCH / p["K"])
+    total = shock_density(process, np.log(P / predicted), p["sigma_process"], p.get("rho"))
+    at = [
+        [np.sqrt(P[1] * P[2]), P[3] ** 0.75 * P[4] ** 0.25, P[8]],
+        (P[:-1] + P[1:])[[0, 2, 7]] / 2,
+    ]
+    for i, index in enumerate(STOCK.indices):
+        sd = np.sqrt(index.se**2 + 0.05**2 + p["sigma_index"][i] ** 2)
+        expected = p["q"][i] * p["K"] * np.array(at[i])
+        total += index_density(observation, index.values, expected, sd, index.values.mean())
+    medians = {"F_MSY": (0.15, 0.8), "MSY": (0.7 * 14, 1), "initial_depletion": (0.8, 0.4)}
+    medians |= {"sigma_process": (0.1, 0.7), "sigma_index": (0.15, 1)}
+    for name, (median, sd) in medians.items():
+        total += stats.norm.logpdf(np.log(p[name] / median), scale=sd).sum()
+    if process == "ar1":
+        total += stats.norm.logpdf(p["rho"], scale=0.5) + np.log(1 - p["rho"] ** 2)
+    return total
+
+
+@pytest.mark.parametrize(
+    ("process", "observation"),
+    list(zip([*PROCESSES, "lognormal"], bf.observation.Observation._shipped(), strict=True)),
+)
+def test_density_matches_one_written_by_hand(process, observation):
+    problem = bf.Model(process=process, observation=observation, min_index_sd=0.05)._bind(STOCK)
+    density = Density(problem)
+    points = some_points(problem, density)
+    state = problem.state(density.split(points))
+    gaps = [
+        density(points[:, i])[0]
+        - by_hand(
+            {name: x[..., i] for name, x in state.p.items()},
+            np.exp(state.log_depletion[:, i]),
+            process,
+            observation,
+        )
+        for i in range(3)
+    ]
+    assert np.ptp(gaps) < 1e-8
+
+
+@pytest.mark.parametrize(("process", "steps"), [("lognormal", 1), ("student-t", 3), ("ar1", 2)])
+def test_the_scans_density_equals_the_vectorised_one(process, steps):
+    import pytensor.tensor as pt
+    from pytensor.scan.op import Scan
+    from pytensor.graph.traversal import ancestors
+
+    problem = bf.Model("pella-tomlinson", process=process, steps=steps)._bind(STOCK)
+    values = {
+        "r": 0.4,
+        "K": 120,
+        "m": 1.3,
+        "initial_depletion": 0.9,
+        "sigma_process": 0.1,
+        "rho": 0.6,
+    }
+    p = {name: pt.constant(value, dtype="float64") for name, value in values.items()}
+    shocks, pressure = np.random.default_rng(0).standard_normal(9), pt.as_tensor(CATCH / 120)
+    with without_c_compiler():
+        path = problem.forward(p, pressure, pt.as_tensor(shocks))
+        assert any(isinstance(x.owner.op, Scan) for x in ancestors([path]) if x.owner)
+        vectorised = problem.path_log_density(pt.as_tensor(path.eval()), p, pressure).eval()
+    scales = np.append(0.1, np.full(8, 0.08 if process == "ar1" else 0.1))
+    shock = stats.t(4) if process == "student-t" else stats.norm
+    assert vectorised == pytest.approx((shock.logpdf(shocks) - np.log(scales)).sum())
+
+
+def test_pymc_draws_the_path_forward_and_sees_the_same_reported_values():
+    priors = {"r": 0.4, "K": 120, "initial_depletion": 1, "sigma_process": 1e-9}
+    built = bf.Model(priors=priors).build(STOCK)
+    with without_c_compiler():
+        biomass = pm.draw(built["biomass"], random_seed=1, mode="FAST_COMPILE")
+    expected = [120.0]
+    for catch in CATCH:
+        expected.append(expected[-1] * (1 + 0.4 * (1 - expected[-1] / 120)) - catch)
+    np.testing.assert_allclose(biomass, expected, rtol=1e-6)
+
+
+CURVES = [
+    name for name, kind in bf.production.Production._shipped().items() if "catch" in kind._drivers
+]
+ERRORS = itertools.cycle(bf.observation.Observation._shipped())
+
+
+@pytest.mark.parametrize(
+    ("curve", "process", "observation"),
+    [
+        (curve, process, next(ERRORS))
+        for curve, process in zip(CURVES, itertools.cycle([None, *PROCESSES]))
+    ],
+)
+def test_the_kernels_gradient_is_pytensors(curve, process, observation):
+    model = bf.Model(curve, process=process, observation=observation, steps=2, catch_sd=0.1)
+    problem = model._bind(STOCK)
+    density, built = Density(problem), model.build(STOCK)
+    point = some_points(problem, density)[:, 0]
+    with without_c_compiler():
+        function = built.compile_fn([built.logp(), built.dlogp()], mode="FAST_COMPILE")
+        logp, gradient = function(density.split(point))
+    assert density(point)[0] == pytest.approx(logp, rel=1e-10)
+    np.testing.assert_allclose(density(point)[1], gradient, rtol=1e-7, atol=1e-9)
+
+
+@pytest.mark.parametrize("process", [None, "lognormal"])
+def test_a_catch_above_the_biomass_gives_no_nan_and_no_cliff(process):
+    problem = bf.Model(process=process, priors={"K": [20, 500]})._bind(STOCK)
+    density = Density(problem)
+    point, K = some_points(problem, density)[:, 0], density.slices["K_raw"].start
+
+    def at(log_K):
+        point[K] = log_K
+        logp, gradient = density(point)
+        return logp, gradient[K]
+
+    logp, slope = np.transpose([at(x) for x in np.linspace(np.log(0.5), np.log(300), 400)])
+    assert np.isfinite([logp, slope]).all()
+    assert logp.argmax() > 200
+
+    dynamics, pressure = problem.dynamics, np.linspace(0, 2, 20001)
+    left = np.exp(dynamics.step(pressure, [np.log(0.5)], {"r": 0.4}))
+    assert (left > 0).all()
+    assert np.abs(np.diff(left, 2)).max() < 2e-6
+    np.testing.assert_allclose(left[pressure < 0.58], 0.6 - pressure[pressure < 0.58])
+
+
+def test_rescaling_catch_and_indices_changes_only_the_units():
+    indices = [index.replace(values=index.values * 1e-4) for index in STOCK.indices]
+    rescaled = bf.Stock(YEARS, CATCH * 1e6, indices=indices)
+    found = []
+    for stock in (STOCK, rescaled):
+        problem = bf.Model(observation="additive")._bind(stock)
+        density = Density(problem)
+        points = some_points(problem, density)
+        state = problem.state(density.split(points))
+        found.append((density(points[:, 0])[1], problem.variables(state, None)))
+    np.testing.assert_allclose(found[0][0], found[1][0], rtol=1e-7, atol=1e-9)
+    factors = dict.fromkeys(["MSY", "B_MSY", "K", "biomass"], 1e6) | {"q": 1e-10, "f_opt": 1e10}
+    for name, (_, values) in found[0][1].items():
+        np.testing.assert_allclose(found[1][1][name][1], values * factors.get(name, 1), rtol=1e-9)
+
+
+def test_indices_can_share_q_and_variance_or_be_absolute():
+    late = CPUE.replace(name="late")
+    stock = bf.Stock(YEARS, CATCH, indices=[CPUE, SURVEY.replace(absolute=True), late])
+    model = bf.Model(share_q=["cpue", "late"], share_variance=[["survey", "late"]])
+    p = model._bind(stock).prior_state(np.random.default_rng(0), 5).p
+    assert (p["q"][0] == p["q"][2]).all()
+    assert (p["q"][1] == 1).all()
+    assert (p["sigma_index"][1] == p["sigma_index"][2]).all()
+    assert (p["sigma_index"][0] != p["sigma_index"][2]).all()
+
+
+@pytest.mark.parametrize(
+    ("options", "stock", "message"),
+    [
+        ({"share_q": ["cpue", "survy"]}, STOCK, "Did you mean 'survey'"),
+        ({"priors": {"q": {"cpu": 1}}}, STOCK, "Did you mean 'cpue'"),
+        ({"priors": {"depletion": {"1990": [0.2, 0.4]}}}, STOCK, "runs from 2000 to 2008"),
+        ({}, STOCK.replace(indices=()), "catch alone needs a prior on depletion"),
+        ({"driver": "effort"}, STOCK, "has no effort"),
+        ({"production": bf.production.ThetaLogistic(m=0.8)}, STOCK, "above 1"),
+    ],
+)
+def test_options_that_do_not_suit_the_stock_are_refused(options, stock, message):
+    with pytest.raises(bf.InputError, match=message):
+        bf.Model(**options).build(stock)

@@ -1,0 +1,34 @@
+import os
+import subprocess
+import sys
+
+PROBE = """
+import ctypes, sys, numpy as np
+from bayesfish.sampling import cache
+from bayesfish.sampling.tape import Op, Tape
+tape = Tape(1)
+program = tape.program(tape.record(Op.EXP, 0, 0))
+arrays = [np.ones(1), np.zeros(1), np.zeros(1), np.array([(x.ctypes.data, len(x)) for x in program])]
+call = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_uint64, *[ctypes.c_void_p] * 4)
+call(cache.kernel().address)(1, *(x.ctypes.data for x in arrays))
+print(f"{arrays[1][0]:.4f}", "compiled" if "bayesfish.sampling.kernel" in sys.modules else "reused")
+"""
+
+
+def start(folder):
+    environment = os.environ | {"BAYESFISH_CACHE": str(folder)}
+    return subprocess.Popen(
+        [sys.executable, "-c", PROBE], env=environment, stdout=subprocess.PIPE, text=True
+    )
+
+
+def test_the_cache_survives_concurrent_processes_and_damage(tmp_path):
+    for process in [start(tmp_path), start(tmp_path)]:
+        assert process.communicate()[0].startswith("2.7183")
+    assert start(tmp_path).communicate()[0] == "2.7183 reused\n"
+    (entry,) = tmp_path.iterdir()
+    content = bytearray(entry.read_bytes())
+    content[len(content) // 2] ^= 0xFF
+    entry.write_bytes(content)
+    assert start(tmp_path).communicate()[0] == "2.7183 compiled\n"
+    assert start(tmp_path).communicate()[0] == "2.7183 reused\n"
