@@ -11,3 +11,7 @@ def draws_of(fit: Any, name: str, year: int | None = None) -> np.ndarray:
     """One posterior variable, with the draws of all chains on the last axis."""
     variable = fit.posterior[[name]]
     return draws_last(variable if year is None else variable.sel(year=year))[name]
+
+
+def yearly_names(fit: Any) -> list[str]:
+    return [str(name) for name, x in fit.posterior.items() if x.dims[2:] == ("year",)]

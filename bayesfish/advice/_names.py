@@ -44,6 +44,11 @@ def unit(fit: Any, quantity: str) -> str:
     return f"{stock.catch_unit or 'catch'} ÷ {index.unit or 'index'}"
 
 
+def amount(number: str, unit: str) -> str:
+    """A number with its unit, kept apart from a unit such as "1000 t"."""
+    return f"{number} {'× ' * unit[:1].isdigit()}{unit}".strip()
+
+
 def percent(probability: float) -> str:
     """Whole percent. Draws cannot show that something is certain, so the ends are open."""
     return "<1%" if probability < 0.01 else ">99%" if probability > 0.99 else f"{probability:.0%}"

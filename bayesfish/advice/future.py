@@ -28,7 +28,7 @@ def as_scenario(given: Any) -> Scenario:
     if callable(given) and not isinstance(given, type):
         return UserRule(given)
     raise InputError(
-        f"a scenario is one of those in bf.advice, such as ICESRule(), or a function; got {given!r}."
+        f"a scenario comes from bf.advice, such as ICESRule(), or is a function; got {given!r}."
     )
 
 

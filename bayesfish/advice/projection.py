@@ -42,7 +42,7 @@ class Projection:
         self.fit, self.seed, self.advice_year = future.fit, future.seed, future.years[0]
         self.notes = (*pool.cautions(self.fit), *future.cautions())
         self._years, self._assumption = future.years, future.assumption()
-        self._scenarios = dict(scenarios)
+        self._scenarios, self._future = dict(scenarios), future
         runs = [_run(future, scenario) for scenario in scenarios.values()]
         dims = ("scenario", "year", "draw")
         self.draws = xr.Dataset(

@@ -8,6 +8,7 @@ import pandas as pd
 from bayesfish import _summary
 from bayesfish.advice import _checked, _names
 from bayesfish.advice.projection import Projection
+from bayesfish.advice.scenarios import Catch
 from bayesfish.advice.states import Limit, LimitSpec, kobe_states
 from bayesfish.errors import InputError, unknown_name
 from bayesfish.model.problem import Reference
@@ -153,6 +154,15 @@ def time_to_rebuild(
     lasting = np.logical_and.accumulate(enough[:, ::-1], axis=1).sum(axis=1)
     wait = pd.Series(enough.shape[1] - lasting, matrix.index, dtype="Int64").where(lasting > 0)
     return pd.DataFrame({"year": wait + projection.advice_year, "years": wait})
+
+
+def constant_catches(projection: Projection) -> pd.Series:
+    """The catch that each constant-catch scenario asks for, from the lowest up."""
+    found = {}
+    for name, scenario in checked(projection)._scenarios.items():
+        if isinstance(scenario, Catch) and not isinstance(scenario.value, dict):
+            found[name] = scenario.value * np.median(scenario._unit(projection._future.start)[1])
+    return pd.Series(found, dtype=float).sort_values()
 
 
 def by_the_end(projection: Projection) -> pd.DataFrame:

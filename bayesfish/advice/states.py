@@ -6,7 +6,6 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from bayesfish import _summary
 from bayesfish.advice import _checked, _names
 from bayesfish.advice._draws import draws_of
 from bayesfish.advice.pool import Assessment, warn_about
@@ -39,7 +38,7 @@ class Limit(NamedTuple):
 
     def written(self, fit: Assessment) -> str:
         if self.quantity == "biomass":
-            return f"{_summary.rounded(self.level, 4)} {fit.stock.catch_unit}".strip()
+            return _names.amount(f"{self.level:,.10g}", fit.stock.catch_unit)
         whole = "K" if self.quantity == "depletion" else _names.written(fit._reference.biomass)
         return f"{self.level:g} {whole}"
 

@@ -13,7 +13,7 @@ from bayesfish.errors import AssessmentWarning, InputError
 
 __all__ = ["main"]
 
-_COMMANDS = ("assess", "data", "priors")
+_COMMANDS = ("assess", "report", "project", "data", "priors")
 
 
 def _parser() -> argparse.ArgumentParser:

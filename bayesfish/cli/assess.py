@@ -4,20 +4,25 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+from bayesfish.cli import advice_files
+from bayesfish.cli.advice_options import add_advice_arguments, request_from_arguments
 from bayesfish.cli.data import add_stock_arguments, stock_from_arguments
 from bayesfish.cli.model import add_model_arguments, model_from_arguments
 from bayesfish.cli.output import NOT_CONVERGED, check_folder, staged, write_json
+from bayesfish.cli.report import write_report
 
 
 def register(commands: Any) -> None:
     parser = commands.add_parser(
         "assess",
         help="fit a model to a stock and write the results",
-        description="Fit a model to a stock. Writes fit.nc, summary.json, summary.csv and, "
-        "unless --fit-only is given, report.html.",
+        description="Fit a model to a stock. Writes fit.nc, summary.json and summary.csv. Then, "
+        "unless --fit-only is given, runs the checks and projections, and writes report.html with "
+        "each of its tables as CSV.",
     )
     add_stock_arguments(parser)
     add_model_arguments(parser)
+    add_advice_arguments(parser, report=True)
     parser.add_argument(
         "--fit-only", action="store_true", help="stop after the fit and its summary"
     )
@@ -29,17 +34,20 @@ def run(args: argparse.Namespace) -> int:
     from bayesfish._tables import write_csv
 
     check_folder(args.out)
+    request = None
+    if not args.fit_only:
+        request = request_from_arguments(args, args.catch_options)
+        advice_files.refuse_to_overwrite(args.out, advice_files.REPORT_TABLES)
     stock = stock_from_arguments(args)
     model = model_from_arguments(args, args.model)
     fit = model.fit(stock, seed=args.seed, draws=args.draws)
-    with staged(args.out, outdated=("report.html",)) as folder:
+    tables = (*advice_files.REPORT_TABLES, *advice_files.PROJECT_TABLES)
+    outdated = ("report.html", *advice_files.written_earlier(args.out, tables))
+    with staged(args.out, outdated=outdated) as folder:
         fit.save(folder / "fit.nc")
         write_json(folder / "summary.json", fit._summary_json())
         write_csv(fit.summary().assign(converged=fit.converged), folder / "summary.csv", index=True)
-        if not args.fit_only:
-            from bayesfish.report import report
-
-            report(fit, folder / "report.html")
-    print(*fit._heading(), fit._headline().to_string(), sep="\n")
+        headline = write_report(fit, request, not args.no_checks, folder) if request else []
+    print(*fit._heading(), fit._headline().to_string(), *headline, sep="\n")
     print(f"Written to {args.out}")
     return 0 if fit.converged else NOT_CONVERGED

@@ -5,6 +5,7 @@ from typing import Any
 
 from bayesfish.advice import _names
 from bayesfish.errors import InputError, unknown_name
+from bayesfish.fit import Fit
 from bayesfish.plot._style import plain, with_unit
 from bayesfish.priors.sets import split_name
 
@@ -29,3 +30,12 @@ def chosen(kind: str, wanted: Any, known: Iterable[str], default: Any = None) ->
     if not names:
         raise InputError(f"there is no {kind} to draw.")
     return names
+
+
+def single(fit: Any) -> Fit:
+    if not isinstance(fit, Fit):
+        raise InputError(
+            f"this figure is of one fit, not of a {type(fit).__name__}. An ensemble's own fits "
+            "are in its .fits."
+        )
+    return fit

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, cast
@@ -10,6 +10,7 @@ from typing import Any, cast
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from bayesfish import _summary
@@ -130,22 +131,35 @@ def tick(value: float, position: Any = None) -> str:
     return f"{value:,.8g}" if abs(value) < 1e8 else f"{value:.4g}"
 
 
-def legend(ax: Axes, *, columns: int = 3, handles: Sequence[Any] | None = None) -> None:
+def legend(ax: Axes, *, columns: int = 3, **options: Any) -> None:
     """A legend above the panel, where it cannot cover the data."""
+    spacing = {"borderaxespad": 0.1, "borderpad": 0.1, "columnspacing": 0.9, "handletextpad": 0.4}
     ax.legend(
-        handles=handles,
         loc="lower left",
         bbox_to_anchor=(0, 1),
         ncols=columns,
         frameon=False,
         fontsize=8.5,
-        borderaxespad=0.1,
-        borderpad=0.1,
-        columnspacing=1.0,
-        handlelength=1.5,
+        **spacing | {"handlelength": 1.5} | options,
     )
 
 
 def title(ax: Axes, text: object, *, above_legend: bool = False) -> None:
     """A user's text as the title of a panel."""
     ax.set_title(shortened(text, 36), loc="left", fontsize=10, pad=18 if above_legend else 6)
+
+
+def mark_ends(ax: Axes, x: np.ndarray, y: np.ndarray, years: np.ndarray) -> None:
+    """Name the first and last year of a path, one below its point and one above."""
+    for end, marker, offset in ((0, "s", (0, -13)), (-1, "o", (0, 7))):
+        ax.plot(x[end], y[end], marker, color="white", mec=INK, mew=1.3, ms=6.5, zorder=4)
+        ax.annotate(
+            str(years[end]),
+            (x[end], y[end]),
+            xytext=offset if y[end] > 0.08 * y.max() else (0, 7),
+            textcoords="offset points",
+            ha="center",
+            fontsize=8.5,
+            path_effects=[withStroke(linewidth=2.5, foreground="white")],
+            zorder=5,
+        )

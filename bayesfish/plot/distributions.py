@@ -1,6 +1,6 @@
 """Posterior distributions, alone and against their priors."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,22 +9,20 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from bayesfish import _summary
 from bayesfish.advice._draws import draws_of
+from bayesfish.advice.pool import Assessment
 from bayesfish.fit import Fit
 from bayesfish.plot import _style
-from bayesfish.plot._labels import axis_label, chosen
+from bayesfish.plot._labels import axis_label, chosen, single
 from bayesfish.plot.series import Names
 from bayesfish.priors import Prior
 from bayesfish.priors.sets import split_name
-
-if TYPE_CHECKING:
-    from bayesfish.advice import Ensemble
 
 _BINS = 40
 _SIZE = (4.4, 2.5)
 
 
 def posteriors(
-    fit: "Fit | Ensemble", *, quantities: Names = None, interval: float = 0.95, ax: Any = None
+    fit: Assessment, *, quantities: Names = None, interval: float = 0.95, ax: Any = None
 ) -> Figure:
     """The posteriors of MSY, B_MSY and f_opt, each with its median and interval.
 
@@ -58,7 +56,7 @@ def posteriors(
     return figure
 
 
-def usual_posteriors(fit: "Fit | Ensemble") -> list[str]:
+def usual_posteriors(fit: Assessment) -> list[str]:
     reference, rows = fit._reference, list(fit._scalars())
     efforts = [row for row in rows if split_name(row)[0] == reference.effort]
     usual = (reference.catch, reference.biomass, *(efforts or [reference.F]))
@@ -80,7 +78,7 @@ def priors(fit: Fit, *, parameters: Names = None, ax: Any = None) -> Figure:
     --------
     >>> bf.plot.priors(fit, parameters="F_MSY")
     """
-    pairs = priors_and_draws(fit)
+    pairs = priors_and_draws(single(fit))
     names = chosen("parameter with a prior", parameters, pairs)
     figure, axes = _style.panels(len(names), ax, size=_SIZE)
     for name, panel in zip(names, axes, strict=True):
@@ -129,7 +127,7 @@ def _shares(draws: np.ndarray, edges: np.ndarray) -> np.ndarray:
     return np.histogram(draws, edges)[0] / len(draws)
 
 
-def _finish(ax: Axes, fit: "Fit | Ensemble", name: str) -> None:
+def _finish(ax: Axes, fit: Assessment, name: str) -> None:
     label = axis_label(fit, name).replace("\n", " ")
     if ax.get_xscale() == "log":
         low, high = ax.get_xlim()

@@ -1,27 +1,25 @@
 """Figures through time: the data, the fit to them, and the stock's history."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bayesfish import _summary
-from bayesfish.advice._draws import draws_of
+from bayesfish.advice._draws import draws_of, yearly_names
+from bayesfish.advice.pool import Assessment
 from bayesfish.data import Stock
 from bayesfish.fit import Fit
 from bayesfish.fit.labelled import draws_last
 from bayesfish.plot import _style
-from bayesfish.plot._labels import axis_label, chosen
-
-if TYPE_CHECKING:
-    from bayesfish.advice import Ensemble
+from bayesfish.plot._labels import axis_label, chosen, single
 
 Names = str | Sequence[str] | None
 
 
-def data(stock: "Stock | Fit | Ensemble", *, show: Names = None, ax: Any = None) -> Figure:
+def data(stock: Stock | Assessment, *, show: Names = None, ax: Any = None) -> Figure:
     """The catch, the effort, and the indices, each over its own mean.
 
     Parameters
@@ -85,7 +83,7 @@ def fits(fit: Fit, *, series: Names = None, interval: float = 0.95, ax: Any = No
     --------
     >>> bf.plot.fits(fit, series="cpue")
     """
-    observations = fit._problem.observations
+    observations = single(fit)._problem.observations
     names = chosen("fitted series", series, observations.names)
     expected = np.exp(fit._problem.log_expected(fit._state, observations))
     predicted = draws_last(fit._groups["posterior_predictive"])["observed"]
@@ -110,7 +108,7 @@ def fits(fit: Fit, *, series: Names = None, interval: float = 0.95, ax: Any = No
 
 
 def trajectories(
-    fit: "Fit | Ensemble", *, quantities: Names = None, interval: float = 0.95, ax: Any = None
+    fit: Assessment, *, quantities: Names = None, interval: float = 0.95, ax: Any = None
 ) -> Figure:
     """Biomass and fishing mortality by year, as they are and relative to their reference points.
 
@@ -139,10 +137,6 @@ def trajectories(
     return figure
 
 
-def yearly_names(fit: "Fit | Ensemble") -> list[str]:
-    return [str(name) for name, x in fit.posterior.items() if x.dims[2:] == ("year",)]
-
-
-def usual_trajectories(fit: "Fit | Ensemble") -> list[str]:
+def usual_trajectories(fit: Assessment) -> list[str]:
     usual = (fit._reference.B_ratio, fit._reference.F_ratio, "biomass", "F")
     return [name for name in usual if name in yearly_names(fit)]

@@ -2,43 +2,180 @@
 
 import os
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import jinja2
+import pandas as pd
+from markupsafe import Markup, escape
 
-from bayesfish import plot
 from bayesfish._files import write_text
-from bayesfish.advice._draws import draws_of
+from bayesfish._version import __version__
+from bayesfish.advice import _names, pool
+from bayesfish.advice.outlook import Outlook, Request, outlook
+from bayesfish.advice.population import refusal
+from bayesfish.advice.projection import COLLAPSE
+from bayesfish.advice.states import LimitSpec
+from bayesfish.errors import InputError
 from bayesfish.fit import Fit
-from bayesfish.plot import distributions, series
-from bayesfish.report.images import drawing, image
+from bayesfish.report import figures, sentences
+from bayesfish.report import tables as build
+from bayesfish.report.images import drawing
 
 
-def report(fit: Fit, path: str | os.PathLike[str]) -> Path:
-    """Write a fit's report as one self-contained HTML file.
+class Page(NamedTuple):
+    html: str
+    files: dict[str, str]
+    """Every table as CSV, by file name."""
+    headline: list[str]
+    """The first screen's sentences."""
+
+
+class _Checks(NamedTuple):
+    table: pd.DataFrame | None = None
+    results: Any = None
+    absence: str = "The checks were not run."
+
+
+def report(
+    fit: pool.Assessment,
+    path: str | os.PathLike[str],
+    *,
+    checks: Any = True,
+    catch: Any = None,
+    years: int = 10,
+    probability: float = 0.6,
+    limit: LimitSpec = None,
+    intermediate: Any = "catch",
+    tables: str | os.PathLike[str] | None = None,
+) -> Path:
+    """Write the assessment as one HTML file that works offline, and give its path.
 
     Parameters
     ----------
-    fit : Fit
+    fit : Fit or Ensemble
     path : str or path
+        Replaced only once the new file is complete.
+    checks : bool, or the result of ``check`` or ``checks.run_all``
+        ``True`` runs the checks, which refits the model several times. ``False`` skips them, and
+        the report says so.
+    catch : sequence of float, optional
+        The catch options, in catch units. By default about ten, from none to beyond MSY.
+    years : int
+        How many years are projected, from the advice year on.
+    probability : float
+        The headline advice is the largest catch with this probability of green in the last year.
+    limit : float or dict, optional
+        As in ``status``.
+    intermediate
+        As in ``project``.
+    tables : str or path, optional
+        A folder to write every table to as CSV. The page offers them for download in any case.
+
+    Examples
+    --------
+    >>> bf.report(fit, "report.html", limit=0.4, tables="tables")
     """
-    with drawing():
-        figures = {
-            "Posteriors": [
-                image(name, plot.posteriors(fit, quantities=name))
-                for name in distributions.usual_posteriors(fit)
-            ],
-            "Trajectories": [
-                image(name, plot.trajectories(fit, quantities=name))
-                for name in series.usual_trajectories(fit)
-            ],
-            "Fits": [
-                image(name, plot.fits(fit, series=name)) for name in fit._problem.observations.names
-            ],
-        }
-    biomass, fishing = (draws_of(fit, name, fit._status_year) for name in fit._reference[-2:])
-    pages = jinja2.Environment(loader=jinja2.PackageLoader("bayesfish.report"), autoescape=True)
-    page = pages.get_template("report.html.jinja").render(
-        fit=fit, figures=figures, overfished=(biomass < 1).mean(), overfishing=(fishing >= 1).mean()
-    )
-    write_text(path, page)
+    request = Request(catch, years, probability, limit, intermediate)
+    if Path(path).suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{path}: a report's file name must end in .html.")
+    pool.warn_about(fit)
+    page = compose(fit, request, checks)
+    if tables is not None:
+        for name, text in page.files.items():
+            write_text(Path(tables) / name, text)
+    write_text(path, page.html)
     return Path(path)
+
+
+def compose(fit: pool.Assessment, request: Request, checks: Any) -> Page:
+    said = {"status": sentences.status(fit, request.limit)}
+    no_advice = refusal(fit)
+    ahead = None if no_advice else outlook(fit, request)
+    checked = _checks(fit, checks)
+    if not fit.converged:
+        no_advice = "None is given, because the fit has not converged."
+    said["advice"] = (
+        [no_advice] if no_advice or not ahead else sentences.advice(fit, ahead, request)
+    )
+    verdict, summary = (
+        ("none", checked.absence) if checked.table is None else sentences.checks(checked.table)
+    )
+    said["checks"] = [summary]
+    tables = {table.name: table for table in _tables(fit, request, ahead, checked) if table}
+    with drawing():
+        gallery = figures.of_the_stock(fit)
+        gallery |= figures.of_the_model(fit) if isinstance(fit, Fit) else {}
+        gallery |= figures.of_the_future(ahead, request.limit) if ahead else {}
+        gallery |= figures.of_the_checks(checked.results) if checked.results else {}
+    cautions = list(ahead.usual.notes if ahead else pool.cautions(fit))
+    html = _template().render(
+        fit=fit,
+        is_pool=not isinstance(fit, Fit),
+        request=request,
+        ahead=ahead,
+        no_projection=refusal(fit),
+        cautions=cautions,
+        said=said,
+        verdict=verdict,
+        tables=tables,
+        gallery=gallery,
+        collapse=COLLAPSE,
+        version=__version__,
+    )
+    files = {f"{name}.csv": table.csv(fit.converged) for name, table in tables.items()}
+    return Page(html, files, [sentence for part in said.values() for sentence in part])
+
+
+def _checks(fit: pool.Assessment, checks: Any) -> _Checks:
+    if checks is False or checks is None:
+        return _Checks()
+    if checks is True:
+        if not isinstance(fit, Fit):
+            return _Checks(absence="Checks are of single fits: see the report of each pooled fit.")
+        try:
+            from bayesfish.checks import run_all
+        except ImportError:
+            return _Checks()
+
+        checks = run_all(fit)
+    table = checks if isinstance(checks, pd.DataFrame) else getattr(checks, "table", None)
+    if not isinstance(table, pd.DataFrame) or not {"check", "status"} <= set(table):
+        raise InputError("checks is True, False, or the result of bf.check or bf.checks.run_all.")
+    return _Checks(table, None if checks is table else checks.results)
+
+
+def _tables(
+    fit: pool.Assessment, request: Request, ahead: Outlook | None, checked: _Checks
+) -> list[build.Table | None]:
+    found: list[build.Table | None] = [
+        build.reference_points(fit),
+        build.status(fit, request.limit),
+        build.estimates(fit),
+        build.trajectories(fit),
+        build.data(fit),
+        build.priors(fit) if isinstance(fit, Fit) else build.members(fit),
+        None if checked.table is None else build.checks(checked.table),
+    ]
+    if ahead:
+        found += [
+            build.catch_advice(ahead.largest, request),
+            build.scenarios(ahead.usual, request.limit),
+            *build.matrices(ahead.options, request.limit),
+            build.rebuilding(ahead.options, request.probability),
+            build.projected(ahead.usual, ahead.options),
+        ]
+    return found
+
+
+def _template() -> jinja2.Template:
+    pages = jinja2.Environment(
+        loader=jinja2.PackageLoader("bayesfish.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    pages.filters["subscripts"] = lambda text: Markup(
+        _names.subscripted(str(escape(text)), r"\1<sub>\2</sub>")
+    )
+    return pages.get_template("report.html.jinja")

@@ -1,0 +1,80 @@
+"""The advice that a report gives: the usual scenarios, a range of catches and the largest catch."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from bayesfish.advice import _checked
+from bayesfish.advice._draws import draws_of
+from bayesfish.advice.catch_advice import search
+from bayesfish.advice.future import MOST_YEARS, Future, intermediate_years
+from bayesfish.advice.pool import Assessment
+from bayesfish.advice.projection import Projection, by_name, planned_scenarios, usual_scenarios
+from bayesfish.advice.states import LimitSpec
+from bayesfish.errors import InputError
+
+Largest = dict[str, pd.Series | str]
+"""By goal, the largest catch or why there is none. Empty if the fit has not converged."""
+
+
+@dataclass(frozen=True)
+class Request:
+    """What a manager asks of a report. It is checked at once, before any fit is spent on it."""
+
+    catch: Any = None
+    years: int = 10
+    probability: float = 0.6
+    limit: LimitSpec = None
+    intermediate: Any = "catch"
+
+    def __post_init__(self) -> None:
+        planned_scenarios(self.catch, None, None, None, None)
+        _checked.whole("the number of projected years", self.years, 2, MOST_YEARS)
+        _checked.probability(self.probability)
+        intermediate_years(self.intermediate)
+        if self.limit is not None and not isinstance(self.limit, Mapping):
+            _checked.amount("the limit", self.limit)
+
+    def arguments(self) -> str:
+        return ", ".join(f"{name}={x!r}" for name, x in vars(self).items() if x is not None)
+
+
+class Outlook(NamedTuple):
+    usual: Projection
+    options: Projection
+    """Of a range of catches."""
+    largest: Largest
+
+
+def outlook(fit: Assessment, request: Request) -> Outlook:
+    future = Future(fit, request.years, request.intermediate, None)
+    catches = usual_catches(fit) if request.catch is None else request.catch
+    options = by_name(fit, planned_scenarios(catches, None, None, None, None))
+    return Outlook(
+        Projection(future, by_name(fit, usual_scenarios())),
+        Projection(future, options),
+        largest_catches(future, request),
+    )
+
+
+def largest_catches(future: Future, request: Request) -> Largest:
+    goals = ["green", *["always_above_limit"] * (request.limit is not None)]
+    largest: Largest = {}
+    for goal in goals if future.fit.converged else ():
+        try:
+            largest[goal] = search(future, request.probability, goal, request.limit)
+        except InputError as error:
+            largest[goal] = str(error)
+    return largest
+
+
+def usual_catches(fit: Assessment) -> list[float]:
+    """About ten round catches, from none to beyond both MSY and the last catch."""
+    top = max(1.1 * np.median(draws_of(fit, fit._reference.catch)), fit.stock.catch[-1])
+    power = 10.0 ** math.floor(math.log10(top / 11))
+    step = next(power * digit for digit in (1, 2, 2.5, 4, 5, 10) if 11 * power * digit >= top)
+    return [float(f"{step * count:.6g}") for count in range(math.ceil(top / step) + 1)]

@@ -1,0 +1,85 @@
+"""The options that say what advice is wanted, and from which saved fits."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from bayesfish.errors import InputError
+
+if TYPE_CHECKING:
+    from bayesfish.advice.outlook import Request
+    from bayesfish.advice.pool import Assessment
+
+
+def add_fit_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("fits", nargs="+", type=Path, metavar="FIT", help="a fit.nc; several are pooled")
+    add(
+        "--weights",
+        nargs="+",
+        metavar="W",
+        help="for several fits: equal (default), predictive, or a number for each",
+    )
+
+
+def fit_from_arguments(args: argparse.Namespace) -> "Assessment":
+    from bayesfish.advice import ensemble
+    from bayesfish.fit import load
+
+    paths = [path / "fit.nc" if path.is_dir() else path for path in args.fits]
+    if len(paths) == 1:
+        if args.weights:
+            raise InputError("--weights is for several fits, and only one is given.")
+        return load(paths[0])
+    weights: Any = args.weights or ["equal"]
+    weights = weights[0] if weights[0].isalpha() else [number("--weights", w) for w in weights]
+    return ensemble([load(path) for path in paths], weights=weights)
+
+
+def add_advice_arguments(parser: argparse.ArgumentParser, *, report: bool) -> None:
+    add = parser.add_argument_group("advice").add_argument
+    add("--horizon", type=int, default=10, metavar="N", help="years to project (default: 10)")
+    add(
+        "--probability",
+        type=float,
+        default=0.6,
+        metavar="P",
+        help="wanted of green, of staying above the limit and of rebuilding (default: 0.6)",
+    )
+    add(
+        "--limit",
+        metavar="X",
+        help="a limit on biomass: a multiple of B_MSY, depletion=X or biomass=X",
+    )
+    add(
+        "--intermediate",
+        nargs="+",
+        default=["catch"],
+        metavar="X",
+        help="each year between the data and the advice: 'catch' for the last catch again "
+        "(default), 'F' for the last F, or a catch; or 'none'",
+    )
+    if report:
+        add("--catch-options", nargs="+", type=float, metavar="C", help="catches to compare")
+        add("--no-checks", action="store_true", help="skip the checks, which refit the model")
+
+
+def request_from_arguments(args: argparse.Namespace, catch: Any) -> "Request":
+    from bayesfish.advice.outlook import Request
+
+    limit: Any = None
+    if args.limit is not None:
+        measure, _, level = args.limit.rpartition("=")
+        limit = {measure: number("--limit", level)} if measure else number("--limit", level)
+    intermediate = [
+        x if x.isalpha() else number("--intermediate", x)
+        for x in (args.intermediate if args.intermediate != ["none"] else [])
+    ]
+    return Request(catch, args.horizon, args.probability, limit, intermediate)
+
+
+def number(option: str, text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"{option}: {text!r} is not a number.") from None

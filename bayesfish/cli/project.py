@@ -1,0 +1,111 @@
+"""``bayesfish project``: new scenarios from saved fits."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from bayesfish._files import write_text
+from bayesfish.cli import advice_files, advice_options
+from bayesfish.cli.advice_options import number
+from bayesfish.cli.output import NOT_CONVERGED, staged
+from bayesfish.errors import InputError
+
+if TYPE_CHECKING:
+    from bayesfish.advice import Projection
+    from bayesfish.advice.outlook import Request
+
+
+def register(commands: Any) -> None:
+    parser = commands.add_parser(
+        "project",
+        help="project a saved fit under new scenarios",
+        description="Project one or more saved fits, without refitting. With no scenario given, "
+        "the usual ones are run. A value by year is written 2026=20,2028=15.",
+    )
+    advice_options.add_fit_arguments(parser)
+    add = parser.add_argument_group("scenarios").add_argument
+    many: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "X"}
+    add("--catch", help="a scenario for each catch", **many)
+    add("--F", help="a scenario for each fishing mortality, per year", **many)
+    add("--effort", help="a scenario for each effort", **many)
+    add("--relative-to", choices=["current", "MSY"], help="take those values as multiples")
+    add("--series", metavar="INDEX", help="the index whose unit of effort is meant")
+    add("--ices", action="store_true", help="the ICES rule")
+    add(
+        "--hockey-stick",
+        nargs=3,
+        type=float,
+        action="append",
+        default=[],
+        metavar=("LIMIT", "TRIGGER", "TARGET"),
+        help="F rises from 0 at LIMIT x B_MSY to TARGET x F_MSY at TRIGGER x B_MSY; repeatable",
+    )
+    advice_options.add_advice_arguments(parser, report=False)
+    parser.add_argument("--seed", type=int, metavar="N", help="default: that of the fit")
+    parser.add_argument("--out", type=Path, metavar="DIR", help="also write the tables here as CSV")
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from bayesfish.advice import HockeyStick, ICESRule, project
+
+    request = advice_options.request_from_arguments(args, None)
+    rules = [HockeyStick(limit=a, trigger=b, target=c) for a, b, c in args.hockey_stick]
+    rules += [ICESRule()] * args.ices
+    planned = {name: _values(f"--{name}", getattr(args, name)) for name in ("catch", "F", "effort")}
+    if args.out:
+        advice_files.refuse_to_overwrite(args.out, advice_files.PROJECT_TABLES)
+    fit = advice_options.fit_from_arguments(args)
+    projection = project(
+        fit,
+        **planned,
+        relative_to=args.relative_to,
+        series=args.series,
+        scenarios=rules or None,
+        years=request.years,
+        intermediate=request.intermediate,
+        seed=args.seed,
+    )
+    print(*_results(projection, request, args.out), sep="\n")
+    return 0 if fit.converged else NOT_CONVERGED
+
+
+def _results(projection: "Projection", request: "Request", out: Path | None) -> list[str]:
+    from bayesfish.advice.outlook import largest_catches
+    from bayesfish.report import sentences, tables
+
+    fit, largest = projection.fit, largest_catches(projection._future, request)
+    matrices = tables.matrices(projection, request.limit)
+    lines = [repr(projection)]
+    for matrix in (matrices[0], *matrices[3:]):
+        assert matrix.text is not None
+        lines += ["", matrix.caption, matrix.text.to_string(index=False)]
+    lines += ["", *sentences.largest_catches(fit, largest, request)]
+    if out is None:
+        return lines
+    every = [
+        tables.scenarios(projection, request.limit),
+        *matrices,
+        tables.rebuilding(projection, request.probability),
+        tables.projected(projection),
+        tables.catch_advice(largest, request),
+    ]
+    earlier = advice_files.written_earlier(out, advice_files.PROJECT_TABLES)
+    with staged(out, outdated=earlier) as folder:
+        for table in filter(None, every):
+            name = f"{advice_files.PROJECT_PREFIX}{table.name}.csv"
+            write_text(folder / name, table.csv(fit.converged))
+    return [*lines, f"Written to {out}"]
+
+
+def _values(option: str, given: list[str] | None) -> Any:
+    return given and [_by_year(option, x) if "=" in x else number(option, x) for x in given]
+
+
+def _by_year(option: str, text: str) -> dict[int, float]:
+    plan = {}
+    for year, _, value in (item.partition("=") for item in text.split(",")):
+        if not year.strip().isdecimal() or not value or int(year) in plan:
+            raise InputError(f"{option} {text}: give each year once, as in 2026=20,2028=15.")
+        plan[int(year)] = number(option, value)
+    return plan

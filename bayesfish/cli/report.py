@@ -1,0 +1,66 @@
+"""``bayesfish report``: the report and its tables, from saved fits."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from bayesfish._files import write_text
+from bayesfish.cli import advice_files, advice_options
+from bayesfish.cli.output import NOT_CONVERGED, check_folder, staged
+from bayesfish.errors import InputError
+
+if TYPE_CHECKING:
+    from bayesfish.advice.outlook import Request
+    from bayesfish.advice.pool import Assessment
+
+
+def register(commands: Any) -> None:
+    parser = commands.add_parser(
+        "report",
+        help="write the report of a saved fit",
+        description="Write report.html, and each of its tables as CSV, from saved fits.",
+    )
+    advice_options.add_fit_arguments(parser)
+    advice_options.add_advice_arguments(parser, report=True)
+    parser.add_argument(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="folder to write to, or an .html file to write alone (default: the fit's folder)",
+    )
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from bayesfish.advice.pool import warn_about
+    from bayesfish.report.page import compose
+
+    if args.out is None and len(args.fits) > 1:
+        raise InputError("the report of several fits needs its own folder: give --out.")
+    request = advice_options.request_from_arguments(args, args.catch_options)
+    fit = advice_options.fit_from_arguments(args)
+    out = args.out or (args.fits[0] if args.fits[0].is_dir() else args.fits[0].parent)
+    warn_about(fit)
+    if out.suffix.lower() in (".html", ".htm"):
+        check_folder(out.parent)
+        page = compose(fit, request, not args.no_checks)
+        write_text(out, page.html)
+        headline = page.headline
+    else:
+        advice_files.refuse_to_overwrite(out, advice_files.REPORT_TABLES)
+        earlier = advice_files.written_earlier(out, advice_files.REPORT_TABLES)
+        with staged(out, outdated=earlier) as folder:
+            headline = write_report(fit, request, not args.no_checks, folder)
+        out = out / "report.html"
+    print(*headline, f"Written to {out}", sep="\n")
+    return 0 if fit.converged else NOT_CONVERGED
+
+
+def write_report(fit: "Assessment", request: "Request", checks: bool, folder: Path) -> list[str]:
+    """Write report.html and its tables, and give the sentences of its first screen."""
+    from bayesfish.report.page import compose
+
+    page = compose(fit, request, checks)
+    for name, text in {"report.html": page.html, **page.files}.items():
+        write_text(folder / name, text)
+    return page.headline

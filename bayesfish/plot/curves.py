@@ -1,0 +1,138 @@
+"""The curves that a fit implies: production, equilibrium yield and recruitment."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from bayesfish.advice import _names, curves
+from bayesfish.advice._draws import draws_of
+from bayesfish.errors import InputError
+from bayesfish.fit import Fit
+from bayesfish.model.dynamic import DynamicProblem
+from bayesfish.plot import _style
+from bayesfish.plot._labels import chosen, single, symbol
+from bayesfish.plot.series import Names
+
+
+def production(fit: Fit, *, interval: float = 0.95, ax: Any = None) -> Figure:
+    """Surplus production against depletion, with the path that the catches took.
+
+    Parameters
+    ----------
+    fit : Fit
+    interval : float
+        The probability within the outer band. The inner band holds 50%.
+    ax : matplotlib Axes, optional
+
+    Examples
+    --------
+    >>> bf.plot.production(fit)
+    """
+    if not isinstance(single(fit)._problem, DynamicProblem):
+        raise InputError(
+            f"the {fit._model_name} model follows no biomass through time; "
+            "bf.plot.equilibrium_yield draws its curve."
+        )
+    figure, (panel,) = _style.panels(1, ax)
+    grid = np.linspace(1e-3, 1, 80)
+    _style.band(panel, grid, curves.surplus(fit, grid), interval=interval, label="Curve")
+    depletion = np.median(draws_of(fit, "depletion")[:-1], axis=-1)
+    panel.plot(depletion, fit.stock.catch, ".-", color=_style.INK, linewidth=0.7, label="Catch")
+    _style.mark_ends(panel, depletion, fit.stock.catch, fit.stock.years)
+    lowest = 0.0
+    if fit.model.process is not None:
+        realised = np.median(curves.realised_production(fit), axis=-1)
+        panel.plot(depletion, realised, "x", color=_style.RED, ms=4, label="Each year's production")
+        lowest = realised.min()
+    label = _style.with_unit("Yearly production", fit.stock.catch_unit)
+    _style.amount_axis(panel, "y", label, from_zero=lowest >= 0)
+    _style.amount_axis(panel, "x", "Biomass over K")
+    _style.legend(panel)
+    return figure
+
+
+def equilibrium_yield(
+    fit: Fit, *, series: Names = None, interval: float = 0.95, ax: Any = None
+) -> Figure:
+    """The yield that each effort would give in the long run, with the observed years.
+
+    Parameters
+    ----------
+    fit : Fit
+    series : str or sequence of str, optional
+        The indices whose units of effort to use. By default the longest.
+    interval : float
+        The probability within the outer band. The inner band holds 50%.
+    ax : matplotlib Axes or a sequence of them, optional
+        One for each series.
+
+    Examples
+    --------
+    >>> bf.plot.equilibrium_yield(fit)
+    """
+    observations = single(fit)._problem.observations
+    if not len(observations):
+        raise InputError("a fit to catch alone has no catchability, and so no effort.")
+    own = [index.name for index in fit.stock.indices if index.from_effort]
+    longest = observations.names[np.diff(observations.bounds()).argmax()]
+    usual = own[0] if own and own[0] in observations.names else longest
+    names = chosen("fitted series", series, observations.names, usual)
+    figure, axes = _style.panels(len(names), ax)
+    for name, panel in zip(names, axes, strict=True):
+        _equilibrium_yield(panel, fit, name, interval)
+    return figure
+
+
+def _equilibrium_yield(ax: Axes, fit: Fit, series: str, interval: float) -> None:
+    row = f"{fit._reference.effort}[{series}]"
+    best = float(np.median(fit._scalars()[row]))
+    effort, catch = curves.observed_effort(fit, series)
+    grid = np.linspace(0, max(2.1 * best, 1.1 * effort.max(initial=0)), 80)
+    lasting = curves.equilibrium_yield(fit, series, grid)
+    _style.band(ax, grid, lasting, interval=interval, label="Equilibrium")
+    averaged = not isinstance(fit._problem, DynamicProblem)
+    observed = "CPUE × averaged effort" if averaged else "Observed"
+    ax.plot(effort, catch, ".-", color=_style.INK, linewidth=0.5, label=observed)
+    ax.axvline(best, color=_style.RED, linestyle="--", label=symbol(fit._reference.effort))
+    unit = _names.unit(fit, row)
+    _style.amount_axis(ax, "x", _style.with_unit("Effort", unit).replace("\n", " "))
+    _style.amount_axis(ax, "y", _style.with_unit("Yield", fit.stock.catch_unit))
+    _style.legend(ax)
+    if len(fit._problem.observations.names) > 1:
+        _style.title(ax, series, above_legend=True)
+
+
+def spawner_recruit(fit: Fit, *, interval: float = 0.95, ax: Any = None) -> Figure:
+    """Recruitment against spawning biomass, for the models that have a recruitment curve.
+
+    Parameters
+    ----------
+    fit : Fit
+    interval : float
+        The probability within the outer band. The inner band holds 50%.
+    ax : matplotlib Axes, optional
+
+    Examples
+    --------
+    >>> bf.plot.spawner_recruit(bf.Model("jensen-recruitment").fit(bf.example("maine-lobster")))
+    """
+    curves.require_recruitment(single(fit))
+    depletion = np.median(draws_of(fit, "depletion"), axis=-1)
+    grid = np.linspace(1e-4, max(1.0, *depletion), 100)
+    recruits = curves.recruitment(fit, grid)
+    figure, (panel,) = _style.panels(1, ax)
+    _style.band(panel, grid, recruits, interval=interval, label="Curve")
+    panel.plot(
+        depletion,
+        np.full(len(depletion), 0.03),
+        "|",
+        color=_style.INK,
+        transform=panel.get_xaxis_transform(),
+        label="Biomass in the fitted years",
+    )
+    _style.amount_axis(panel, "x", "Spawning biomass over K")
+    _style.amount_axis(panel, "y", _style.with_unit("Yearly recruitment", fit.stock.catch_unit))
+    _style.legend(panel)
+    return figure

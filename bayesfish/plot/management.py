@@ -1,0 +1,170 @@
+"""Figures for a decision: status, projections and risk."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch, Rectangle
+from matplotlib.ticker import PercentFormatter
+
+from bayesfish.advice import _checked, _names, risks, states
+from bayesfish.advice._draws import draws_of
+from bayesfish.advice.pool import Assessment, parts
+from bayesfish.advice.projection import Projection
+from bayesfish.advice.states import Limit, LimitSpec
+from bayesfish.errors import InputError
+from bayesfish.plot import _style
+from bayesfish.plot._labels import axis_label, chosen, symbol
+from bayesfish.plot.series import Names
+
+_QUADRANT_COLOURS = {
+    "green": "#7FCEB9",
+    "yellow": "#F9F4B3",
+    "orange": "#F5CF7A",
+    "red": "#E58A6B",
+}
+_DOTS = 500
+_HISTORY = 15
+
+
+def kobe(fit: Assessment, *, ax: Any = None) -> Figure:
+    """The Kobe plot: the median path of F/F_MSY against B/B_MSY, and the last year's draws.
+
+    Parameters
+    ----------
+    fit : Fit or Ensemble
+    ax : matplotlib Axes, optional
+
+    Examples
+    --------
+    >>> bf.plot.kobe(fit)
+    """
+    parts(fit)
+    names, chances = fit._reference[-2:], states.probabilities(fit)
+    B, F = (draws_of(fit, name) for name in names)
+    known = ~np.isnan(B + F).any(axis=-1)
+    B, F, years = B[known], F[known], fit.posterior["year"].values[known]
+    path = np.median(B, axis=-1), np.median(F, axis=-1)
+    right, top = (
+        max(1.6, 1.1 * median.max(), 1.05 * np.quantile(draws[-1], 0.975))
+        for median, draws in zip(path, (B, F), strict=True)
+    )
+    figure, (panel,) = _style.panels(1, ax, size=(4.6, 4.2))
+    corners = {"green": (right, 0), "yellow": (0, 0), "orange": (right, top), "red": (0, top)}
+    handles = []
+    for name, (x, y) in corners.items():
+        colour = _QUADRANT_COLOURS[name]
+        panel.add_patch(Rectangle((1, 1), x - 1, y - 1, color=colour, linewidth=0, zorder=0))
+        label = f"{name.capitalize()} {_names.percent(chances[name])}"
+        handles.append(Patch(color=colour, label=label))
+    panel.axvline(1, color="white", linewidth=1.2, zorder=1)
+    panel.axhline(1, color="white", linewidth=1.2, zorder=1)
+    some = slice(None, None, max(1, B.shape[1] // _DOTS))
+    panel.plot(B[-1, some], F[-1, some], ".", color=_style.BLUE, ms=3.5, alpha=0.35, mew=0)
+    panel.plot(*path, ".-", color=_style.INK, linewidth=0.9, ms=4)
+    _style.mark_ends(panel, *path, years)
+    panel.set(xlim=(0, right), ylim=(0, top))
+    _style.amount_axis(panel, "x", symbol(names[0]))
+    _style.amount_axis(panel, "y", symbol(names[1]))
+    _style.legend(panel, columns=4, handles=handles, handlelength=0.8)
+    return figure
+
+
+def projection(
+    projection: Projection,
+    *,
+    quantity: str | None = None,
+    scenarios: Names = None,
+    interval: float = 0.95,
+    ax: Any = None,
+) -> Figure:
+    """A fan for each scenario, after the last years of the fit. The panels share their scale.
+
+    Parameters
+    ----------
+    projection : Projection
+    quantity : str, optional
+        ``"B_over_B_MSY"`` (the default), ``"F_over_F_MSY"``, ``"biomass"``, ``"depletion"``,
+        ``"F"`` or ``"catch"``.
+    scenarios : str or sequence of str, optional
+        By default all.
+    interval : float
+        The probability within the outer band. The inner band holds 50%.
+    ax : matplotlib Axes or a sequence of them, optional
+        One for each scenario.
+
+    Examples
+    --------
+    >>> bf.plot.projection(bf.project(fit, catch=[15, 20]), quantity="biomass")
+    """
+    fit, draws = risks.checked(projection).fit, projection.draws
+    numeric = [str(name) for name, x in draws.items() if x.dtype.kind == "f"]
+    name = chosen("projected quantity", quantity, numeric, fit._reference.B_ratio)[0]
+    labels = chosen("scenario", scenarios, projection._scenarios)
+    if name == "catch":
+        years, past = fit.stock.years, fit.stock.catch[:, None]
+    else:
+        years, past = fit.posterior["year"].values, draws_of(fit, name)
+    years, past = years[-_HISTORY:], past[-_HISTORY:]
+    # A stock that collapses has an F in the tens, which would flatten everything else.
+    level = 0.75 if name in ("F", fit._reference.F_ratio) else (1 + interval) / 2
+    top = max(np.nanmax(np.quantile(x, level, axis=-1)) for x in (draws[name].values, past))
+    figure, axes = _style.panels(len(labels), ax, size=(4.4, 2.6))
+    for label, panel in zip(labels, axes, strict=True):
+        _style.band(panel, years, past, interval=interval, color=_style.GREY)
+        future = draws[name].sel(scenario=label).values
+        _style.band(panel, draws["year"].values, future, interval=interval)
+        panel.axvline(projection.advice_year, color=_style.GREY, linestyle=":", linewidth=0.9)
+        is_ratio = name in fit._reference[-2:]
+        if is_ratio:
+            _style.reference_line(panel)
+        panel.set_ylim(0, 1.05 * max(top, is_ratio))
+        _style.amount_axis(panel, "y", axis_label(fit, name))
+        _style.year_axis(panel)
+        _style.title(panel, label)
+    return figure
+
+
+def risk(
+    projection: Projection, *, year: int | None = None, limit: LimitSpec = None, ax: Any = None
+) -> Figure:
+    """The probability of each bad outcome against the catch, from the constant-catch scenarios.
+
+    Parameters
+    ----------
+    projection : Projection
+    year : int, optional
+        By default the last.
+    limit : float or dict, optional
+        As in ``bf.status``.
+    ax : matplotlib Axes, optional
+
+    Examples
+    --------
+    >>> bf.plot.risk(bf.project(fit, catch=range(0, 31, 5)))
+    """
+    catches, fit = risks.constant_catches(projection), projection.fit
+    if len(catches) < 2:
+        raise InputError("risk against catch needs a projection of two or more constant catches.")
+    first, last = projection._years[0], projection._years[-1]
+    year = last if year is None else _checked.whole("year", year, first, last)
+    table = risks.risk(projection, limit=limit).xs(year, level="year").loc[catches.index]
+    lines = {
+        "Not green": 1 - table["green"],
+        "Overfished": 1 - table["not_overfished"],
+        "Overfishing": 1 - table["no_overfishing"],
+        "Collapsed": table["collapsed"],
+    }
+    if limit is not None:
+        level = symbol(Limit.of(fit, limit).written(fit))
+        lines[f"Below {level}"] = 1 - table["above_limit"]
+    figure, (panel,) = _style.panels(1, ax, size=(4.4, 3.3))
+    for number, ((label, chance), marker) in enumerate(zip(lines.items(), "os^vD", strict=False)):
+        panel.plot(catches, chance, marker=marker, ms=4, label=label, **_style.line_style(number))
+    panel.set(ylim=(-0.02, 1.02), ylabel=f"Probability in {year}")
+    panel.yaxis.set_major_formatter(PercentFormatter(1))
+    panel.grid(axis="y", linewidth=0.4)
+    label = _style.with_unit("Constant catch", fit.stock.catch_unit).replace("\n", " ")
+    _style.amount_axis(panel, "x", label)
+    _style.legend(panel)
+    return figure

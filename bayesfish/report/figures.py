@@ -1,0 +1,69 @@
+"""Which figures a report shows. Each panel is its own image, so that narrow pages can reflow."""
+
+from typing import Any
+
+from bayesfish import plot
+from bayesfish.advice import _names, curves, risks
+from bayesfish.advice.outlook import Outlook
+from bayesfish.advice.pool import Assessment
+from bayesfish.advice.states import LimitSpec
+from bayesfish.fit import Fit
+from bayesfish.model.dynamic import DynamicProblem
+from bayesfish.plot import distributions, series
+from bayesfish.report.images import Image, image
+
+Gallery = dict[str, list[Image]]
+_FANS = ("Current catch", "Current F", "F_MSY", "F_0.1", "No fishing", "ICES rule")
+
+
+def of_the_stock(fit: Assessment) -> Gallery:
+    return {
+        "kobe": [image("Kobe plot of fishing mortality against biomass", plot.kobe(fit))],
+        "trajectories": [
+            image(f"{_names.written(name)} by year", plot.trajectories(fit, quantities=name))
+            for name in series.usual_trajectories(fit)
+        ],
+        "posteriors": [
+            image(f"Posterior of {name}", plot.posteriors(fit, quantities=name))
+            for name in distributions.usual_posteriors(fit)
+        ],
+        "data": [
+            image(f"The {part} by year", plot.data(fit, show=part))
+            for part in series.data_panels(fit.stock)
+        ],
+    }
+
+
+def of_the_model(fit: Fit) -> Gallery:
+    names = fit._problem.observations.names
+    wanted = (
+        ("Production curve", plot.production, isinstance(fit._problem, DynamicProblem)),
+        ("Equilibrium yield against effort", plot.equilibrium_yield, bool(names)),
+        ("Spawner-recruit curve", plot.spawner_recruit, curves.has_recruitment(fit)),
+    )
+    return {
+        "fits": [image(f"Fit to {name}", plot.fits(fit, series=name)) for name in names],
+        "curves": [image(title, draw(fit)) for title, draw, applies in wanted if applies],
+        "priors": [
+            image(f"Prior and posterior of {name}", plot.priors(fit, parameters=name))
+            for name in distributions.priors_and_draws(fit)
+        ],
+    }
+
+
+def of_the_future(outlook: Outlook, limit: LimitSpec) -> Gallery:
+    fans = [
+        image(f"Projected biomass under {name}", plot.projection(outlook.usual, scenarios=name))
+        for name in outlook.usual._scenarios
+        if name in _FANS
+    ]
+    if len(risks.constant_catches(outlook.options)) < 2:
+        return {"fans": fans}
+    risk = image("Risk against catch", plot.risk(outlook.options, limit=limit))
+    return {"fans": fans, "risk": [risk]}
+
+
+def of_the_checks(results: Any) -> Gallery:
+    from bayesfish.plot.checks import figures
+
+    return {"checks": [image(title, figure) for title, figure in figures(results).items()]}

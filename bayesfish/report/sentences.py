@@ -1,0 +1,105 @@
+"""The first screen, in words."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from bayesfish import _summary
+from bayesfish.advice import _names, scenario_table
+from bayesfish.advice._draws import draws_of
+from bayesfish.advice.outlook import Largest, Outlook, Request
+from bayesfish.advice.pool import Assessment
+from bayesfish.advice.states import Limit, LimitSpec, probabilities
+
+_LIKELIHOODS = (
+    (0.9, "very likely"),
+    (0.6, "likely"),
+    (0.4, "about as likely as not"),
+    (0.1, "unlikely"),
+    (0.0, "very unlikely"),
+)
+
+
+def _likely(probability: float) -> str:
+    words = next(words for least, words in _LIKELIHOODS if probability >= least)
+    return f"{words} ({_names.percent(probability)})"
+
+
+def _catch(fit: Assessment, value: float) -> str:
+    return _names.amount(_summary.rounded(value), fit.stock.catch_unit)
+
+
+def rounded_down(value: float) -> float:
+    """To three digits, so that the catch that is shown still meets the goal."""
+    step = 10.0 ** (math.floor(math.log10(value)) - 2) if value else 1.0
+    return math.floor(value / step + 1e-9) * step
+
+
+def status(fit: Assessment, limit: LimitSpec) -> list[str]:
+    chances, year, names = probabilities(fit, limit), fit._status_year, fit._reference
+    B, F = (np.median(draws_of(fit, name, year)) for name in names[-2:])
+    said = [
+        f"It is {_likely(chances['overfished'])} that the stock was overfished in {year}: "
+        f"biomass was about {B:.2f} times {names.biomass}.",
+        f"It is {_likely(chances['overfishing'])} that there was overfishing: "
+        f"fishing mortality was about {F:.2f} times {names.F}.",
+    ]
+    if limit is not None:
+        level = Limit.of(fit, limit).written(fit)
+        said.append(f"It is {_likely(chances['below_limit'])} that biomass was below {level}.")
+    if names.catch != "MSY":
+        said.append(
+            f"This model's yield has no peak, so {names.F} and {names.biomass} stand in for "
+            "F_MSY and B_MSY."
+        )
+    return said
+
+
+def advice(fit: Assessment, outlook: Outlook, request: Request) -> list[str]:
+    year = outlook.usual.advice_year
+    said = largest_catches(fit, outlook.largest, request)
+    ices = scenario_table(outlook.usual)["catch"].loc["ICES rule"]
+    said.append(
+        f"The ICES rule gives {_catch(fit, ices)} for {year}. The catch in {fit._status_year} was "
+        f"{_catch(fit, fit.stock.catch[-1])}."
+    )
+    return said
+
+
+def largest_catches(fit: Assessment, largest: Largest, request: Request) -> list[str]:
+    return [_largest(fit, goal, answer, request) for goal, answer in largest.items()]
+
+
+def _largest(fit: Assessment, goal: str, answer: pd.Series | str, request: Request) -> str:
+    if isinstance(answer, str):
+        return f"The largest catch could not be found: {answer}"
+    outcome = f"of being neither overfished nor subject to overfishing in {answer['year']}"
+    if goal != "green":
+        level = Limit.of(fit, request.limit).written(fit)
+        outcome = f"of staying above {level} up to {answer['year']}"
+    chance = f"a probability of {100 * request.probability:g}% {outcome}"
+    if math.isnan(answer["catch"]):
+        return (
+            f"No catch gives the stock {chance}. With no fishing from {answer['advice_year']} "
+            f"the probability is {math.floor(100 * answer['probability'])}%."
+        )
+    return (
+        f"A constant catch of up to {_catch(fit, rounded_down(answer['catch']))} from "
+        f"{answer['advice_year']} gives the stock {chance} (Monte Carlo error "
+        f"±{_summary.rounded(answer['mc_error'], 2)})."
+    )
+
+
+def checks(table: pd.DataFrame) -> tuple[str, str]:
+    """The worst result, and a sentence."""
+    run = table[table["status"] != "not applicable"]
+    said = [f"{(run['status'] == 'pass').sum()} of {len(run)} checks passed."]
+    worst = "pass" if len(run) else "none"
+    for result, lead in (("warn", "Warnings"), ("fail", "Failed")):
+        counts = run.loc[run["status"] == result, "check"].value_counts(sort=False)
+        names = [f"{name} ({n})" if n > 1 else str(name) for name, n in counts.items()]
+        if names:
+            said.insert(1, f"{lead}: {', '.join(names)}.")
+            worst = result
+    return worst, " ".join(said)

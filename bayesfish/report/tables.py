@@ -1,0 +1,226 @@
+"""The report's tables: the numbers for a CSV file, and the same as text for people."""
+
+import base64
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayesfish import _summary
+from bayesfish._tables import csv_text
+from bayesfish.advice import Projection, _names, risks
+from bayesfish.advice._draws import draws_of, yearly_names
+from bayesfish.advice.outlook import Largest, Request
+from bayesfish.advice.pool import Assessment, Ensemble
+from bayesfish.advice.states import Limit, LimitSpec, probabilities
+from bayesfish.fit import Fit
+from bayesfish.priors.sets import split_name
+
+_MOST_EFFORTS = 2
+_MOST_YEARS = 12
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    """The stem of its file."""
+    caption: str
+    numbers: pd.DataFrame
+    text: pd.DataFrame | None = None
+    """What the page shows; the first column heads the rows."""
+    kind: str = "figures"
+    """Its class in the style sheet: figures, matrix or prose."""
+
+    def csv(self, converged: bool) -> str:
+        """Each file says whether its fit converged, since it will travel without the banner."""
+        if self.name == "report_data":
+            return csv_text(self.numbers)
+        return csv_text(self.numbers.assign(converged=converged))
+
+    def link(self, converged: bool) -> str:
+        return f"data:text/csv;base64,{base64.b64encode(self.csv(converged).encode()).decode()}"
+
+
+def _text(heading: str, rows: Iterable[Any], columns: dict[str, Any]) -> pd.DataFrame:
+    return pd.DataFrame({heading: list(rows)} | {name: list(x) for name, x in columns.items()})
+
+
+def _row_label(fit: Assessment, quantity: str) -> str:
+    name, series = split_name(quantity)
+    yearly = name in yearly_names(fit)
+    label = _names.written(name) + (f" of {series}" if series else "")
+    unit = _names.unit(fit, quantity)
+    return label + f" in {fit._status_year}" * yearly + f" ({unit})" * bool(unit)
+
+
+def _summary_table(fit: Assessment, name: str, caption: str, summary: pd.DataFrame) -> Table:
+    shown = summary[["median", "lower", "upper"]].map(_summary.rounded)
+    columns = {"Median": shown["median"], "95% interval": shown["lower"] + " to " + shown["upper"]}
+    if "rhat" in summary:
+        ess = summary[["ess_bulk", "ess_tail"]].min(axis=1)
+        columns["R-hat"] = summary["rhat"].map("{:.3f}".format).replace("nan", "–")
+        columns["ESS"] = ess.map("{:,.0f}".format).replace("nan", "–")
+    text = _text("Quantity", (_row_label(fit, row) for row in summary.index), columns)
+    units = [_names.unit(fit, row) for row in summary.index]
+    return Table(name, caption, summary.assign(unit=units).reset_index(), text)
+
+
+def reference_points(fit: Assessment) -> Table:
+    summary = fit.summary()[["median", "lower", "upper"]]
+    by_name = [[r for r in summary.index if split_name(r)[0] == name] for name in fit._reference]
+    rows = [row for group in by_name if len(group) <= _MOST_EFFORTS for row in group]
+    return _summary_table(fit, "reference_points", "Reference points", summary.loc[rows])
+
+
+def estimates(fit: Assessment) -> Table:
+    return _summary_table(fit, "estimates", "Every estimate", fit.summary())
+
+
+def status(fit: Assessment, limit: LimitSpec) -> Table:
+    chances = probabilities(fit, limit).rename("probability").rename_axis("state")
+    return Table("stock_status", "Status", chances.reset_index().assign(year=fit._status_year))
+
+
+def trajectories(fit: Assessment) -> Table:
+    frames = {
+        name: pd.DataFrame(
+            np.quantile(draws_of(fit, name), _summary.quantiles(0.95), axis=-1).T,
+            pd.Index(fit.posterior["year"].values, name="year"),
+            ["lower", "median", "upper"],
+        )
+        for name in yearly_names(fit)
+    }
+    numbers = pd.concat(frames, names=["quantity"]).dropna().reset_index()
+    return Table("trajectories", "The numbers by year", numbers)
+
+
+def scenarios(projection: Projection, limit: LimitSpec) -> Table:
+    fit, year = projection.fit, projection.advice_year
+    table, (B_ratio, F_ratio) = risks.scenario_table(projection, limit=limit), fit._reference[-2:]
+    unit = f" ({fit.stock.catch_unit})" * bool(fit.stock.catch_unit)
+    formats: dict[str, tuple[str, Callable[[float], str]]] = {
+        "catch": (f"Catch in {year}{unit}", _summary.rounded),
+        F_ratio: (f"{_names.written(F_ratio)} in {year}", "{:.2f}".format),
+        B_ratio: (f"{_names.written(B_ratio)} in {year + 1}", "{:.2f}".format),
+        "biomass_change": ("Change in biomass", "{:+z.0%}".format),
+        "overfishing": (f"Overfishing in {year}", _names.percent),
+        "overfished": (f"Overfished in {year + 1}", _names.percent),
+    }
+    if limit is not None:
+        level = Limit.of(fit, limit).written(fit)
+        formats["below_limit"] = (f"Below {level} in {year + 1}", _names.percent)
+    formats["shortfall"] = (f"Shortfall in {year}", _names.percent)
+    columns = {heading: table[name].map(write) for name, (heading, write) in formats.items()}
+    numbers = table.reset_index().assign(advice_year=year)
+    caption = f"Scenarios for {year}: medians and probabilities"
+    return Table("scenarios", caption, numbers, _text("Scenario", table.index, columns))
+
+
+def _option_labels(projection: Projection) -> tuple[str, list[str]]:
+    if not all(name.startswith(("Catch ", "No fishing")) for name in projection._scenarios):
+        return "Scenario", list(projection._scenarios)
+    unit = projection.fit.stock.catch_unit
+    labels = [name.removeprefix("Catch ") for name in projection._scenarios]
+    return "Catch" + f" ({unit})" * bool(unit), labels
+
+
+def matrices(projection: Projection, limit: LimitSpec) -> list[Table]:
+    fit = projection.fit
+    B, F = (_names.written(name) for name in (fit._reference.biomass, fit._reference.F))
+    captions = {
+        "green": f"green: B ≥ {B} and F < {F}",
+        "not_overfished": f"B ≥ {B}",
+        "no_overfishing": f"F < {F}",
+    }
+    if limit is not None:
+        captions["above_limit"] = f"B ≥ {Limit.of(fit, limit).written(fit)}"
+    found = []
+    for goal, caption in captions.items():
+        matrix = risks.kobe_matrix(projection, goal=goal, limit=limit)
+        years = matrix.columns[:: -math.ceil(len(matrix.columns) / _MOST_YEARS)][::-1]
+        # Rounded down, so that a cell never shows a threshold that it misses.
+        columns = {str(year): np.floor(100 * matrix[year] + 1e-9).astype(int) for year in years}
+        text = _text(*_option_labels(projection), columns)
+        title = f"Probability (%, rounded down) of {caption}"
+        found.append(Table(f"kobe_{goal}", title, matrix.reset_index(), text, "matrix"))
+    return found
+
+
+def rebuilding(projection: Projection, probability: float) -> Table:
+    last, target = projection._years[-1], _names.written(projection.fit._reference.biomass)
+    wait = risks.time_to_rebuild(projection, probability=probability)
+    end = risks.by_the_end(projection)
+    columns = {
+        f"B ≥ {target} from": [f"not by {last}" if pd.isna(x) else str(x) for x in wait["year"]],
+        f"Shortfall by {last}": end["shortfall"].map(_names.percent),
+        f"Collapse by {last + 1}": end["collapsed"].map(_names.percent),
+    }
+    numbers = wait.assign(probability=probability).join(end[["shortfall", "collapsed"]])
+    caption = f"Time to rebuild with {100 * probability:g}% probability, and the worst outcomes"
+    text = _text(*_option_labels(projection), columns)
+    return Table("rebuilding", caption, numbers.reset_index(), text)
+
+
+def projected(*projections: Projection) -> Table:
+    numbers = pd.concat([projection.summary() for projection in projections])
+    numbers = numbers[~numbers.index.duplicated()].reset_index()
+    return Table("projections", "The numbers by scenario and year", numbers)
+
+
+def catch_advice(largest: Largest, request: Request) -> Table | None:
+    answers = [answer for answer in largest.values() if not isinstance(answer, str)]
+    numbers = pd.DataFrame(answers).assign(wanted_probability=request.probability)
+    return Table("catch_advice", "Largest catch", numbers) if answers else None
+
+
+def checks(table: pd.DataFrame) -> Table:
+    def figure(value: Any) -> str:
+        return value if isinstance(value, str) else _summary.rounded(float(value))
+
+    series = table["series"].fillna("")
+    names = [f"{a}: {b}" if b else a for a, b in zip(table["check"], series, strict=True)]
+    columns = {
+        "Result": table["status"],
+        "Value": table["value"].fillna(np.nan).map(figure),
+        "Passes when": table["threshold"].fillna("").astype(str),
+        "Advice": table["advice"].fillna(""),
+    }
+    return Table("checks", "Every check", table, _text("Check", names, columns), "prose")
+
+
+def priors(fit: Fit) -> Table:
+    rows = [(name, str(prior), prior.note) for name, prior in fit._problem.priors.items()]
+    numbers = pd.DataFrame(rows, columns=["parameter", "prior", "reasoning"])
+    # The same prior on thirteen indices reads better as one row.
+    base = numbers["parameter"].map(lambda name: split_name(name)[0])
+    groups = numbers.groupby([base.rename("base"), "prior", "reasoning"], sort=False)["parameter"]
+    text = groups.agg(", ".join).reset_index()[["parameter", "prior", "reasoning"]]
+    caption = f"Priors: {fit.model.priors.name}"
+    return Table("priors_used", caption, numbers, text.rename(columns=str.capitalize), "prose")
+
+
+def data(fit: Assessment) -> Table:
+    tidy = fit.stock.to_frame()
+    cells = tidy.assign(text=tidy["value"].map("{:,.7g}".format)).dropna(subset="value")
+    wide = cells.groupby(["year", "kind", "series"], sort=False)["text"].agg("; ".join)
+    keys = cells[["kind", "series"]].drop_duplicates().itertuples(index=False, name=None)
+    text = wide.unstack(["kind", "series"])[list(keys)].sort_index().fillna("")
+    text = text.droplevel("kind", axis=1)
+    text.insert(0, "Year", text.index, allow_duplicates=True)
+    return Table("report_data", "The data as fitted", tidy, text)
+
+
+def members(pool: Ensemble) -> Table:
+    numbers = pool.weights.reset_index().assign(
+        model=[fit._model_name for fit in pool.fits.values()],
+        priors=[fit.model.priors.name for fit in pool.fits.values()],
+        seed=[fit.seed for fit in pool.fits.values()],
+        diagnostics=[str(fit.convergence) for fit in pool.fits.values()],
+    )
+    text = numbers.assign(weight=numbers["weight"].map("{:.1%}".format))
+    return Table(
+        "ensemble_weights", "The pooled fits", numbers, text.rename(columns=str.capitalize), "prose"
+    )
