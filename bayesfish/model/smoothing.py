@@ -8,8 +8,8 @@ blend, as in a Kalman filter:
     state = (1 − gain) · prediction + gain · (anchor + spread · z)
 
 The prediction is the model's step from the state before. The anchor is the log depletion that
-the year's indices point to, and the spread is its error. The gain is the filter's steady one
-for those two errors, which leaves z with about unit variance whatever their sizes.
+the year's indices point to, and the spread is its error. The gain follows the filter's
+steady one for those two errors, so the variance of z changes little with their sizes.
 """
 
 from collections.abc import Mapping
@@ -21,9 +21,9 @@ from bayesfish.math import Array, Parameters
 from bayesfish.model.dynamics import Dynamics
 from bayesfish.model.observations import Observations, total_sd
 
-import os
-
-_UNOBSERVED_SPREAD = float(os.environ.get("K0", 0.3))
+_UNOBSERVED_SPREAD = 0.3
+_CAUTION = 0.3
+"""Below 1 it raises the gain. On real stocks 1 diverged often, and 0 mixed slowly."""
 _YEARLY_CHANGE = 0.1
 """Roughly how far log biomass moves in a year; it blurs an index taken between two states."""
 
@@ -64,9 +64,7 @@ def states(
     z: Array, anchor: Array, spread: Array, dynamics: Dynamics, pressure: Array, p: Parameters
 ) -> tuple[Array, Array]:
     """Log depletion by year, and the log Jacobian of the change from ``z``."""
-    gain = 2 / (
-        1 + xp.sqrt(1 + (2 * float(os.environ.get("GF", 0.4)) * spread / p["sigma_process"]) ** 2)
-    )
+    gain = 2 / (1 + xp.sqrt(1 + (2 * _CAUTION * spread / p["sigma_process"]) ** 2))
     target = anchor + spread * z
 
     def blend(prediction: Array, gain: Array, target: Array) -> Array:

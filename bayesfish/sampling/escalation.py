@@ -21,7 +21,7 @@ class Attempt(NamedTuple):
     target_accept: float
 
 
-ATTEMPTS = (Attempt(500, 2, 0.9), Attempt(1000, 4, 0.97), Attempt(2000, 12, 0.995))
+ATTEMPTS = (Attempt(400, 2, 0.94), Attempt(600, 4, 0.985), Attempt(1000, 10, 0.998))
 
 
 def attempts(

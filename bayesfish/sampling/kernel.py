@@ -22,12 +22,9 @@ def _pointer(typing_context: Any, address: Any) -> Any:
 @numba.njit(error_model="numpy", inline="always")
 def _apply(op: int, a: float, b: float) -> tuple[float, float, float]:
     """The result, and its derivatives by each operand."""
-    if op == Op.ADD:
-        return a + b, 1.0, 1.0
-    if op == Op.MUL:
-        return a * b, b, a
-    if op == Op.SUB:
-        return a - b, 1.0, -1.0
+    if op <= Op.MUL:  # Most operations, chosen without a jump.
+        product, sign = op == Op.MUL, 1.0 - 2.0 * op
+        return a * b if product else a + sign * b, b if product else 1.0, a if product else sign
     if op == Op.DIV:
         inverse = 1.0 / b
         return a * inverse, inverse, -a * inverse * inverse
@@ -63,7 +60,7 @@ def _apply(op: int, a: float, b: float) -> tuple[float, float, float]:
 def _density(size: int, point: Any, gradient: Any, logp: Any, table: Any) -> int:
     """nutpie's calling convention; ``table`` holds each program array's address and length."""
     constants = numba.carray(_pointer(table[0]), (table[1],), np.float64)
-    runs = numba.carray(_pointer(table[2]), (table[3], 2), np.uint32)
+    ops = numba.carray(_pointer(table[2]), (table[3],), np.int8)
     operands = numba.carray(_pointer(table[4]), (table[5], 2), np.uint32)
     inputs, count = np.uint64(size), np.uint64(len(operands))
     first = inputs + np.uint64(len(constants))
@@ -73,13 +70,9 @@ def _density(size: int, point: Any, gradient: Any, logp: Any, table: Any) -> int
     for i in range(np.uint64(len(constants))):
         slots[inputs + i] = constants[i]
 
-    start = np.uint64(0)
-    for run in range(len(runs)):
-        op, end = np.int64(runs[run, 0]), np.uint64(runs[run, 1])
-        for i in range(start, end):
-            result, by_first, by_second = _apply(op, slots[operands[i, 0]], slots[operands[i, 1]])
-            slots[first + i], slopes[i, 0], slopes[i, 1] = result, by_first, by_second
-        start = end
+    for i in range(count):
+        result, by_first, by_second = _apply(ops[i], slots[operands[i, 0]], slots[operands[i, 1]])
+        slots[first + i], slopes[i, 0], slopes[i, 1] = result, by_first, by_second
     logp[0] = slots[-1]
 
     # The same slots now gather the derivative of the log density by each value.
@@ -102,4 +95,4 @@ def _density(size: int, point: Any, gradient: Any, logp: Any, table: Any) -> int
 def compile_kernel() -> Any:
     doubles = types.CPointer(types.double)
     signature = types.int64(types.uint64, doubles, doubles, doubles, types.CPointer(types.int64))
-    return numba.cfunc(signature, error_model="numpy")(_density)
+    return numba.cfunc(signature, error_model="numpy", fastmath={"contract"})(_density)

@@ -35,8 +35,7 @@ class Program(NamedTuple):
     """Slots hold the inputs, then the constants, then one result for each operation."""
 
     constants: np.ndarray
-    runs: np.ndarray
-    """Rows of (operation, end): consecutive independent operations of one kind."""
+    ops: np.ndarray
     operands: np.ndarray
     """Rows of (first slot, second slot)."""
 
@@ -91,14 +90,14 @@ class Tape:
             if slot in needed:
                 needed.update((a, b))
                 rows.append((self._depth[slot], op, a, b, slot))
-        depth, op, a, b, slot = np.array(sorted(rows)).T
+        # Independent operations of one kind come together, which the processor overlaps.
+        _, op, a, b, slot = np.array(sorted(rows)).T
         constants = sorted(needed & self._value_of.keys())
         order = np.concatenate([np.arange(self._inputs), constants, slot]).astype(int)
         renumbered = np.zeros(len(self._depth), dtype=np.uint32)
         renumbered[order] = np.arange(len(order))
-        ends = np.flatnonzero(np.append((np.diff(op) != 0) | (np.diff(depth) != 0), True))
         return Program(
             np.array([self._value_of[slot] for slot in constants], dtype=float),
-            np.column_stack([op[ends], ends + 1]).astype(np.uint32),
+            op.astype(np.int8),
             np.column_stack([renumbered[a], renumbered[b]]),
         )

@@ -195,6 +195,7 @@ class _Tracer:
             "GT": lambda a, b: record(Op.LESS, b, a),
             "GE": lambda a, b: record(Op.LESS_EQUAL, b, a),
             "NEQ": lambda a, b: record(Op.SUB, one, record(Op.EQUAL, a, b)),
+            "Sign": lambda a: record(Op.SUB, record(Op.LESS, zero, a), record(Op.LESS, a, zero)),
             "Switch": switch,
             "Softplus": softplus,
             "Sigmoid": lambda a: self.scalar("Exp")(negative(softplus(negative(a)))),

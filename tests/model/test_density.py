@@ -90,8 +90,8 @@ def test_density_matches_one_written_by_hand(process, observation):
 @pytest.mark.parametrize(("process", "steps"), [("lognormal", 1), ("student-t", 3), ("ar1", 2)])
 def test_the_scans_density_equals_the_vectorised_one(process, steps):
     import pytensor.tensor as pt
-    from pytensor.scan.op import Scan
     from pytensor.graph.traversal import ancestors
+    from pytensor.scan.op import Scan
 
     problem = bf.Model("pella-tomlinson", process=process, steps=steps)._bind(STOCK)
     values = {
