@@ -19,11 +19,15 @@ _HOMES = {
     "Fit": "fit",
     "load": "fit",
     "report": "report",
+    "batch": "batch",
     "ensemble": "advice",
     "project": "advice",
     "status": "advice",
+    "check": "checks",
+    "compare": "checks",
+    "retrospective": "checks",
 }
-_MODULES = ("equilibrium", "advice", "math", "observation", "plot", "priors", "process", "production")
+_MODULES = ("equilibrium", "advice", "checks", "math", "observation", "plot", "priors", "process", "production")
 
 __all__ = sorted([*_HOMES, *_MODULES])
 

@@ -36,3 +36,29 @@ def chain_diagnostics(draws: np.ndarray) -> tuple[float, float, float]:
     """Rank-normalised R-hat, bulk ESS and tail ESS of a (chain, draw) array."""
     tail = az.ess(draws, method="tail", prob=(0.05, 0.95))
     return float(az.rhat(draws)), float(az.ess(draws, method="bulk")), float(tail)
+
+
+def power_sensitivity(draws: Mapping[str, np.ndarray], log_density: np.ndarray) -> dict[str, float]:
+    """Sensitivity of each (chain, draw) array to a power of one factor of the posterior."""
+    dims = ("chain", "draw")
+    coords = dict(zip(dims, map(np.arange, log_density.shape), strict=True))
+    data = inference_data(
+        {
+            "posterior": xr.Dataset({name: (dims, x) for name, x in draws.items()}, coords),
+            "log_prior": xr.Dataset({"factor": (dims, log_density)}, coords),
+        }
+    )
+    found = az.psens(data) if OLD_ARVIZ else az.psense(data)
+    # ArviZ 0.23 gives a lone variable without its Dataset.
+    return {name: float(found if isinstance(found, xr.DataArray) else found[name]) for name in draws}
+
+
+def leave_one_out(log_likelihood: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
+    """Each observation's leave-one-out log predictive density by PSIS, and its Pareto k."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Estimated shape parameter")  # The caller reports k.
+        found = az.loo(
+            inference_data({"posterior": log_likelihood, "log_likelihood": log_likelihood}),
+            pointwise=True,
+        )
+    return (found.loo_i if OLD_ARVIZ else found.elpd_i).values, found.pareto_k.values

@@ -1,20 +1,38 @@
 """Figures. Each function returns its matplotlib Figure, and draws on ``ax`` if that is given."""
 
+from bayesfish.plot.checks_priors import prior_predictive, sensitivity
+from bayesfish.plot.checks_refits import comparison, hindcast, leave_one_index_out, retrospective
+from bayesfish.plot.checks_residuals import (
+    one_step_ahead,
+    posterior_predictive,
+    process_deviations,
+    residuals,
+)
 from bayesfish.plot.curves import equilibrium_yield, production, spawner_recruit
 from bayesfish.plot.distributions import posteriors, priors
 from bayesfish.plot.management import kobe, projection, risk
 from bayesfish.plot.series import data, fits, trajectories
 
 __all__ = [
+    "comparison",
     "data",
     "equilibrium_yield",
     "fits",
+    "hindcast",
     "kobe",
+    "leave_one_index_out",
+    "one_step_ahead",
+    "posterior_predictive",
     "posteriors",
+    "prior_predictive",
     "priors",
+    "process_deviations",
     "production",
     "projection",
+    "residuals",
+    "retrospective",
     "risk",
+    "sensitivity",
     "spawner_recruit",
     "trajectories",
 ]

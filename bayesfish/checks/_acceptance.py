@@ -1,0 +1,65 @@
+"""Conditions on the posterior itself: convergence, and ICES's on precision and shape."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bayesfish import _summary
+from bayesfish.advice._names import written
+from bayesfish.checks._verdicts import Row, judged, skipped
+from bayesfish.checks.prior_influence import headline_draws
+from bayesfish.fit import Fit
+from bayesfish.sampling.convergence import MAX_DIVERGENT, MAX_RHAT, MIN_ESS
+
+_WIDEST = 10
+_SHAPES = (0.1, 0.9)
+
+
+def verdicts(fit: Fit) -> Iterator[Row]:
+    yield judged(
+        "convergence",
+        "",
+        fit.convergence.max_rhat,
+        f"R-hat below {MAX_RHAT}, ESS at least {MIN_ESS}, at most {MAX_DIVERGENT:.1%} divergent",
+        f"{fit.convergence} Trust no other row until this one passes.",
+        passes=fit.converged,
+        fails=True,
+    )
+    yield from _precision(fit)
+    yield _shape(fit)
+
+
+def _precision(fit: Fit) -> Iterator[Row]:
+    draws = headline_draws(fit)
+    for name in (fit._reference.B_ratio, fit._reference.F_ratio):
+        if name not in draws:
+            reason = f"this fit has no estimate of {written(name)} above zero in its last year."
+            yield skipped("precision", name, reason)
+            continue
+        lower, _, upper = np.quantile(draws[name], _summary.quantiles(0.95))
+        yield judged(
+            "precision",
+            name,
+            upper / lower,
+            f"upper 95% limit at most {_WIDEST} times the lower",
+            f"{written(name)} is too uncertain to give advice on. Add an index, or priors from "
+            "what is known of the species.",
+            passes=upper <= _WIDEST * lower,
+            fails=True,
+        )
+
+
+def _shape(fit: Fit) -> Row:
+    scalars, (low, high) = fit._scalars(), _SHAPES
+    if "B_MSY" not in scalars or "K" not in scalars:
+        return skipped("curve shape", "", "this model has no B_MSY/K.")
+    peak = float(np.median(scalars["B_MSY"] / scalars["K"]))
+    return judged(
+        "curve shape",
+        "",
+        peak,
+        f"B_MSY/K between {low} and {high}",
+        "The production curve is implausibly skewed. Fix its shape, or narrow the prior on it.",
+        passes=low <= peak <= high,
+        fails=True,
+    )

@@ -1,0 +1,40 @@
+"""Trajectories of a fit beside those of its refits."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from bayesfish import _summary
+from bayesfish.advice._draws import draws_of
+from bayesfish.fit import Fit
+
+
+def side_by_side(fit: Fit, refits: Mapping[Any, Fit], dim: str) -> xr.Dataset:
+    """The fit's ``full`` median with its 95% interval, and each refit's ``median``."""
+    reference, years = fit._reference, fit.posterior["year"].values
+    wanted = (reference.B_ratio, reference.F_ratio, reference.catch, "biomass", "F")
+    names = [name for name in wanted if name in fit.posterior]
+
+    def quantiles(one: Fit, levels: list[float]) -> np.ndarray:
+        found = (np.quantile(draws_of(one, name), levels, axis=-1) for name in names)
+        by_year = [x.reshape(len(levels), -1) + np.zeros(len(years)) for x in found]
+        return np.stack(by_year, axis=1)
+
+    lower, full, upper = quantiles(fit, _summary.quantiles(0.95))
+    dims = ("quantity", "year")
+    return xr.Dataset(
+        {
+            "full": (dims, full),
+            "lower": (dims, lower),
+            "upper": (dims, upper),
+            "median": ((dim, *dims), [quantiles(one, [0.5])[0] for one in refits.values()]),
+            "converged": (dim, [one.converged for one in refits.values()]),
+        },
+        {dim: list(refits), "quantity": names, "year": years},
+        {
+            "headline": [name for name in wanted[:3] if name in names],
+            "catch_unit": fit.stock.catch_unit,
+        },
+    )

@@ -1,0 +1,97 @@
+"""Fits with observations held back. Each is made once, and shared by the checks that need it."""
+
+import warnings
+from collections.abc import Iterable
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from bayesfish.advice import _checked
+from bayesfish.checks import _series
+from bayesfish.errors import AssessmentWarning, InputError
+from bayesfish.fit import Fit
+from bayesfish.model.problem import Problem
+from bayesfish.priors.sets import split_name
+
+PEELS = 5
+_FEWEST_YEARS = 5
+_USUAL_ATTEMPTS = 2
+_made: WeakKeyDictionary[Fit, dict[tuple[object, ...], Fit]] = WeakKeyDictionary()
+
+
+def peel_years(fit: Fit, peels: int | None) -> list[int]:
+    """The last year of each peel, latest first.
+
+    They count back from the last observed year: a cut that removed nothing would flatter rho.
+    """
+    observed = np.unique(_series.observations_of(fit).year)
+    end = min(int(observed[-1]), fit._status_year)
+    most = end - int(observed[_FEWEST_YEARS - 1]) if len(observed) > _FEWEST_YEARS else 0
+    if most < 1:
+        raise InputError(f"too few years to peel: {_FEWEST_YEARS} observed years must remain.")
+    count = min(PEELS, most) if peels is None else _checked.whole("peels", peels, 1, most)
+    return [end - back for back in range(1, count + 1)]
+
+
+def peeled(fit: Fit, peels: int | None, escalate: bool) -> dict[int, Fit]:
+    years = peel_years(fit, peels)
+    return {
+        year: refit(fit, fit.model._bind(fit.stock, last_year=year), escalate) for year in years
+    }
+
+
+def refit(fit: Fit, problem: Problem, escalate: bool) -> Fit:
+    """The sampler's last attempt costs ten times its first, so it has to be called for."""
+    from bayesfish.fit.run import fit_problem
+    from bayesfish.sampling.escalation import ATTEMPTS
+
+    needed = len(fit.convergence.attempts) if fit.converged else 0
+    most = len(ATTEMPTS) if escalate else max(needed, _USUAL_ATTEMPTS)
+    made = _made.setdefault(fit, {})
+    # Across a gap in the data two peels hold the same observations.
+    key = problem.observations.names, len(problem.observations), tuple(problem.priors)
+    known = made.get(key)
+    if known is None or (not known.converged and len(known.convergence.attempts) < most):
+        made[key] = fit_problem(
+            problem, seed=fit.seed, most_attempts=most, progress=False, warn=False
+        )
+    return made[key]
+
+
+def peel_notes(fit: Fit, peels: dict[int, Fit]) -> list[str]:
+    """Reasons to doubt what the peels show."""
+    notes = unconverged_notes(fit, "peels ending in", peels.items())
+    later = {
+        name: None
+        for year, peel in peels.items()
+        for name in peel._problem.priors
+        if _depletion_year(fit, name) > year
+    }
+    if later:
+        notes.append(
+            f"The prior on {', '.join(later)} tells the peels about years they should not know, "
+            "which flatters them. Repeat this check without it."
+        )
+    return notes
+
+
+def unconverged_notes(fit: Fit, kind: str, refits: Iterable[tuple[object, Fit]]) -> list[str]:
+    notes = [] if fit.converged else ["The fit itself has not converged."]
+    if failed := [str(label) for label, one in refits if not one.converged]:
+        notes.append(
+            f"The {kind} {', '.join(failed)} did not converge and are left out; escalate=True "
+            "samples them for longer if that has not been tried."
+        )
+    return notes
+
+
+def _depletion_year(fit: Fit, prior: str) -> int:
+    base, when = split_name(prior)
+    if base != "depletion" or when in (None, "all"):
+        return 0
+    return fit._status_year if when == "final" else int(str(when))
+
+
+def announce(notes: Iterable[str]) -> None:
+    for note in notes:
+        warnings.warn(note, AssessmentWarning, stacklevel=3)

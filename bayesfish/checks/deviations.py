@@ -1,0 +1,73 @@
+"""Process deviations: whether what the curve leaves unexplained looks like chance."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+
+from bayesfish import _summary
+from bayesfish.checks import _series
+from bayesfish.checks._statistics import autocorrelation, exceeded, shifts
+from bayesfish.checks._verdicts import Row, by_p_value
+from bayesfish.errors import InputError
+from bayesfish.fit import Fit
+from bayesfish.model.dynamic import DynamicProblem
+
+_FEWEST = 6
+
+
+def process_deviations(fit: Fit, *, interval: float = 0.95) -> xr.Dataset:
+    """Each year's deviation of log biomass from the dynamics, tested against fresh deviations.
+
+    Parameters
+    ----------
+    fit : Fit
+    interval : float
+        The probability between ``lower`` and ``upper``.
+
+    Returns
+    -------
+    xarray.Dataset
+        ``lower``, ``median`` and ``upper`` by the ``year`` in which the deviation happens.
+        Over the years that observations span, two Bayesian p-values: ``p_shift`` for a step in
+        the mean, likeliest from ``shift_year`` on, and ``p_autocorrelation``.
+    """
+    observations = _series.observations_of(fit)
+    problem, state, process = fit._problem, fit._state, fit.model.process
+    if process is None or not isinstance(problem, DynamicProblem):
+        raise InputError("this model has no process error.")
+    years, deviations = fit.stock.years, problem.path(state).deviations
+    # Outside the observed years the deviations are draws from their prior, and dilute the tests.
+    last = (observations.year + observations.timing).max()
+    seen = (years >= observations.year.min()) & (years < last)
+    if seen.sum() < _FEWEST:
+        raise InputError(f"the observations span fewer than {_FEWEST} years of process error.")
+    real = deviations[seen]
+    copy = process._deviations(process.draw_shocks(_series.generator(fit), real.shape), state.p)
+    steps = shifts(real)
+    bands = np.quantile(deviations, _summary.quantiles(interval), axis=-1)
+    return xr.Dataset(
+        {name: ("year", x) for name, x in zip(("lower", "median", "upper"), bands, strict=True)}
+        | {
+            "p_shift": exceeded(abs(steps).max(axis=0), abs(shifts(copy)).max(axis=0)),
+            "shift_year": years[seen][1 + abs(steps.mean(axis=-1)).argmax()],
+            "p_autocorrelation": exceeded(autocorrelation(real), autocorrelation(copy)),
+        },
+        {"year": years},
+        {"check": "process_deviations", "interval": interval},
+    )
+
+
+def verdicts(result: xr.Dataset) -> Iterator[Row]:
+    advice = (
+        f"Productivity seems to change from about {int(result['shift_year'])}, so reference points "
+        "for the whole period may not hold today. Fit the later years alone, and check the catch "
+        "and the indices for a change at that time."
+    )
+    yield by_p_value("process shift", "", float(result["p_shift"]), advice, _FEWEST)
+    advice = (
+        "Good and bad years come in longer runs than the process error allows, so projections "
+        "are too certain. Use AR(1) process error, or another production curve."
+    )
+    p = float(result["p_autocorrelation"])
+    yield by_p_value("process autocorrelation", "", p, advice, _FEWEST)

@@ -1,0 +1,187 @@
+"""Every check of a fit, judged in one table."""
+
+import warnings
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from bayesfish.advice import _checked
+from bayesfish.checks import (
+    _acceptance,
+    _refits,
+    _series,
+    before_fitting,
+    deviations,
+    forecasts,
+    jackknife,
+    one_step,
+    prior_influence,
+    replicates,
+    retro,
+    runs,
+)
+from bayesfish.checks._verdicts import Row, skipped
+from bayesfish.errors import AssessmentWarning, InputError
+from bayesfish.fit import Fit
+
+_MOST_LEFT_OUT = 3
+
+
+@dataclass(frozen=True)
+class Checks:
+    """The verdicts on a fit, and the numbers behind them.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        As ``check`` gives it.
+    results : dict
+        What each function of ``bayesfish.checks`` returned, by its name. One that does not apply
+        is absent, and the table says why.
+    """
+
+    table: pd.DataFrame
+    results: dict[str, Any]
+
+    def __repr__(self) -> str:
+        counts = self.table["status"].value_counts()
+        return f"Checks({', '.join(f'{count} {status}' for status, count in counts.items())})"
+
+
+def check(
+    fit: Fit,
+    *,
+    peels: int | None = None,
+    leave_out: bool | None = None,
+    short_lived: bool = False,
+    escalate: bool = False,
+) -> pd.DataFrame:
+    """Run every check that applies to a fit, and judge each.
+
+    Parameters
+    ----------
+    fit : Fit
+    peels : int, optional
+        For the retrospective and the hindcast: by default 5, and 0 to skip them.
+    leave_out : bool, optional
+        Whether to refit without each index. By default, only if that takes at most 3 refits.
+    short_lived : bool
+        Judge Mohn's rho by the wider range for short-lived species.
+    escalate : bool
+        Let every refit use the sampler's longest attempt.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Columns ``check``, ``series`` (the series, parameter or quantity judged), ``status``
+        ("pass", "warn", "fail" or "not applicable"), ``value``, ``threshold`` and ``advice``.
+
+    Examples
+    --------
+    >>> bf.check(fit).query("status in ['warn', 'fail']")
+    """
+    return run_all(
+        fit, peels=peels, leave_out=leave_out, short_lived=short_lived, escalate=escalate
+    ).table
+
+
+def run_all(
+    fit: Fit,
+    *,
+    peels: int | None = None,
+    leave_out: bool | None = None,
+    short_lived: bool = False,
+    escalate: bool = False,
+) -> Checks:
+    """As ``check``, and keep the numbers behind the table for plots.
+
+    Parameters
+    ----------
+    fit, peels, leave_out, short_lived, escalate
+        As for ``check``.
+    """
+    _series.require_fit(fit)
+    if peels is not None:
+        _checked.whole("peels", peels, 0, len(fit.stock.years))
+    rows, results = list(_acceptance.verdicts(fit)), {}
+
+    def run(
+        name: str, label: str, compute: Callable[[Fit], Any], judge: Callable[..., Iterable[Row]]
+    ) -> None:
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", AssessmentWarning)  # The table carries them.
+                results[name] = compute(fit)
+        except InputError as reason:
+            rows.append(skipped(label, "", str(reason)))
+        else:
+            rows.extend(judge(results[name]))
+
+    for entry in _WITHOUT_REFITS:
+        run(*entry)
+    run(
+        "retrospective",
+        "Mohn's rho",
+        partial(_from_peels, retro.retrospective, peels, escalate),
+        partial(retro.verdicts, short_lived=short_lived),
+    )
+    hindcast = partial(_from_peels, forecasts.hindcast, peels, escalate)
+    run("hindcast", "hindcast MASE", hindcast, forecasts.verdicts)
+    left_out = partial(_left_out, leave_out, escalate)
+    run("leave_one_index_out", "leave one index out", left_out, jackknife.verdicts)
+    first_seen = {name: i for i, name in enumerate(dict.fromkeys(row.check for row in rows))}
+    return Checks(pd.DataFrame(sorted(rows, key=lambda row: first_seen[row.check])), results)
+
+
+def _prior_predictive(fit: Fit) -> Any:
+    return before_fitting.prior_predictive(fit._problem.model, fit.stock, seed=fit.seed)
+
+
+_WITHOUT_REFITS: tuple[tuple[str, str, Callable[..., Any], Callable[..., Iterable[Row]]], ...] = (
+    ("prior_predictive", "prior predictive collapse", _prior_predictive, before_fitting.verdicts),
+    (
+        "prior_posterior",
+        "prior-data conflict",
+        prior_influence.prior_posterior,
+        prior_influence.conflict_verdicts,
+    ),
+    (
+        "sensitivity",
+        "prior sensitivity",
+        prior_influence.sensitivity,
+        prior_influence.sensitivity_verdicts,
+    ),
+    (
+        "posterior_predictive",
+        "posterior predictive",
+        replicates.posterior_predictive,
+        replicates.verdicts,
+    ),
+    ("residuals", "runs test", runs.residuals, runs.verdicts),
+    ("one_step_ahead", "one-step residuals", one_step.one_step_ahead, one_step.verdicts),
+    ("process_deviations", "process shift", deviations.process_deviations, deviations.verdicts),
+)
+
+
+def _from_peels(analysis: Callable[..., Any], peels: int | None, escalate: bool, fit: Fit) -> Any:
+    if peels == 0:
+        raise InputError("not run, because no peels were asked for.")
+    _refits.peel_years(fit, peels)
+    _require_convergence(fit)
+    return analysis(fit, peels=peels, escalate=escalate)
+
+
+def _left_out(wanted: bool | None, escalate: bool, fit: Fit) -> Any:
+    count = len(jackknife.removable(fit))
+    if not (count <= _MOST_LEFT_OUT if wanted is None else wanted):
+        raise InputError(f"not run: it takes {count} refit(s). Ask for it with leave_out=True.")
+    _require_convergence(fit)
+    return jackknife.leave_one_index_out(fit, escalate=escalate)
+
+
+def _require_convergence(fit: Fit) -> None:
+    if not fit.converged:
+        raise InputError("not run, because refits cannot be judged against an unconverged fit.")
