@@ -27,7 +27,7 @@ _HOMES = {
     "compare": "checks",
     "retrospective": "checks",
 }
-_MODULES = ("equilibrium", "advice", "checks", "math", "observation", "plot", "priors", "process", "production")
+_MODULES = ("equilibrium", "advice", "checks", "math", "observation", "plot", "priors", "process", "production", "per_recruit", "recruitment", "walleye")
 
 __all__ = sorted([*_HOMES, *_MODULES])
 

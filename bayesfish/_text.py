@@ -24,6 +24,17 @@ _CODE_PAGES = [
 ]
 
 
+def is_workbook(path: str | os.PathLike[str]) -> bool:
+    """Whether a file starts as Excel's do, whatever its name."""
+    try:
+        if not Path(path).is_file():  # A pipe can be read only once.
+            return False
+        with Path(path).open("rb") as file:
+            return file.read(4) in _WORKBOOKS
+    except OSError:
+        return False
+
+
 def read_text(path: str | os.PathLike[str]) -> str:
     """Return a file's text, with no byte-order mark and every line end a plain newline."""
     try:

@@ -16,9 +16,21 @@ def add_stock_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the files or example to read, and the options for reading them."""
     group = parser.add_argument_group("data")
     add = group.add_argument
-    add("files", nargs="*", metavar="FILE", help="a table, catch/cpue/se files, or their folder")
+    add(
+        "files",
+        nargs="*",
+        metavar="FILE",
+        help="a table, a workbook, a JABBA, SPiCT, ASPIC or CMSY file, or a folder",
+    )
     add("--example", metavar="NAME", help="albacore, maine-lobster or shrimp, in place of files")
     add("--name", help="the stock's name (default: that of the file or folder)")
+    add("--stock", metavar="NAME", help="which stock, where the files hold several")
+    add_reading_arguments(group)
+
+
+def add_reading_arguments(group: Any) -> None:
+    """Add the options that apply alike to one stock and to many."""
+    add = group.add_argument
     add("--catch", action="append", metavar="COLUMN", help="catch column; repeat to sum fleets")
     add("--effort", metavar="COLUMN", help="effort column, or 'none'")
     add("--index", action="append", metavar="COLUMN", help="index column, or 'none'; repeatable")
@@ -46,14 +58,10 @@ def add_stock_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def stock_from_arguments(args: argparse.Namespace) -> "Stock":
-    """Read the stock that the arguments of `add_stock_arguments` describe."""
-    from bayesfish.data import Stock, example, read_stock
-
-    if bool(args.files) == (args.example is not None):
-        raise InputError("give either data files or --example NAME, such as --example albacore.")
+def reading_options(args: argparse.Namespace) -> dict[str, Any]:
+    """Return the options of `read_stock` that were given."""
     given = {
-        "name": args.name,
+        "stock": args.stock,
         "catch": args.catch,
         "effort": False if args.effort == "none" else args.effort,
         "index": [] if args.index == ["none"] else args.index,
@@ -64,7 +72,16 @@ def stock_from_arguments(args: argparse.Namespace) -> "Stock":
         "effort_unit": args.effort_unit,
         "decimal": _DECIMAL_MARKS.get(args.decimal),
     }
-    options: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
+    return {key: value for key, value in given.items() if value is not None}
+
+
+def stock_from_arguments(args: argparse.Namespace) -> "Stock":
+    """Read the stock that the arguments of `add_stock_arguments` describe."""
+    from bayesfish.data import Stock, example, read_stock
+
+    if bool(args.files) == (args.example is not None):
+        raise InputError("give either data files or --example NAME, such as --example albacore.")
+    options = reading_options(args) | ({} if args.name is None else {"name": args.name})
     if args.files:
         return read_stock(*args.files, **options)
     stock = example(args.example)

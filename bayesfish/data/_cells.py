@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from bayesfish.data._values import Floats
 from bayesfish.errors import InputError
 
 _MISSING = {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "-", "--", "—", "."}
-_MISSING_CODES = (-999, -9999)
+MISSING_CODES = (-999, -9999)
 _GRAMMAR = {
     point: re.compile(
         rf"[+-]?(?=[{point}]?\d)(\d*|[1-9]\d{{0,2}}([{group} '’]\d{{3}})+)"
@@ -31,6 +32,8 @@ _DATED_YEAR = re.compile(
 
 def _plain(cell: str) -> str:
     """Fold full-width digits, odd spaces and dashes, and a spreadsheet's marks of text."""
+    if cell.isascii() and "'" not in cell and "=" not in cell:
+        return cell.strip().lower()
     # Folding would turn a superscript footnote mark into one more digit.
     text = "".join(
         c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in cell
@@ -65,6 +68,12 @@ def readings(cell: str) -> dict[str, float]:
         for point, grammar in _GRAMMAR.items()
         if grammar.fullmatch(text)
     }
+
+
+def without_mark(number: float) -> str:
+    """Write a number exactly and with no decimal mark, as in ``1234e-3``."""
+    sign, digits, exponent = Decimal(repr(number)).normalize().as_tuple()
+    return f"{'-' * sign}{''.join(map(str, digits))}e{exponent}" if number % 1 else f"{number:.0f}"
 
 
 def proven_mark(cells: Iterable[str]) -> str | None:
@@ -111,5 +120,5 @@ def parse_numbers(
         if doubtful and mark and mark not in cell:
             grouped.append(f"{place}: {cell!r} is read as {numbers[position]:g}")
     notes += [f"{first}, taking the mark to separate thousands." for first in grouped[:1]]
-    numbers[np.isin(numbers, _MISSING_CODES)] = np.nan
+    numbers[np.isin(numbers, MISSING_CODES)] = np.nan
     return numbers

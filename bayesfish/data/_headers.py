@@ -30,6 +30,7 @@ _OTHER = _set("""price value revenue usd eur cost tac quota limit advice lower u
     lcl ucl lci uci ci min max sd std stdev var variance log ln pct percent share n count fit fitted
     pred predicted cumulative temp temperature sst month quarter time timing id flag note notes
     comment comments unit units number numbers""")
+_STOCK = ("stock", "stockid", "stockname", "stockcode", "stockkeylabel", "fishstock", "species")
 _MASS_UNITS = _set("t mt kt kg lb lbs ton tons tonne tonnes pounds")
 
 
@@ -96,6 +97,12 @@ def _role(parts: list[str]) -> tuple[str, bool]:
     if present & (_OTHER | _YEAR) or len(roles) > 1:
         return "other", False
     return (roles[0] if roles else "unknown"), False
+
+
+def stock_column(header: Sequence[str]) -> int | None:
+    """Return the position of the column that names each row's stock, if there is one."""
+    keys = ["".join(words(cell)) for cell in header]
+    return next((keys.index(name) for name in _STOCK if name in keys), None)
 
 
 def file_roles(stems: Sequence[str]) -> list[str | None]:

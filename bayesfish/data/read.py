@@ -1,35 +1,26 @@
-"""Reading a stock: files become tables, a layout finds their contents, and those make a stock."""
+"""Reading one stock, or many: files become tables, and each stock's tables are assembled."""
 
-import dataclasses
+import difflib
 import os
-import re
-from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Callable, Collection, Sequence
+from functools import partial
 from typing import Any, Literal
 
 import pandas as pd
 
-from bayesfish._text import read_text
-from bayesfish.data._headers import file_roles, parse_header
-from bayesfish.data._values import LAST_YEAR, spans
-from bayesfish.data.layouts import tidy, wide
-from bayesfish.data.layouts.contents import Choices, Contents
+from bayesfish.data.assemble import assemble
+from bayesfish.data.options import Names, Options, Timing, Years, as_list
+from bayesfish.data.sources import Finder, Source, discover, load, split
 from bayesfish.data.stock import Stock
-from bayesfish.data.table import Table, table_from_frame, table_from_text
-from bayesfish.errors import InputError, unknown_name
+from bayesfish.data.text_tables import table_from_frame
+from bayesfish.errors import InputError
 
-Names = str | Sequence[str]
-Timing = float | str | Mapping[str, float | str]
-Years = str | range | tuple[int | None, int | None]
-
-# Each has `recognises` and `read`. A table that none of them recognises is wide.
-_LAYOUTS = (tidy,)
-_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat")
-_ROLE_IN_NAME = r"(?i)catch|landings|cpue|index|effort|^se(?-i:(?![a-z]))|(?<![a-z])se$"
+_MOST_LISTED = 8
 
 
 def read_stock(
     *paths: str | os.PathLike[str],
+    stock: str | None = None,
     name: str | None = None,
     catch: Names | None = None,
     effort: str | Literal[False] | None = None,
@@ -41,7 +32,7 @@ def read_stock(
     effort_unit: str | None = None,
     decimal: str | None = None,
 ) -> Stock:
-    """Read a stock from one table, from catch, CPUE and se files, or from a folder of them.
+    """Read a stock from a table, a workbook, or the files of JABBA, SPiCT, ASPIC or CMSY.
 
     Series are joined on year and fleets are summed. Whatever is left out or assumed raises an
     `AssessmentWarning` and is kept in the stock's ``notes``.
@@ -49,9 +40,11 @@ def read_stock(
     Parameters
     ----------
     *paths : str or path
-        Delimited text files, or one folder.
+        The stock's files, or one folder. The layout is recognised from the content.
+    stock : str, optional
+        Which stock to read, from a table with a stock column or a workbook with a sheet for each.
     name : str, optional
-        By default the name of the file or folder.
+        By default the name in the stock column, or that of the file or folder.
     catch, effort, index : str or list of str, optional
         The columns to use, in place of those that the headers suggest. Several catch columns
         are summed. ``effort=False`` and ``index=[]`` use none.
@@ -72,170 +65,71 @@ def read_stock(
     InputError
         If the data cannot be used. The message names the file, the row and the cause.
     """
-    files, notes = _list_files(paths)
-    return _read_tables(
-        [table_from_text(read_text(file), str(file)) for file in files],
-        notes,
-        name=_default_name(Path(paths[0]), files) if name is None else name,
-        catch=catch,
-        effort=effort,
-        index=index,
-        years=years,
-        timing=timing,
-        absolute=absolute,
-        catch_unit=catch_unit,
-        effort_unit=effort_unit,
-        decimal=decimal,
-    )
+    options = {
+        "catch": catch,
+        "effort": effort,
+        "index": index,
+        "years": years,
+        "timing": timing,
+        "absolute": absolute,
+        "catch_unit": catch_unit,
+        "effort_unit": effort_unit,
+        "decimal": decimal,
+    }
+    return _read_one(load(paths), stock=stock, name=name, **options)
 
 
 def read_frame(frame: pd.DataFrame, **options: Any) -> Stock:
     """Read a DataFrame with the options of `read_stock`."""
-    return _read_tables([table_from_frame(frame)], [], **options)
+    return _read_one(Source("stock", [table_from_frame(frame)]), **options)
 
 
-def _read_tables(
-    tables: list[Table],
-    notes: list[str],
+def stock_readers(
+    data: pd.DataFrame | Sequence[str | os.PathLike[str]],
     *,
-    name: str | None = None,
-    catch: Names | None = None,
-    effort: str | Literal[False] | None = None,
-    index: Names | None = None,
-    years: Years | None = None,
-    timing: Timing | None = None,
-    absolute: Names = (),
-    catch_unit: str | None = None,
-    effort_unit: str | None = None,
-    decimal: str | None = None,
+    stock: Names | None = None,
+    **options: Any,
+) -> dict[str, Callable[[], Stock]]:
+    """Return a reader for each stock by name, so that one stock's refusal stops no other."""
+    checked = Options.checked(options)
+    if isinstance(data, pd.DataFrame):
+        finders = split(Source("stock", [table_from_frame(data)]))
+    else:
+        finders = discover(data)
+    names = (
+        list(finders) if stock is None else [_match(name, finders) for name in as_list(stock) or []]
+    )
+    if not names:
+        raise InputError("no stock is chosen.")
+    return {name: partial(_assembled, finders[name], checked, name) for name in names}
+
+
+def _assembled(finder: Finder, options: Options, name: str) -> Stock:
+    return assemble(finder(), options, name)
+
+
+def _read_one(
+    source: Source, *, stock: str | None = None, name: str | None = None, **options: Any
 ) -> Stock:
-    if decimal not in (None, ".", ","):
-        raise InputError(f"decimal must be '.' or ',', not {decimal!r}.")
-    tables = [dataclasses.replace(table, decimal=decimal or table.decimal) for table in tables]
-    origins = ", ".join(table.origin for table in tables)
-    if years is not None:
-        first, last = _year_limits(years)
-        tables = [table.select((table.years >= first) & (table.years <= last)) for table in tables]
-        if not any(table.rows for table in tables):
-            raise InputError(f"{origins}: no row is in the chosen years, {years}.")
-    efforts = [] if effort is False else _as_list(effort)
-    choices = Choices(_as_list(catch), efforts, _as_list(index), years is not None)
-    layout: Any = next((each for each in _LAYOUTS if any(map(each.recognises, tables))), wide)
-    found: Contents = layout.read(tables, choices)
-
-    notes = [*notes, *(note for table in tables for note in table.notes), *found.notes]
-    if years is not None and {first, last} - {0, LAST_YEAR, *found.catch.years.tolist()}:
-        notes.append(f"The catch covers only {spans(found.catch.years)} of the chosen years.")
-    # Notes travel in fits and reports, where a path on the author's computer has no place.
-    for table in tables:
-        notes = [note.replace(table.origin, Path(table.origin).name) for note in notes]
-    if catch_unit is None:
-        catch_unit = found.catch.unit
-    if effort_unit is None:
-        effort_unit = found.effort.unit if found.effort else ""
-    lacks_cpue = found.cpue_settled and not any(each.from_effort for each in found.indices)
-    try:
-        stock = Stock(
-            found.catch.years,
-            found.catch.values,
-            effort=found.effort and pd.Series(found.effort.values, index=found.effort.years),
-            indices=() if lacks_cpue and found.effort else found.indices,
-            name="stock" if name is None else name,
-            catch_unit=catch_unit,
-            effort_unit=effort_unit,
-            notes=notes,
-        )
-        if lacks_cpue and found.effort:
-            stock = stock.replace(indices=found.indices)
-    except InputError as error:
-        raise InputError(f"{origins}: {error}") from None
-    return _with_settings(stock, timing, _as_list(absolute) or [])
-
-
-def _with_settings(stock: Stock, timing: Timing | None, absolute: list[str]) -> Stock:
-    """Set the timing of indices and mark the absolute ones."""
-    if timing is None and not absolute:
-        return stock
-    if not stock.indices:
-        raise InputError("timing and absolute apply to indices, and the stock has none.")
-    indices = {index.name: index for index in stock.indices}
-    if timing is not None and not isinstance(timing, Mapping):
-        given = [name for name, index in indices.items() if not index.from_effort]
-        timing = dict.fromkeys(given or indices, timing)
-    changes: list[tuple[str, dict[str, Any]]] = [(name, {"absolute": True}) for name in absolute]
-    changes += [(name, {"timing": when}) for name, when in (timing or {}).items()]
-    for name, change in changes:
-        spellings = (name.lower(), parse_header(name).name.lower())
-        matches = [name] if name in indices else [n for n in indices if n.lower() in spellings]
-        if len(matches) != 1:
-            raise InputError(unknown_name("index", name, indices))
-        indices[matches[0]] = indices[matches[0]].replace(**change)
-    return stock.replace(indices=indices.values())
-
-
-def _as_list(names: Names | None) -> list[str] | None:
-    if names is None:
-        return None
-    if not isinstance(names, Iterable):
-        raise InputError(f"choose columns and indices by name, not with {names!r}.")
-    return [names] if isinstance(names, str) else [str(name) for name in names]
-
-
-def _year_limits(years: Years) -> tuple[int, int]:
-    limits: Any = years
-    if isinstance(years, str):
-        limits = [part.strip() or None for part in re.split(r"[:\-–]|\.\.", years)]
-    elif isinstance(years, range) and years.step == 1:
-        limits = (years.start, years.stop - 1)
-    try:
-        first, last = limits
-        first, last = int(first or 0), LAST_YEAR if last is None else int(last)
-    except (TypeError, ValueError):
+    checked, finders = Options.checked(options), split(source)
+    if stock is None and len(finders) > 1:
         raise InputError(
-            f"years must be a first and a last year, such as 1950:2010, not {years!r}."
-        ) from None
-    if first > last:
-        raise InputError(f"years: the first, {first}, is after the last, {last}.")
-    return first, last
-
-
-def _list_files(paths: Sequence[str | os.PathLike[str]]) -> tuple[list[Path], list[str]]:
-    if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
-        raise InputError(
-            "give read_stock the path of each file as its own argument. "
-            "For a DataFrame, use Stock.from_frame."
+            f"{source.tables[0].origin}: there are {len(finders)} stocks ({_listed(finders)}). "
+            "Choose one with --stock (stock= in Python), or assess all with `bayesfish batch`."
         )
-    files = [Path(path).expanduser() for path in paths]
-    if len(set(files)) < len(files):
-        raise InputError(f"{max(files, key=files.count)}: the file is given twice.")
-    if len(files) > 1 or not os.path.isdir(files[0]):  # noqa: PTH112 - Path.is_dir can raise
-        return files, []
-    folder = files[0]
-    inside = [
-        file
-        for file in sorted(folder.glob("*"))
-        if file.suffix.lower() in _TABLE_SUFFIXES and not file.name.startswith((".", "~"))
-    ]
-    if len(inside) == 1:
-        return inside, []
-    roles = file_roles([file.stem for file in inside])
-    if roles.count("catch") != 1:
-        raise InputError(
-            f"{folder}: a stock's folder needs one table with 'catch' in its name, "
-            f"and this has {roles.count('catch')}. Name the files themselves."
-        )
-    skipped = [file for file, role in zip(inside, roles, strict=True) if role is None]
-    notes = [
-        f"{file.name} is not read: its name has no catch, cpue, effort or se." for file in skipped
-    ]
-    return [file for file in inside if file not in skipped], notes
+    chosen = next(iter(finders)) if stock is None else _match(str(stock), finders)
+    return assemble(finders[chosen](), checked, chosen if name is None else name)
 
 
-def _default_name(first: Path, files: list[Path]) -> str:
-    """Name a stock after its folder, its one file, or what the names of its files share."""
-    if first.expanduser() != files[0]:
-        return files[0].resolve().parent.name
-    if len(files) == 1:
-        return files[0].stem
-    shared = {re.sub(_ROLE_IN_NAME, "", file.stem).strip("_-. ") for file in files}
-    return (shared.pop() if len(shared) == 1 else "") or files[0].resolve().parent.name or "stock"
+def _match(name: str, known: Collection[str]) -> str:
+    alike = [each for each in known if each.casefold() == name.strip().casefold()]
+    if name in known or len(alike) == 1:
+        return name if name in known else alike[0]
+    near = alike or [each for each in known if name.casefold() in each.casefold()]
+    near = near or difflib.get_close_matches(name, known)
+    hint = f"Did you mean {_listed(near)}?" if near else f"Choose from: {_listed(known)}."
+    raise InputError(f"unknown stock {name!r}. {hint}")
+
+
+def _listed(names: Collection[str]) -> str:
+    return ", ".join([*map(repr, list(names)[:_MOST_LISTED]), *["…"] * (len(names) > _MOST_LISTED)])

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesfish.data import _cpue, _values
+from bayesfish.data import _cpue, _values, limits
 from bayesfish.data._values import Floats, Ints, announce, freeze, on_years, spans, with_years
 from bayesfish.data.index import Index
 from bayesfish.errors import InputError, unknown_name
@@ -93,6 +93,7 @@ class Stock:
         if not len(ordered):
             raise InputError("a stock needs at least one year of catch.")
         places = [f"stock {str(labels['name'])!r}"] * len(ordered)
+        limits.check("years", len(ordered), places[0])
         _values.check_consecutive(ordered, places)
         notes = []
 
@@ -119,6 +120,7 @@ class Stock:
         return notes
 
     def _set_indices(self, indices: list[Index], *, add_cpue: bool) -> list[str]:
+        limits.check("indices", len(indices), f"stock {self.name!r}")
         names = [index.name for index in indices]
         for name in {name for name in names if names.count(name) > 1}:
             raise InputError(f"two indices are named {name!r}. Give each its own name.")
@@ -247,8 +249,8 @@ class Stock:
     def to_frame(self) -> pd.DataFrame:
         """Return one row per value, with the columns series, kind, year, time, value and se.
 
-        ``time`` is the fraction of the year. The columns unit, sd_factor, average, absolute and
-        from_effort follow only where the stock needs them to read back the same.
+        ``time`` is the fraction of the year. The columns unit, sd_factor, average, absolute,
+        from_effort and priors follow only where the stock needs them to read back the same.
         """
         from bayesfish.data.layouts.tidy import tidy_frame
 

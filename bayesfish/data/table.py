@@ -1,27 +1,23 @@
 """A table of text cells that remembers where each row came from."""
 
-import csv
 import dataclasses
-import re
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from itertools import islice
+from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
+from bayesfish._tables import unescape
 from bayesfish.data import _cells
-from bayesfish.data._headers import parse_header
+from bayesfish.data._headers import Header, stock_column
 from bayesfish.data._values import Floats, Ints
 from bayesfish.errors import InputError
 
-# The comma comes late because it also turns up inside numbers; " " is any run of spaces.
-_SEPARATORS = (";", "\t", ",", "|", " ")
-_ROWS_SEARCHED_FOR_HEADER = 200
-_END = "\x00"
-
-Row = tuple[int, list[str]]
+_CELLS_SEARCHED_FOR_MARK = 50_000
 
 
 @dataclass(frozen=True)
@@ -29,7 +25,10 @@ class Table:
     """Rows of data under a header, each with a year.
 
     ``labels`` are the rows as their owner knows them: line numbers, or a frame's index.
-    ``notes`` gathers what should be said about reading the table.
+    ``notes`` gathers what should be said about reading the table. ``faults`` holds the
+    refusals that concern only one stock of many. ``file_mark`` is the decimal mark proven by the
+    table that this one is part of. ``parsed`` and ``cell_labels`` give the headers and rows of
+    columns that were turned from a long table.
     """
 
     origin: str
@@ -41,23 +40,36 @@ class Table:
     notes: list[str]
     separator: str = ","
     decimal: str | None = None
+    sheet: str = ""
+    fleets_add_up: bool = False
+    file_mark: str | None = None
+    faults: dict[str, str] = field(default_factory=dict)
+    parsed: dict[int, Header] = field(default_factory=dict)
+    cell_labels: dict[int, list[str]] = field(default_factory=dict)
+
+    @property
+    def stems(self) -> tuple[str, str]:
+        """The names of the sheet and of the file, either of which may say what the table holds."""
+        return self.sheet, Path(self.origin.removesuffix(f", sheet {self.sheet!r}")).stem
 
     def cells(self, column: int) -> list[str]:
         return [row[column] for row in self.rows]
 
     def places(self, column: int | None = None) -> list[str]:
         named = "" if column is None else f", column {self.header[column]!r}"
-        return [f"{self.origin}, row {label}{named}" for label in self.labels]
+        labels = self.labels if column is None else self.cell_labels.get(column, self.labels)
+        return [f"{self.origin}, row {label}{named}" for label in labels]
 
     @cached_property
-    def _proven_mark(self) -> str | None:
-        return _cells.proven_mark(cell for row in self.rows for cell in row)
+    def proven_mark(self) -> str | None:
+        marked = (cell for row in self.rows for cell in row if "." in cell or "," in cell)
+        return _cells.proven_mark(islice(marked, _CELLS_SEARCHED_FOR_MARK)) or self.file_mark
 
     def numbers(self, column: int) -> Floats:
         cells = self.cells(column)
         mark = self.decimal or _cells.proven_mark(cells)
         if mark is None and any("." in cell or "," in cell for cell in cells):
-            mark = self._proven_mark
+            mark = self.proven_mark
             # Where semicolons separate cells, a point is as likely to group thousands.
             if self.separator != ";" and mark != ",":
                 mark = mark or _cells.usual_mark(cells)
@@ -73,174 +85,42 @@ class Table:
             rows=[self.rows[at] for at in positions],
             labels=[self.labels[at] for at in positions],
             years=self.years[positions],
+            cell_labels={k: [x[at] for at in positions] for k, x in self.cell_labels.items()},
         )
 
+    def by_stock(self) -> dict[str, Callable[[], "Table"]]:
+        """Return a way to get each stock's own table, or nothing if there is no stock column."""
+        column = stock_column(self.header)
+        if column is None:
+            return {}
+        positions = defaultdict(list)
+        for at, cell in enumerate(self.cells(column)):
+            positions[unescape(cell)].append(at)
+        repeats = len(set(self.years.tolist())) < len(self.years)
+        # With one row to a year, "Stock" may be a biomass and "Species" a changing label.
+        is_label = self.header[column].lower().startswith("sp")
+        if not repeats and (is_label or all(_cells.readings(n) or not n for n in positions)):
+            for fault in self.faults.values():
+                raise InputError(fault)
+            return {}
+        if blank := positions.get(""):
+            place = self.places(column)[blank[0]]
+            raise InputError(f"{place}: the stock is not named. Name it in every row.")
+        names = dict.fromkeys([*positions, *self.faults])
+        return {name: partial(self._of_stock, name, positions[name], column) for name in names}
 
-def table_from_text(text: str, origin: str) -> Table:
-    """Find the separator, the header and the rows of data in delimited text."""
-    if not text.strip():
-        raise InputError(f"{origin}: the file is empty.")
-    lines = text.split("\n")
-    start = lines[:_ROWS_SEARCHED_FOR_HEADER]
-    for find in (_named_years, _unnamed_years):
-        for separator in _SEPARATORS:
-            if found := find(list(_split(start, separator, origin, partial=True))):
-                header_line, year_column = found
-                rows = list(_split(lines, separator, origin, first=header_line))
-                return _from_rows(rows, year_column, separator, origin)
-    raise InputError(
-        f"{origin}: found no table. It needs a header row, such as 'year,catch,cpue', "
-        "and under it one row for each year."
-    )
-
-
-def table_from_frame(frame: pd.DataFrame, origin: str = "the DataFrame") -> Table:
-    """Write a frame's values as cells, so that it is read exactly as a file is."""
-    labels = [str(label) for label in frame.index]
-    if not any(parse_header(str(name)).role == "year" for name in frame.columns):
-        unnamed = frame.index.names == [None] and list(frame.index) != list(range(len(frame)))
-        frame = frame.rename_axis("year").reset_index() if unnamed else frame.reset_index()
-    header = [str(name).strip() for name in frame.columns]
-    year_column = _year_column(header)
-    if year_column is None:
-        raise InputError(f"{origin}: needs a column named 'year', or the years as its index.")
-    rows = [
-        ["" if pd.isna(cell) else str(cell).strip() for cell in row]
-        for row in frame.astype(object).itertuples(index=False)
-    ]
-    table = _dated(origin, header, list(zip(labels, rows, strict=True)), year_column, [])
-    has_commas = any("," in cell and _cells.readings(cell) for row in rows for cell in row)
-    return dataclasses.replace(table, decimal=None if has_commas else ".")
-
-
-def _split(
-    lines: list[str], separator: str, origin: str, *, first: int = 1, partial: bool = False
-) -> Iterator[Row]:
-    """Yield each row that has any content, with the number of the line it starts on."""
-
-    def prepared() -> Iterator[str]:
-        for line in lines[first - 1 :]:
-            if line.lstrip().startswith("#"):
-                # NumPy and others write the header as a comment.
-                line = line.lstrip("# ")
-                leading = re.split(r"[;\t,| ]", line)[0]
-                line = line if parse_header(leading).role == "year" and not in_body else ""
-            yield (line.replace("\t", " ").strip() if separator == " " else line) + "\n"
-        yield _END
-
-    in_body, number, cells = False, first, [_END]
-    reader = csv.reader(prepared(), delimiter=separator, skipinitialspace=True)
-    try:
-        for cells in reader:
-            if cells == [_END]:
-                return
-            stripped = [cell.replace("\u200b", "").strip() for cell in cells]
-            if any(stripped):
-                yield number, stripped
-                in_body = not partial
-            start, number = number, first + reader.line_num
-    except csv.Error:
-        start = number
-    if not partial:
-        raise InputError(f"{origin}, row {start}: a quotation mark is opened and never closed.")
-
-
-def _year_column(header: list[str]) -> int | None:
-    found = [at for at, cell in enumerate(header) if parse_header(cell).role == "year"]
-    # "Year" wins over "Date" or "Season".
-    return min(found, key=lambda at: header[at].lower() not in ("year", "yr"), default=None)
-
-
-def _named_years(rows: list[Row]) -> tuple[int, int] | None:
-    """Find a header that names the years and has a year under it, or beside R's row names."""
-    for position, (number, cells) in enumerate(rows):
-        column = _year_column(cells)
-        if column is None or sum(map(bool, cells)) < 2:
-            continue
-        for _, below in rows[position + 1 : position + 4]:
-            if _year_column(below) is not None and len(below) >= len(cells):
-                break
-            near = below[column : column + 1 + (len(below) == len(cells) + 1)]
-            if any(_cells.parse_year(cell) is not None for cell in near):
-                return number, column
-    return None
-
-
-def _unnamed_years(rows: list[Row]) -> tuple[int, int] | None:
-    """Find a header, by any name, over a first column of calendar years."""
-    for position, (_, cells) in enumerate(rows):
-        if len(cells) > 1 and 1500 <= (_cells.parse_year(cells[0]) or 0) <= 2200:
-            number, header = rows[position - 1]
-            is_header = len(header) == len(cells) and not any(map(_cells.readings, header))
-            return (number, 0) if position and is_header else None
-    return None
-
-
-def _from_rows(rows: list[Row], year_column: int, separator: str, origin: str) -> Table:
-    (_, header), *body = rows
-    lengths = [len(cells) for _, cells in body if any(map(_cells.readings, cells))]
-    # R's write.table gives its row names no header.
-    if set(lengths) == {len(header) + 1} and _has_row_names(body, year_column):
-        header, year_column = ["", *header], year_column + 1
-    width = len(header)
-    notes: list[str] = []
-    for number, cells in body:
-        if len(cells) <= year_column or _cells.parse_year(cells[year_column]) is None:
-            continue
-        counts = f"{origin}, row {number}: has {len(cells)} cells where the header has {width}"
-        # With a blank last cell, 1,234 unquoted shifts the row and leaves no other trace.
-        shifted = separator == "," and len(cells) > max(width, min(lengths, default=width))
-        if any(cells[width:]) or shifted:
-            raise InputError(f"{counts}. Look for a stray separator, or one inside a number.")
-        if len(cells) < width and separator == " ":
-            raise InputError(f"{counts}. Between spaces, write NA for a missing value.")
-        if any(header[len(cells) :]) and not notes:
-            notes.append(f"{counts}. The last cells of short rows are read as blank.")
-    padded = [(str(number), cells + [""] * (width - len(cells))) for number, cells in body]
-    table = _dated(origin, header, padded, year_column, notes)
-    return dataclasses.replace(table, separator=separator)
-
-
-def _has_row_names(body: list[Row], year_column: int) -> bool:
-    years = [
-        _cells.parse_year(cells[year_column + 1]) for _, cells in body if cells[year_column + 1 :]
-    ]
-    first = _cells.parse_year(body[0][1][0]) or 0
-    return None not in years and any(cells[-1] for _, cells in body) and first < (years[0] or 0)
-
-
-def _dated(
-    origin: str,
-    header: list[str],
-    body: list[tuple[str, list[str]]],
-    year_column: int,
-    notes: list[str],
-) -> Table:
-    """Keep the rows that have a year, and refuse any other that might hold data."""
-    years = [_cells.parse_year(cells[year_column]) for _, cells in body]
-    dated = [position for position, year in enumerate(years) if year is not None]
-    if not dated:
-        raise InputError(f"{origin}: no row has a year in column {header[year_column]!r}.")
-    for position, (label, cells) in enumerate(body):
-        if years[position] is not None or all(map(_cells.is_missing, cells)) or cells == header:
-            continue
-        cell = cells[year_column]
-        filled = list(filter(None, cells))
-        is_footer = (
-            position > dated[-1]
-            and re.match(r"\W*[^\W\d]{3}", filled[0])
-            and (year_column == 0 or not cell)
+    def _of_stock(self, name: str, positions: list[int], column: int) -> "Table":
+        if name in self.faults:
+            raise InputError(self.faults[name])
+        rows = [self.rows[at] for at in positions]
+        return dataclasses.replace(
+            self,
+            header=self.header[:column] + self.header[column + 1 :],
+            rows=[row[:column] + row[column + 1 :] for row in rows],
+            labels=[self.labels[at] for at in positions],
+            year_column=self.year_column - (column < self.year_column),
+            years=self.years[positions],
+            notes=list(self.notes),
+            file_mark=self.proven_mark,
+            faults={},
         )
-        if parse_header(cell).role == "year":
-            raise InputError(f"{origin}, row {label}: a second table starts. Give it its own file.")
-        if not is_footer and any(map(_cells.readings, cells)):
-            cause = f"{cell[:40]!r} is not a year" if cell else "the year is missing"
-            raise InputError(f"{origin}, row {label}: {cause}.")
-        notes.append(f"{origin}, row {label} has no year and is left out: {filled[0][:40]!r}.")
-
-    rows = [body[position][1][: len(header)] for position in dated]
-    for cell in [row[year_column] for row in rows if _cells.is_dated(row[year_column])][:1]:
-        notes.append(f"{origin}: {cell!r} is read as {_cells.parse_year(cell)}, and so on.")
-    labels = [body[position][0] for position in dated]
-    whole_years = np.array([years[position] for position in dated])
-    return Table(origin, header, rows, labels, year_column, whole_years, notes)

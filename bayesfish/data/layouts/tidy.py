@@ -1,12 +1,13 @@
 """The tidy layout, one value to a row, which `bayesfish data` prints."""
 
+import json
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from bayesfish._tables import unescape
-from bayesfish.data import _cells, _values
+from bayesfish.data import _cells, _values, limits
 from bayesfish.data.index import Index
 from bayesfish.data.layouts.contents import (
     Choices,
@@ -56,7 +57,25 @@ def tidy_frame(stock: Stock) -> pd.DataFrame:
     }
     blank = dict.fromkeys(("time", "se", "sd_factor"), np.nan) | dict.fromkeys(_FLAGS, False)
     frame = pd.concat([pd.DataFrame(blank | part) for part in parts], ignore_index=True)
-    return frame[_COLUMNS + [column for column, wanted in needed.items() if wanted]]
+    frame = frame[_COLUMNS + [column for column, wanted in needed.items() if wanted]]
+    if not stock.priors:
+        return frame
+    return frame.assign(priors=[json.dumps(stock.priors)] + [""] * (len(frame) - 1))
+
+
+def priors(table: Table) -> dict[str, Any]:
+    """Return the priors that a tidy table carries, as JSON in one of its rows."""
+    cells = zip(_text(table, "priors"), table.places(), strict=True)
+    written = {cell: place for cell, place in cells if not _cells.is_missing(cell)}
+    for cell, place in written.items():
+        try:
+            found = json.loads(cell)
+        except (ValueError, RecursionError):
+            found = None
+        if len(written) > 1 or not isinstance(found, dict):
+            raise InputError(f"{place}: priors must be one JSON object for the whole stock.")
+        return found
+    return {}
 
 
 def recognises(table: Table) -> bool:
@@ -68,7 +87,7 @@ def read(tables: list[Table], choices: Choices) -> Contents:
     if others:
         origins = ", ".join(each.origin for each in tables)
         raise InputError(f"{origins}: a tidy table holds the whole stock, so give it alone.")
-    known = [*_COLUMNS, *_FLAGS, "unit", "sd_factor", ""]
+    known = [*_COLUMNS, *_FLAGS, "unit", "sd_factor", "priors", ""]
     notes = [
         f"{table.origin}: column {name!r} is not used."
         for name in table.header
@@ -90,6 +109,8 @@ def read(tables: list[Table], choices: Choices) -> Contents:
         wanted = [name for name in present if chosen is None or name in chosen]
         return [table.select((kinds == kind) & (names == name)) for name in wanted]
 
+    limits.check("indices", len(set(names[kinds == "index"])), table.origin)
+    limits.check("columns", len(set(names)), table.origin)
     fleets, efforts = ([_series(part) for part in of_kind(kind)] for kind in ("catch", "effort"))
     if not fleets:
         raise InputError(f"{table.origin}: no row is of kind 'catch'.")
@@ -99,7 +120,9 @@ def read(tables: list[Table], choices: Choices) -> Contents:
         if (_numbers(part, "se", 0.0) > 0).any():
             notes.append(f"{table.origin}: the se of {_same(part, 'series')!r} is not used.")
     return Contents(
-        total_catch(fleets, table.origin, notes, chosen=choices.catch is not None),
+        total_catch(
+            fleets, table.origin, notes, chosen=table.fleets_add_up or choices.catch is not None
+        ),
         checked(efforts[0], "effort") if efforts else None,
         [index for part in of_kind("index") for index in _index(part, choices, notes)],
         notes,

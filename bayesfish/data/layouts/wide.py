@@ -1,7 +1,6 @@
 """The wide layout: a row for each year and a column for each series, in one file or several."""
 
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 
@@ -38,7 +37,7 @@ class _Column:
 
 def read(tables: list[Table], choices: Choices) -> Contents:
     notes: list[str] = []
-    roles = file_roles([Path(table.origin).stem for table in tables])
+    roles = _file_roles(tables)
     columns = []
     for table, role in zip(tables, roles, strict=True):
         check_unique(table.years, table.places())
@@ -78,6 +77,11 @@ def read(tables: list[Table], choices: Choices) -> Contents:
             se = on_years(series.years, errors.years, errors.values)
         contents.indices += make_index(series, column.table.origin, choices, notes, se=se)
     return contents
+
+
+def _file_roles(tables: list[Table]) -> list[str | None]:
+    by_sheet, by_file = (file_roles([table.stems[at] for table in tables]) for at in (0, 1))
+    return [sheet or file for sheet, file in zip(by_sheet, by_file, strict=True)]
 
 
 def _listed(columns: list[_Column]) -> str:
@@ -300,4 +304,4 @@ def _named_apart(column: _Column, others: list[_Column], *, keep_unit: bool = Fa
         return replace(series, name=column.header.text, unit=series.unit * keep_unit)
     if any(twin.table is column.table for twin in twins):
         raise InputError(f"{column.table.origin}: two columns are called {series.name!r}.")
-    return replace(series, name=Path(column.table.origin).stem)
+    return replace(series, name=column.table.sheet or column.table.stems[1])

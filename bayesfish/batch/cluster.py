@@ -1,0 +1,66 @@
+"""Jobs on a Dask cluster."""
+
+import warnings
+from collections.abc import Generator, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from itertools import islice
+from typing import Any
+
+from bayesfish.batch.job import Job, Outcome, assess
+from bayesfish.errors import AssessmentWarning, InputError
+
+_JOBS_PER_THREAD = 2
+
+
+@contextmanager
+def connection(scheduler: Any) -> Iterator[Any]:
+    """A client for an address. The user's own client is used as it is, and left open."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("a scheduler needs Dask: pip install 'bayesfish[dask]'.") from None
+    if isinstance(scheduler, Client):
+        yield scheduler
+        return
+    try:
+        client = Client(scheduler, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {scheduler!r}: {error}") from None
+    with client:
+        yield client
+
+
+def outcomes(jobs: Iterator[Job], client: Any) -> Generator[tuple[Job, Outcome]]:
+    """Yield each job with its outcome. Few are out at once, so results never pile up."""
+    from distributed import KilledWorker, as_completed
+
+    if not client.nthreads():
+        warnings.warn("The cluster has no workers yet; waiting.", AssessmentWarning, stacklevel=2)
+    running: dict[Any, Job] = {}
+    finished = as_completed(loop=client.loop)
+    try:
+        while True:
+            room = _JOBS_PER_THREAD * max(1, sum(client.nthreads().values())) - len(running)
+            for job in islice(jobs, max(room, 0)):
+                future = client.submit(assess, job, pure=False)
+                running[future] = job
+                finished.add(future)
+            if not running:
+                return
+            future = next(finished)
+            try:
+                outcome = future.result()
+            except KilledWorker:
+                outcome = Outcome(failure="every worker that took it died.")
+            except CancelledError:
+                raise ConnectionError(
+                    "the Dask scheduler was lost, or cancelled the work. Finished stocks are "
+                    "kept: run the same batch again to resume."
+                ) from None
+            job = running.pop(future)
+            future.release()
+            yield job, outcome
+    finally:
+        for future in running:
+            future.release()

@@ -1,0 +1,108 @@
+"""One fit of one stock. A job carries all it needs and returns bytes, so no disk is shared."""
+
+import hashlib
+import json
+import os
+import tempfile
+import threading
+import time
+import warnings
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import cloudpickle
+from threadpoolctl import threadpool_limits
+
+from bayesfish._tables import csv_text
+from bayesfish._version import __version__
+from bayesfish.advice._draws import draws_of
+from bayesfish.data import Stock
+from bayesfish.errors import InputError
+from bayesfish.fit import Fit
+from bayesfish.model import Model
+
+# A Dask worker may have several threads, and warning filters and HDF5 are shared among them.
+_ONE_FIT_AT_A_TIME = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Job:
+    """``model`` is pickled by value, so that a curve defined in a notebook reaches the worker."""
+
+    stock: Stock
+    label: str
+    model: bytes
+    seed: int
+    draws: int
+    save_fit: bool
+    key: str
+    version: str = __version__
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A fit's summary and its other files by name, or else why there is no fit."""
+
+    summary: dict[str, Any] | None = None
+    files: dict[str, bytes] = field(default_factory=dict)
+    failure: str = ""
+
+
+def digest(*parts: Any) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=repr).encode()).hexdigest()
+
+
+def make_job(stock: Stock, label: str, model: Model, seed: int, draws: int, save_fit: bool) -> Job:
+    own_seed = int(digest(seed, stock.name, model.name), 16) % 2**31
+    # Notes cite row numbers, which move when another stock in the same file grows.
+    data = stock.to_dict() | {"notes": None}
+    # A change in the user's own code cannot be seen, so such a fit has no key and is never reused.
+    key = digest(data, model._to_dict(), own_seed, draws, __version__) * model._is_shipped()
+    return Job(stock, label, cloudpickle.dumps(model), own_seed, draws, save_fit, key)
+
+
+def assess(job: Job) -> Outcome:
+    """Run a job in a worker. Whatever goes wrong with it is its outcome."""
+    if job.version != __version__:
+        return Outcome(failure=f"the worker has bayesfish {__version__}, not {job.version}.")
+    os.environ["BAYESFISH_CORES"] = "1"
+    with _ONE_FIT_AT_A_TIME, threadpool_limits(1), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        try:
+            return _fitted(job)
+        except InputError as error:
+            return Outcome(failure=str(error))
+        except Exception as error:
+            return Outcome(failure=f"unexpected {type(error).__name__}: {error}")
+
+
+def _fitted(job: Job) -> Outcome:
+    from bayesfish.fit.run import fit_problem
+
+    started = time.perf_counter()
+    problem = cloudpickle.loads(job.model)._bind(job.stock)
+    fit = fit_problem(problem, seed=job.seed, draws=job.draws, progress=False, warn=False)
+    files = {
+        "summary.csv": csv_text(fit.summary().assign(converged=fit.converged), index=True).encode()
+    }
+    if job.save_fit:
+        with tempfile.TemporaryDirectory() as folder:
+            fit.save(path := Path(folder) / "fit.nc")
+            files["fit.nc"] = path.read_bytes()
+    about = _standing(fit) | {"key": job.key, "seconds": round(time.perf_counter() - started, 1)}
+    return Outcome(fit._summary_json() | {"batch": about}, files)
+
+
+def _standing(fit: Fit) -> dict[str, Any]:
+    """What the table of all stocks needs beyond a fit's usual summary."""
+    biomass, fishing = (draws_of(fit, name, fit._status_year) for name in fit._reference[-2:])
+    return {
+        "reference": list(fit._reference),
+        "status_year": int(fit._status_year),
+        "p_overfished": float((biomass < 1).mean()),
+        "p_overfishing": float((fishing >= 1).mean()),
+        "p_green": float(((biomass >= 1) & (fishing < 1)).mean()),
+        "reason": "" if fit.converged else str(fit.convergence).removeprefix("NOT CONVERGED: "),
+        "notes": list(fit.notes[len(fit.stock.notes) :]),
+    }

@@ -1,0 +1,53 @@
+"""The overview page: a Kobe plot of all stocks, and their table."""
+
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import pandas as pd
+
+from bayesfish._files import write_text
+from bayesfish._summary import rounded
+from bayesfish._version import __version__
+from bayesfish.batch.table import ENDS, tally
+from bayesfish.plot.stocks import kobe_of_stocks
+from bayesfish.report.images import drawing, image
+
+
+def write_overview(summary: pd.DataFrame, seed: int, path: Path) -> None:
+    with drawing():
+        sections = [
+            _section(str(label), rows) for label, rows in summary.groupby("model", sort=False)
+        ]
+    pages = jinja2.Environment(loader=jinja2.PackageLoader("bayesfish.batch"), autoescape=True)
+    page = pages.get_template("overview.html.jinja").render(
+        sections=sections, tally=tally(summary), seed=seed, version=__version__
+    )
+    write_text(path, page)
+
+
+def _section(label: str, rows: pd.DataFrame) -> dict[str, Any]:
+    medians = [name for name in rows if f"{name}_lower" in rows and rows[name].notna().any()]
+    ratios = [name for name in medians if "_over_" in name]
+    shown = (
+        [*medians[:1], *ratios]
+        if "MSY" in medians
+        else [n for n in medians if n[0] == "Y"] + ratios
+    )
+    figure = None
+    if ratios:
+        figure = image(f"Kobe plot of all stocks, {label}", kobe_of_stocks(rows, *ratios[:2]))
+    return {
+        "label": label,
+        "tally": tally(rows),
+        "figure": figure,
+        "columns": [name.replace("_over_", "/") for name in shown],
+        "rows": [
+            row | {"estimates": [_estimate(row, name) for name in shown]}
+            for row in rows.to_dict("records")
+        ],
+    }
+
+
+def _estimate(row: dict[Any, Any], name: str) -> list[str]:
+    return [] if pd.isna(row[name]) else [rounded(row[name + suffix]) for suffix in ENDS]

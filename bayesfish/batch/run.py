@@ -1,0 +1,191 @@
+"""Planning a batch, running what is not yet done, and gathering the results."""
+
+import os
+import warnings
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack, closing
+from functools import partial
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from bayesfish._tables import write_csv
+from bayesfish.batch import cluster, local, store, table
+from bayesfish.batch.job import Job, Outcome, make_job
+from bayesfish.batch.progress import Progress
+from bayesfish.data import Stock
+from bayesfish.data.read import stock_readers
+from bayesfish.errors import AssessmentWarning, InputError
+from bayesfish.model import Model
+
+Models = str | Model | Iterable[str | Model] | Mapping[str, str | Model]
+
+
+def batch(
+    stocks: Any,
+    out: str | os.PathLike[str],
+    *,
+    models: Models = "schaefer",
+    seed: int | None = None,
+    draws: int = 1000,
+    workers: int | None = None,
+    scheduler: Any = None,
+    save_fits: bool = False,
+    progress: bool = True,
+    **reading: Any,
+) -> pd.DataFrame:
+    """Assess many stocks under one or more models.
+
+    A stock that cannot be read or fitted is recorded with its reason, and the rest go on. A
+    second run into the same folder redoes only the fits that are missing, failed, or whose data
+    or settings have changed.
+
+    Parameters
+    ----------
+    stocks : path, list of paths, pandas.DataFrame or list of Stock
+        A table with a stock column, CMSY's catch and ID files, a workbook with a sheet for each
+        stock, or a folder with a file or a subfolder for each.
+    out : str or path
+        The folder for ``summary.csv``, ``overview.html`` and each stock's results.
+    models : str, Model, list of them, or dict
+        Every stock is fitted with each. A dict's keys label them in the results.
+    seed : int, optional
+        Each fit's seed derives from this, the stock's name and the curve's. By default the seed
+        of the earlier run in ``out``, or else a new one.
+    draws : int
+        Draws kept from each of the four chains.
+    workers : int, optional
+        Local processes, by default one for each core. Results do not depend on it.
+    scheduler : str or distributed.Client, optional
+        The address of a Dask scheduler, to use its workers in place of local ones.
+    save_fits : bool
+        Also keep each ``fit.nc``, of 10 to 30 MB, for plots, checks and projections.
+    progress : bool
+        Print a line for each fit as it ends.
+    **reading
+        Options of `read_stock`, for every stock. ``stock=`` takes a list of names.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each stock and model: its outcome and the reason, then medians and 95%
+        intervals in the stock's own units.
+    """
+    from bayesfish.batch.overview import write_overview
+    from bayesfish.fit.run import checked_seed
+
+    out = Path(out).expanduser()
+    labelled, count = _labelled(models), _worker_count(workers, scheduler)
+    seed = checked_seed(store.earlier_seed(out) if seed is None else seed)
+    _check_count("draws", draws, 100)
+    store.check_unclaimed(out)
+    readers = _readers(stocks, out, reading)
+    rows: dict[tuple[str, str], dict[str, Any]] = {}
+    shown = Progress(len(readers) * len(labelled), shown=progress)
+
+    def record(name: str, label: str, stock: Stock | None, outcome: Outcome, new: bool) -> None:
+        if new:
+            store.keep(out, name, label, outcome)
+        rows[name, label] = table.row(name, label, stock, outcome)
+        shown.advance(rows[name, label], reused=not new)
+
+    def jobs() -> Iterator[Job]:
+        for name, reader in readers.items():
+            stock, failure = _read(reader)
+            for label, model in labelled.items():
+                if stock is None:
+                    record(name, label, None, Outcome(failure=failure), True)
+                    continue
+                job = make_job(stock, label, model, seed, int(draws), save_fits)
+                if summary := store.finished(out, job):
+                    record(name, label, stock, Outcome(summary), False)
+                else:
+                    yield job
+
+    with ExitStack() as stack:
+        if scheduler is None:
+            outcomes = local.outcomes(jobs(), count)
+        else:
+            outcomes = cluster.outcomes(jobs(), stack.enter_context(cluster.connection(scheduler)))
+        store.begin(out, seed)
+        for job, outcome in stack.enter_context(closing(outcomes)):
+            record(job.stock.name, job.label, job.stock, outcome, True)
+
+    summary = table.table([rows[name, label] for name in readers for label in labelled])
+    write_csv(summary, out / "summary.csv")
+    write_overview(summary, seed, out / "overview.html")
+    if not summary["converged"].all():
+        message = f"{table.tally(summary)} The summary's reason column says why."
+        warnings.warn(message, AssessmentWarning, stacklevel=2)
+    return summary
+
+
+def _read(reader: Callable[[], Stock]) -> tuple[Stock | None, str]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", AssessmentWarning)  # They reach the summary as notes.
+        try:
+            return reader(), ""
+        except InputError as error:
+            return None, str(error)
+        except Exception as error:
+            return None, f"unexpected {type(error).__name__} in reading it: {error}"
+
+
+def _readers(stocks: Any, out: Path, reading: dict[str, Any]) -> dict[str, Callable[[], Stock]]:
+    if isinstance(stocks, pd.DataFrame):
+        return stock_readers(stocks, **reading)
+    if isinstance(stocks, Mapping):
+        raise InputError("give the stocks as a list; each has its own name.")
+    alone = isinstance(stocks, str) or not isinstance(stocks, Iterable)
+    given = [stocks] if alone else list(stocks)
+    if given and all(isinstance(each, str | os.PathLike) for each in given):
+        if any(Path(path).expanduser().resolve() == out.resolve() for path in given):
+            raise InputError(f"{out}: holds the data, so the results need another folder.")
+        return stock_readers(given, **reading)
+    if not given or not all(isinstance(each, Stock) for each in given):
+        raise InputError("give a batch paths, a DataFrame or a list of Stock objects.")
+    if reading:
+        raise InputError(f"{', '.join(reading)}: not an option for stocks that are already read.")
+    _check_distinct([stock.name for stock in given], "stocks", "Use stock.replace(name=...).")
+    return {stock.name: partial(lambda same: same, stock) for stock in given}
+
+
+def _labelled(models: Models) -> dict[str, Model]:
+    def resolved(model: str | Model) -> Model:
+        return model if isinstance(model, Model) else Model(model)
+
+    if isinstance(models, Mapping):
+        pairs = [(str(label), resolved(model)) for label, model in models.items()]
+    else:
+        alone = isinstance(models, str) or not isinstance(models, Iterable)
+        given: list[Any] = [models] if alone else list(models)  # type: ignore[arg-type]
+        pairs = [(model.name, model) for model in map(resolved, given)]
+    if not pairs:
+        raise InputError("a batch needs at least one model.")
+    _check_distinct([label for label, _ in pairs], "models", "In Python, label them with a dict.")
+    return dict(pairs)
+
+
+def _check_distinct(names: list[str], what: str, remedy: str) -> None:
+    name, count = Counter(names).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"{count} {what} are named {name!r}. {remedy}")
+
+
+def _check_count(name: str, value: Any, least: int) -> None:
+    if not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number, {least} or more; got {value!r}.")
+
+
+def _worker_count(workers: int | None, scheduler: Any) -> int:
+    if workers is None:
+        from bayesfish.sampling.nuts import usable_cores
+
+        return usable_cores()
+    if scheduler is not None:
+        raise InputError("workers counts local processes; a cluster has its own. Give only one.")
+    _check_count("workers", workers, 1)
+    return int(workers)

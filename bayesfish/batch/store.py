@@ -1,0 +1,86 @@
+"""A batch's folder: what is finished, and where each stock's files go."""
+
+import json
+import re
+import unicodedata
+from pathlib import Path
+from typing import Any
+
+from bayesfish._files import atomic_path, write_text
+from bayesfish.batch.job import Job, Outcome, digest
+from bayesfish.data.sources import BATCH_RECORD
+from bayesfish.errors import InputError
+
+_FAILURE = "failed.txt"
+
+
+def folder_name(name: str) -> str:
+    """A name safe on every file system. The digest tells ``Cod`` from ``cod`` and ``cod.``."""
+    latin = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+    readable = re.sub(r"[^a-z0-9]+", "-", latin.lower())[:48].strip("-")
+    return f"{readable or 'stock'}-{digest(name)[:10]}"
+
+
+def place(stock: str, label: str) -> Path:
+    """Where one fit's files are, within the batch's folder."""
+    is_plain = re.fullmatch(r"[a-z][a-z0-9-]{0,47}", label) and not re.fullmatch(
+        r"con|prn|aux|nul|com\d|lpt\d", label
+    )
+    return Path("stocks", folder_name(stock), label if is_plain else folder_name(label))
+
+
+def _read_json(path: Path) -> dict[str, Any]:
+    try:
+        content = json.loads(path.read_bytes())
+    except (OSError, ValueError):
+        return {}
+    return content if isinstance(content, dict) else {}
+
+
+def earlier_seed(out: Path) -> int | None:
+    return _read_json(out / BATCH_RECORD).get("seed")
+
+
+def check_unclaimed(out: Path) -> None:
+    """Refuse to write over files that an earlier batch did not make."""
+    for name in ("summary.csv", "overview.html"):
+        if (out / name).exists() and not (out / BATCH_RECORD).exists():
+            raise InputError(f"{out / name}: is not from a batch. Choose another output folder.")
+
+
+def begin(out: Path, seed: int) -> None:
+    write_text(out / BATCH_RECORD, json.dumps({"format": 1, "seed": seed}) + "\n")
+    # If this run is killed, the table of an earlier one must not pass for its result.
+    for name in ("summary.csv", "overview.html"):
+        (out / name).unlink(missing_ok=True)
+
+
+def finished(out: Path, job: Job) -> dict[str, Any] | None:
+    """The summary that an earlier run left for this very job, if all its files are there."""
+    folder = out / place(job.stock.name, job.label)
+    summary = _read_json(folder / "summary.json")
+    needed = ["summary.csv", *["fit.nc"] * job.save_fit]
+    if not job.key or summary.get("batch", {}).get("key") != job.key:
+        return None
+    if not all((folder / name).is_file() for name in needed):
+        return None
+    (folder / _FAILURE).unlink(missing_ok=True)
+    return summary
+
+
+def keep(out: Path, stock: str, label: str, outcome: Outcome) -> None:
+    """Write an outcome. summary.json marks a finished fit, so it goes first and returns last."""
+    folder = out / place(stock, label)
+    if outcome.summary is None:
+        earlier = "Any other files here are from an earlier run, with other data or settings."
+        write_text(folder / _FAILURE, f"{stock}: {outcome.failure}\n{earlier}\n")
+        return
+    for name in ("summary.json", "fit.nc", _FAILURE):
+        (folder / name).unlink(missing_ok=True)
+    for leftover in folder.glob(".*.tmp.*"):
+        leftover.unlink()
+    for name, content in outcome.files.items():
+        with atomic_path(folder / name) as temporary:
+            temporary.write_bytes(content)
+    text = json.dumps(outcome.summary, indent=1, ensure_ascii=False, allow_nan=False)
+    write_text(folder / "summary.json", text + "\n")

@@ -1,0 +1,58 @@
+"""``bayesfish batch``: assess every stock in a long table or a folder."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from bayesfish.cli.data import add_reading_arguments, reading_options
+from bayesfish.cli.model import add_model_arguments, model_from_arguments
+from bayesfish.cli.output import NOT_CONVERGED, check_folder
+
+
+def register(commands: Any) -> None:
+    parser = commands.add_parser(
+        "batch",
+        help="assess many stocks",
+        description="Assess every stock in a long table or a folder. Writes summary.csv, "
+        "overview.html and each stock's results. Repeat the command to resume it.",
+        epilog="Exit status: 0 all converged; 2 bad input, nothing written; "
+        "3 finished, but some stock failed or did not converge.",
+    )
+    group = parser.add_argument_group("data")
+    group.add_argument(
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help="a table with a stock column, CMSY's catch and ID files, or a folder of stocks",
+    )
+    group.add_argument("--stock", action="append", metavar="NAME", help="only this; repeatable")
+    add_reading_arguments(group)
+    add_model_arguments(parser, several=True)
+    add = parser.add_argument_group("running").add_argument
+    add("--workers", type=int, metavar="N", help="local processes (default: one for each core)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
+    add("--save-fits", action="store_true", help="keep each fit.nc, of 10 to 30 MB")
+    add("--quiet", action="store_true", help="print no progress")
+    add("--out", type=Path, required=True, metavar="DIR", help="folder to write to")
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from bayesfish.batch.run import batch
+    from bayesfish.batch.table import tally
+
+    check_folder(args.out)
+    summary = batch(
+        args.files,
+        args.out,
+        models=[model_from_arguments(args, name) for name in args.model or [None]],
+        seed=args.seed,
+        draws=args.draws,
+        workers=args.workers,
+        scheduler=args.scheduler,
+        save_fits=args.save_fits,
+        progress=not args.quiet,
+        **reading_options(args),
+    )
+    print(tally(summary), f"Written to {args.out}: summary.csv and overview.html", sep="\n")
+    return 0 if summary["converged"].all() else NOT_CONVERGED

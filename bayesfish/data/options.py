@@ -1,0 +1,76 @@
+"""The options for reading a stock, checked before any file is."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any, Literal
+
+from bayesfish.data._values import LAST_YEAR
+from bayesfish.data.layouts.contents import Choices
+from bayesfish.errors import InputError, unknown_name
+
+Names = str | Sequence[str]
+Timing = float | str | Mapping[str, float | str]
+Years = str | range | tuple[int | None, int | None]
+
+
+@dataclass(frozen=True)
+class Options:
+    """See `read_stock`."""
+
+    catch: Names | None = None
+    effort: str | Literal[False] | None = None
+    index: Names | None = None
+    years: Years | None = None
+    timing: Timing | None = None
+    absolute: Names = ()
+    catch_unit: str | None = None
+    effort_unit: str | None = None
+    decimal: str | None = None
+
+    @classmethod
+    def checked(cls, given: Mapping[str, Any]) -> "Options":
+        known = [option.name for option in fields(cls)]
+        for name in given.keys() - known:
+            raise InputError(unknown_name("option", name, known))
+        options = cls(**given)
+        if options.decimal not in (None, ".", ","):
+            raise InputError(f"decimal must be '.' or ',', not {options.decimal!r}.")
+        options.year_limits()
+        options.choices()
+        return options
+
+    def choices(self) -> Choices:
+        efforts = [] if self.effort is False else as_list(self.effort)
+        return Choices(as_list(self.catch), efforts, as_list(self.index), self.years is not None)
+
+    def year_limits(self) -> tuple[int | None, int | None]:
+        """The first and last year to read; None leaves that end open."""
+        first, last = (0, LAST_YEAR) if self.years is None else _year_limits(self.years)
+        return first or None, None if last == LAST_YEAR else last
+
+
+def as_list(names: Names | None) -> list[str] | None:
+    if names is None:
+        return None
+    if not isinstance(names, Iterable):
+        raise InputError(f"choose columns and indices by name, not with {names!r}.")
+    return [names] if isinstance(names, str) else [str(name) for name in names]
+
+
+def _year_limits(years: Years) -> tuple[int, int]:
+    limits: Any = years
+    if isinstance(years, str):
+        limits = [part.strip() or None for part in re.split(r"[:\-–]|\.\.", years)]
+    elif isinstance(years, range) and years.step == 1:
+        limits = (years.start, years.stop - 1)
+    try:
+        first, last = limits
+        first, last = int(first or 0), LAST_YEAR if last is None else int(last)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"years must be a first and a last year, such as 1950:2010, not {years!r}."
+        ) from None
+    if first > last:
+        raise InputError(f"years: the first, {first}, is after the last, {last}.")
+    return first, last

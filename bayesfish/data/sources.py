@@ -1,0 +1,252 @@
+"""From paths to tables, and which tables belong to which stock."""
+
+import os
+import re
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+
+from bayesfish._text import is_workbook, read_text
+from bayesfish.data import workbook
+from bayesfish.data._headers import file_roles
+from bayesfish.data.layouts import aspic, cmsy
+from bayesfish.data.table import Table
+from bayesfish.data.text_tables import NoTableError, table_from_text
+from bayesfish.errors import InputError
+
+BATCH_RECORD = "batch.json"
+"""Marks a folder of results, which is never searched for stocks."""
+
+_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".inp", ".a7inp", ".xlsx", ".xlsm", ".xls", ".ods")
+_ROLE_IN_NAME = (
+    r"(?i)catch(?:es)?|landings|cpue|index|indices|survey|effort"
+    r"|^(?:se|cv)(?-i:(?![a-z]))|(?<![a-z])(?:se|cv)$|(?-i:(?<=[a-z])(?:SE|CV)$)"
+)
+
+
+@dataclass(frozen=True)
+class Source:
+    """Tables that are read together, with any CMSY ID files and what to note about them."""
+
+    name: str
+    tables: list[Table]
+    ids: list[cmsy.IdFile] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+Finder = Callable[[], Source]
+
+
+def load(paths: Sequence[str | os.PathLike[str]]) -> Source:
+    """Read the files of one stock or one long table, or the folder that holds them."""
+    files = _as_paths(paths)
+    if len(files) > 1 or not _is_folder(files[0]):
+        return _joined(_shared_name(files), [_open(file) for file in files])
+    folder, name = files[0], files[0].resolve().name
+    inside = _inside(folder, folders=False)
+    if len(inside) == 1:
+        return replace(_open(inside[0]), name=name)
+    roles = file_roles([file.stem for file in inside])
+    if roles.count("catch") != 1:
+        raise InputError(
+            f"{folder}: a stock's folder needs one table with 'catch' in its name, "
+            f"and this has {roles.count('catch')}. Name the files themselves, or use "
+            "`bayesfish batch` if they are different stocks."
+        )
+    return _joined(
+        name,
+        [
+            _open(file)
+            if role or _is_id_file(file)
+            else Source(
+                "", [], [], [f"{file.name} is not read: its name has no catch, cpue, effort or se."]
+            )
+            for file, role in zip(inside, roles, strict=True)
+        ],
+    )
+
+
+def split(source: Source) -> dict[str, Finder]:
+    """Part a source into its stocks, by a stock column or else by the sheets of a workbook."""
+    parts = [table.by_stock() for table in source.tables]
+    names = list(dict.fromkeys(name for part in parts for name in part))
+    if len(names) > 1 and not all(parts):
+        lacking = source.tables[parts.index({})].origin
+        raise InputError(
+            f"{lacking}: has no stock column, and the other tables hold several stocks."
+        )
+    if names:
+        return {name: partial(_of_stock, source, parts, name) for name in names}
+    sheets = [table.sheet for table in source.tables]
+    if len(sheets) > 1 and all(sheets) and len(set(sheets)) == len(sheets):
+        groups = _grouped(sheets)
+        if len(groups) > 1 and not any(name == "" for name in groups):
+            return {
+                name: partial(
+                    replace, source, name=name, tables=[source.tables[at] for at in group]
+                )
+                for name, group in groups.items()
+            }
+    return {source.name: lambda: source}
+
+
+def _of_stock(source: Source, parts: list[dict[str, Callable[[], Table]]], name: str) -> Source:
+    pairs = zip(source.tables, parts, strict=True)
+    tables = [part[name]() if part else table for table, part in pairs if name in part or not part]
+    return replace(source, name=name, tables=tables)
+
+
+def discover(paths: Sequence[str | os.PathLike[str]]) -> dict[str, Finder]:
+    """Find every stock among files and folders. A file that cannot be read fails only itself."""
+    entries = _as_paths(paths)
+    for entry in entries:
+        if not os.path.exists(entry):  # noqa: PTH110 - Path.exists can raise
+            raise InputError(f"{entry}: no such file or folder.")
+    if len(entries) == 1 and _is_folder(entries[0]):
+        entries = _inside(entries[0], folders=True)
+        if not entries:
+            raise InputError(f"{paths[0]}: holds no data file ({', '.join(_SUFFIXES)}).")
+    files = [entry for entry in entries if not _is_folder(entry)]
+    id_files = [file for file in files if _is_id_file(file)]
+    ids = [each for file in id_files for each in _open(file).ids]
+    files = [file for file in files if file not in id_files]
+    groups = [[files[at] for at in group] for group in _grouped([f.stem for f in files]).values()]
+    groups += [[entry] for entry in entries if _is_folder(entry)]
+    if not groups:
+        raise InputError(f"{id_files[0]}: is an ID file. Give its catch file with it.")
+
+    found: dict[str, list[tuple[Path, Finder]]] = defaultdict(list)
+    for group in groups:
+        try:
+            source = load(group)
+            stocks = split(replace(source, ids=[*source.ids, *ids]))
+        except InputError as error:
+            if len(groups) == 1:
+                raise
+            stocks = {_shared_name(group): partial(_refuse, str(error))}
+        for name, finder in stocks.items():
+            found[name].append((group[0], finder))
+    finders = {
+        name if len(same) == 1 else f"{name} ({path.parent.name}/{path.name})": finder
+        for name, same in found.items()
+        for path, finder in same
+    }
+    for each in ids:
+        for name in [name for name in each.rows if name not in found]:
+            finders[name] = partial(_refuse, f"{each.origin}: lists it, but no catch file has it.")
+    return finders
+
+
+def _refuse(message: str) -> Source:
+    raise InputError(message)
+
+
+def _grouped(stems: list[str]) -> dict[str, list[int]]:
+    """Put catchCod, cpueCod and seCod together. Any other name stands alone."""
+    roles = [file_roles([stem])[0] for stem in stems]
+    by_stock = defaultdict(list)
+    for at, stem in enumerate(stems):
+        by_stock[_without_role(stem).lower()].append(at)
+    groups: dict[str, list[int]] = {}
+    for members in by_stock.values():
+        if len(members) > 1 and [roles[at] for at in members].count("catch") == 1:
+            groups[_without_role(stems[members[0]])] = members
+        else:
+            groups |= {
+                stems[at] + " " * members.index(at) * (stems.count(stems[at]) > 1): [at]
+                for at in members
+            }
+    # One catch table among tables of indices and effort is one stock, whatever their names.
+    if roles.count("catch") == 1 and all(roles):
+        return {"": list(range(len(stems)))}
+    return groups
+
+
+def _open(file: Path) -> Source:
+    if not is_workbook(file):
+        return _parse(read_text(file), str(file), file.stem)
+    parts, faults = [], []
+    for sheet in workbook.sheets(file):
+        origin = f"{file}, sheet {sheet.name!r}"
+        try:
+            part = _parse(sheet.text, origin, sheet.name)
+        except NoTableError as error:
+            faults.append(error)
+            parts.append(
+                Source(
+                    "", [], [], [f"Sheet {sheet.name!r} holds no table of years and is not read."]
+                )
+            )
+            continue
+        tables = [replace(table, sheet=sheet.name, decimal=sheet.decimal) for table in part.tables]
+        parts.append(replace(part, tables=tables, notes=sheet.notes))
+    if len(faults) == len(parts):
+        raise faults[0] if faults else InputError(f"{file}: the workbook is empty.")
+    return _joined(file.stem, parts)
+
+
+def _parse(text: str, origin: str, name: str) -> Source:
+    if aspic.recognises(text):
+        return Source(name, [aspic.table(text, origin)])
+    if ids := cmsy.id_file(text, origin):
+        return Source(name, [], [ids])
+    return Source(name, [table_from_text(text, origin)])
+
+
+def _is_id_file(file: Path) -> bool:
+    try:
+        if is_workbook(file):
+            return not _open(file).tables
+        return cmsy.is_id_file(read_text(file))
+    except InputError:
+        return False
+
+
+def _joined(name: str, parts: list[Source]) -> Source:
+    return Source(
+        name,
+        [table for part in parts for table in part.tables],
+        [each for part in parts for each in part.ids],
+        [note for part in parts for note in part.notes],
+    )
+
+
+def _as_paths(paths: Sequence[str | os.PathLike[str]]) -> list[Path]:
+    if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
+        raise InputError(
+            "give read_stock the path of each file as its own argument. "
+            "For a DataFrame, use Stock.from_frame."
+        )
+    files = [Path(path).expanduser() for path in paths]
+    if len(set(files)) < len(files):
+        raise InputError(f"{max(files, key=files.count)}: the file is given twice.")
+    return files
+
+
+def _is_folder(path: Path) -> bool:
+    return os.path.isdir(path)  # noqa: PTH112 - Path.is_dir can raise
+
+
+def _inside(folder: Path, *, folders: bool) -> list[Path]:
+    def is_wanted(path: Path) -> bool:
+        if path.name.lower().startswith((".", "~", "__", "readme", "license", "licence")):
+            return False
+        if _is_folder(path):
+            return folders and not (path / BATCH_RECORD).exists()
+        return path.suffix.lower() in _SUFFIXES
+
+    return list(filter(is_wanted, sorted(folder.glob("*"))))
+
+
+def _without_role(stem: str) -> str:
+    return re.sub(_ROLE_IN_NAME, "", stem).strip("_-. ")
+
+
+def _shared_name(files: list[Path]) -> str:
+    """Name a stock after its one file, what the names of its files share, or their folder."""
+    if len(files) == 1:
+        return files[0].name if _is_folder(files[0]) else files[0].stem
+    shared = {_without_role(file.stem) for file in files}
+    return (shared.pop() if len(shared) == 1 else "") or files[0].resolve().parent.name or "stock"

@@ -1,0 +1,251 @@
+"""Finding the table in delimited text, or in a DataFrame."""
+
+import csv
+import dataclasses
+import re
+from collections.abc import Callable, Iterator
+
+import numpy as np
+import pandas as pd
+
+from bayesfish.data import _cells, limits
+from bayesfish.data._headers import parse_header, stock_column
+from bayesfish.data.table import Table
+from bayesfish.errors import InputError
+
+# The comma comes late because it also turns up inside numbers; " " is any run of spaces.
+_SEPARATORS = (";", "\t", ",", "|", " ")
+_ROWS_SEARCHED_FOR_HEADER = 200
+_CHARACTERS_SEARCHED = 200_000
+_MOST_PADDING = 1_000
+_END = "\x00"
+
+Row = tuple[int, list[str]]
+
+
+class NoTableError(InputError):
+    """The text has no table of years, as on a workbook's sheet of notes."""
+
+
+def table_from_text(text: str, origin: str) -> Table:
+    """Find the separator, the header and the rows of data in delimited text."""
+    if not text or text.isspace():
+        raise NoTableError(f"{origin}: the file is empty.")
+    limits.check("rows", text.count("\n"), origin)
+    start = _first_lines(text)
+    for find in (_named_years, _unnamed_years):
+        for separator in _SEPARATORS:
+            if found := find(list(_split(start, separator, origin, partial=True))):
+                header_line, year_column = found
+                rows = rows_under(text, origin, header_line, separator)
+                return _from_rows(rows, year_column, separator, origin)
+    _lines(text, origin)
+    raise NoTableError(
+        f"{origin}: found no table. It needs a header row, such as 'year,catch,cpue', "
+        "and under it one row for each year."
+    )
+
+
+def find_header(text: str, is_header: Callable[[list[str]], bool]) -> tuple[int, str] | None:
+    """Return the line and the separator of the first row that passes for a header."""
+    start = _first_lines(text)[:20]
+    for separator in _SEPARATORS[:-1]:
+        for number, cells in _split(start, separator, "", partial=True):
+            if is_header(cells):
+                return number, separator
+    return None
+
+
+def rows_under(text: str, origin: str, header_line: int, separator: str) -> list[Row]:
+    """Return the header and the rows after it."""
+    rows, count = [], 0
+    for row in _split(_lines(text, origin), separator, origin, first=header_line):
+        rows.append(row)
+        # Spreadsheets may pad rows with thousands of empty cells.
+        if len(row[1]) > _MOST_PADDING:
+            del row[1][max(_MOST_PADDING, *(at + 1 for at, cell in enumerate(row[1]) if cell)) :]
+            limits.check("columns", len(row[1]), origin)
+        count += max(len(row[1]), len(rows[0][1]))
+        limits.check("cells", count, origin)
+    return rows
+
+
+def _first_lines(text: str) -> list[str]:
+    return text[:_CHARACTERS_SEARCHED].split("\n", _ROWS_SEARCHED_FOR_HEADER)[
+        :_ROWS_SEARCHED_FOR_HEADER
+    ]
+
+
+def _lines(text: str, origin: str) -> list[str]:
+    limits.check("rows", text.count("\n"), origin)
+    lines = text.split("\n")
+    limits.check("characters in one row", max(map(len, lines)), origin)
+    return lines
+
+
+def table_from_frame(frame: pd.DataFrame, origin: str = "the DataFrame") -> Table:
+    """Write a frame's values as cells, so that it is read exactly as a file is."""
+    for what, count in zip(("rows", "columns", "cells"), (*frame.shape, frame.size), strict=True):
+        limits.check(what, count, origin)
+    labels = [str(label) for label in frame.index]
+    if not any(parse_header(str(name)).role == "year" for name in frame.columns):
+        unnamed = frame.index.names == [None] and list(frame.index) != list(range(len(frame)))
+        frame = frame.rename_axis("year").reset_index() if unnamed else frame.reset_index()
+    header = [str(name).strip() for name in frame.columns]
+    year_column = _year_column(header)
+    if year_column is None:
+        raise InputError(f"{origin}: needs a column named 'year', or the years as its index.")
+    rows = [
+        ["" if pd.isna(cell) else str(cell).strip() for cell in row]
+        for row in frame.astype(object).itertuples(index=False)
+    ]
+    table = _dated(origin, header, list(zip(labels, rows, strict=True)), year_column, [], {})
+    has_commas = any("," in cell and _cells.readings(cell) for row in rows for cell in row)
+    return dataclasses.replace(table, decimal=None if has_commas else ".")
+
+
+def _split(
+    lines: list[str], separator: str, origin: str, *, first: int = 1, partial: bool = False
+) -> Iterator[Row]:
+    """Yield each row that has any content, with the number of the line it starts on."""
+
+    def prepared() -> Iterator[str]:
+        for line in lines[first - 1 :]:
+            if line.lstrip().startswith("#"):
+                # NumPy and others write the header as a comment.
+                line = line.lstrip("# ")
+                leading = re.split(r"[;\t,| ]", line)[0]
+                line = line if parse_header(leading).role == "year" and not in_body else ""
+            yield (line.replace("\t", " ").strip() if separator == " " else line) + "\n"
+        yield _END
+
+    in_body, number, cells = False, first, [_END]
+    reader = csv.reader(prepared(), delimiter=separator, skipinitialspace=True)
+    try:
+        for cells in reader:
+            if cells == [_END]:
+                return
+            stripped = [cell.replace("\u200b", "").strip() for cell in cells]
+            if any(stripped):
+                yield number, stripped
+                in_body = not partial
+            start, number = number, first + reader.line_num
+    except csv.Error:
+        start = number
+    if not partial:
+        raise InputError(f"{origin}, row {start}: a quotation mark is opened and never closed.")
+
+
+def _year_column(header: list[str]) -> int | None:
+    found = [at for at, cell in enumerate(header) if parse_header(cell).role == "year"]
+    # "Year" wins over "Date" or "Season".
+    return min(found, key=lambda at: header[at].lower() not in ("year", "yr"), default=None)
+
+
+def _named_years(rows: list[Row]) -> tuple[int, int] | None:
+    """Find a header that names the years and has a year under it, or beside R's row names."""
+    for position, (number, cells) in enumerate(rows):
+        column = _year_column(cells)
+        if column is None or sum(map(bool, cells)) < 2:
+            continue
+        for _, below in rows[position + 1 : position + 4]:
+            if _year_column(below) is not None and len(below) >= len(cells):
+                break
+            near = below[column : column + 1 + (len(below) == len(cells) + 1)]
+            if any(_cells.parse_year(cell) is not None for cell in near):
+                return number, column
+    return None
+
+
+def _unnamed_years(rows: list[Row]) -> tuple[int, int] | None:
+    """Find a header, by any name, over a first column of calendar years."""
+    for position, (_, cells) in enumerate(rows):
+        if len(cells) > 1 and 1500 <= (_cells.parse_year(cells[0]) or 0) <= 2200:
+            number, header = rows[position - 1]
+            is_header = len(header) == len(cells) and not any(map(_cells.readings, header))
+            return (number, 0) if position and is_header else None
+    return None
+
+
+def _from_rows(rows: list[Row], year_column: int, separator: str, origin: str) -> Table:
+    (_, header), *body = rows
+    lengths = [len(cells) for _, cells in body if any(map(_cells.readings, cells))]
+    # R's write.table gives its row names no header.
+    if set(lengths) == {len(header) + 1} and _has_row_names(body, year_column):
+        header, year_column = ["", *header], year_column + 1
+    width = len(header)
+    notes: list[str] = []
+    faults: dict[str, str] = {}
+    shortest = min(lengths, default=width)
+    for number, cells in body:
+        if len(cells) <= year_column or _cells.parse_year(cells[year_column]) is None:
+            continue
+        counts = f"{origin}, row {number}: has {len(cells)} cells where the header has {width}"
+        # With a blank last cell, 1,234 unquoted shifts the row and leaves no other trace.
+        shifted = separator == "," and len(cells) > max(width, shortest)
+        if any(cells[width:]) or shifted:
+            cause = f"{counts}. Look for a stray separator, or one inside a number."
+            _refuse(cause, header, cells, faults)
+        if len(cells) < width and separator == " ":
+            raise InputError(f"{counts}. Between spaces, write NA for a missing value.")
+        if any(header[len(cells) :]) and not notes:
+            notes.append(f"{counts}. The last cells of short rows are read as blank.")
+    padded = [(str(number), cells + [""] * (width - len(cells))) for number, cells in body]
+    table = _dated(origin, header, padded, year_column, notes, faults)
+    return dataclasses.replace(table, separator=separator)
+
+
+def _refuse(cause: str, header: list[str], cells: list[str], faults: dict[str, str]) -> None:
+    """Refuse a row. In a table of many stocks, that waits until the row's own stock is read."""
+    column = stock_column(header)
+    if column is None or not any(cells[column : column + 1]):
+        raise InputError(cause)
+    faults.setdefault(cells[column], cause)
+
+
+def _has_row_names(body: list[Row], year_column: int) -> bool:
+    years = [
+        _cells.parse_year(cells[year_column + 1]) for _, cells in body if cells[year_column + 1 :]
+    ]
+    first = _cells.parse_year(body[0][1][0]) or 0
+    return None not in years and any(cells[-1] for _, cells in body) and first < (years[0] or 0)
+
+
+def _dated(
+    origin: str,
+    header: list[str],
+    body: list[tuple[str, list[str]]],
+    year_column: int,
+    notes: list[str],
+    faults: dict[str, str],
+) -> Table:
+    """Keep the rows that have a year, and refuse any other that might hold data."""
+    years = [_cells.parse_year(cells[year_column]) for _, cells in body]
+    dated = [position for position, year in enumerate(years) if year is not None]
+    if not dated:
+        raise InputError(f"{origin}: no row has a year in column {header[year_column]!r}.")
+    for position, (label, cells) in enumerate(body):
+        if years[position] is not None or all(map(_cells.is_missing, cells)) or cells == header:
+            continue
+        cell = cells[year_column]
+        filled = list(filter(None, cells))
+        is_footer = (
+            position > dated[-1]
+            and re.match(r"\W*[^\W\d]{3}", filled[0])
+            and (year_column == 0 or not cell)
+            and not (year_column and cells[0] == body[dated[-1]][1][0])
+        )
+        if parse_header(cell).role == "year":
+            raise InputError(f"{origin}, row {label}: a second table starts. Give it its own file.")
+        if not is_footer and any(map(_cells.readings, cells)):
+            cause = f"{cell[:40]!r} is not a year" if cell else "the year is missing"
+            _refuse(f"{origin}, row {label}: {cause}.", header, cells, faults)
+            continue
+        notes.append(f"{origin}, row {label} has no year and is left out: {filled[0][:40]!r}.")
+
+    rows = [body[position][1][: len(header)] for position in dated]
+    for cell in [row[year_column] for row in rows if _cells.is_dated(row[year_column])][:1]:
+        notes.append(f"{origin}: {cell!r} is read as {_cells.parse_year(cell)}, and so on.")
+    labels = [body[position][0] for position in dated]
+    whole_years = np.array([years[position] for position in dated])
+    return Table(origin, header, rows, labels, year_column, whole_years, notes, faults=faults)
