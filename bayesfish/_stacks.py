@@ -50,7 +50,8 @@ def power_sensitivity(draws: Mapping[str, np.ndarray], log_density: np.ndarray) 
     )
     found = az.psens(data) if OLD_ARVIZ else az.psense(data)
     # ArviZ 0.23 gives a lone variable without its Dataset.
-    return {name: float(found if isinstance(found, xr.DataArray) else found[name]) for name in draws}
+    lone = isinstance(found, xr.DataArray)
+    return {name: float(found if lone else found[name]) for name in draws}
 
 
 def leave_one_out(log_likelihood: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:

@@ -54,7 +54,7 @@ def leave_one_index_out(fit: Fit, *, escalate: bool = False) -> xr.Dataset:
             if refit.converged and name in whole:
                 full, part = np.log(whole[name]), np.log(scalars[name])
                 move = np.median(part) - np.median(full)
-                # Estimates from nested data differ by about the variance that the extra data remove.
+                # Estimates from nested data differ by the variance that the extra data remove.
                 lost = max(part.var() - full.var(), _LEAST_LOST * full.var())
                 change[row, column], shift[row, column] = np.expm1(move), move / np.sqrt(lost)
     dims = ("without", "quantity")

@@ -28,8 +28,9 @@ def priors_and_draws(fit: Fit) -> dict[str, tuple[Prior, np.ndarray]]:
         base, member = split_name(name)
         if prior.is_fixed or not prior.is_proper:
             continue
-        if name in scalars:
-            pairs[name] = prior, scalars[name]
+        # Where there is no MSY, its prior is on the catch that stands in for it.
+        if (reported := fit._reference.catch if name == "MSY" else name) in scalars:
+            pairs[reported] = prior, scalars[reported]
         elif base == "depletion" and member not in (None, "all"):
             year = fit._status_year if member == "final" else int(str(member))
             pairs[name] = prior, draws_of(fit, base, year)
@@ -54,7 +55,7 @@ def prior_posterior(fit: Fit) -> pd.DataFrame:
     _series.require_fit(fit)
     rows = {}
     for name, (prior, draws) in priors_and_draws(fit).items():
-        scale = fit.stock.catch.max() if prior.relative_to else 1.0
+        scale = fit._problem.space.scales[prior.relative_to]
         with np.errstate(all="ignore"):  # A very vague prior has no finite moments.
             before = scale * prior.quantile((np.arange(4000) + 0.5) / 4000)
             scores = np.interp(draws, scale * prior.quantile(special.ndtr(_SCORES)), _SCORES)
@@ -124,7 +125,9 @@ def sensitivity(fit: Fit) -> pd.DataFrame:
     result["strongest_prior"] = pd.DataFrame({k: towards(x) for k, x in priors.items()}).idxmax(
         axis=1
     )
-    by_prior, by_data = result["prior"] >= SENSITIVE, result["likelihood"] >= SENSITIVE
+    by_prior = result["prior"] >= SENSITIVE
+    # An estimated error absorbs part of a power on the likelihood, so a near miss is no proof.
+    by_data = result["likelihood"] >= np.minimum(SENSITIVE, result["prior"] / 2)
     result["diagnosis"] = np.select(
         [(by_prior & ~by_data) | ("log_likelihood" not in groups), by_prior],
         ["from the prior", "from both"],

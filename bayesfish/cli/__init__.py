@@ -13,7 +13,7 @@ from bayesfish.errors import AssessmentWarning, InputError
 
 __all__ = ["main"]
 
-_COMMANDS = ("assess", "batch", "report", "project", "data", "priors", "ypr", "walleye")
+_COMMANDS = ("assess", "batch", "compare", "report", "project", "data", "priors", "ypr", "walleye")
 
 
 def _parser() -> argparse.ArgumentParser:
