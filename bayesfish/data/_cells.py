@@ -22,10 +22,12 @@ _GRAMMAR = {
 }
 _WHOLE_YEAR = re.compile(r"(\d{1,4}|[12][,. ]\d(?!00)\d\d|2[, ]000)([.,]0*)?\s*[*†]*", re.ASCII)
 _MONTH = r"(?:\d\d?|[a-z]{3,9})"
+_MONTH_NAME = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _CLOCK = r"(?:[ t]\d\d?:\d\d.*)?"
 _DATED_YEAR = re.compile(
-    rf"(\d{{4}})(?:\s*[/-]\s*(?:\d\d|\d{{4}})\**|[/.-]\d\d?[/.-]\d\d?{_CLOCK})"
-    rf"|{_MONTH}[/. -]+{_MONTH}[/., -]+(\d{{4}}){_CLOCK}",
+    rf"(\d{{4}})(?:\s*[/-]\s*(?:\d\d|\d{{4}})\**|\W?[qm]\d\d?|"
+    rf"[/.-]\d\d?[/.-]\d\d?{_CLOCK})"
+    rf"|(?:{_MONTH}[/. -]+{_MONTH}|{_MONTH_NAME}|\d\d?(?=/))[/., -]+(\d{{4}}){_CLOCK}",
     re.ASCII,
 )
 
@@ -53,6 +55,18 @@ def parse_year(cell: str) -> int | None:
         return int(re.sub(r"\D", "", whole[1]))
     dated = _DATED_YEAR.fullmatch(text)
     return int(dated[1] or dated[2]) if dated else None
+
+
+def parse_time(cell: str) -> float | None:
+    """Return a decimal year such as ``1990.25``; else None."""
+    text = _plain(cell).replace(",", ".")
+    return float(text) if re.fullmatch(r"\d{4}(\.\d*)?", text, re.ASCII) else None
+
+
+def year_of(cell: str) -> int | None:
+    """Return the year of anything that `parse_year` or `parse_time` reads."""
+    time = parse_time(cell)
+    return parse_year(cell) if time is None else int(time)
 
 
 def is_dated(cell: str) -> bool:

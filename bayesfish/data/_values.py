@@ -66,6 +66,12 @@ def _is_indexed_by_year(values: pd.Series, years: Any) -> bool:
     return list(values.index) != list(range(len(years)))
 
 
+def years_and_fractions(times: Floats) -> tuple[Ints, Floats]:
+    """Part decimal times such as 1990.25, without the rounding error of subtracting."""
+    years = np.floor(times)
+    return years.astype(np.int64), np.round(times - years, 9)
+
+
 def on_years(years: Ints, own_years: Ints, values: Floats) -> Floats:
     """Look values up by year, with NaN for a year that has none."""
     by_year = dict(zip(own_years.tolist(), values.tolist(), strict=True))

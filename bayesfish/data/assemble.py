@@ -10,7 +10,7 @@ import pandas as pd
 from bayesfish.data import limits
 from bayesfish.data._headers import parse_header
 from bayesfish.data._values import LAST_YEAR, Ints, spans
-from bayesfish.data.layouts import cmsy, tidy, wide
+from bayesfish.data.layouts import cmsy, spict, tidy, wide
 from bayesfish.data.layouts.contents import Contents
 from bayesfish.data.options import Options, Timing, as_list
 from bayesfish.data.sources import Source
@@ -19,7 +19,7 @@ from bayesfish.data.table import Table
 from bayesfish.errors import InputError, unknown_name
 
 # Each has `recognises` and `read`. A table that none of them recognises is wide or long.
-_LAYOUTS = (tidy,)
+_LAYOUTS = (tidy, spict)
 
 Span = tuple[int | None, int | None]
 

@@ -25,7 +25,8 @@ class Table:
     """Rows of data under a header, each with a year.
 
     ``labels`` are the rows as their owner knows them: line numbers, or a frame's index.
-    ``notes`` gathers what should be said about reading the table. ``faults`` holds the
+    ``notes`` gathers what should be said about reading the table. ``times`` are fractions of the
+    year, where rows fall within years. ``faults`` holds the
     refusals that concern only one stock of many. ``file_mark`` is the decimal mark proven by the
     table that this one is part of. ``parsed`` and ``cell_labels`` give the headers and rows of
     columns that were turned from a long table.
@@ -41,6 +42,7 @@ class Table:
     separator: str = ","
     decimal: str | None = None
     sheet: str = ""
+    times: Floats | None = None
     fleets_add_up: bool = False
     file_mark: str | None = None
     faults: dict[str, str] = field(default_factory=dict)
@@ -88,6 +90,14 @@ class Table:
             cell_labels={k: [x[at] for at in positions] for k, x in self.cell_labels.items()},
         )
 
+    def without(self, column: int) -> "Table":
+        return dataclasses.replace(
+            self,
+            header=self.header[:column] + self.header[column + 1 :],
+            rows=[row[:column] + row[column + 1 :] for row in self.rows],
+            year_column=self.year_column - (column < self.year_column),
+        )
+
     def by_stock(self) -> dict[str, Callable[[], "Table"]]:
         """Return a way to get each stock's own table, or nothing if there is no stock column."""
         column = stock_column(self.header)
@@ -112,15 +122,7 @@ class Table:
     def _of_stock(self, name: str, positions: list[int], column: int) -> "Table":
         if name in self.faults:
             raise InputError(self.faults[name])
-        rows = [self.rows[at] for at in positions]
+        own = self.select(np.isin(np.arange(len(self.rows)), positions)).without(column)
         return dataclasses.replace(
-            self,
-            header=self.header[:column] + self.header[column + 1 :],
-            rows=[row[:column] + row[column + 1 :] for row in rows],
-            labels=[self.labels[at] for at in positions],
-            year_column=self.year_column - (column < self.year_column),
-            years=self.years[positions],
-            notes=list(self.notes),
-            file_mark=self.proven_mark,
-            faults={},
+            own, notes=list(self.notes), file_mark=self.proven_mark, faults={}
         )

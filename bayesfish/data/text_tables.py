@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from bayesfish.data import _cells, limits
-from bayesfish.data._headers import parse_header, stock_column
+from bayesfish.data._headers import parse_header, stock_column, words
 from bayesfish.data.table import Table
 from bayesfish.errors import InputError
 
@@ -18,6 +18,7 @@ _SEPARATORS = (";", "\t", ",", "|", " ")
 _ROWS_SEARCHED_FOR_HEADER = 200
 _CHARACTERS_SEARCHED = 200_000
 _MOST_PADDING = 1_000
+_TIMES = ("timestart", "timec", "time")
 _END = "\x00"
 
 Row = tuple[int, list[str]]
@@ -39,6 +40,8 @@ def table_from_text(text: str, origin: str) -> Table:
                 header_line, year_column = found
                 rows = rows_under(text, origin, header_line, separator)
                 return _from_rows(rows, year_column, separator, origin)
+    if found := find_header(text, _is_row_of_years):
+        return _transposed(rows_under(text, origin, *found), origin, found[1])
     _lines(text, origin)
     raise NoTableError(
         f"{origin}: found no table. It needs a header row, such as 'year,catch,cpue', "
@@ -138,6 +141,7 @@ def _split(
 
 def _year_column(header: list[str]) -> int | None:
     found = [at for at, cell in enumerate(header) if parse_header(cell).role == "year"]
+    found = found or [at for at, cell in enumerate(header) if "".join(words(cell)) in _TIMES]
     # "Year" wins over "Date" or "Season".
     return min(found, key=lambda at: header[at].lower() not in ("year", "yr"), default=None)
 
@@ -152,7 +156,7 @@ def _named_years(rows: list[Row]) -> tuple[int, int] | None:
             if _year_column(below) is not None and len(below) >= len(cells):
                 break
             near = below[column : column + 1 + (len(below) == len(cells) + 1)]
-            if any(_cells.parse_year(cell) is not None for cell in near):
+            if any(_cells.year_of(cell) is not None for cell in near):
                 return number, column
     return None
 
@@ -167,6 +171,31 @@ def _unnamed_years(rows: list[Row]) -> tuple[int, int] | None:
     return None
 
 
+def _is_row_of_years(cells: list[str]) -> bool:
+    years = [_cells.parse_year(cell) or 0 for cell in cells[1:] if cell]
+    return (
+        len(years) > 2
+        and min(years) > 1500
+        and set(np.abs(np.diff(years))) == {1}
+        and not _cells.readings(cells[0])
+    )
+
+
+def _transposed(rows: list[Row], origin: str, separator: str) -> Table:
+    """Read a table whose years run across the page and whose first column names the series."""
+    width = len(rows[0][1])
+    for number, cells in rows:
+        if any(cells[width:]):
+            raise InputError(f"{origin}, row {number}: has more cells than there are years.")
+    header, *columns = map(
+        list, zip(*((cells + [""] * width)[:width] for _, cells in rows), strict=True)
+    )
+    body = [(f"of values for {cells[0]}", cells) for cells in columns]
+    return dataclasses.replace(
+        _dated(origin, ["year", *header[1:]], body, 0, [], {}), separator=separator
+    )
+
+
 def _from_rows(rows: list[Row], year_column: int, separator: str, origin: str) -> Table:
     (_, header), *body = rows
     lengths = [len(cells) for _, cells in body if any(map(_cells.readings, cells))]
@@ -178,7 +207,7 @@ def _from_rows(rows: list[Row], year_column: int, separator: str, origin: str) -
     faults: dict[str, str] = {}
     shortest = min(lengths, default=width)
     for number, cells in body:
-        if len(cells) <= year_column or _cells.parse_year(cells[year_column]) is None:
+        if len(cells) <= year_column or _cells.year_of(cells[year_column]) is None:
             continue
         counts = f"{origin}, row {number}: has {len(cells)} cells where the header has {width}"
         # With a blank last cell, 1,234 unquoted shifts the row and leaves no other trace.
@@ -205,10 +234,19 @@ def _refuse(cause: str, header: list[str], cells: list[str], faults: dict[str, s
 
 def _has_row_names(body: list[Row], year_column: int) -> bool:
     years = [
-        _cells.parse_year(cells[year_column + 1]) for _, cells in body if cells[year_column + 1 :]
+        _cells.year_of(cells[year_column + 1]) for _, cells in body if cells[year_column + 1 :]
     ]
     first = _cells.parse_year(body[0][1][0]) or 0
     return None not in years and any(cells[-1] for _, cells in body) and first < (years[0] or 0)
+
+
+def _years(cells: list[str], header: str) -> list[int | None]:
+    """Among whole years, a lone 1991.5 is a slip; where there are many, they are times."""
+    whole, timed = ([read(cell) for cell in cells] for read in (_cells.parse_year, _cells.year_of))
+    decimals = sum(one != other for one, other in zip(whole, timed, strict=True))
+    return (
+        timed if decimals >= max(2, len(cells) / 3) or "".join(words(header)) in _TIMES else whole
+    )
 
 
 def _dated(
@@ -220,7 +258,7 @@ def _dated(
     faults: dict[str, str],
 ) -> Table:
     """Keep the rows that have a year, and refuse any other that might hold data."""
-    years = [_cells.parse_year(cells[year_column]) for _, cells in body]
+    years = _years([cells[year_column] for _, cells in body], header[year_column])
     dated = [position for position, year in enumerate(years) if year is not None]
     if not dated:
         raise InputError(f"{origin}: no row has a year in column {header[year_column]!r}.")

@@ -12,16 +12,6 @@ CLEAN = "year,catch,cpue\n1990,1200.5,2.5\n1991,0,\n1992,900,1.25\n"
 EXPECTED = Stock([1990, 1991, 1992], [1200.5, 0, 900], indices={"cpue": [2.5, None, 1.25]})
 
 
-@pytest.fixture
-def write(tmp_path):
-    def write(content, name="cod.csv"):
-        path = tmp_path / name
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return path
-
-    return write
-
-
 @pytest.mark.parametrize(
     "content",
     [
@@ -96,7 +86,6 @@ def test_errors_name_file_row_and_cause(write, rows, message):
         ("year,catch,cpue,cpue\n1990,1,2,3\n", "two columns"),
         ("year catch cpue\n1990 1 2\n1991 3\n", "write NA"),
         ("year\tcatch\n1990\t850\n1991\t1.020\n", "ambiguous"),
-        ("year,catch,year.index1,index1\n1990,1,1995.5,2\n", "its own times"),
         ("series,kind,year,value\nc,cach,1990,1\n", "row 2: unknown kind.*'catch'"),
     ],
 )

@@ -1,12 +1,18 @@
-"""The wide layout: a row for each year and a column for each series, in one file or several."""
+"""The wide layout: a row for each year and a column for each series, in one file or several.
 
-from dataclasses import dataclass, replace
+JABBA's files and the ICES layout are cases of it, and a long table is first made wide.
+"""
+
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
-from bayesfish.data import _cells
-from bayesfish.data._headers import Header, file_roles, parse_header, words
-from bayesfish.data._values import check_unique, on_years
+from bayesfish.data import limits
+from bayesfish.data._values import check_not_negative, check_unique, spans, years_and_fractions
+from bayesfish.data.index import Index
+from bayesfish.data.layouts import long, seasons
+from bayesfish.data.layouts.columns import Column, classified, listed
 from bayesfish.data.layouts.contents import (
     CHOOSE_CATCH,
     Choices,
@@ -17,249 +23,87 @@ from bayesfish.data.layouts.contents import (
     total_catch,
 )
 from bayesfish.data.table import Table
-from bayesfish.errors import InputError, unknown_name
-
-
-@dataclass(eq=False)
-class _Column:
-    table: Table
-    position: int
-    header: Header
-    role: str
-    file_role: str | None
-    errors: "_Column | None" = None
-
-    def series(self) -> Series:
-        table = self.table
-        values, places = table.numbers(self.position), table.places(self.position)
-        return Series(self.header.name, self.header.unit, table.years, values, places)
+from bayesfish.errors import InputError
 
 
 def read(tables: list[Table], choices: Choices) -> Contents:
     notes: list[str] = []
-    roles = _file_roles(tables)
-    columns = []
-    for table, role in zip(tables, roles, strict=True):
-        check_unique(table.years, table.places())
-        own = _columns(table, role if len(tables) > 1 or role == "catch" else None)
-        _take_roles_from_file(own, choices, notes, alone=len(tables) == 1)
-        columns += own
-    _apply_choices(columns, choices)
-    notes += [
-        f"{column.table.origin}: column {column.header.text!r} is read as {column.role}. If it is "
-        f"a fishing mortality or harvest rate, rename it or use --{column.role} none."
-        for column in columns
-        if column.header.name in ("F", "U") and getattr(choices, column.role, []) is None
-    ]
-    _pair_errors(columns, notes)
-    _report_unused(columns, tables, choices, notes)
-
+    tables = list(tables)
+    for at, table in enumerate(tables):
+        tables[at], choices = long.widened(seasons.with_times(table), choices)
+        _check_repeats(tables[at])
+    columns = classified(tables, choices, notes)
     fleets, efforts, indices = (
         [column for column in columns if column.role == role]
         for role in ("catch", "effort", "index")
     )
+    limits.check("indices", len(indices), tables[0].origin)
     if len(efforts) > 1:
         raise InputError(
-            f"{efforts[0].table.origin}: {_listed(efforts)} could each be the effort. "
+            f"{efforts[0].table.origin}: {listed(efforts)} could each be the effort. "
             "Choose one with --effort (effort= in Python)."
         )
-    contents = Contents(
-        _catch(fleets, columns, tables, choices, notes),
-        checked(efforts[0].series(), "effort") if efforts else None,
-        [],
-        notes,
-    )
-    for column in indices:
-        series = _named_apart(column, indices)
-        se = None
-        if column.errors:
-            errors = checked(column.errors.series(), "standard error")
-            se = on_years(series.years, errors.years, errors.values)
-        contents.indices += make_index(series, column.table.origin, choices, notes, se=se)
-    return contents
-
-
-def _file_roles(tables: list[Table]) -> list[str | None]:
-    by_sheet, by_file = (file_roles([table.stems[at] for table in tables]) for at in (0, 1))
-    return [sheet or file for sheet, file in zip(by_sheet, by_file, strict=True)]
-
-
-def _listed(columns: list[_Column]) -> str:
-    return ", ".join(repr(column.header.text) for column in columns)
-
-
-def _columns(table: Table, file_role: str | None) -> list[_Column]:
-    columns = []
-    for position, text in enumerate(table.header):
-        unnamed = text in ("", "X", "Unnamed: 0")
-        is_row_names = unnamed and position < table.year_column
-        is_empty = unnamed and all(map(_cells.is_missing, table.cells(position)))
-        if position == table.year_column or is_row_names or is_empty:
-            continue
-        header = parse_header(text or f"column {position + 1}")
-        role = header.role if text else "other"
-        columns.append(_Column(table, position, header, role, file_role))
-    for column in columns:
-        first, *rest = words(column.header.name) or [""]
-        if first == "year" and any("".join(rest) == other.header.key for other in columns):
-            raise InputError(
-                f"{table.origin}: column {column.header.text!r} gives a series its own times, "
-                "which a wide table cannot hold. Use the tidy layout that `bayesfish data` prints."
-            )
-    return columns
-
-
-def _take_roles_from_file(
-    columns: list[_Column], choices: Choices, notes: list[str], *, alone: bool
-) -> None:
-    """Let a file called catch, cpue or se speak for the columns whose headers say nothing."""
-    if not columns or (role := columns[0].file_role) is None:
-        return
-    keys = {column.header.key for column in columns if column.role != "se"}
-    for column in columns:
-        # SE_longline, with no longline beside it, is a fleet from the south-east.
-        is_region = column.role == "se" and not column.header.bare and column.header.key not in keys
-        if role == "se" or (is_region and role == "index"):
-            column.role = role
-        elif role == "index" and column.role == "catch":
-            column.role = "other"
-    unknown = [
-        column
-        for column in columns
-        if column.role == "unknown" and not _is_text(column.table.cells(column.position))
-    ]
-    named = [column for column in columns if column.role == role]
-    if alone and any(column.role in ("catch", "effort", "index") for column in columns):
-        return
-    if role != "index" and any(column.header.bare for column in named):
-        return
-    for column in unknown:
-        column.role = role
-    if role == "index" and unknown and choices.index is None and any(c.header.bare for c in named):
-        notes.append(
-            f"{columns[0].table.origin}: {_listed(unknown)} taken as an index because of the "
-            "file's name. Choose the indices with --index (index= in Python) if that is wrong."
-        )
-
-
-def _is_text(cells: list[str]) -> bool:
-    return not any(map(_cells.readings, cells)) and not all(map(_cells.is_missing, cells))
-
-
-def _apply_choices(columns: list[_Column], choices: Choices) -> None:
-    candidates = [column for column in columns if column.file_role != "se"]
-    chosen: dict[_Column, str] = {}
-    for role in ("catch", "effort", "index"):
-        for name in getattr(choices, role) or ():
-            column = _find(name, role, candidates)
-            if chosen.setdefault(column, role) != role:
-                raise InputError(f"column {name!r} is chosen as both {chosen[column]} and {role}.")
-    for column in candidates:
-        if column in chosen:
-            column.role = chosen[column]
-        elif getattr(choices, column.role, None) is not None:
-            column.role = f"unchosen {column.role}"
-
-
-def _find(name: str, role: str, columns: list[_Column]) -> _Column:
-    found = [column for column in columns if column.header.text == name] or [
-        column
-        for column in columns
-        if words(name) in (words(column.header.text), words(column.header.name))
-    ]
-    # A fleet may have a column of the same name in the catch file and in the CPUE file.
-    found = [column for column in found if column.role == role] or found
-    origins = ", ".join(dict.fromkeys(column.table.origin for column in found or columns))
-    if not found:
-        known = [column.header.text for column in columns]
-        raise InputError(f"{origins}: {unknown_name('column', name, known)}")
-    if len(found) > 1:
-        raise InputError(f"{origins}: more than one column is called {name!r}. Rename one.")
-    return found[0]
-
-
-def _pair_errors(columns: list[_Column], notes: list[str]) -> None:
-    """Give each index its standard errors: by name, or else by position."""
-    indices = [column for column in columns if column.role in ("index", "unchosen index")]
-    by_file: dict[str, list[_Column]] = {}
-    for column in columns:
-        if column.role != "se":
-            continue
-        if column.file_role == "se":
-            by_file.setdefault(column.table.origin, []).append(column)
-            continue
-        beside = [index for index in indices if index.table is column.table]
-        if not column.header.bare:
-            owners = [index for index in beside if index.header.key == column.header.key]
-        else:
-            before = [other for other in columns if other.table is column.table]
-            before = [other for other in before if other.position == column.position - 1]
-            owners = [other for other in before if other in beside]
-            if not owners and len(beside) == 1 and not any(o.role == "catch" for o in before):
-                owners = beside
-        if len(owners) == 1:
-            _attach(column, owners[0])
-
-    for origin, errors in by_file.items():
-        by_name = [[i for i in indices if i.header.key == column.header.key] for column in errors]
-        if any(len(owners) != 1 for owners in by_name):
-            if len(errors) != len(indices) or any(
-                owners and index not in owners
-                for owners, index in zip(by_name, indices, strict=True)
-            ):
-                raise InputError(
-                    f"{origin}: its columns ({_listed(errors)}) match the indices "
-                    f"({_listed(indices)}) neither by name nor by position. Use the same headers."
-                )
-            by_name = [[index] for index in indices]
-            if len(errors) > 1:
-                notes.append(
-                    f"{origin}: its headers differ from the indices', so {_listed(errors)} are "
-                    f"paired by position with {_listed(indices)}."
-                )
-        for column, (owner,) in zip(errors, by_name, strict=True):
-            _attach(column, owner)
-
-
-def _attach(errors: _Column, index: _Column) -> None:
-    if index.errors:
-        raise InputError(
-            f"{errors.table.origin}: {_listed([index.errors, errors])} both give the standard "
-            f"error of {index.header.text!r}. Keep one."
-        )
-    index.errors, errors.role = errors, "paired se"
-
-
-def _report_unused(
-    columns: list[_Column], tables: list[Table], choices: Choices, notes: list[str]
-) -> None:
-    for table in tables:
-        own = [column for column in columns if column.table is table]
-        ignored = [column for column in own if column.role in ("unknown", "other", "year", "se")]
-        if len(tables) > 1 and len(ignored) == len(own) and choices.index is None:
-            raise InputError(
-                f"{table.origin}: cannot tell what its columns ({_listed(own)}) hold. Put 'catch', "
-                "'cpue', 'effort' or 'se' in the file's name, or use --catch, --effort or --index."
-            )
-        if choices.index is not None:
-            ignored = [column for column in ignored if column.role == "se"]
-        if ignored:
+    catch = _catch(fleets, columns, tables, choices, notes)
+    effort = None
+    for column in efforts:
+        effort = checked(seasons.yearly(column.series(), column.table, "effort", notes), "effort")
+        if len(fleets) > 1 and not column.header.bare:
             notes.append(
-                f"{table.origin}: not used: {_listed(ignored)}. To use a column, name it with "
-                "--index, --effort or --catch (index=, effort= or catch= in Python)."
+                f"{column.table.origin}: {column.header.text!r} is taken as the effort behind the "
+                "whole catch. If it is one fleet's, use --effort none and give that fleet's CPUE."
             )
+    found = [index for column in indices for index in _index(column, indices, choices, notes)]
+    return Contents(catch, effort, found, notes)
+
+
+def _moments(table: Table) -> pd.MultiIndex:
+    times = np.zeros(len(table.years)) if table.times is None else table.times
+    return pd.MultiIndex.from_arrays([table.years, times])
+
+
+def _check_repeats(table: Table) -> None:
+    if table.times is None:
+        check_unique(table.years, table.places())
+    for at in np.flatnonzero(_moments(table).duplicated()):
+        raise InputError(f"{table.places()[at]}: this time in {table.years[at]} is repeated.")
+
+
+def _index(
+    column: Column, indices: list[Column], choices: Choices, notes: list[str]
+) -> list[Index]:
+    table, series = column.table, _named_apart(column, indices)
+    options = {}
+    if column.errors:
+        errors = column.errors.series()
+        check_not_negative("standard error", errors.years, errors.values, errors.places)
+        by_moment = pd.Series(errors.values, _moments(column.errors.table))
+        options["se"] = by_moment.reindex(_moments(table)).to_numpy()
+    if table.times is not None:
+        options["timing"] = table.times
+    if column.times:
+        times, given = column.times.series(), ~np.isnan(series.values)
+        for at in np.flatnonzero(
+            (series.values > 0) & ~((times.values >= 1) & (times.values < 1e4))
+        ):
+            raise InputError(f"{times.places[at]}: {series.name!r} needs a time, such as 1990.5.")
+        when = np.where(
+            given & (times.values >= 1) & (times.values < 1e4), times.values, table.years
+        )
+        years, options["timing"] = years_and_fractions(when)
+        series = replace(series, years=years)
+    return make_index(series, table.origin, choices, notes, **options)
 
 
 def _catch(
-    fleets: list[_Column],
-    columns: list[_Column],
+    fleets: list[Column],
+    columns: list[Column],
     tables: list[Table],
     choices: Choices,
     notes: list[str],
 ) -> Series:
     if not fleets:
         origins = ", ".join(table.origin for table in tables)
-        raise InputError(f"{origins}: no catch column among {_listed(columns)}. {CHOOSE_CATCH}")
+        raise InputError(f"{origins}: no catch column among {listed(columns)}. {CHOOSE_CATCH}")
     table = fleets[0].table
     origin = ", ".join(dict.fromkeys(fleet.table.origin for fleet in fleets))
     chosen = choices.catch is not None
@@ -268,33 +112,60 @@ def _catch(
     units = [fleet.header.unit for fleet in whole]
     rivals = len(whole) > 1 + has_discards and (not all(units) or len(set(units)) < len(units))
     if not chosen and (rivals or origin != table.origin):
-        raise InputError(f"{origin}: {_listed(fleets)} could each be the catch. {CHOOSE_CATCH}")
+        raise InputError(f"{origin}: {listed(fleets)} could each be the catch. {CHOOSE_CATCH}")
 
-    series = [_named_apart(fleet, fleets, keep_unit=True) for fleet in fleets]
-    # A last row without catch is how a table holds the survey of the coming year.
-    last = table.years == table.years.max()
-    ends_blank = origin == table.origin and all(np.isnan(s.values[last]).all() for s in series)
-    if ends_blank and len(last) > 1 and _holds_an_index(table, columns, last):
+    series = [
+        seasons.yearly(_named_apart(fleet, fleets, keep_unit=True), fleet.table, "catch", notes)
+        for fleet in fleets
+    ]
+    if not any(len(each.years) for each in series):
+        raise InputError(f"{origin}: has no catch in the chosen years.")
+    return total_catch(_trimmed(series, columns, origin, notes), origin, notes, chosen=chosen)
+
+
+def _trimmed(
+    fleets: list[Series], columns: list[Column], origin: str, notes: list[str]
+) -> list[Series]:
+    """Drop the rows before the first catch, and a last row that holds the coming year's survey."""
+    years = np.unique(np.concatenate([fleet.years for fleet in fleets]))
+    caught = np.concatenate([fleet.years[~np.isnan(fleet.values)] for fleet in fleets])
+    if not len(caught):
+        return fleets
+    first, last = caught.min(), years[-1]
+    if first > years[0]:
         notes.append(
-            f"{table.places()[last.argmax()]}: {table.years.max()} has an index but no catch, "
-            "so the catch ends the year before."
+            f"{origin}: there is no catch for {spans(years[years < first])}, "
+            f"so the stock starts in {first}."
         )
-        earlier = table.select(~last)
-        series = [
-            replace(
-                s, years=earlier.years, values=s.values[~last], places=earlier.places(f.position)
+    if caught.max() < last:
+        after = years[years > caught.max()]
+        surveyed = [c.series() for c in columns if c.role in ("index", "unchosen index", "effort")]
+        held = {year for each in surveyed for year in each.years[each.values > 0]} & set(after)
+        if not held:
+            last = caught.max()
+            notes.append(
+                f"{origin}: there are no data for {spans(after)}, so the catch ends in {last}."
             )
-            for s, f in zip(series, fleets, strict=True)
-        ]
-    return total_catch(series, origin, notes, chosen=chosen)
+        elif len(after) == 1:
+            notes.append(
+                f"{origin}: {last} has an index but no catch, so the catch ends the year before."
+            )
+            last -= 1
+    kept = [
+        (fleet, np.flatnonzero((fleet.years >= first) & (fleet.years <= last))) for fleet in fleets
+    ]
+    return [
+        replace(
+            fleet,
+            years=fleet.years[at],
+            values=fleet.values[at],
+            places=[fleet.places[i] for i in at],
+        )
+        for fleet, at in kept
+    ]
 
 
-def _holds_an_index(table: Table, columns: list[_Column], row: np.ndarray) -> bool:
-    indices = [column for column in columns if column.role == "index" and column.table is table]
-    return any((index.series().values[row] > 0).any() for index in indices)
-
-
-def _named_apart(column: _Column, others: list[_Column], *, keep_unit: bool = False) -> Series:
+def _named_apart(column: Column, others: list[Column], *, keep_unit: bool = False) -> Series:
     """Read a column, telling ``CPUE (trawl)`` from ``CPUE (line)``, and file from file."""
     series = column.series()
     twins = [other for other in others if other is not column and other.header.name == series.name]
