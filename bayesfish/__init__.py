@@ -16,6 +16,7 @@ _HOMES = {
     "example": "data",
     "read_stock": "data",
     "Model": "model",
+    "simulate": "model.simulation",
     "Fit": "fit",
     "load": "fit",
     "report": "report",

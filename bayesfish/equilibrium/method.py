@@ -24,7 +24,7 @@ class Series(NamedTuple):
     cpue: np.ndarray
     effort: np.ndarray
     averaged: np.ndarray
-    index: Index
+    source: Index
     notes: list[str]
 
     @property
@@ -61,7 +61,7 @@ class Equilibrium(Production):
         earlier_effort: float | None = None,
         m: Any = None,
     ) -> None:
-        yearly_weights(np.size(year_classes), year_classes, averaging, weights)
+        yearly_weights(np.asarray(year_classes).size, year_classes, averaging, weights)
         self.year_classes = np.asarray(year_classes).tolist()
         self.averaging = averaging
         self.weights = np.asarray(weights).tolist()

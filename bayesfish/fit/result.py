@@ -166,7 +166,7 @@ class Fit:
 
     def _summary_json(self) -> dict[str, Any]:
         verdict, usual = self.convergence, Reference()
-        indices = self.posterior["index"].values if "index" in self.posterior.dims else []
+        indices = self.posterior.indexes.get("index", ())
         expected = [name for name in usual if name != usual.effort]
         expected += [f"{usual.effort}[{index}]" for index in indices]
         diagnostics = ("max_rhat", "min_ess_bulk", "min_ess_tail", "divergences", "draws")
@@ -191,9 +191,9 @@ class Fit:
         return summary.loc[rows].map(_summary.rounded).rename_axis(None)
 
     def _heading(self) -> list[str]:
-        years = self.stock.years
+        years = f"{self.stock.years[0]}–{self.stock.years[-1]}"
         return [
-            f"{self.stock.name}, {years[0]}–{years[-1]}: {self._model_name} model, seed {self.seed}",
+            f"{self.stock.name}, {years}: {self._model_name} model, seed {self.seed}",
             str(self.convergence),
             f"Medians and 95% intervals, with status in {self._status_year}:",
         ]

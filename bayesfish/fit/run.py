@@ -35,6 +35,8 @@ def fit_problem(
     most_attempts: int | None = None,
 ) -> Fit:
     seed = checked_seed(seed)
+    if not problem.free:
+        raise InputError("every parameter is fixed, so there is nothing to estimate.")
     borrowed, lender_notes = _borrowed(problem, seed=seed, draws=draws, progress=progress)
     density = Density(problem)
 

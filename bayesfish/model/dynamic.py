@@ -11,7 +11,7 @@ from bayesfish.math import Array, Parameters
 from bayesfish.model import depletion, forcing, mortality, smoothing
 from bayesfish.model.dynamics import CatchDriven, Dynamics, EffortDriven, Path
 from bayesfish.model.observations import Observations
-from bayesfish.model.problem import Problem, Reference, State, Variables, by_draw
+from bayesfish.model.problem import Problem, Reference, State, Variables, by_draw, draws_in
 from bayesfish.priors import Prior
 from bayesfish.priors.families import FLAT
 from bayesfish.production import shape_for
@@ -254,7 +254,7 @@ class DynamicProblem(Problem):
         return [*super().fingerprint(state), path.deviations.sum(), *shocks]
 
     def state(self, raw: Data, shocks: np.ndarray | None = None) -> State:
-        data, draws = by_draw(self.data), next(iter(raw.values())).shape[-1]
+        data, draws = by_draw(self.data), draws_in(raw)
         p = {name: x + np.zeros(draws) for name, x in self.parameters(raw, data).items()}
         driving = self.driving(raw, data)
         if "log_depletion" in raw:

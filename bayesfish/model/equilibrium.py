@@ -10,7 +10,7 @@ from bayesfish.equilibrium.method import Equilibrium, Series
 from bayesfish.errors import InputError
 from bayesfish.math import Array, Parameters
 from bayesfish.model.observations import Observations
-from bayesfish.model.problem import Problem, State, Variables, by_draw
+from bayesfish.model.problem import Problem, State, Variables, by_draw, draws_in
 from bayesfish.production import depletion_at_msy, shape_for
 from bayesfish.production.jensen import TENTH_SLOPE
 
@@ -25,7 +25,7 @@ class EquilibriumProblem(Problem):
 
     def _all_observations(self) -> Observations:
         self.notes += self._series.notes
-        every = Observations.of([self._series.index])
+        every = Observations.of([self._series.source])
         return every.select(np.isin(every.year, self.stock.years[self._series.usable]), every.names)
 
     def _set_up(self) -> None:
@@ -38,7 +38,7 @@ class EquilibriumProblem(Problem):
         known = np.isfinite(self._series.averaged)
         self.years, self.averaged_effort = self.stock.years[known], self._series.averaged[known]
         self.data["effort"] = self._effort_at(self.observations)
-        self.space.scales["max_cpue"] = float(self._series.index.values.max())
+        self.space.scales["max_cpue"] = float(self._series.source.values.max())
         self._use("MSY")
         self._use("U_max")
         if self.model.production._has_optimum:
@@ -77,7 +77,7 @@ class EquilibriumProblem(Problem):
         return self._curve(p).log_cpue(data["effort"]), p["sigma_index"]
 
     def state(self, raw: Mapping[str, np.ndarray]) -> State:
-        zeros = np.zeros(next(iter(raw.values())).shape[-1])
+        zeros = np.zeros(draws_in(raw))
         return State({k: x + zeros for k, x in self._parameters(raw, by_draw(self.data)).items()})
 
     def equilibrium_cpue(self, state: State, effort: np.ndarray) -> np.ndarray:

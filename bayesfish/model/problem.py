@@ -90,8 +90,6 @@ class Problem:
         self._set_up()
         self.data |= self.space.data
         self.free = {block.raw_name: block.shape for block in self.space.free} | self.free
-        if not self.free:
-            raise InputError("every parameter is fixed, so there is nothing to estimate.")
         self._note_unused_priors()
 
     def _all_observations(self) -> Observations:
@@ -226,6 +224,10 @@ class Problem:
             self.notes.append(
                 f"The prior on {', '.join(unused)} is not used: this model does not estimate it."
             )
+
+
+def draws_in(raw: Mapping[str, np.ndarray]) -> int:
+    return max((x.shape[-1] for x in raw.values()), default=1)
 
 
 def by_draw(data: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:

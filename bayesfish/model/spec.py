@@ -196,6 +196,8 @@ class Model:
     def _with_priors(self, priors: Mapping[str, Any]) -> "Model":
         changed = copy.copy(self)
         changed.priors = self.priors._with(read_layer(priors, "priors"))
+        if faults := list(changed._conflicts()):
+            raise InputError("\n".join(faults))
         return changed
 
     def _components(self) -> list[Any]:

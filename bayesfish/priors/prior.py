@@ -61,10 +61,10 @@ class Form(NamedTuple):
             if zoom:
                 inside = np.flatnonzero(density > -20)
                 ends = np.clip([inside[0] - 1, inside[-1] + 1], 0, len(raw) - 1)
-                raw = np.linspace(*raw[ends], len(raw))
+                raw = np.linspace(raw[ends[0]], raw[ends[1]], len(raw))
         height = np.exp(density)
         mass = np.concatenate([[0], np.cumsum(height[1:] + height[:-1])])
-        return np.interp(probability, mass / mass[-1], raw)
+        return np.asarray(np.interp(probability, mass / mass[-1], raw))
 
 
 @dataclass(frozen=True)

@@ -146,8 +146,8 @@ def _load(source: Any, folder: Path, seen: tuple[Path, ...]) -> Priors:
     except InputError as error:
         raise InputError(f"{place}, extends: {error}") from None
     if shipped:
-        layers = (parent._layers[0], _overlay(parent._layers[1], layer), {})
-        return Priors(name, about[0], about[1], layers)
+        chosen = _overlay(parent._layers[1], layer)
+        return Priors(name, about[0], about[1], (parent._layers[0], chosen, {}))
     return Priors(name, about[0], about[1], parent._with(layer)._layers)
 
 

@@ -135,8 +135,11 @@ def _from_pymc(variable: Any) -> dict[str, Any]:
     node = variable.owner
     if node is None or not hasattr(node.op, "dist_params") or variable.ndim:
         raise InputError("a PyMC prior is a scalar distribution, such as pm.Gamma.dist(2, 4).")
-    values = [float(np.ravel(v.eval(mode="FAST_COMPILE"))[0]) for v in node.op.dist_params(node)]
     op = getattr(node.op, "base_rv_op", node.op)
+    # A truncated distribution's inputs are its base's generator, size and parameters, then bounds.
+    inputs = node.op.dist_params(node) if op is node.op else node.inputs[2:]
+    numeric = [x for x in inputs if hasattr(x, "dtype")]
+    values = [float(np.ravel(x.eval(mode="FAST_COMPILE"))[0]) for x in numeric]
     bounds = {}
     if op is not node.op or op.name in ("uniform", "truncated_normal"):
         *values, lower, upper = values

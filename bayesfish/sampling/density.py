@@ -62,7 +62,7 @@ class Density:
             added = [x.name for x in variables if x.name not in known]
             start = self._graph.model.initial_point(random_seed=0) if added else {}
             self.added_start = {name: start[name][..., None] for name in added}
-            shapes = {x: known.get(x.name, np.shape(start.get(x.name))) for x in variables}
+            shapes = {x: known.get(x.name, np.shape(start.get(x.name, 0))) for x in variables}
             self.shapes = {variable.name: shape for variable, shape in shapes.items()}
             ends = np.cumsum([0, *map(math.prod, shapes.values())]).tolist()
             self.slices = {name: slice(*ends[i : i + 2]) for i, name in enumerate(self.shapes)}

@@ -78,9 +78,8 @@ def _density(size: int, point: Any, gradient: Any, logp: Any, table: Any) -> int
     # The same slots now gather the derivative of the log density by each value.
     slots[:] = 0.0
     slots[-1] = 1.0
-    i = count
-    while i:
-        i -= np.uint64(1)
+    for back in range(count):
+        i = count - np.uint64(1) - back  # type: ignore[assignment]
         weight = slots[first + i]
         if weight != 0.0:  # A branch that was not taken may hold NaN.
             slots[operands[i, 0]] += weight * slopes[i, 0]

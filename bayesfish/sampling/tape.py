@@ -31,6 +31,9 @@ class Op(enum.IntEnum):
     """The second operand where the first is true, and zero elsewhere, even if it is NaN."""
 
 
+_UNDOES = {Op.SUB: Op.ADD, Op.DIV: Op.MUL}
+
+
 class Program(NamedTuple):
     """Slots hold the inputs, then the constants, then one result for each operation."""
 
@@ -49,6 +52,7 @@ class Tape:
         self._constants: dict[float, int] = {}
         self._value_of: dict[int, float] = {}
         self._results: dict[tuple[int, int, int], int] = {}
+        self._origin: dict[int, tuple[Op, int, int]] = {}
         self.zero, self.one = self.constant(0.0), self.constant(1.0)
 
     def constant(self, value: float) -> int:
@@ -74,12 +78,20 @@ class Tape:
             return a
         elif op is Op.SUB and a == b:
             return self.zero
+        elif (
+            op in _UNDOES
+            and (made := self._origin.get(a))
+            and made[0] is _UNDOES[op]
+            and b in made[1:]
+        ):
+            return made[1] + made[2] - b
         elif op is Op.DIV and self._value_of.get(b):
             return self.record(Op.MUL, a, self.constant(1 / self._value_of[b]))
         elif op is Op.POW and self._value_of.get(b) == 2:
             return self.record(Op.MUL, a, a)
         slot = self._results.setdefault((op, a, b), len(self._depth))
         if slot == len(self._depth):
+            self._origin[slot] = (op, a, b)
             self._depth.append(1 + max(self._depth[a], self._depth[b]))
         return slot
 

@@ -27,6 +27,13 @@ def some_points(problem, density, n=3):
     return points[:, np.argsort([-density(point)[0] for point in points.T])[:n]]
 
 
+def log_jacobian(problem, density, point):
+    """Of the log states by the sampler's coordinates, from central differences."""
+    steps = 1e-5 * np.eye(density.size)[:, density.slices["log_depletion"]]
+    up, down = (problem.state(density.split(point[:, None] + h)) for h in (steps, -steps))
+    return np.linalg.slogdet((up.log_depletion - down.log_depletion) / 2e-5)[1]
+
+
 def shock_density(process, deviations, sigma, rho):
     if process == "student-t":
         return stats.t.logpdf(deviations, 4, scale=sigma).sum()
@@ -76,6 +83,7 @@ def test_density_matches_one_written_by_hand(process, observation):
     state = problem.state(density.split(points))
     gaps = [
         density(points[:, i])[0]
+        - log_jacobian(problem, density, points[:, i])
         - by_hand(
             {name: x[..., i] for name, x in state.p.items()},
             np.exp(state.log_depletion[:, i]),
@@ -84,7 +92,7 @@ def test_density_matches_one_written_by_hand(process, observation):
         )
         for i in range(3)
     ]
-    assert np.ptp(gaps) < 1e-8
+    assert np.ptp(gaps) < 1e-7
 
 
 @pytest.mark.parametrize(("process", "steps"), [("lognormal", 1), ("student-t", 3), ("ar1", 2)])
@@ -137,16 +145,23 @@ ERRORS = itertools.cycle(bf.observation.Observation._shipped())
         for curve, process in zip(CURVES, itertools.cycle([None, *PROCESSES]))
     ],
 )
-def test_the_kernels_gradient_is_pytensors(curve, process, observation):
+def test_the_kernel_gives_the_pymc_models_density_and_its_slope(curve, process, observation):
     model = bf.Model(curve, process=process, observation=observation, steps=2, catch_sd=0.1)
     problem = model._bind(STOCK)
     density, built = Density(problem), model.build(STOCK)
     point = some_points(problem, density)[:, 0]
+    values, expected = density.split(point), 0.0
+    if process:
+        values["log_depletion"] = problem.state(density.split(point[:, None])).log_depletion[:, 0]
+        expected = log_jacobian(problem, density, point)
     with without_c_compiler():
-        function = built.compile_fn([built.logp(), built.dlogp()], mode="FAST_COMPILE")
-        logp, gradient = function(density.split(point))
-    assert density(point)[0] == pytest.approx(logp, rel=1e-10)
-    np.testing.assert_allclose(density(point)[1], gradient, rtol=1e-7, atol=1e-9)
+        expected += built.compile_logp(mode="FAST_COMPILE")(values)
+    logp, gradient = density(point)
+    assert logp == pytest.approx(expected, rel=1e-8)
+    slopes = [
+        (density(point + h)[0] - density(point - h)[0]) / 2e-6 for h in 1e-6 * np.eye(len(point))
+    ]
+    np.testing.assert_allclose(gradient, slopes, rtol=1e-6, atol=1e-6)
 
 
 @pytest.mark.parametrize("process", [None, "lognormal"])
@@ -167,7 +182,8 @@ def test_a_catch_above_the_biomass_gives_no_nan_and_no_cliff(process):
     dynamics, pressure = problem.dynamics, np.linspace(0, 2, 20001)
     left = np.exp(dynamics.step(pressure, [np.log(0.5)], {"r": 0.4}))
     assert (left > 0).all()
-    assert np.abs(np.diff(left, 2)).max() < 2e-6
+    # A kink would give 1e-4. The bend curves by 4/knee in the fraction left of the grown 0.6.
+    assert np.abs(np.diff(left, 2)).max() <= 4 / 0.02 / 0.6 * 1e-4**2
     np.testing.assert_allclose(left[pressure < 0.58], 0.6 - pressure[pressure < 0.58])
 
 

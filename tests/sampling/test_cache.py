@@ -8,7 +8,8 @@ from bayesfish.sampling import cache
 from bayesfish.sampling.tape import Op, Tape
 tape = Tape(1)
 program = tape.program(tape.record(Op.EXP, 0, 0))
-arrays = [np.ones(1), np.zeros(1), np.zeros(1), np.array([(x.ctypes.data, len(x)) for x in program])]
+table = np.array([(x.ctypes.data, len(x)) for x in program])
+arrays = [np.ones(1), np.zeros(1), np.zeros(1), table]
 call = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_uint64, *[ctypes.c_void_p] * 4)
 call(cache.kernel().address)(1, *(x.ctypes.data for x in arrays))
 print(f"{arrays[1][0]:.4f}", "compiled" if "bayesfish.sampling.kernel" in sys.modules else "reused")
