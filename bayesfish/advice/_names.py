@@ -13,14 +13,20 @@ _WORDS = {
     "depletion": "B/K",
     "initial_depletion": "Initial B/K",
 }
+_IN_CATCH_UNITS = (
+    *("K", "biomass", "catch", "yield_asymptote"),
+    *("B_maxR", "B_star", "R_c", "R_max", "R_msy", "R_star"),
+)
+_PER_YEAR = ("F", "r", "M", "c", "a", "growth")
 
 
-def written(name: str, subscript: str = r"\1_\2") -> str:
-    """``B_over_B_MSY`` as ``B/B_MSY``. ``subscript`` is the markup of a letter and its suffix."""
-    return subscripted(_WORDS.get(name, name.replace("_over_", "/")), subscript)
+def written(name: str) -> str:
+    """``B_over_B_MSY`` as ``B/B_MSY``."""
+    return _WORDS.get(name, name.replace("_over_", "/"))
 
 
 def subscripted(text: str, subscript: str) -> str:
+    """``subscript`` is the markup of a letter and its suffix, as a template for ``re.sub``."""
     return _SUBSCRIPTED.sub(subscript, text)
 
 
@@ -28,9 +34,12 @@ def unit(fit: Any, quantity: str) -> str:
     """The unit of a row of the summary, such as ``f_opt[cpue]``; empty if none is known."""
     name, series = split_name(quantity)
     stock, reference = fit.stock, fit._reference
-    if name in (reference.catch, reference.biomass, "K", "biomass", "catch"):
+    curve = fit.model.production if hasattr(fit, "model") else None
+    if curve is not None and name in curve.parameters and not curve._is_shipped():
+        return ""  # A user's own `c` need not be Jensen's.
+    if name in (reference.catch, reference.biomass, *_IN_CATCH_UNITS):
         return stock.catch_unit
-    if name in (reference.F, "F", "r", "M"):
+    if name in (reference.F, *_PER_YEAR):
         return "per year"
     if name == "effort":
         return stock.effort_unit

@@ -76,7 +76,7 @@ class Future:
     def assumption(self) -> str:
         """The intermediate years in words."""
         stated = [
-            f"{year}: {scenario._label(self.fit)}"
+            f"{scenario._label(self.fit)} in {year}"
             for year, scenario in enumerate(self.intermediate, self.start.year)
         ]
         return "; ".join(stated) or "none"

@@ -188,9 +188,13 @@ def _weights(fits: dict[str, Fit], weights: Any) -> np.ndarray:
 
 
 def _predictive_weights(fits: dict[str, Fit]) -> pd.Series:
-    from bayesfish.checks import compare
+    from bayesfish.checks import compare  # Not at the top: the checks use this module.
 
-    return compare(fits)["weight"]
+    comparison = compare(fits)
+    if comparison["weight"].isna().any():
+        reasons = " ".join(comparison.attrs.get("notes", ()))
+        raise InputError(f"not every fit has a predictive weight. {reasons} Give the weights.")
+    return comparison["weight"]
 
 
 def _size(fit: Fit) -> int:

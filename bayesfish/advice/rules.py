@@ -9,6 +9,7 @@ from bayesfish.advice import _checked
 from bayesfish.advice.pool import Assessment
 from bayesfish.advice.population import Population
 from bayesfish.advice.scenarios import Policy, Scenario, Target
+from bayesfish.advice.states import ROUNDING
 from bayesfish.errors import InputError
 
 
@@ -52,7 +53,7 @@ class HockeyStick(Scenario):
     def multiplier(self, B_over_B_MSY: Any) -> np.ndarray:
         """The rule's F/F_MSY at the given B/B_MSY."""
         line = np.interp(B_over_B_MSY, [self.limit, self.trigger], [0.0, self.target])
-        return np.where(np.asarray(B_over_B_MSY) < self.cutoff, 0.0, line)
+        return np.where(np.asarray(B_over_B_MSY) < self.cutoff - ROUNDING, 0.0, line)
 
     def _target(self, now: Population) -> Target:
         if self.percentile is None:

@@ -12,7 +12,7 @@ from bayesfish.advice.pool import Assessment, warn_about
 from bayesfish.errors import InputError, unknown_name
 
 # Fishing at exactly F_MSY must not count as either side of it by rounding error.
-_ROUNDING = 1e-9
+ROUNDING = 1e-9
 QUADRANTS = ("green", "yellow", "orange", "red")
 
 LimitSpec: TypeAlias = float | Mapping[str, float] | None
@@ -44,11 +44,11 @@ class Limit(NamedTuple):
 
 
 def is_overfished(B_ratio: np.ndarray) -> np.ndarray:
-    return B_ratio < 1 - _ROUNDING
+    return B_ratio < 1 - ROUNDING
 
 
 def is_overfishing(F_ratio: np.ndarray) -> np.ndarray:
-    return F_ratio >= 1 - _ROUNDING
+    return F_ratio >= 1 - ROUNDING
 
 
 def kobe_states(B_ratio: np.ndarray, F_ratio: np.ndarray) -> dict[str, np.ndarray]:

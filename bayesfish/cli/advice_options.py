@@ -1,6 +1,7 @@
 """The options that say what advice is wanted, and from which saved fits."""
 
 import argparse
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -62,6 +63,23 @@ def add_advice_arguments(parser: argparse.ArgumentParser, *, report: bool) -> No
     if report:
         add("--catch-options", nargs="+", type=float, metavar="C", help="catches to compare")
         add("--no-checks", action="store_true", help="skip the checks, which refit the model")
+        add(
+            "--peels",
+            type=int,
+            metavar="N",
+            help="refits for the retrospective and the hindcast (default: 5; 0 skips both)",
+        )
+
+
+def checks_from_arguments(args: argparse.Namespace, fit: "Assessment") -> Any:
+    """What ``report`` takes as its ``checks``."""
+    from bayesfish.checks import run_all
+    from bayesfish.fit import Fit
+
+    if args.no_checks or not isinstance(fit, Fit):
+        return not args.no_checks
+    print("Running the checks (--no-checks skips them)...", file=sys.stderr)
+    return run_all(fit, peels=args.peels)
 
 
 def request_from_arguments(args: argparse.Namespace, catch: Any) -> "Request":

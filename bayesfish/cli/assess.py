@@ -47,7 +47,7 @@ def run(args: argparse.Namespace) -> int:
         fit.save(folder / "fit.nc")
         write_json(folder / "summary.json", fit._summary_json())
         write_csv(fit.summary().assign(converged=fit.converged), folder / "summary.csv", index=True)
-        headline = write_report(fit, request, not args.no_checks, folder) if request else []
+        headline = write_report(fit, request, args, folder) if request else []
     print(*fit._heading(), fit._headline().to_string(), *headline, sep="\n")
     print(f"Written to {args.out}")
     return 0 if fit.converged else NOT_CONVERGED

@@ -43,24 +43,26 @@ def run(args: argparse.Namespace) -> int:
     warn_about(fit)
     if out.suffix.lower() in (".html", ".htm"):
         check_folder(out.parent)
-        page = compose(fit, request, not args.no_checks)
+        page = compose(fit, request, advice_options.checks_from_arguments(args, fit))
         write_text(out, page.html)
         headline = page.headline
     else:
         advice_files.refuse_to_overwrite(out, advice_files.REPORT_TABLES)
         earlier = advice_files.written_earlier(out, advice_files.REPORT_TABLES)
         with staged(out, outdated=earlier) as folder:
-            headline = write_report(fit, request, not args.no_checks, folder)
+            headline = write_report(fit, request, args, folder)
         out = out / "report.html"
     print(*headline, f"Written to {out}", sep="\n")
     return 0 if fit.converged else NOT_CONVERGED
 
 
-def write_report(fit: "Assessment", request: "Request", checks: bool, folder: Path) -> list[str]:
+def write_report(
+    fit: "Assessment", request: "Request", args: argparse.Namespace, folder: Path
+) -> list[str]:
     """Write report.html and its tables, and give the sentences of its first screen."""
     from bayesfish.report.page import compose
 
-    page = compose(fit, request, checks)
+    page = compose(fit, request, advice_options.checks_from_arguments(args, fit))
     for name, text in {"report.html": page.html, **page.files}.items():
         write_text(folder / name, text)
     return page.headline

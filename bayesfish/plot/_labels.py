@@ -10,8 +10,12 @@ from bayesfish.plot._style import plain, with_unit
 from bayesfish.priors.sets import split_name
 
 
+def subscripted(label: str) -> str:
+    return _names.subscripted(label, r"\1$_\\mathrm{\2}$")
+
+
 def symbol(name: str) -> str:
-    return _names.written(plain(name), r"\1$_\\mathrm{\2}$")
+    return subscripted(plain(_names.written(name)))
 
 
 def axis_label(fit: Any, quantity: str) -> str:

@@ -36,9 +36,9 @@ def production(fit: Fit, *, interval: float = 0.95, ax: Any = None) -> Figure:
             "bf.plot.equilibrium_yield draws its curve."
         )
     figure, (panel,) = _style.panels(1, ax)
-    grid = np.linspace(1e-3, 1, 80)
-    _style.band(panel, grid, curves.surplus(fit, grid), interval=interval, label="Curve")
     depletion = np.median(draws_of(fit, "depletion")[:-1], axis=-1)
+    grid = np.linspace(1e-3, max(1.0, depletion.max()), 80)
+    _style.band(panel, grid, curves.surplus(fit, grid), interval=interval, label="Curve")
     panel.plot(depletion, fit.stock.catch, ".-", color=_style.INK, linewidth=0.7, label="Catch")
     _style.mark_ends(panel, depletion, fit.stock.catch, fit.stock.years)
     lowest = 0.0
@@ -126,7 +126,7 @@ def spawner_recruit(fit: Fit, *, interval: float = 0.95, ax: Any = None) -> Figu
     _style.band(panel, grid, recruits, interval=interval, label="Curve")
     panel.plot(
         depletion,
-        np.full(len(depletion), 0.03),
+        np.full(len(depletion), 0.97),
         "|",
         color=_style.INK,
         transform=panel.get_xaxis_transform(),

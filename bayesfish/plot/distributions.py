@@ -83,7 +83,7 @@ def priors(fit: Fit, *, parameters: Names = None, ax: Any = None) -> Figure:
     figure, axes = _style.panels(len(names), ax, size=_SIZE)
     for name, panel in zip(names, axes, strict=True):
         prior, draws = pairs[name]
-        scale = fit.stock.catch.max() if prior.relative_to else 1.0
+        scale = fit._problem.space.scales[prior.relative_to]
         levels = np.linspace(0, 1, 2001)[1:-1]
         quantiles = scale * prior.quantile(levels)
         low, high = np.quantile(draws, [0.002, 0.998])

@@ -14,7 +14,7 @@ from bayesfish.advice.projection import Projection
 from bayesfish.advice.states import Limit, LimitSpec
 from bayesfish.errors import InputError
 from bayesfish.plot import _style
-from bayesfish.plot._labels import axis_label, chosen, symbol
+from bayesfish.plot._labels import axis_label, chosen, subscripted, symbol
 from bayesfish.plot.series import Names
 
 _QUADRANT_COLOURS = {
@@ -121,7 +121,7 @@ def projection(
         panel.set_ylim(0, 1.05 * max(top, is_ratio))
         _style.amount_axis(panel, "y", axis_label(fit, name))
         _style.year_axis(panel)
-        _style.title(panel, label)
+        panel.set_title(subscripted(_style.shortened(label, 36)), loc="left", fontsize=10)
     return figure
 
 
@@ -156,7 +156,7 @@ def risk(
         "Collapsed": table["collapsed"],
     }
     if limit is not None:
-        level = symbol(Limit.of(fit, limit).written(fit))
+        level = subscripted(_style.shortened(Limit.of(fit, limit).written(fit), 16))
         lines[f"Below {level}"] = 1 - table["above_limit"]
     figure, (panel,) = _style.panels(1, ax, size=(4.4, 3.3))
     for number, ((label, chance), marker) in enumerate(zip(lines.items(), "os^vD", strict=False)):

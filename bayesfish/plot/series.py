@@ -36,7 +36,9 @@ def data(stock: Stock | Assessment, *, show: Names = None, ax: Any = None) -> Fi
     """
     own = stock if isinstance(stock, Stock) else stock.stock
     parts = chosen("kind of data", show, data_panels(own))
-    figure, axes = _style.panels(len(parts), ax)
+    legend_rows = (len(own.indices) - 1) // 3 if "indices" in parts else 0
+    width, height = _style.PANEL
+    figure, axes = _style.panels(len(parts), ax, size=(width, height + 0.18 * legend_rows))
     for part, panel in zip(parts, axes, strict=True):
         if part == "indices":
             _indices(panel, own)

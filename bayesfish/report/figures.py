@@ -9,8 +9,8 @@ from bayesfish.advice.pool import Assessment
 from bayesfish.advice.states import LimitSpec
 from bayesfish.fit import Fit
 from bayesfish.model.dynamic import DynamicProblem
-from bayesfish.plot import distributions, series
-from bayesfish.report.images import Image, image
+from bayesfish.plot import checks, distributions, series
+from bayesfish.report.images import Image, image, image_of_each_panel
 
 Gallery = dict[str, list[Image]]
 _FANS = ("Current catch", "Current F", "F_MSY", "F_0.1", "No fishing", "ICES rule")
@@ -64,6 +64,5 @@ def of_the_future(outlook: Outlook, limit: LimitSpec) -> Gallery:
 
 
 def of_the_checks(results: Any) -> Gallery:
-    from bayesfish.plot.checks import figures
-
-    return {"checks": [image(title, figure) for title, figure in figures(results).items()]}
+    drawn = checks.figures(results).items()
+    return {"checks": [x for title, figure in drawn for x in image_of_each_panel(title, figure)]}

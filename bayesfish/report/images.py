@@ -17,11 +17,6 @@ from bayesfish.plot._style import PANEL, offscreen
 class Image(NamedTuple):
     description: str
     source: str
-    inches: float
-
-    @property
-    def is_wide(self) -> bool:
-        return self.inches > 1.4 * PANEL[0]
 
 
 @contextmanager
@@ -38,7 +33,31 @@ def image(description: str, figure: Figure) -> Image:
         if any("missing from" in str(warning.message) for warning in raised):
             svg = _svg(figure, "none")  # The browser has fonts for scripts that matplotlib lacks.
     source = f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
-    return Image(description, source, figure.get_figwidth())
+    return Image(description, source)
+
+
+def image_of_each_panel(description: str, figure: Figure) -> list[Image]:
+    """Take a figure apart, so that its panels can reflow on a narrow page."""
+    axes, (width, height) = list(figure.axes), PANEL
+    if len(axes) == 1 and not figure.legends and figure.get_figwidth() <= width:
+        return [image(description, figure)]
+    for shared in list(figure.legends):
+        labels = [text.get_text() for text in shared.get_texts()]
+        shared.remove()
+        options = {"loc": "outside lower center", "ncols": 2, "frameon": False, "fontsize": 8}
+        figure.legend(shared.legend_handles, labels, **options)
+        height += 0.09 * len(labels)
+    figure.set_size_inches(width, height)
+    whole = figure.add_gridspec(1, 1)[0]
+    for panel in axes:
+        figure.delaxes(panel)
+    found = []
+    for panel in axes:
+        panel.set_subplotspec(whole)
+        figure.add_axes(panel)
+        found.append(image(description, figure))
+        figure.delaxes(panel)
+    return found
 
 
 def _svg(figure: Figure, fonts: str) -> bytes:

@@ -15,11 +15,14 @@ from bayesfish.advice.outlook import Outlook, Request, outlook
 from bayesfish.advice.population import refusal
 from bayesfish.advice.projection import COLLAPSE
 from bayesfish.advice.states import LimitSpec
+from bayesfish.checks import run_all
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit
 from bayesfish.report import figures, sentences
 from bayesfish.report import tables as build
 from bayesfish.report.images import drawing
+
+_CHECK_COLUMNS = {"check", "series", "status", "value", "threshold", "advice"}
 
 
 class Page(NamedTuple):
@@ -132,14 +135,10 @@ def _checks(fit: pool.Assessment, checks: Any) -> _Checks:
     if checks is True:
         if not isinstance(fit, Fit):
             return _Checks(absence="Checks are of single fits: see the report of each pooled fit.")
-        try:
-            from bayesfish.checks import run_all
-        except ImportError:
-            return _Checks()
 
         checks = run_all(fit)
     table = checks if isinstance(checks, pd.DataFrame) else getattr(checks, "table", None)
-    if not isinstance(table, pd.DataFrame) or not {"check", "status"} <= set(table):
+    if not isinstance(table, pd.DataFrame) or not set(table) >= _CHECK_COLUMNS:
         raise InputError("checks is True, False, or the result of bf.check or bf.checks.run_all.")
     return _Checks(table, None if checks is table else checks.results)
 

@@ -22,7 +22,7 @@ _LIKELIHOODS = (
 
 
 def _likely(probability: float) -> str:
-    words = next(words for least, words in _LIKELIHOODS if probability >= least)
+    words = next(words for least, words in _LIKELIHOODS if round(probability, 2) >= least)
     return f"{words} ({_names.percent(probability)})"
 
 
@@ -39,8 +39,9 @@ def rounded_down(value: float) -> float:
 def status(fit: Assessment, limit: LimitSpec) -> list[str]:
     chances, year, names = probabilities(fit, limit), fit._status_year, fit._reference
     B, F = (np.median(draws_of(fit, name, year)) for name in names[-2:])
+    when = str(year) if year >= 1000 else f"year {year}"
     said = [
-        f"It is {_likely(chances['overfished'])} that the stock was overfished in {year}: "
+        f"It is {_likely(chances['overfished'])} that the stock was overfished in {when}: "
         f"biomass was about {B:.2f} times {names.biomass}.",
         f"It is {_likely(chances['overfishing'])} that there was overfishing: "
         f"fishing mortality was about {F:.2f} times {names.F}.",

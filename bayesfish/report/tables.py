@@ -144,7 +144,7 @@ def matrices(projection: Projection, limit: LimitSpec) -> list[Table]:
         # Rounded down, so that a cell never shows a threshold that it misses.
         columns = {str(year): np.floor(100 * matrix[year] + 1e-9).astype(int) for year in years}
         text = _text(*_option_labels(projection), columns)
-        title = f"Probability (%, rounded down) of {caption}"
+        title = f"Probability (%) of {caption}"
         found.append(Table(f"kobe_{goal}", title, matrix.reset_index(), text, "matrix"))
     return found
 
@@ -177,18 +177,25 @@ def catch_advice(largest: Largest, request: Request) -> Table | None:
 
 
 def checks(table: pd.DataFrame) -> Table:
-    def figure(value: Any) -> str:
-        return value if isinstance(value, str) else _summary.rounded(float(value))
-
-    series = table["series"].fillna("")
-    names = [f"{a}: {b}" if b else a for a, b in zip(table["check"], series, strict=True)]
+    order = {"fail": 0, "warn": 1, "pass": 2, "not applicable": 3}
+    shown = table.sort_values("status", key=lambda status: status.map(order), kind="stable")
+    series = shown["series"].fillna("").str.replace(r"^([BF])_over_", r"\1/", regex=True)
+    names = [f"{a}: {b}" if b else a for a, b in zip(shown["check"], series, strict=True)]
     columns = {
-        "Result": table["status"],
-        "Value": table["value"].fillna(np.nan).map(figure),
-        "Passes when": table["threshold"].fillna("").astype(str),
-        "Advice": table["advice"].fillna(""),
+        "Result": shown["status"],
+        "Value": [_summary.rounded(value, 4) for value in shown["value"]],
+        "Passes when": shown["threshold"].fillna(""),
+        "Advice": shown["advice"].where(shown["status"] != "pass", ""),
     }
-    return Table("checks", "Every check", table, _text("Check", names, columns), "prose")
+    return Table(
+        "checks", "Every check, worst first", table, _text("Check", names, columns), "prose"
+    )
+
+
+def _together(names: pd.Series) -> str:
+    parts = [split_name(name) for name in names]
+    members = ", ".join(member for _, member in parts if member)
+    return parts[0][0] + f" [{members}]" * bool(members)
 
 
 def priors(fit: Fit) -> Table:
@@ -197,7 +204,7 @@ def priors(fit: Fit) -> Table:
     # The same prior on thirteen indices reads better as one row.
     base = numbers["parameter"].map(lambda name: split_name(name)[0])
     groups = numbers.groupby([base.rename("base"), "prior", "reasoning"], sort=False)["parameter"]
-    text = groups.agg(", ".join).reset_index()[["parameter", "prior", "reasoning"]]
+    text = groups.agg(_together).reset_index()[["parameter", "prior", "reasoning"]]
     caption = f"Priors: {fit.model.priors.name}"
     return Table("priors_used", caption, numbers, text.rename(columns=str.capitalize), "prose")
 

@@ -1,0 +1,129 @@
+import base64
+import copy
+import html
+import json
+import os
+import re
+import shutil
+import subprocess
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+
+import bayesfish as bf
+from bayesfish.cli.advice_files import REPORT_TABLES, written_earlier
+
+NAME = '<script>alert("x")</script> & cod'
+INDEX = '=A1<img src="x">$\\a$'
+UNIT = "<b>$トン$"
+
+
+def words(path, section=None):
+    page = path.read_text(encoding="utf-8")
+    if section:
+        page = re.search(rf'<section id="{section}".*?</section>', page, re.S)[0]
+    return " ".join(html.unescape(re.sub(r"<[^>]+>", "", page)).split())
+
+
+@pytest.fixture(scope="module")
+def awkward(tmp_path_factory):
+    """Albacore under names that are markup, with an index value of zero."""
+    albacore, folder = bf.example("albacore"), tmp_path_factory.mktemp("report")
+    values = [0, *albacore.indices[0].values[1:]]
+    with pytest.warns(bf.AssessmentWarning):
+        stock = bf.Stock(
+            albacore.years, albacore.catch, indices={INDEX: values}, name=NAME, catch_unit=UNIT
+        )
+    fit = bf.Model().fit(stock, seed=1)
+    checks = bf.checks.run_all(fit, peels=0)
+    return fit, bf.report(fit, folder / "report.html", checks=checks, limit=0.4, tables=folder)
+
+
+def test_the_first_screen_gives_status_advice_checks_and_warnings(awkward):
+    fit, path = awkward
+    assert f"({bf.status(fit)['overfished']:.0%}) that the stock was overfished" in words(path)
+    shown = float(re.search(r"up to ([\d.]+) ", words(path, "advice"))[1])
+    assert 0.99 < shown / bf.advice.largest_catch(fit)["catch"] <= 1
+    checks = pd.read_csv(path.with_name("checks.csv"))["status"]
+    passed = f"{(checks == 'pass').sum()} of {(checks != 'not applicable').sum()} checks passed"
+    assert passed in words(path, "verdict")
+    assert fit.notes[0] in words(path, "data")
+    assert path.stat().st_size < 5e6
+
+
+def test_users_text_stays_text(awkward):
+    page = awkward[1].read_text(encoding="utf-8")
+    assert "<script" not in page and '<img src="x"' not in page and "<b>$" not in page
+    assert all(text in words(awkward[1]) for text in (NAME, INDEX, UNIT))
+    assert f"'{INDEX}" in set(pd.read_csv(awkward[1].with_name("report_data.csv"))["series"])
+
+
+def test_every_table_is_a_file_that_a_rerun_would_recognise(awkward):
+    folder, page = awkward[1].parent, awkward[1].read_text(encoding="utf-8")
+    links = dict(re.findall(r'download="([^"]+)" href="data:text/csv;base64,([^"]+)"', page))
+    assert len(links) > page.count("<table")
+    assert set(links) == set(written_earlier(folder, REPORT_TABLES))
+    assert all(base64.b64decode(x) == (folder / name).read_bytes() for name, x in links.items())
+
+
+# The frame is as wide as a phone, which a headless window cannot be.
+FRAME = """<iframe src="report.html" width="390" onload="
+const page = this.contentDocument;
+console.log('MEASURED', JSON.stringify({
+  overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
+  images: page.images.length,
+  broken: [...page.images].filter(image => !image.naturalWidth).length,
+  outside: [...page.querySelectorAll('[src], [href]')]
+    .map(x => x.getAttribute('src') ?? x.getAttribute('href'))
+    .filter(x => !x.startsWith('data:') && !(x.startsWith('#') && page.querySelector(x))),
+  requests: this.contentWindow.performance.getEntriesByType('resource').map(x => x.name),
+}))"></iframe>"""
+
+
+def test_a_browser_loads_it_with_no_error_and_no_request(awkward, tmp_path):
+    browser = shutil.which("chromium") or shutil.which("chromium-browser")
+    if browser is None:
+        pytest.skip("chromium is not on PATH")
+    frame = awkward[1].with_name("frame.html")
+    frame.write_text(FRAME)
+    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking "
+    flags += "disable-component-update disable-sync allow-file-access-from-files dump-dom "
+    flags += "enable-logging=stderr"
+    flags += " no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    command = [browser, *(f"--{flag}" for flag in flags.split()), f"--user-data-dir={tmp_path}"]
+    log = subprocess.run([*command, frame.as_uri()], capture_output=True, text=True, timeout=120)
+    # The page's security policy turns any attempt at a request into a console message.
+    (message,) = [line for line in log.stderr.splitlines() if ":CONSOLE" in line]
+    measured = json.loads(re.search(r"MEASURED (\{.*\})", message)[1])
+    assert measured.pop("images") > 20
+    assert measured == {"overflow": 0, "broken": 0, "outside": [], "requests": []}
+
+
+def test_an_unconverged_ensemble_gets_a_banner_and_no_advice(fitted, tmp_path):
+    fit = copy.copy(fitted("deterministic"))
+    fit.convergence = replace(fit.convergence, divergences=400)
+    with pytest.warns(bf.AssessmentWarning, match="NOT CONVERGED"):
+        path = bf.report(
+            bf.ensemble([fitted("albacore"), fit]), tmp_path / "r.html", tables=tmp_path
+        )
+    assert re.search(
+        r'class="banner"[^>]*>The fit &#39;fox&#39;.*NOT CONVERGED', path.read_text("utf-8")
+    )
+    assert not re.search(r"\d", words(path, "advice"))
+    assert not (tmp_path / "catch_advice.csv").exists()
+    assert not pd.read_csv(tmp_path / "scenarios.csv")["converged"].any()
+
+
+@pytest.mark.filterwarnings("ignore::bayesfish.errors.AssessmentWarning")
+@pytest.mark.parametrize(
+    ("name", "phrases"),
+    [
+        ("shrimp", ["no biomass dynamics", "Equilibrium yield against effort", "optimistic"]),
+        ("jensen-asymptotic", ["times B0.1", "no peak", "Spawner-recruit curve"]),
+        ("catch-only", ["advice from it restates its priors", "The checks were not run"]),
+    ],
+)
+def test_each_kind_of_model_says_what_it_can(fitted, tmp_path, name, phrases):
+    text = words(bf.report(fitted(name), tmp_path / "r.html", checks=False, catch=5, years=2))
+    assert [phrase for phrase in phrases if phrase not in text] == []
