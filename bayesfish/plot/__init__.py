@@ -11,13 +11,17 @@ from bayesfish.plot.checks_residuals import (
 from bayesfish.plot.curves import equilibrium_yield, production, spawner_recruit
 from bayesfish.plot.distributions import posteriors, priors
 from bayesfish.plot.management import kobe, projection, risk
+from bayesfish.plot.per_recruit import growth_curve, yield_isopleths, yield_per_recruit
+from bayesfish.plot.recruitment_pairs import recruitment_curves
 from bayesfish.plot.series import data, fits, trajectories
+from bayesfish.plot.walleye import walleye_check, walleye_equilibrium, walleye_trajectory
 
 __all__ = [
     "comparison",
     "data",
     "equilibrium_yield",
     "fits",
+    "growth_curve",
     "hindcast",
     "kobe",
     "leave_one_index_out",
@@ -29,10 +33,16 @@ __all__ = [
     "process_deviations",
     "production",
     "projection",
+    "recruitment_curves",
     "residuals",
     "retrospective",
     "risk",
     "sensitivity",
     "spawner_recruit",
     "trajectories",
+    "walleye_check",
+    "walleye_equilibrium",
+    "walleye_trajectory",
+    "yield_isopleths",
+    "yield_per_recruit",
 ]

@@ -1,0 +1,80 @@
+"""``bayesfish ypr``: yield per recruit from a life history."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from bayesfish.cli.output import check_folder, staged, write_json
+
+_PARAMETERS = {
+    "--w-inf": ("W_inf", "asymptotic weight; yields are in its unit"),
+    "--k": ("K", "growth coefficient, per year"),
+    "--t0": ("t0", "age of no size, years"),
+    "--m": ("M", "natural mortality, per year"),
+    "--tr": ("t_r", "age at recruitment, years"),
+    "--tc": ("t_c", "age at first capture, years"),
+    "--t-max": ("t_max", "oldest age, years (default: none)"),
+}
+
+
+def register(commands: Any) -> None:
+    parser = commands.add_parser(
+        "ypr",
+        help="yield per recruit, F_max and F_0.1 from a life history",
+        description="Beverton and Holt's yield per recruit. Each parameter is given as a number, "
+        "or as a prior in --priors under the name that follows its option. Writes summary.json, "
+        "summary.csv, per_recruit.csv and two figures.",
+    )
+    for flag, (name, meaning) in _PARAMETERS.items():
+        parser.add_argument(flag, dest=name, type=float, metavar=name, help=meaning)
+    parser.add_argument("--priors", type=Path, metavar="FILE", help="TOML file of priors")
+    parser.add_argument("--draws", type=int, default=4000, metavar="N", help="from the priors")
+    parser.add_argument("--seed", type=int, metavar="N")
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="folder to write to")
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from bayesfish import _summary
+    from bayesfish._tables import write_csv
+    from bayesfish.per_recruit import DynamicPool
+    from bayesfish.plot import yield_isopleths, yield_per_recruit
+    from bayesfish.report.images import drawing
+
+    check_folder(args.out)
+    given = {name: getattr(args, name) for name, _ in _PARAMETERS.values()}
+    pool = DynamicPool(**given, priors=args.priors, draws=args.draws, seed=args.seed)
+    summary, draws = pool.summary(), pool.posterior.sizes["draw"]
+    record = unsampled_summary(None, "dynamic-pool", draws) | {
+        "quantities": _summary.as_json(summary),
+        "probability_of_peak": pool.probability_of_peak,
+        "seed": pool.seed if draws > 1 else None,
+        "notes": list(pool.notes),
+    }
+    curves = pool.per_recruit(pool._F_grid()).quantile(_summary.quantiles(0.95), ("chain", "draw"))
+    table = curves.assign_coords(quantile=["lower", "median", "upper"]).to_dataframe(
+        ["F", "quantile"]
+    )
+    with staged(args.out) as folder, drawing():
+        write_json(folder / "summary.json", record)
+        write_csv(summary, folder / "summary.csv", index=True)
+        write_csv(table, folder / "per_recruit.csv", index=True)
+        yield_per_recruit(pool).savefig(folder / "yield_per_recruit.png", dpi=150)
+        yield_isopleths(pool).savefig(folder / "isopleths.png", dpi=150)
+    print(pool, f"Written to {args.out}", sep="\n")
+    return 0
+
+
+def unsampled_summary(stock: str | None, model: str, draws: int) -> dict[str, Any]:
+    """The head of summary.json where draws are independent, and so have no chains to judge."""
+    from bayesfish._summary import FORMAT
+
+    diagnostics = dict.fromkeys(("max_rhat", "min_ess_bulk", "min_ess_tail", "divergences"))
+    return {
+        "format": FORMAT,
+        "stock": stock,
+        "model": model,
+        "years": None,
+        "converged": True,
+        "diagnostics": diagnostics | {"draws": draws},
+    }

@@ -1,0 +1,64 @@
+"""Which curve best predicts a pair that it has not seen."""
+
+import warnings
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from bayesfish.errors import AssessmentWarning, InputError
+from bayesfish.recruitment.pairs import CurveFit
+
+_MAX_PARETO_K = 0.7
+
+
+def compare(fits: Mapping[str, CurveFit]) -> pd.DataFrame:
+    """Rank fits to the same pairs by leave-one-out cross-validation (PSIS-LOO).
+
+    Parameters
+    ----------
+    fits : dict
+        By name, as from ``fit_curves``. They may differ in curve, error or priors.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Best first: ``elpd`` and its ``se``; ``elpd_diff`` from the best and its ``diff_se``;
+        ``max_pareto_k``; ``unreliable_pairs``, which have k above 0.7; and ``converged``.
+    """
+    from bayesfish._stacks import leave_one_out
+
+    if not isinstance(fits, Mapping) or len(fits) < 2:
+        raise InputError("compare takes a dict of two or more fits by name, as from fit_curves.")
+    first = next(iter(fits.values()))
+    scores, doubts = {}, {}
+    for name, fit in fits.items():
+        if not (np.array_equal(fit._x, first._x) and np.array_equal(fit._y, first._y)):
+            raise InputError(f"{name} was fitted to other pairs, so its score is not comparable.")
+        scores[name], k = leave_one_out(fit._log_likelihood())
+        unreliable = np.flatnonzero(~(k <= _MAX_PARETO_K)) + 1
+        doubts[name] = {
+            "max_pareto_k": k.max(),
+            "unreliable_pairs": len(unreliable),
+            "converged": fit.converged,
+        }
+        if len(unreliable):
+            warnings.warn(
+                f"The score of {name} is unreliable, and probably too good: Pareto k is above "
+                f"{_MAX_PARETO_K} for pair {', '.join(map(str, unreliable))}, on which the curve "
+                "leans heavily.",
+                AssessmentWarning,
+                stacklevel=2,
+            )
+    pointwise = pd.DataFrame(scores)
+    behind = pointwise.sub(pointwise[pointwise.sum().idxmax()], axis=0)
+    root_n = np.sqrt(len(pointwise))
+    table = pd.DataFrame(
+        {
+            "elpd": pointwise.sum(),
+            "se": root_n * pointwise.std(),
+            "elpd_diff": behind.sum(),
+            "diff_se": root_n * behind.std(),
+        }
+    ).join(pd.DataFrame.from_dict(doubts, orient="index"))
+    return table.sort_values("elpd", ascending=False).rename_axis("fit")
