@@ -3,6 +3,7 @@
 import codecs
 import os
 import re
+from itertools import islice
 from pathlib import Path
 
 from bayesfish.errors import InputError
@@ -48,6 +49,7 @@ def read_text(path: str | os.PathLike[str]) -> str:
         raise InputError(f"{path}: is a workbook or an archive, not text. Save it as CSV.")
     try:
         text = _decode(data)
+        del data
     except UnicodeDecodeError as error:
         raise InputError(
             f"{path}: byte {error.start + 1} is not valid {error.encoding} text. Save it as UTF-8."
@@ -56,7 +58,9 @@ def read_text(path: str | os.PathLike[str]) -> str:
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")
     if "\x00" in text:
         raise InputError(f"{path}: is not a text file.")
-    return re.sub(r"\r+\n|\r", "\n", text)
+    if "\r" in text:  # A regular expression would take gigabytes for millions of lines.
+        text = text.replace("\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text
 
 
 def _decode(data: bytes) -> str:
@@ -70,7 +74,7 @@ def _decode(data: bytes) -> str:
     text = data.decode("utf-8", errors="replace")
     # Text in a code page is seldom valid UTF-8 by chance, so a few bad bytes are only strays.
     invalid = text.count("\ufffd")
-    if not invalid or len(re.findall(r"[^\x00-\x7f\ufffd]", text)) >= invalid:
+    if not invalid or len(text) - len(text.encode("ascii", "ignore")) >= 2 * invalid:
         return text
     return data.decode(_code_page(data))
 
@@ -79,9 +83,15 @@ def _code_page(data: bytes) -> str:
     from charset_normalizer import from_bytes
 
     # Rows of digits say nothing of the code page and drown the few words that do.
-    sample = b"\n".join([line for line in data.splitlines() if not line.isascii()][:200])
+    phrases = re.finditer(rb"[\x80-\xff][^\r\n]{0,1000}", data)
+    sample = b"\n".join(phrase[0] for phrase in islice(phrases, 200))
     # A stray accent among Latin letters fits many code pages; Western European is the likeliest.
     if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", sample):
         return "cp1252"
     best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else "cp1252"
+    if best is None:
+        return "cp1252"
+    # A few Cyrillic words are also valid East Asian text, which seldom has capitals in order.
+    runs = re.findall(rb"[\x80-\xff]+", sample)
+    cyrillic = all(re.fullmatch(rb"[\xa8\xc0-\xdf]?[\xb8\xe0-\xff]*", run) for run in runs)
+    return "cp1251" if cyrillic and best.multi_byte_usage else best.encoding

@@ -4,10 +4,12 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from functools import lru_cache
 
 import numpy as np
 
-from bayesfish.data._values import Floats
+from bayesfish._tables import unescape
+from bayesfish.data._values import LAST_YEAR, Floats
 from bayesfish.errors import InputError
 
 _MISSING = {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "-", "--", "—", "."}
@@ -44,23 +46,32 @@ def _plain(cell: str) -> str:
     return re.sub(r"""^="(.*)"$|^'(.*?)'?$""", r"\1\2", text)
 
 
+def label(cell: str) -> str:
+    """Return a name with its accents and spaces in one form, so that it matches across files."""
+    return " ".join(unicodedata.normalize("NFC", unescape(cell)).split())
+
+
 def is_missing(cell: str) -> bool:
     return _plain(cell) in _MISSING
 
 
+@lru_cache(maxsize=4096)
 def parse_year(cell: str) -> int | None:
     """Return the year of ``1990``, ``1990.0``, ``1990*``, ``1990/91`` or a date; else None."""
     text = _plain(cell)
     if whole := _WHOLE_YEAR.fullmatch(text):
         return int(re.sub(r"\D", "", whole[1]))
-    dated = _DATED_YEAR.fullmatch(text)
-    return int(dated[1] or dated[2]) if dated else None
+    if dated := _DATED_YEAR.fullmatch(text):
+        return int(dated[1] or dated[2])
+    time = parse_time(cell) if "e" in text else None
+    return None if time is None or time % 1 else int(time)
 
 
+@lru_cache(maxsize=4096)
 def parse_time(cell: str) -> float | None:
     """Return a decimal year such as ``1990.25``; else None."""
-    text = _plain(cell).replace(",", ".")
-    return float(text) if re.fullmatch(r"\d{4}(\.\d*)?", text, re.ASCII) else None
+    values = set(readings(cell).values())
+    return values.pop() if len(values) == 1 and 1000 <= min(values) <= LAST_YEAR else None
 
 
 def year_of(cell: str) -> int | None:
@@ -69,6 +80,7 @@ def year_of(cell: str) -> int | None:
     return parse_year(cell) if time is None else int(time)
 
 
+@lru_cache(maxsize=4096)
 def is_dated(cell: str) -> bool:
     """Whether a year is written as a date or a split season."""
     return bool(_DATED_YEAR.fullmatch(_plain(cell)))
@@ -76,6 +88,8 @@ def is_dated(cell: str) -> bool:
 
 def readings(cell: str) -> dict[str, float]:
     """Return the cell's value under each decimal mark that makes it a number."""
+    if cell.isascii() and cell.isdecimal():
+        return dict.fromkeys(".,", float(cell))
     text = _plain(cell)
     return {
         point: float(re.sub(rf"[^\ded+\-{point}]", "", text).replace(",", ".").replace("d", "e"))

@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from bayesfish.data._cells import label
 from bayesfish.data.assemble import assemble
 from bayesfish.data.options import Names, Options, Timing, Years, as_list
 from bayesfish.data.sources import Finder, Source, discover, load, split
@@ -122,7 +123,8 @@ def _read_one(
 
 
 def _match(name: str, known: Collection[str]) -> str:
-    alike = [each for each in known if each.casefold() == name.strip().casefold()]
+    name = name if name in known else label(name)
+    alike = [each for each in known if each.casefold() == name.casefold()]
     if name in known or len(alike) == 1:
         return name if name in known else alike[0]
     near = alike or [each for each in known if name.casefold() in each.casefold()]

@@ -20,6 +20,7 @@ BATCH_RECORD = "batch.json"
 """Marks a folder of results, which is never searched for stocks."""
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".inp", ".a7inp", ".xlsx", ".xlsm", ".xls", ".ods")
+_UNNAMED = "is not read: its name has no catch, cpue, effort or se."
 _ROLE_IN_NAME = (
     r"(?i)catch(?:es)?|landings|cpue|index|indices|survey|effort"
     r"|^(?:se|cv)(?-i:(?![a-z]))|(?<![a-z])(?:se|cv)$|(?-i:(?<=[a-z])(?:SE|CV)$)"
@@ -60,9 +61,7 @@ def load(paths: Sequence[str | os.PathLike[str]]) -> Source:
         [
             _open(file)
             if role or _is_id_file(file)
-            else Source(
-                "", [], [], [f"{file.name} is not read: its name has no catch, cpue, effort or se."]
-            )
+            else Source("", [], [], [f"{file.name} {_UNNAMED}"])
             for file, role in zip(inside, roles, strict=True)
         ],
     )
@@ -80,16 +79,19 @@ def split(source: Source) -> dict[str, Finder]:
     if names:
         return {name: partial(_of_stock, source, parts, name) for name in names}
     sheets = [table.sheet for table in source.tables]
-    if len(sheets) > 1 and all(sheets) and len(set(sheets)) == len(sheets):
-        groups = _grouped(sheets)
-        if len(groups) > 1 and not any(name == "" for name in groups):
-            return {
-                name: partial(
-                    replace, source, name=name, tables=[source.tables[at] for at in group]
-                )
-                for name, group in groups.items()
-            }
-    return {source.name: lambda: source}
+    if len(sheets) < 2 or not all(sheets) or len({t.stems[1] for t in source.tables}) > 1:
+        return {source.name: lambda: source}
+    groups = _grouped(sheets)
+    if all(name for name, _ in groups):
+        return {
+            name: partial(replace, source, name=name, tables=[source.tables[at] for at in group])
+            for name, group in groups
+        }
+    # Sheets called only "catch" and "cpue" make the whole workbook one stock.
+    roles = file_roles(sheets)
+    tables = [table for table, role in zip(source.tables, roles, strict=True) if role]
+    notes = [f"Sheet {s!r} {_UNNAMED}" for s, role in zip(sheets, roles, strict=True) if not role]
+    return {source.name: partial(replace, source, tables=tables, notes=[*source.notes, *notes])}
 
 
 def _of_stock(source: Source, parts: list[dict[str, Callable[[], Table]]], name: str) -> Source:
@@ -112,7 +114,7 @@ def discover(paths: Sequence[str | os.PathLike[str]]) -> dict[str, Finder]:
     id_files = [file for file in files if _is_id_file(file)]
     ids = [each for file in id_files for each in _open(file).ids]
     files = [file for file in files if file not in id_files]
-    groups = [[files[at] for at in group] for group in _grouped([f.stem for f in files]).values()]
+    groups = [[files[at] for at in group] for _, group in _grouped([f.stem for f in files])]
     groups += [[entry] for entry in entries if _is_folder(entry)]
     if not groups:
         raise InputError(f"{id_files[0]}: is an ID file. Give its catch file with it.")
@@ -143,24 +145,21 @@ def _refuse(message: str) -> Source:
     raise InputError(message)
 
 
-def _grouped(stems: list[str]) -> dict[str, list[int]]:
-    """Put catchCod, cpueCod and seCod together. Any other name stands alone."""
+def _grouped(stems: list[str]) -> list[tuple[str, list[int]]]:
+    """Put catchCod, cpueCod and seCod together, or cod and cod_cpue. Other names stand alone."""
     roles = [file_roles([stem])[0] for stem in stems]
+    # One catch table among tables of indices and effort is one stock, whatever their names.
+    if roles.count("catch") == 1 and all(roles):
+        return [("", list(range(len(stems))))]
     by_stock = defaultdict(list)
     for at, stem in enumerate(stems):
         by_stock[_without_role(stem).lower()].append(at)
-    groups: dict[str, list[int]] = {}
+    groups = []
     for members in by_stock.values():
-        if len(members) > 1 and [roles[at] for at in members].count("catch") == 1:
-            groups[_without_role(stems[members[0]])] = members
+        if len(members) > 1 and sum(roles[at] in ("catch", None) for at in members) == 1:
+            groups.append((_without_role(stems[members[0]]), members))
         else:
-            groups |= {
-                stems[at] + " " * members.index(at) * (stems.count(stems[at]) > 1): [at]
-                for at in members
-            }
-    # One catch table among tables of indices and effort is one stock, whatever their names.
-    if roles.count("catch") == 1 and all(roles):
-        return {"": list(range(len(stems)))}
+            groups += [(stems[at], [at]) for at in members]
     return groups
 
 
@@ -199,7 +198,7 @@ def _is_id_file(file: Path) -> bool:
     try:
         if is_workbook(file):
             return not _open(file).tables
-        return cmsy.is_id_file(read_text(file))
+        return file.is_file() and cmsy.is_id_file(read_text(file))
     except InputError:
         return False
 

@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from bayesfish._tables import unescape
 from bayesfish.data import _cells
 from bayesfish.data._headers import Header, stock_column
 from bayesfish.data._values import Floats, Ints
@@ -105,7 +104,7 @@ class Table:
             return {}
         positions = defaultdict(list)
         for at, cell in enumerate(self.cells(column)):
-            positions[unescape(cell)].append(at)
+            positions[_cells.label(cell)].append(at)
         repeats = len(set(self.years.tolist())) < len(self.years)
         # With one row to a year, "Stock" may be a biomass and "Species" a changing label.
         is_label = self.header[column].lower().startswith("sp")

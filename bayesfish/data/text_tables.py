@@ -19,6 +19,7 @@ _ROWS_SEARCHED_FOR_HEADER = 200
 _CHARACTERS_SEARCHED = 200_000
 _MOST_PADDING = 1_000
 _TIMES = ("timestart", "timec", "time")
+_SPREADSHEET_ERROR = re.compile(r"#(DIV/0!|N/A|NAME\?|NUM!|REF!|VALUE!)|#{5,}[,;\t]")
 _END = "\x00"
 
 Row = tuple[int, list[str]]
@@ -61,6 +62,8 @@ def find_header(text: str, is_header: Callable[[list[str]], bool]) -> tuple[int,
 
 def rows_under(text: str, origin: str, header_line: int, separator: str) -> list[Row]:
     """Return the header and the rows after it."""
+    if separator != " ":
+        limits.check("cells", text.count(separator), origin)
     rows, count = [], 0
     for row in _split(_lines(text, origin), separator, origin, first=header_line):
         rows.append(row)
@@ -114,7 +117,7 @@ def _split(
 
     def prepared() -> Iterator[str]:
         for line in lines[first - 1 :]:
-            if line.lstrip().startswith("#"):
+            if line.lstrip().startswith("#") and not _SPREADSHEET_ERROR.match(line):
                 # NumPy and others write the header as a comment.
                 line = line.lstrip("# ")
                 leading = re.split(r"[;\t,| ]", line)[0]
@@ -229,7 +232,7 @@ def _refuse(cause: str, header: list[str], cells: list[str], faults: dict[str, s
     column = stock_column(header)
     if column is None or not any(cells[column : column + 1]):
         raise InputError(cause)
-    faults.setdefault(cells[column], cause)
+    faults.setdefault(_cells.label(cells[column]), cause)
 
 
 def _has_row_names(body: list[Row], year_column: int) -> bool:

@@ -28,6 +28,8 @@ def said(stock, text):
         "|1990,index,survey,2.5|1991,index,survey,1.5",
         "year,fleet,catch,cpue|1990,a,10,|1990,b,20,|1991,a,45,|1991,b,25,|1990,survey,,2.5"
         "|1991,survey,,1.5",
+        "year,series,value|1990,Catch,30|1991,CATCH,70|1991,survey,1.5|1990,Survey,2.5",
+        "year,catch,survey|1.99e3,30,2.5|1.991e3,70,1.5",
         "Series,1990,1991,1992|Catch,30,70,|survey,2.5,1.5,",
         "Stock,Year,Catch,survey|cod,1990,30,2.5|cod,1991,70,1.5",
         "year,catch,survey|1988,,4|1989,,3|1990,30,2.5|1991,70,1.5|1992,,",
@@ -85,6 +87,7 @@ def test_catch_within_years_is_summed_and_an_index_keeps_its_time(write, header,
         ("year,fleet,catch|1990,a,1|1990,a,2", "row 3: the year 1990 is repeated"),
         ("year,fleet,catch|1990,a,1|1990,b,x|1991,a,2|1991,b,3", "row 3.*'x' is not a number"),
         ("year,fleet,catch,unit|1990,a,1,t|1990,b,2,kg", "different units"),
+        ("year,catch|#REF!,1|1991,2", "row 2: '#REF!' is not a year"),
         ("stock,year,catch|a,1990,1|b,1990,2", "2 stocks.*--stock"),
         ("stock,year,catch|a,1990,1|,1991,2", "row 3.*not named"),
         ("year,catch,year.index1,index1|1990,1,NA,2", "row 2.*needs a time"),
@@ -168,6 +171,7 @@ def test_cmsy_years_and_priors_apply_and_read_back(cmsy, tmp_path):
     assert read_stock(tmp_path / "tidy.csv") == stock
     assert read_stock(tmp_path / "tidy.csv", years="1992:") == cmsy(years="1992:")
     assert cmsy({"r.low": 0.2, "r.hi": 0.8}).priors["F_MSY"] == {"range": [0.1, 0.4]}
+    assert cmsy({"Stock": "COD\xa0"}) == stock
     assert said(cmsy(stock="ling"), "has no row for 'ling'")
 
 
@@ -224,6 +228,8 @@ def test_workbooks(workbook):
     catch, cpue = [["Yr", "all"], [1990, 30], [1991, 70]], [row[::2] for row in rows]
     assert read_stock(workbook(catch=catch, cpue=cpue)) == COD
     assert read_stock(workbook(ling=[rows[0], [1990, 1, 1]], cod=rows), stock="cod") == COD
+    extra = read_stock(workbook(catch=catch, cpue=cpue, prices=catch))
+    assert extra == COD and said(extra, "'prices' is not read")
     mixed = read_stock(workbook(data=[rows[0], [1990, "30,5", 1.234], [1991, 1.125, 2]]))
     assert (mixed.catch.tolist(), mixed.indices[0].values[0]) == ([30.5, 1.125], 1.234)
     with pytest.raises(InputError, match=r"sheet 'data', row 3.*no saved result"):

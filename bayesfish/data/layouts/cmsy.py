@@ -173,13 +173,20 @@ def id_file(text: str, origin: str) -> IdFile | None:
     file = IdFile(origin, header, {})
     for number, cells in body:
         if any(cells[column : column + 1]) and sum(map(bool, cells)) > 1:
-            file.rows.setdefault(cells[column], []).append((number, cells))
+            file.rows.setdefault(_cells.label(cells[column]), []).append((number, cells))
     return file
 
 
 def settings_of(stock: str, files: list[IdFile]) -> Settings | None:
     """Return the stock's row, or None if no ID file has one."""
     found = [(file, row) for file in files for row in file.rows.get(stock, [])]
+    found = found or [
+        (file, row)
+        for file in files
+        for name, rows in file.rows.items()
+        if name.casefold() == stock.casefold()
+        for row in rows
+    ]
     origins = ", ".join(file.origin for file in files)
     if not found:
         return None

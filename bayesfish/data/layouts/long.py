@@ -142,8 +142,10 @@ def _is_key(table: Table, column: int) -> bool:
 
 def _groups(table: Table, keys: list[int], moments: list[Moment]) -> Groups:
     groups: Groups = {}
+    spellings: dict[tuple[str, ...], tuple[str, ...]] = {}
     for at, (row, moment) in enumerate(zip(table.rows, moments, strict=True)):
-        key = tuple(row[column] for column in keys)
+        key = tuple(_cells.label(row[column]) for column in keys)
+        key = spellings.setdefault(tuple(map(str.casefold, key)), key)
         if groups.setdefault(key, {}).setdefault(moment, at) != at:
             raise InputError(
                 f"{table.origin}, row {table.labels[at]}: the year {moment[0]} is repeated for "

@@ -113,7 +113,7 @@ def yearly(series: Series, table: Table, what: str, notes: list[str]) -> Series:
     _check_coverage(covered, label, notes)
     parts = pd.Series(series.values[given]).groupby(series.years[given])
     if (parts.nunique() == 1).all() and (parts.size() > 1).any():
-        notes.append(f"{label} is the same throughout each year. Is that the year's total?")
+        notes.append(f"{label} is the same all year. If it is the total, give it once.")
     return Series(series.name, series.unit, years, totals, [series.places[at] for at in first_rows])
 
 
