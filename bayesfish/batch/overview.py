@@ -29,11 +29,8 @@ def write_overview(summary: pd.DataFrame, seed: int, path: Path) -> None:
 def _section(label: str, rows: pd.DataFrame) -> dict[str, Any]:
     medians = [name for name in rows if f"{name}_lower" in rows and rows[name].notna().any()]
     ratios = [name for name in medians if "_over_" in name]
-    shown = (
-        [*medians[:1], *ratios]
-        if "MSY" in medians
-        else [n for n in medians if n[0] == "Y"] + ratios
-    )
+    # The yield comes first, whether it is MSY or its proxy.
+    shown = [name for name in medians if name == "MSY" or name.startswith("Y_")] + ratios
     figure = None
     if ratios:
         figure = image(f"Kobe plot of all stocks, {label}", kobe_of_stocks(rows, *ratios[:2]))

@@ -16,7 +16,7 @@ _MISSING = {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "-",
 MISSING_CODES = (-999, -9999)
 _GRAMMAR = {
     point: re.compile(
-        rf"[+-]?(?=[{point}]?\d)(\d*|[1-9]\d{{0,2}}([{group} '’]\d{{3}})+)"
+        rf"[+-]?(?=[{point}]?\d)(\d*|[1-9]\d{{0,2}}([{group} '’]\d{{3}})+(?!.*[ed]))"
         rf"([{point}]\d*)?([ed][+-]?\d+)?",
         re.ASCII,
     )

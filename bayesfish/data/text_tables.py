@@ -41,8 +41,8 @@ def table_from_text(text: str, origin: str) -> Table:
                 header_line, year_column = found
                 rows = rows_under(text, origin, header_line, separator)
                 return _from_rows(rows, year_column, separator, origin)
-    if found := find_header(text, _is_row_of_years):
-        return _transposed(rows_under(text, origin, *found), origin, found[1])
+    if across := find_header(text, _is_row_of_years):
+        return _transposed(rows_under(text, origin, *across), origin, across[1])
     _lines(text, origin)
     raise NoTableError(
         f"{origin}: found no table. It needs a header row, such as 'year,catch,cpue', "

@@ -64,7 +64,10 @@ def _check_archive(file: Any, path: Path) -> None:
                 f"{path}: unpacked, it is larger than the limit of {LARGEST_FILE // 10**6} MB."
             )
         # Counted in the raw XML, because parsing a part this large takes minutes and gigabytes.
-        tags = sum(archive.read(p).count(b"<") for p in parts if p.filename.endswith(".xml"))
+        tags = rows = 0
+        for xml in (archive.read(part) for part in parts if part.filename.endswith(".xml")):
+            tags, rows = tags + xml.count(b"<"), rows + xml.count(b"</row>")
+    limits.check("rows", rows, str(path))
     limits.check("cells", tags // 4, str(path))
 
 

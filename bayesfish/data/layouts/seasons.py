@@ -102,8 +102,8 @@ def yearly(series: Series, table: Table, what: str, notes: list[str]) -> Series:
             continue
         if gaps[rows].any() and what == "catch":
             raise InputError(
-                f"{series.places[np.argmax(gaps & rows)]}: the catch for part of {year} is missing. "
-                "Write 0 if there was none, or leave the year out with --years."
+                f"{series.places[np.argmax(gaps & rows)]}: the catch for part of {year} is "
+                "missing. Write 0 if there was none, or leave the year out with --years."
             )
         covered[year] = set(months[rows & given].tolist())
         totals[at] = np.nan if gaps[rows].any() else series.values[rows & given].sum()
