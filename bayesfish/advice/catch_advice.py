@@ -75,7 +75,7 @@ def largest_catch(
     notes = future.cautions()
     if math.isnan(answer["catch"]):
         notes.append(
-            f"No catch meets the goal: even with no fishing, the probability of {goal} in {last} "
+            f"The goal is out of reach: even with no fishing, the probability of {goal} in {last} "
             f"is {answer['probability']:.1%}."
         )
     for note in notes:

@@ -82,8 +82,9 @@ def _largest(fit: Assessment, goal: str, answer: pd.Series | str, request: Reque
     chance = f"a probability of {100 * request.probability:g}% {outcome}"
     if math.isnan(answer["catch"]):
         return (
-            f"No catch gives the stock {chance}. With no fishing from {answer['advice_year']} "
-            f"the probability is {math.floor(100 * answer['probability'])}%."
+            f"Even with no fishing from {answer['advice_year']}, the stock has a probability of "
+            f"only {math.floor(100 * answer['probability'])}% {outcome}. The goal of "
+            f"{100 * request.probability:g}% is out of reach."
         )
     return (
         f"A constant catch of up to {_catch(fit, rounded_down(answer['catch']))} from "
