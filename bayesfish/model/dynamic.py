@@ -8,13 +8,12 @@ import numpy as np
 from bayesfish import math as xp
 from bayesfish.errors import InputError
 from bayesfish.math import Array, Parameters
-from bayesfish.model import depletion, forcing, mortality, smoothing
+from bayesfish.model import curve, depletion, forcing, mortality, smoothing
 from bayesfish.model.dynamics import CatchDriven, Dynamics, EffortDriven, Path
 from bayesfish.model.observations import Observations
-from bayesfish.model.problem import Problem, Reference, State, Variables, by_draw, draws_in
+from bayesfish.model.problem import Problem, State, Variables, by_draw, draws_in
 from bayesfish.priors import Prior
 from bayesfish.priors.families import FLAT
-from bayesfish.production import shape_for
 
 Data = Mapping[str, Array]
 
@@ -53,54 +52,16 @@ class DynamicProblem(Problem):
         self.data |= self.forcing.data()
         if uncertain := int((self.forcing.log_sd > 0).sum()):
             self.free["forcing_error"] = (uncertain,)
-        self._add_curve_parameters()
-        self._use("initial_depletion")
+        curve.add_parameters(self)
+        self.use("initial_depletion")
         if model.process is not None:
             self.free["log_depletion"] = (len(self.years),)
             self.data |= smoothing.data(self.observations, self.years)
             for name, default in model.process.parameters.items():
-                self._use(name, default)
+                self.use(name, default)
         if len(self.observations):
             self._add_series_parameters()
         self._add_depletion_priors()
-
-    def _add_curve_parameters(self) -> None:
-        production = self.model.production
-        stated = [name for name in (*production._rate_names, "K", "MSY") if name in self._available]
-        if {"K", "MSY"} <= set(stated) and not (
-            production._rate_names and production._is_proportional
-        ):
-            raise InputError(f"{production.name} takes a prior on K or on MSY, but not on both.")
-        for name in stated:
-            self._use(name)
-        if production._splits_mortality:
-            self.priors["M"] = self._available["M"]
-        for name, default in production.parameters.items():
-            if name != "m":
-                self._use(name, default)
-            elif "B_MSY_over_K" in self._available:
-                lowest = float(np.exp(-1)) * production._lowest_shape
-                self._use("B_MSY_over_K", above=lowest)
-            else:
-                self._use("m", default, above=production._lowest_shape)
-        if not production._is_shipped():
-            self._check_reference_points()
-
-    def _check_reference_points(self) -> None:
-        """A user's curve must peak, vanish at K, and have the F_MSY that its prior states."""
-        data = by_draw(self.space.data)
-        stated = self.space.values(self.space.draw(np.random.default_rng(0), 5), data)
-        curve, p = self.model.production, self._curve(stated)
-        top, rate = curve.peak(p)
-        fault = None
-        if np.any(abs(curve.surplus(np.ones(5), p)) > 1e-8):
-            fault = "its surplus must be zero at depletion 1"
-        elif not np.all((top > 0.004) & (top < 0.996) & (rate > 0)):
-            fault = "its surplus must have a peak between depletion 0 and 1"
-        elif not np.allclose(rate, p["F_MSY"], rtol=1e-4):
-            fault = "its surplus is not proportional to r; define rate_for, or put the prior on r"
-        if fault:
-            raise InputError(f"production curve {curve.name!r}: {fault}.")
 
     def _add_series_parameters(self) -> None:
         model, observations = self.model, self.observations
@@ -128,7 +89,7 @@ class DynamicProblem(Problem):
         }
 
     def _add_depletion_priors(self) -> None:
-        priors = {k: v for k, v in self._available.items() if k.startswith("depletion[")}
+        priors = {k: v for k, v in self.available.items() if k.startswith("depletion[")}
         self.priors |= priors
         self.data |= depletion.data(priors, self.years, self.notes)
         if len(self.observations):
@@ -152,28 +113,9 @@ class DynamicProblem(Problem):
             data["is_yield"] = observations.is_yield * 1.0
         return data | {"series": observations.series}
 
-    def _curve(self, stated: Parameters) -> dict[str, Array]:
-        """Complete r, K, m and the reference points from whichever of them have priors."""
-        curve = self.model.production
-        p = {**stated, **curve._constants()}
-        if "B_MSY_over_K" in p:
-            p["m"] = shape_for(p["B_MSY_over_K"])
-        if "r" not in p:
-            if "K" in p and "MSY" in p:
-                p["F_MSY"] = p["MSY"] / (p["K"] * curve.peak({**p, "r": 1.0})[0])
-            p["r"] = curve.rate_for(p.get("F_MSY"), p)
-        top, rate = curve.peak(p)
-        p.setdefault("F_MSY", rate)
-        if "K" not in p:
-            p["K"] = p["MSY"] / (top * p["F_MSY"])
-        p["B_MSY"] = top * p["K"]
-        p.setdefault("MSY", p["B_MSY"] * p["F_MSY"])
-        renamed = dict(zip(Reference(), self.reference, strict=True))
-        return {renamed.get(name, name): value for name, value in p.items()}
-
     def parameters(self, raw: Data, data: Data) -> dict[str, Array]:
         """All parameters. A flat q is complete only after ``centre_q``."""
-        p = self._curve(self.space.values(raw, data))
+        p = curve.completed(self.model.production, self.space.values(raw, data), self.reference)
         if "q" in p:
             p["q"] = p["q"] * xp.exp(data["q_level"] - data["q_flat"] * xp.log(p["K"]))
         return p

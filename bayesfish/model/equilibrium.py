@@ -33,16 +33,16 @@ class EquilibriumProblem(Problem):
             raise InputError("the equilibrium method cannot be fitted without its CPUE.")
         if self.model.share_q or self.model.share_variance:
             raise InputError("the equilibrium method fits one series, so nothing can be shared.")
-        if "MSY" not in self._available:
+        if "MSY" not in self.available:
             raise InputError("the equilibrium method needs a prior on MSY; it has no K or r.")
         known = np.isfinite(self._series.averaged)
         self.years, self.averaged_effort = self.stock.years[known], self._series.averaged[known]
         self.data["effort"] = self._effort_at(self.observations)
         self.space.scales["max_cpue"] = float(self._series.source.values.max())
-        self._use("MSY")
-        self._use("U_max")
+        self.use("MSY")
+        self.use("U_max")
         if self.model.production._has_optimum:
-            self._use("B_MSY_over_K" if "B_MSY_over_K" in self._available else "m")
+            self.use("B_MSY_over_K" if "B_MSY_over_K" in self.available else "m")
         self._use_by_series("sigma_index", (), {})
 
     @property

@@ -69,7 +69,7 @@ class Problem:
         self.priors: dict[str, Prior] = {}
         """The priors in use, by reported name."""
         self.space = Space(float(stock.catch.max()))
-        self._available = model.priors._merged(from_data=self._priors_from_data())
+        self.available = model.priors._merged(from_data=self._priors_from_data())
 
         every = self._all_observations()
         self._series_names = every.names
@@ -177,11 +177,11 @@ class Problem:
         except InputError as error:
             raise InputError(f"stock {self.stock.name!r}: {error}") from None
 
-    def _use(self, name: str, default: Any = None, *, above: float | None = None) -> None:
-        if name not in self._available and default is None:
+    def use(self, name: str, default: Any = None, *, above: float | None = None) -> None:
+        if name not in self.available and default is None:
             raise InputError(f"this model needs a prior on {name}, and the priors give none.")
         try:
-            prior = self._available.get(name) or Prior.parse(default)
+            prior = self.available.get(name) or Prior.parse(default)
             self.priors[name] = prior if above is None else prior._within(above, np.inf)
         except InputError as error:
             raise InputError(f"prior on {name}: {error}") from None
@@ -194,7 +194,7 @@ class Problem:
         names = self.observations.names
         own = {
             key[len(name) + 1 : -1]: prior
-            for key, prior in self._available.items()
+            for key, prior in self.available.items()
             if key.startswith(f"{name}[")
         }
         for series in [*own, *(series for group in shared for series in group)]:
@@ -210,7 +210,7 @@ class Problem:
             stated = {own[other] for other in group if other in own}
             if len(stated) > 1:
                 raise InputError(f"{', '.join(group)} share {name} but differ in its prior.")
-            priors.append(stated.pop() if stated else self._available[name])
+            priors.append(stated.pop() if stated else self.available[name])
             self.priors[f"{name}[{series}]"] = priors[-1]
         self.space.add_by_series(name, priors, leader)
         return leader

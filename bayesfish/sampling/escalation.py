@@ -19,9 +19,12 @@ class Attempt(NamedTuple):
     tune: int
     thin: int
     target_accept: float
+    maxdepth: int = 8
 
 
-ATTEMPTS = (Attempt(400, 2, 0.94), Attempt(600, 4, 0.985), Attempt(1000, 10, 0.998))
+ATTEMPTS = (Attempt(400, 2, 0.94, maxdepth=7), Attempt(600, 4, 0.985), Attempt(1000, 10, 0.998))
+MOST_GRADIENTS_PER_DRAW = 500
+"""An attempt is not made if, at the last one's steps per iteration, it would need more."""
 
 
 def attempts(
@@ -57,9 +60,11 @@ def attempts(
         verdict = Convergence(nuts.CHAINS * draws, kept_divergent, judged, history)
         record |= {"faults": verdict.faults}
         yield run, verdict
-        if verdict.converged:
+        if verdict.converged or number + 1 == len(ATTEMPTS):
             return
-        if progress and attempt is not ATTEMPTS[-1]:
+        if ATTEMPTS[number + 1].thin * run.stats["n_steps"].mean() > MOST_GRADIENTS_PER_DRAW:
+            return
+        if progress:
             print(f"{verdict.faults[0]}; sampling again, more finely.", file=sys.stderr)
 
 

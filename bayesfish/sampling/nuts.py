@@ -49,8 +49,8 @@ def run(
     draws: int,
     target_accept: float,
     progress: bool,
-    thin: int = 1,
-    **options: Any,
+    thin: int,
+    maxdepth: int,
 ) -> Run:
     """Sample ``thin`` times ``draws`` in each chain after tuning, and keep ``draws``."""
     # nutpie's own compiler takes about 8 s in every process, so it is given finished code.
@@ -78,11 +78,11 @@ def run(
         cores=min(CHAINS, usable_cores()),
         seed=seed,
         target_accept=target_accept,
+        maxdepth=maxdepth,
         progress_bar=progress,
         return_raw_trace=True,
         blocking=False,
         **_stacks.low_rank_option(),
-        **options,
     )
     try:
         points, stats = sampler.wait().get_arrow_trace()

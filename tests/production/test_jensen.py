@@ -5,10 +5,11 @@ import warnings
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
-from scipy.optimize import minimize_scalar
+from scipy.optimize import minimize, minimize_scalar
 
 import bayesfish as bf
 from bayesfish import production as curves
+from bayesfish.sampling.density import Density
 
 NAMES = [f"jensen-{name}" for name in ("logistic", "asymptotic", "recruitment", "lagged", "ricker")]
 K, A, C, Q, LAG = 1000.0, 0.55, 0.15, 0.002, 2
@@ -186,3 +187,19 @@ def test_too_much_missing_effort_is_refused_by_name():
     stock = bf.Stock(range(2000, 2006), [5.0] * 6, effort=[1, None, None, None, 2, 3])
     with pytest.raises(bf.InputError, match=r"no effort for 2001.2003"):
         bf.Model("jensen-logistic").build(stock)
+
+
+def test_least_squares_on_the_lobster_has_its_known_optimum_at_high_r():
+    vague = {"flat": "log", "lower": 1e-3, "upper": 1e7}
+    priors = {"r": 3, "MSY": vague, "initial_depletion": vague, "sigma_index": 0.15}
+    problem = bf.Model("jensen-logistic", observation="additive", priors=priors)._bind(
+        bf.example("maine-lobster")
+    )
+    density = Density(problem)
+    starts = density.join(problem.starting_points(np.random.default_rng(0), 300)).T
+    best = minimize(
+        lambda x: [-y for y in density(x)], max(starts, key=lambda x: density(x)[0]), jac=True
+    )
+    p = problem.state(density.split(best.x[:, None])).p
+    # From a separate least-squares fit of this series: 9,336 t and 737,000 traps.
+    assert [p["MSY"].item(), (p["F_MSY"] / p["q"]).item()] == pytest.approx([9336, 737], rel=0.01)
