@@ -61,7 +61,7 @@ def kobe_of_stocks(summary: pd.DataFrame, biomass: str, fishing: str, *, ax: Any
             ax.annotate(
                 _style.shortened(name, 28),
                 (point[0], point[1]),
-                xytext=(5 * side, 3),
+                xytext=(5 * side, -10 if point[1] > 0.95 * top else 3),
                 fontsize=8,
                 textcoords="offset points",
                 ha="left" if side > 0 else "right",
