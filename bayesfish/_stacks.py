@@ -48,7 +48,9 @@ def power_sensitivity(draws: Mapping[str, np.ndarray], log_density: np.ndarray) 
             "log_prior": xr.Dataset({"factor": (dims, log_density)}, coords),
         }
     )
-    found = az.psens(data) if OLD_ARVIZ else az.psense(data)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "DataTree.ds", FutureWarning)  # ArviZ 1's own use of it.
+        found = az.psens(data) if OLD_ARVIZ else az.psense(data)
     # ArviZ 0.23 gives a lone variable without its Dataset.
     lone = isinstance(found, xr.DataArray)
     return {name: float(found if lone else found[name]) for name in draws}
@@ -58,6 +60,7 @@ def leave_one_out(log_likelihood: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
     """Each observation's leave-one-out log predictive density by PSIS, and its Pareto k."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Estimated shape parameter")  # The caller reports k.
+        warnings.filterwarnings("ignore", "DataTree.ds", FutureWarning)
         found = az.loo(
             inference_data({"posterior": log_likelihood, "log_likelihood": log_likelihood}),
             pointwise=True,

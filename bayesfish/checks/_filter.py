@@ -31,7 +31,7 @@ def forecast_ranks(
         cloud.advance(year)
         for moment in np.unique(time[(time > year) & (time <= year + 1)]):
             ranks[time == moment] = cloud.observe(at(moment), cloud.expected(at(moment), year))
-    return ranks
+    return np.minimum(ranks, 1)  # Rounding can take a sum of weights past 1.
 
 
 class _Cloud:

@@ -70,7 +70,7 @@ def compare(
         for name, fit in named.items()
         if not fit.converged
     ]
-    remarks = []
+    remarks: list[str] = []
     if method != "none":
         require_same_observations({name: observed(fit) for name, fit in named.items()})
         ranking, remarks, doubts = _ranking(named, method, peels, escalate)

@@ -81,7 +81,7 @@ def conflict_verdicts(result: pd.DataFrame) -> Iterator[Row]:
         advice = (
             f"The data pull {name} from a prior median of {row['prior_median']:.3g} to "
             f"{row['posterior_median']:.3g}, further than that prior allows for. Check its source "
-            "and units, and refit with a wider one."
+            "and units, and those of any tight prior that could force it; refit with wider ones."
         )
         yield by_p_value("prior-data conflict", str(name), row["p_conflict"], advice, 1)
 

@@ -1,0 +1,100 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import bayesfish as bf
+from bayesfish.checks import _refits
+
+YEARS = np.arange(1981, 2021)
+PRIORS = {"initial_depletion": 1.0, "F_MSY": {"median": 0.25, "log_sd": 0.3}}
+
+
+@pytest.fixture(scope="module")
+def ragged(simulated):
+    """One index ends early, one is mid-year with a gap, one starts late; none reaches 2020."""
+    stock = simulated("drift", process_sd=0)
+    a, b = (index.values for index in stock.indices)
+    kept = (YEARS < 2020) & (YEARS != 2017)
+    indices = [
+        bf.Index("late", YEARS[37:39], a[37:39]),
+        bf.Index("early", YEARS[:30], a[:30]),
+        bf.Index("gappy", YEARS[kept], b[kept], timing=0.5),
+    ]
+    model = bf.Model(process=None, priors=PRIORS)
+    return model.fit(stock.replace(indices=indices), seed=1)
+
+
+def test_rho_and_mase_match_fits_to_data_cut_by_hand(ragged):
+    def ratio(fit, year):
+        return np.median(fit.posterior["B_over_B_MSY"].sel(year=year))
+
+    gappy = ragged.stock.indices[2]
+    value = dict(zip(gappy.years, gappy.values, strict=True))
+    errors, missed, naive = [], [], []
+    for year, last_seen in ((2018, 2018), (2017, 2016)):
+        indices = [
+            bf.Index(i.name, i.years[keep], i.values[keep], timing=i.timing[keep])
+            for i in ragged.stock.indices
+            if (keep := i.years <= year).any()
+        ]
+        peel = ragged.model.fit(ragged.stock.replace(indices=indices), seed=2)
+        errors.append((ratio(peel, year) - ratio(ragged, year)) / ratio(ragged, year))
+        mid_year = np.sqrt(peel.posterior["biomass"].sel(year=[year + 1, year + 2]).prod("year"))
+        forecast = np.median(peel.posterior["q"].sel(index="gappy") * mid_year)
+        missed.append(abs(np.log(forecast / value[year + 1])))
+        naive.append(abs(np.log(value[last_seen] / value[year + 1])))
+    retro, hindcast = bf.retrospective(ragged, peels=2), bf.checks.hindcast(ragged, peels=2)
+    assert retro["peel"].values.tolist() == [2018, 2017]
+    assert retro["rho"].sel(quantity="B_over_B_MSY") == pytest.approx(np.mean(errors), abs=0.005)
+    assert hindcast["mase"].sel(index="gappy") == pytest.approx(sum(missed) / sum(naive), rel=0.02)
+    assert hindcast["n"].values.tolist() == [1, 0, 2]
+    assert retro["median"].sel(peel=2017, year=2018).isnull().all()
+
+
+def test_peels_are_made_once(ragged, monkeypatch):
+    bf.retrospective(ragged, peels=2)
+    monkeypatch.setattr("bayesfish.fit.run.fit_problem", None)
+    # Nothing was observed in 2017, so the third peel is the second again.
+    table = bf.check(ragged, peels=3, leave_out=False).set_index(["check", "series"]).sort_index()
+    assert table.loc[("hindcast MASE", "early"), "status"] == "not applicable"
+    assert table.loc[("runs test", "late"), "status"] == "not applicable"
+
+
+def test_an_unconverged_peel_is_marked_and_left_out(ragged, monkeypatch):
+    whole = bf.retrospective(ragged, peels=2)
+    peel = _refits.peeled(ragged, 1, False)[2018]
+    attempts = peel.convergence.attempts * 3
+    monkeypatch.setattr(
+        peel, "convergence", replace(peel.convergence, divergences=400, attempts=attempts)
+    )
+    with pytest.warns(bf.AssessmentWarning, match="2018 did not converge"):
+        retro, hindcast = bf.retrospective(ragged, peels=2), bf.checks.hindcast(ragged, peels=2)
+    assert retro["converged"].values.tolist() == [False, True]
+    np.testing.assert_allclose(retro["rho"], whole["relative_error"].sel(peel=2017))
+    assert hindcast["n"].sel(index="gappy") == 1
+    table = bf.check(ragged, peels=2, leave_out=False)
+    assert "pass" not in set(table["status"][table["check"] == "Mohn's rho"])
+
+
+def test_the_naive_forecast_of_a_yield_knows_the_effort(fitted):
+    fit = fitted("jensen-logistic")
+    result = bf.checks.hindcast(fit, peels=1)
+    catch, effort = fit.stock.catch, fit.stock.effort
+    assert result["naive"][-1] == pytest.approx(catch[-2] / effort[-2] * effort[-1])
+    assert result["lower"][-1] < result["forecast"][-1] < result["upper"][-1]
+
+
+def test_a_prior_on_late_depletion_never_flatters_a_peel_unannounced(simulated):
+    priors = PRIORS | {"depletion": {"final": {"median": 0.5, "cv": 0.3}}}
+    fit = bf.Model(process=None, priors=priors).fit(simulated(process_sd=0), seed=1)
+    rows = bf.check(fit, peels=1, leave_out=False).set_index("check").loc["Mohn's rho"]
+    leaks = bool(_refits.peeled(fit, 1, False)[2019]._problem.data["depletion_row"].size)
+    assert set(rows["status"]) == {"warn" if leaks else "pass"}
+    assert rows["advice"].str.contains("depletion[final]", regex=False).all() == leaks
+
+
+@pytest.mark.parametrize("peels", [0, 35, 1.5])
+def test_impossible_peels_are_refused(ragged, peels):
+    with pytest.raises(bf.InputError, match="peels must be a whole number from 1 to 34"):
+        bf.retrospective(ragged, peels=peels)
