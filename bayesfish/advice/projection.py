@@ -177,7 +177,7 @@ def project(
 def planned_scenarios(
     catch: Any, F: Any, effort: Any, relative_to: str | None, series: str | None
 ) -> list[Scenario]:
-    planned = [
+    planned: list[Scenario] = [
         *(Catch(x, relative_to=relative_to) for x in _each("catch", catch)),
         *(FishingMortality(x, relative_to=relative_to) for x in _each("F", F)),
         *(Effort(x, relative_to=relative_to, series=series) for x in _each("effort", effort)),

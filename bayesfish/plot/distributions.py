@@ -9,13 +9,13 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from bayesfish import _summary
 from bayesfish.advice._draws import draws_of
+from bayesfish.advice._names import split_name
 from bayesfish.advice.pool import Assessment
 from bayesfish.fit import Fit
 from bayesfish.plot import _style
 from bayesfish.plot._labels import axis_label, chosen, single
 from bayesfish.plot.series import Names
 from bayesfish.priors import Prior
-from bayesfish.priors.sets import split_name
 
 _BINS = 40
 _SIZE = (4.4, 2.5)
@@ -105,8 +105,8 @@ def priors_and_draws(fit: Fit) -> dict[str, tuple[Prior, np.ndarray]]:
         base, member = split_name(name)
         if prior.is_fixed or not prior.is_proper:
             continue
-        if name in scalars:
-            pairs[name] = prior, scalars[name]
+        if (row := fit._reference.catch if name == "MSY" else name) in scalars:
+            pairs[row] = prior, scalars[row]
         elif base == "depletion" and member not in (None, "all"):
             year = fit._status_year if member == "final" else int(str(member))
             if year in years:

@@ -5,7 +5,7 @@ import io
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import matplotlib
 import matplotlib.style
@@ -44,8 +44,8 @@ def image_of_each_panel(description: str, figure: Figure) -> list[Image]:
     for shared in list(figure.legends):
         labels = [text.get_text() for text in shared.get_texts()]
         shared.remove()
-        options = {"loc": "outside lower center", "ncols": 2, "frameon": False, "fontsize": 8}
-        figure.legend(shared.legend_handles, labels, **options)
+        options: dict[str, Any] = {"loc": "outside lower center", "ncols": 2, "fontsize": 8}
+        figure.legend(list(filter(None, shared.legend_handles)), labels, frameon=False, **options)
         height += 0.09 * len(labels)
     figure.set_size_inches(width, height)
     whole = figure.add_gridspec(1, 1)[0]

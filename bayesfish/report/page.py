@@ -92,14 +92,13 @@ def report(
 
 def compose(fit: pool.Assessment, request: Request, checks: Any) -> Page:
     said = {"status": sentences.status(fit, request.limit)}
-    no_advice = refusal(fit)
-    ahead = None if no_advice else outlook(fit, request)
+    no_projection = refusal(fit)
+    ahead = None if no_projection else outlook(fit, request)
     checked = _checks(fit, checks)
     if not fit.converged:
-        no_advice = "None is given, because the fit has not converged."
-    said["advice"] = (
-        [no_advice] if no_advice or not ahead else sentences.advice(fit, ahead, request)
-    )
+        said["advice"] = ["None is given, because the fit has not converged."]
+    else:
+        said["advice"] = sentences.advice(fit, ahead, request) if ahead else [str(no_projection)]
     verdict, summary = (
         ("none", checked.absence) if checked.table is None else sentences.checks(checked.table)
     )
@@ -116,7 +115,7 @@ def compose(fit: pool.Assessment, request: Request, checks: Any) -> Page:
         is_pool=not isinstance(fit, Fit),
         request=request,
         ahead=ahead,
-        no_projection=refusal(fit),
+        no_projection=no_projection,
         cautions=cautions,
         said=said,
         verdict=verdict,

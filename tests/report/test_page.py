@@ -120,7 +120,10 @@ def test_an_unconverged_ensemble_gets_a_banner_and_no_advice(fitted, tmp_path):
     ("name", "phrases"),
     [
         ("shrimp", ["no biomass dynamics", "Equilibrium yield against effort", "optimistic"]),
-        ("jensen-asymptotic", ["times B0.1", "no peak", "Spawner-recruit curve"]),
+        (
+            "jensen-asymptotic",
+            ["times B0.1", "no peak", "f0.1 of cpue (1000 traps)", "Spawner-recruit curve"],
+        ),
         ("catch-only", ["advice from it restates its priors", "The checks were not run"]),
     ],
 )
