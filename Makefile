@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint docs notebooks
 
 demo: $(VENV)/.installed
 	$(BIN)/bayesfish assess --example albacore --seed 1 --out out
@@ -14,6 +14,13 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+docs: $(VENV)/.installed-docs
+	$(BIN)/mkdocs build --strict
+	$(BIN)/python docs/run_examples.py
+
+notebooks: $(VENV)/.installed-docs
+	$(BIN)/python notebooks/run.py $(if $(STORE),--store)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

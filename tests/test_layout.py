@@ -66,3 +66,8 @@ def test_everything_public_is_deliberate_and_documented(name):
     if inspect.ismodule(public):
         for member in importlib.import_module(public.__name__).__all__:
             assert getattr(public, member).__doc__, f"{name}.{member}"
+
+
+def test_the_stub_names_what_the_package_exports():
+    stub = ast.parse((PACKAGE / "__init__.pyi").read_text())
+    assert {node.names[0].asname for node in stub.body} == set(dir(bf))

@@ -37,6 +37,12 @@ def data(priors: Mapping[str, Prior], years: np.ndarray, notes: list[str]) -> di
     }
 
 
+def known_by(year: int, priors: Mapping[str, Prior], final_year: int) -> dict[str, Prior]:
+    """The priors that an assessment made in ``year`` could have had."""
+    when = {name: (split_name(name)[1] or "").replace("final", str(final_year)) for name in priors}
+    return {name: priors[name] for name in priors if when[name] == "all" or int(when[name]) <= year}
+
+
 def _rows(name: str, years: np.ndarray) -> list[int]:
     _, when = split_name(name)
     if when in ("all", "final"):

@@ -27,6 +27,10 @@ class DynamicProblem(Problem):
     def by_effort(self) -> bool:
         return self.model.driver == "effort"
 
+    @property
+    def status_year(self) -> int:
+        return int(self.years[-2])
+
     def _all_observations(self) -> Observations:
         if not self.by_effort:
             return Observations.of(self.stock.indices)
@@ -40,15 +44,22 @@ class DynamicProblem(Problem):
             raise InputError(f"stock {stock.name!r} needs at least 3 years of catch to be fitted.")
         if self.by_effort and not self.observations.is_yield.any():
             raise InputError("a model driven by effort cannot be fitted without its yield.")
-        self.years = np.append(stock.years, stock.years[-1] + 1)
+        # A peel ends after its forecast year. Later catches would tell it that the stock survived.
+        end = (
+            stock.years[-1] if self.last_year is None else min(self.last_year + 1, stock.years[-1])
+        )
+        self.years = np.arange(stock.years[0], end + 2)
+        in_reach = self.held_out.year + (self.held_out.timing > 0) <= end + 1
+        self.held_out = self.held_out.select(in_reach, self.held_out.names)
         self.dynamics = (EffortDriven if self.by_effort else CatchDriven)(
             model.production, model.steps
         )
-        self.forcing = (
+        whole = (
             forcing.from_effort(stock, self.notes)
             if self.by_effort
             else forcing.from_catch(stock, model.catch_sd)
         )
+        self.forcing = forcing.Forcing(*(series[: len(self.years) - 1] for series in whole))
         self.data |= self.forcing.data()
         if uncertain := int((self.forcing.log_sd > 0).sum()):
             self.free["forcing_error"] = (uncertain,)
@@ -56,12 +67,15 @@ class DynamicProblem(Problem):
         self.use("initial_depletion")
         if model.process is not None:
             self.free["log_depletion"] = (len(self.years),)
-            self.data |= smoothing.data(self.observations, self.years)
             for name, default in model.process.parameters.items():
                 self.use(name, default)
         if len(self.observations):
             self._add_series_parameters()
         self._add_depletion_priors()
+        if model.process is not None:
+            has_centre = self.data["depletion_prior"][1] > 0
+            rows = self.data["depletion_row"][has_centre]
+            self.data |= smoothing.data(self.observations, self.years, rows)
 
     def _add_series_parameters(self) -> None:
         model, observations = self.model, self.observations
@@ -90,6 +104,8 @@ class DynamicProblem(Problem):
 
     def _add_depletion_priors(self) -> None:
         priors = {k: v for k, v in self.available.items() if k.startswith("depletion[")}
+        if self.last_year is not None:
+            priors = depletion.known_by(self.last_year, priors, self.stock.years[-1])
         self.priors |= priors
         self.data |= depletion.data(priors, self.years, self.notes)
         if len(self.observations):
@@ -105,7 +121,7 @@ class DynamicProblem(Problem):
         )
 
     def _positions(self, observations: Observations) -> dict[str, np.ndarray]:
-        data = observations.position_data(self.stock.years, self.model.steps)
+        data = observations.position_data(self.years[:-1], self.model.steps)
         if self.by_effort:
             data["effort_row"] = np.where(
                 observations.is_yield, observations.year - self.years[0], 0
@@ -165,7 +181,7 @@ class DynamicProblem(Problem):
         unfished = self.expectation(p, 0.0, driving, data) if "q" in p else None
         anchor, spread = smoothing.anchors(unfished, p, data)
         pressure = self.dynamics.pressure(driving, p)
-        return smoothing.states(z, anchor, spread, self.dynamics, pressure, p)
+        return smoothing.states(z, anchor, spread, data["pinned"], self.dynamics, pressure, p)
 
     def declare(self, data: Data, raw: Data) -> Any:
         from bayesfish.model.graph import declare_dynamics

@@ -50,7 +50,7 @@ class Problem:
     """Base of the bound models.
 
     ``last_year`` and ``without`` hold back later observations or whole series, as a retrospective
-    peel or a jackknife does. The catch or effort that drives the model is kept whole.
+    peel or a jackknife does.
     """
 
     years: np.ndarray
@@ -63,7 +63,7 @@ class Problem:
         last_year: int | None = None,
         without: Iterable[str] = (),
     ) -> None:
-        self.model, self.stock = model, stock
+        self.model, self.stock, self.last_year = model, stock, last_year
         self.reference = Reference() if model.production._has_optimum else _PROXIES
         self.notes: list[str] = list(model.production._notes())
         self.priors: dict[str, Prior] = {}
@@ -120,7 +120,7 @@ class Problem:
 
     @property
     def status_year(self) -> int:
-        return int(self.stock.years[-1])
+        raise NotImplementedError
 
     def coords(self) -> dict[str, Any]:
         observations = self.observations

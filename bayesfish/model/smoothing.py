@@ -10,6 +10,7 @@ blend, as in a Kalman filter:
 The prediction is the model's step from the state before. The anchor is the log depletion that
 the year's indices point to, and the spread is its error. The gain follows the filter's
 steady one for those two errors, so the variance of z changes little with their sizes.
+After the last index or prior nothing pins the path, and z is simply the process error.
 """
 
 from collections.abc import Mapping
@@ -28,8 +29,10 @@ _YEARLY_CHANGE = 0.1
 """Roughly how far log biomass moves in a year; it blurs an index taken between two states."""
 
 
-def data(observations: Observations, years: np.ndarray) -> dict[str, np.ndarray]:
-    """Assign each observation to its nearest state."""
+def data(
+    observations: Observations, years: np.ndarray, prior_rows: np.ndarray
+) -> dict[str, np.ndarray]:
+    """Assign each observation to its nearest state. ``prior_rows`` have a depletion prior."""
     time = observations.year - years[0] + observations.timing
     nearest = np.ceil(time - 0.5).astype(np.int64)
     order = np.argsort(nearest, kind="stable")
@@ -38,6 +41,7 @@ def data(observations: Observations, years: np.ndarray) -> dict[str, np.ndarray]
         "anchor_order": order,
         "anchor_bounds": bounds,
         "anchor_distance": np.abs(time - nearest),
+        "pinned": (np.arange(len(years)) <= np.append(nearest, prior_rows).max(initial=0)) * 1.0,
         "unanchored": (np.diff(bounds) == 0) * 1.0,
     }
 
@@ -61,22 +65,26 @@ def anchors(
 
 
 def states(
-    z: Array, anchor: Array, spread: Array, dynamics: Dynamics, pressure: Array, p: Parameters
+    z: Array,
+    anchor: Array,
+    spread: Array,
+    pinned: Array,
+    dynamics: Dynamics,
+    pressure: Array,
+    p: Parameters,
 ) -> tuple[Array, Array]:
     """Log depletion by year, and the log Jacobian of the change from ``z``."""
-    gain = 2 / (1 + xp.sqrt(1 + (2 * _CAUTION * spread / p["sigma_process"]) ** 2))
-    target = anchor + spread * z
+    sigma = p["sigma_process"]
+    gain = pinned * 2 / (1 + xp.sqrt(1 + (2 * _CAUTION * spread / sigma) ** 2))
+    scale = gain * spread + (1 - pinned) * sigma
+    shift = gain * anchor + scale * z
 
-    def blend(prediction: Array, gain: Array, target: Array) -> Array:
-        return prediction + gain * (target - prediction)
+    def step(pressure: Array, kept: Array, shift: Array, states: Array, p: Parameters) -> Array:
+        return kept * dynamics.through_year(states, pressure, p)[-1] + shift
 
-    def step(pressure: Array, gain: Array, target: Array, states: Array, p: Parameters) -> Array:
-        return blend(dynamics.through_year(states, pressure, p)[-1], gain, target)
-
-    first = blend(xp.log(p["initial_depletion"]), gain[0], target[0])
+    kept = 1 - gain
+    first = kept[0] * xp.log(p["initial_depletion"]) + shift[0]
     history = xp.outer(np.ones(dynamics.lags[0]), first)
-    sequences = [pressure, gain[1:], target[1:]]
-    later = xp.scan(
-        step, history, dynamics.curve_parameters(p), sequences=sequences, lags=dynamics.lags
-    )
-    return xp.concatenate([history[:1], later]), xp.log(gain * spread).sum(axis=0)
+    curve, sequences = dynamics.curve_parameters(p), [pressure, kept[1:], shift[1:]]
+    later = xp.scan(step, history, curve, sequences=sequences, lags=dynamics.lags)
+    return xp.concatenate([history[:1], later]), xp.log(scale).sum(axis=0)

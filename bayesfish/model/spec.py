@@ -222,7 +222,10 @@ class Model:
         production = self.production._to_dict()
         # Priors given to the curve are stored with the others, as plain tables.
         for name in self.production._stated_priors():
-            production["options"][name] = self.priors[name]._to_spec()
+            prior = self.priors[name]
+            production["options"][name] = (
+                prior.parameters[0] if prior.is_fixed else prior._to_spec()
+            )
         return {
             "production": production,
             "process": self.process._to_dict() if self.process else None,

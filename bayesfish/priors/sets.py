@@ -113,7 +113,7 @@ def load(source: "str | os.PathLike[str] | Mapping[str, Any]" = "default") -> Pr
 
 def read_toml(path: Path) -> dict[str, Any]:
     try:
-        return tomllib.loads(read_text(path))
+        return tomllib.loads(read_text(path).replace("\N{NO-BREAK SPACE}", " "))
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path}: not valid TOML: {error}.") from None
 
@@ -183,7 +183,7 @@ def _flattened(table: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
 
 def split_name(name: str) -> tuple[str, str | None]:
     """``q[survey]`` as ``("q", "survey")``."""
-    match = re.fullmatch(r"(\w+)\[(.+)\]", name, flags=re.DOTALL)
+    match = re.fullmatch(r"([\w.]+)\[(.+)\]", name, flags=re.DOTALL)
     return (match[1], match[2]) if match else (name, None)
 
 

@@ -54,6 +54,7 @@ class Production(Component):
 
     def peak(self, p: Parameters) -> tuple[Array, Array]:
         """B_MSY / K, and F_MSY (per year). Found numerically unless a subclass knows them."""
+        p = {name: p[name] for name in ("r", "K", *self.parameters) if name in p}
         symbolic = xp.is_symbolic(*p.values())
         draws = () if symbolic else np.broadcast_shapes(*map(np.shape, p.values()))
         grid = _GRID.reshape(-1, *[1] * len(draws))

@@ -83,6 +83,8 @@ def test_fox_1975_parameters_that_do_not_exist_are_refused():
 
 def test_a_users_curve_gets_its_peak_numerically():
     class Dragged(curves.Production):
+        parameters = {"drag": None}  # noqa: RUF012
+
         def surplus(self, depletion, p):
             return p["r"] * depletion * (1 - depletion) / (1 + p["drag"] * depletion)
 

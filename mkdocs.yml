@@ -1,0 +1,39 @@
+site_name: bayesfish
+use_directory_urls: false
+theme:
+  name: readthedocs
+  highlightjs: false
+exclude_docs: "*.py"
+validation:
+  anchors: warn
+nav:
+  - index.md
+  - data.md
+  - models.md
+  - jensen-and-fox.md
+  - priors.md
+  - sampling.md
+  - checks.md
+  - advice.md
+  - report.md
+  - batch.md
+  - recruitment.md
+  - per-recruit.md
+  - walleye.md
+  - command-line.md
+  - peers.md
+  - validation.md
+  - formats.md
+  - architecture.md
+  - api.md
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            docstring_style: numpy
+            filters: ["!^_"]
+            heading_level: 3
+            show_root_heading: true
+            show_source: false
