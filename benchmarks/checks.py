@@ -33,18 +33,20 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-m", "bayesfish", "assess", *files, "--fit-only"]
         command += ["--seed", "1", "--out", folder]
-        costs = {"`assess --fit-only`": cost(lambda: subprocess.run(command, capture_output=True))}
+        base = cost(lambda: subprocess.run(command, capture_output=True))
         fit = bf.load(Path(folder) / "fit.nc")
     if not fit.converged:
         sys.exit(f"The fit did not converge, so it would get no refits. {fit.convergence}")
-    quick = cost(lambda: bf.check(fit, peels=0, leave_out=False))
-    costs |= {"Checks without refits": quick, "Every check": cost(lambda: bf.check(fit))}
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}.\n")
     print("| | Clock | Ratio | Processor | Ratio |\n|---|---|---|---|---|")
-    base = next(iter(costs.values()))
-    for name, pair in costs.items():
+
+    def show(name: str, pair: tuple[float, float]) -> None:
         cells = (f"{x:.1f} s | {x / unit:.2f}" for x, unit in zip(pair, base, strict=True))
-        print(f"| {name} | {' | '.join(cells)} |")
+        print(f"| {name} | {' | '.join(cells)} |", flush=True)
+
+    show("`assess --fit-only`", base)
+    show("Checks without refits", cost(lambda: bf.check(fit, peels=0, leave_out=False)))
+    show("Every check", cost(lambda: bf.check(fit)))
     refits = _refits._made[fit].values()
     print(f"\nThe target is a ratio of {TARGET}.")
     print(f"The fit took {len(fit.convergence.attempts)} attempt(s). The refits:")
