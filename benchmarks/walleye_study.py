@@ -1,7 +1,8 @@
 """Bias and interval coverage of production models when the walleye simulator is the truth.
 
 Every replicate has the same 25 years of overfishing and recovery, with new errors in the catch
-and effort records. Models have their default priors and errors, and two sampling attempts.
+and effort records. Models have their default priors and errors. To be quick, each fit is one
+short run of the sampler; --draws 1000 --attempts 3 gives the library's own settings.
 """
 
 import argparse
@@ -17,22 +18,22 @@ from bayesfish.walleye.fishery import CATCHABILITY, rise_and_fall
 
 DYNAMIC = ("schaefer", "fox", "pella-tomlinson", "jensen-logistic")
 QUANTITIES = ("MSY", "f_opt", "B_over_B_MSY", "F_over_F_MSY")
+FAILURES = ["unconverged", "R-hat > 1.05"]
 
 
-def replicate(population, models, seed):
+def replicate(population, models, seed, **sampling):
     effort = rise_and_fall(25) * population.reference_points()["F_MSY"] / CATCHABILITY
     stock, truth, _ = bf.walleye.simulate_stock(population, effort, seed=seed)
     for name, model in models.items():
-        fit = fit_problem(
-            model._bind(stock), seed=seed, warn=False, progress=False, most_attempts=2
-        )
+        fit = fit_problem(model._bind(stock), seed=seed, warn=False, progress=False, **sampling)
         summary = fit.summary().rename(lambda row: row.split("[")[0])
         for quantity in summary.index.intersection(QUANTITIES):
             lower, median, upper = summary.loc[quantity, ["lower", "median", "upper"]]
             yield {
                 "model": name,
                 "seed": seed,
-                "converged": fit.converged,
+                "unconverged": not fit.converged,
+                "R-hat > 1.05": fit.convergence.max_rhat > 1.05,
                 "quantity": quantity,
                 "error": median / truth[quantity] - 1,
                 "covered": lower <= truth[quantity] <= upper,
@@ -47,11 +48,11 @@ def report(results):
         return f"{error.mean():+.0f}% ± {error.sem():.0f}; {fits['covered'].sum()}/{len(fits)}"
 
     table = results.groupby(["model", "quantity"], sort=False)[["error", "covered"]].apply(cell)
-    failed = ~results.drop_duplicates(["model", "seed"]).set_index("model")["converged"]
-    table = table.unstack().assign(unconverged=failed.groupby("model").sum())
+    failed = results.drop_duplicates(["model", "seed"]).groupby("model")[FAILURES].sum()
+    table = table.unstack().join(failed)
     count = results["seed"].nunique()
     print("Mean error of the median ± its standard error; 95% intervals that cover the truth")
-    print(table.loc[results["model"].unique(), [*QUANTITIES, "unconverged"]].to_string())
+    print(table.loc[results["model"].unique(), [*QUANTITIES, *FAILURES]].to_string())
     errors = np.sqrt(count * np.array([0.95 * 0.05, 0.25]))
     print("Binomial error of a count: {:.1f} at 95% coverage, {:.1f} at 50%".format(*errors))
 
@@ -60,6 +61,8 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--variant", default="size-mortality")
     parser.add_argument("--replicates", type=int, default=30)
+    parser.add_argument("--draws", type=int, default=500)
+    parser.add_argument("--attempts", type=int, default=1)
     parser.add_argument("--csv", help="keep every fit's result here")
     args = parser.parse_args()
     warnings.simplefilter("ignore", bf.AssessmentWarning)
@@ -68,7 +71,7 @@ if __name__ == "__main__":
     models["equilibrium"] = bf.Model(bf.equilibrium.Equilibrium(year_classes=4, earlier_effort=0))
     rows, start = [], time.perf_counter()
     for seed in range(args.replicates):
-        rows += replicate(population, models, seed)
+        rows += replicate(population, models, seed, draws=args.draws, most_attempts=args.attempts)
         if args.csv:
             pd.DataFrame(rows).to_csv(args.csv, index=False)
     report(pd.DataFrame(rows))
