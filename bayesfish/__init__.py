@@ -28,7 +28,20 @@ _HOMES = {
     "compare": "checks",
     "retrospective": "checks",
 }
-_MODULES = ("equilibrium", "advice", "checks", "math", "observation", "plot", "priors", "process", "production", "per_recruit", "recruitment", "walleye")
+_MODULES = (
+    "equilibrium",
+    "advice",
+    "checks",
+    "math",
+    "observation",
+    "plot",
+    "priors",
+    "process",
+    "production",
+    "per_recruit",
+    "recruitment",
+    "walleye",
+)
 
 __all__ = sorted([*_HOMES, *_MODULES])
 

@@ -3,6 +3,8 @@
 import re
 from typing import Any
 
+from bayesfish.priors.sets import split_name
+
 _SUBSCRIPTED = re.compile(r"\b([BFYf])_(MSY|opt|0\.1)")
 _WORDS = {
     "biomass": "Biomass",
@@ -16,12 +18,6 @@ _IN_CATCH_UNITS = (
     *("B_maxR", "B_star", "R_c", "R_max", "R_msy", "R_star"),
 )
 _PER_YEAR = ("F", "r", "M", "c", "a", "growth")
-
-
-def split_name(row: str) -> tuple[str, str | None]:
-    """``f_0.1[cpue]`` as ``("f_0.1", "cpue")``."""
-    name, _, member = row.partition("[")
-    return name, member[:-1] or None
 
 
 def written(name: str) -> str:

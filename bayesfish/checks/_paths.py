@@ -19,8 +19,11 @@ def side_by_side(fit: Fit, refits: Mapping[Any, Fit], dim: str) -> xr.Dataset:
 
     def quantiles(one: Fit, levels: list[float]) -> np.ndarray:
         found = (np.quantile(draws_of(one, name), levels, axis=-1) for name in names)
-        by_year = [x.reshape(len(levels), -1) + np.zeros(len(years)) for x in found]
-        return np.stack(by_year, axis=1)
+        reach = one.posterior.sizes["year"]  # A peel ends early.
+        by_year = np.full((len(levels), len(names), len(years)), np.nan)
+        for row, x in enumerate(found):
+            by_year[:, row, :reach] = x.reshape(len(levels), -1)
+        return by_year
 
     lower, full, upper = quantiles(fit, _summary.quantiles(0.95))
     dims = ("quantity", "year")

@@ -11,7 +11,6 @@ from bayesfish.checks import _series
 from bayesfish.errors import AssessmentWarning, InputError
 from bayesfish.fit import Fit
 from bayesfish.model.problem import Problem
-from bayesfish.priors.sets import split_name
 
 PEELS = 5
 _FEWEST_YEARS = 5
@@ -48,8 +47,7 @@ def refit(fit: Fit, problem: Problem, escalate: bool) -> Fit:
     needed = len(fit.convergence.attempts) if fit.converged else 0
     most = len(ATTEMPTS) if escalate else max(needed, _USUAL_ATTEMPTS)
     made = _made.setdefault(fit, {})
-    # Across a gap in the data two peels hold the same observations.
-    key = problem.observations.names, len(problem.observations), tuple(problem.priors)
+    key = problem.observations.names, problem.last_year
     known = made.get(key)
     if known is None or (not known.converged and len(known.convergence.attempts) < most):
         made[key] = fit_problem(
@@ -60,19 +58,7 @@ def refit(fit: Fit, problem: Problem, escalate: bool) -> Fit:
 
 def peel_notes(fit: Fit, peels: dict[int, Fit]) -> list[str]:
     """Reasons to doubt what the peels show."""
-    notes = unconverged_notes(fit, "peels ending in", peels.items())
-    later = {
-        name: None
-        for year, peel in peels.items()
-        for name in peel._problem.priors
-        if _depletion_year(fit, name) > year
-    }
-    if later:
-        notes.append(
-            f"The prior on {', '.join(later)} tells the peels about years they should not know, "
-            "which flatters them. Repeat this check without it."
-        )
-    return notes
+    return unconverged_notes(fit, "peels ending in", peels.items())
 
 
 def unconverged_notes(fit: Fit, kind: str, refits: Iterable[tuple[object, Fit]]) -> list[str]:
@@ -83,13 +69,6 @@ def unconverged_notes(fit: Fit, kind: str, refits: Iterable[tuple[object, Fit]])
             "samples them for longer if that has not been tried."
         )
     return notes
-
-
-def _depletion_year(fit: Fit, prior: str) -> int:
-    base, when = split_name(prior)
-    if base != "depletion" or when in (None, "all"):
-        return 0
-    return fit._status_year if when == "final" else int(str(when))
 
 
 def announce(notes: Iterable[str]) -> None:

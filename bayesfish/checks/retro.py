@@ -17,7 +17,7 @@ _LONG_LIVED, _SHORT_LIVED = (-0.15, 0.20), (-0.22, 0.30)
 def retrospective(fit: Fit, *, peels: int | None = None, escalate: bool = False) -> xr.Dataset:
     """Refit with the last years' observations removed, one year at a time, and give Mohn's rho.
 
-    The catch or effort that drives the model is kept. A peel that does not converge is marked,
+    Later catches and priors on later depletion go too. A peel that does not converge is marked,
     and left out of rho.
 
     Parameters

@@ -65,7 +65,12 @@ class DynamicProblem(Problem):
             self.free["forcing_error"] = (uncertain,)
         curve.add_parameters(self)
         self.use("initial_depletion")
-        if model.process is not None:
+        if model.process is None:
+            self.notes.append(
+                "Without process error the intervals take the curve to be exactly right, and are "
+                "often far too narrow. Compare with a fit that has it (--process lognormal)."
+            )
+        else:
             self.free["log_depletion"] = (len(self.years),)
             for name, default in model.process.parameters.items():
                 self.use(name, default)

@@ -12,6 +12,7 @@ from bayesfish.math import Array
 from bayesfish.model.observations import Observations, total_sd
 from bayesfish.model.space import Space
 from bayesfish.priors import Prior, load
+from bayesfish.priors.sets import of_own_parameter
 
 if TYPE_CHECKING:
     from bayesfish.model.spec import Model
@@ -181,7 +182,7 @@ class Problem:
         if name not in self.available and default is None:
             raise InputError(f"this model needs a prior on {name}, and the priors give none.")
         try:
-            prior = self.available.get(name) or Prior.parse(default)
+            prior = self.available.get(name) or of_own_parameter(Prior.parse(default))
             self.priors[name] = prior if above is None else prior._within(above, np.inf)
         except InputError as error:
             raise InputError(f"prior on {name}: {error}") from None

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from bayesfish.advice import _names
-from bayesfish.advice._names import split_name
 from bayesfish.errors import InputError, unknown_name
 from bayesfish.fit import Fit
 from bayesfish.plot._style import plain, with_unit
+from bayesfish.priors.sets import split_name
 
 
 def subscripted(label: str) -> str:

@@ -8,14 +8,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from bayesfish import _summary
-from bayesfish.advice._draws import draws_of
-from bayesfish.advice._names import split_name
 from bayesfish.advice.pool import Assessment
+from bayesfish.checks.prior_influence import priors_and_draws
 from bayesfish.fit import Fit
 from bayesfish.plot import _style
 from bayesfish.plot._labels import axis_label, chosen, single
 from bayesfish.plot.series import Names
-from bayesfish.priors import Prior
+from bayesfish.priors.sets import split_name
 
 _BINS = 40
 _SIZE = (4.4, 2.5)
@@ -97,21 +96,6 @@ def priors(fit: Fit, *, parameters: Names = None, ax: Any = None) -> Figure:
         panel.plot((edges[1:] + edges[:-1]) / 2, before, color=_style.RED, label="Prior")
         _finish(panel, fit, name)
     return figure
-
-
-def priors_and_draws(fit: Fit) -> dict[str, tuple[Prior, np.ndarray]]:
-    scalars, years, pairs = fit._scalars(), fit.posterior["year"].values, {}
-    for name, prior in fit._problem.priors.items():
-        base, member = split_name(name)
-        if prior.is_fixed or not prior.is_proper:
-            continue
-        if (row := fit._reference.catch if name == "MSY" else name) in scalars:
-            pairs[row] = prior, scalars[row]
-        elif base == "depletion" and member not in (None, "all"):
-            year = fit._status_year if member == "final" else int(str(member))
-            if year in years:
-                pairs[name] = prior, draws_of(fit, base, year)
-    return pairs
 
 
 def _edges(ax: Axes, low: float, high: float) -> np.ndarray:

@@ -202,6 +202,14 @@ def _checked(name: str, prior: Prior) -> Prior:
     known = base in (*_TABLES, *_SCALES, *_DOMAINS, *set.union(*_SYNONYMS))
     if known or base in ("initial_depletion", "sigma_process", "c", "M"):
         return prior._within(*_DOMAINS.get(base, (0.0, math.inf)))
+    return of_own_parameter(prior)
+
+
+def of_own_parameter(prior: Prior) -> Prior:
+    """A user's own parameter may be negative, so a two-sided prior on it is not cut at zero."""
+    if prior.family in ("Normal", "StudentT") and prior.lower is None:
+        mu, sigma = prior.parameters[-2:]
+        prior = replace(prior, lower=mu - 100 * sigma)
     return prior if prior.is_fixed else prior._within(min(prior.lower or 0.0, 0.0), math.inf)
 
 

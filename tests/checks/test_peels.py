@@ -55,8 +55,7 @@ def test_rho_and_mase_match_fits_to_data_cut_by_hand(ragged):
 def test_peels_are_made_once(ragged, monkeypatch):
     bf.retrospective(ragged, peels=2)
     monkeypatch.setattr("bayesfish.fit.run.fit_problem", None)
-    # Nothing was observed in 2017, so the third peel is the second again.
-    table = bf.check(ragged, peels=3, leave_out=False).set_index(["check", "series"]).sort_index()
+    table = bf.check(ragged, peels=2, leave_out=False).set_index(["check", "series"]).sort_index()
     assert table.loc[("hindcast MASE", "early"), "status"] == "not applicable"
     assert table.loc[("runs test", "late"), "status"] == "not applicable"
 
@@ -85,13 +84,14 @@ def test_the_naive_forecast_of_a_yield_knows_the_effort(fitted):
     assert result["lower"][-1] < result["forecast"][-1] < result["upper"][-1]
 
 
-def test_a_prior_on_late_depletion_never_flatters_a_peel_unannounced(simulated):
-    priors = PRIORS | {"depletion": {"final": {"median": 0.5, "cv": 0.3}}}
-    fit = bf.Model(process=None, priors=priors).fit(simulated(process_sd=0), seed=1)
-    rows = bf.check(fit, peels=1, leave_out=False).set_index("check").loc["Mohn's rho"]
-    leaks = bool(_refits.peeled(fit, 1, False)[2019]._problem.data["depletion_row"].size)
-    assert set(rows["status"]) == {"warn" if leaks else "pass"}
-    assert rows["advice"].str.contains("depletion[final]", regex=False).all() == leaks
+def test_a_peel_knows_nothing_of_later_years(simulated):
+    depletion = {"final": [0.3, 0.7], "2018": [0.3, 0.7], "2010": [0.3, 0.7]}
+    model, stock = bf.Model(priors={"depletion": depletion}), simulated()
+    changed = stock.replace(catch=np.where(stock.years > 2016, 1.0, stock.catch))
+    one, other = (model._bind(each, last_year=2015) for each in (stock, changed))
+    assert [name for name in one.priors if name.startswith("depletion")] == ["depletion[2010]"]
+    for name in set(one.data) - {"MSY_prior", "typical"}:  # These two only set a scale.
+        np.testing.assert_array_equal(one.data[name], other.data[name])
 
 
 @pytest.mark.parametrize("peels", [0, 35, 1.5])

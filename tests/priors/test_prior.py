@@ -115,3 +115,8 @@ def test_every_shipped_set_explains_itself():
     for name in bf.priors.available():
         assert bf.priors.load(name).description
         assert bf.priors.load(name).source
+
+
+def test_a_normal_prior_on_a_users_own_parameter_is_not_cut_at_zero():
+    prior = bf.priors.load({"tilt": pm.Normal.dist(-1, 2)})["tilt"]
+    np.testing.assert_allclose(prior.quantile(LEVELS), stats.norm(-1, 2).ppf(LEVELS), atol=0.01)
