@@ -1,6 +1,7 @@
 """Execute the notebooks, each in an empty folder, with the running interpreter as its kernel."""
 
 import argparse
+import re
 import sys
 import tempfile
 import time
@@ -50,8 +51,9 @@ def store(notebook: NotebookNode, path: Path, folder: str) -> None:
             cell.outputs = [out for out in cell.outputs if not is_progress_bar(out)]
     notebook.metadata.language_info = {"name": "python"}
     text = nbformat.writes(notebook)
+    words = re.sub(r'"image/png": ".*"', "", text)  # Base64 can spell a short path by chance.
     for local in (folder, sys.prefix, str(HERE.parent)):
-        if local in text:
+        if local in words:
             raise ValueError(f"an output names the local path {local}, so nothing was stored")
     path.write_text(text + "\n", encoding="utf-8")
 
