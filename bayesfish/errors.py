@@ -1,6 +1,8 @@
 """The error and the warning that bayesfish raises."""
 
 import difflib
+import inspect
+import warnings
 from collections.abc import Iterable
 
 
@@ -10,6 +12,14 @@ class InputError(ValueError):
 
 class AssessmentWarning(UserWarning):
     """Something to know before trusting a result. The same text is kept in ``notes``."""
+
+
+def warn(note: str) -> None:
+    """Raise an ``AssessmentWarning`` at the user's own line, however deep it was found."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("bayesfish."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(note, AssessmentWarning, stacklevel=level)
 
 
 def unknown_name(kind: str, name: object, known: Iterable[str]) -> str:

@@ -1,18 +1,18 @@
 """One catch to advise: the largest that meets a goal, or that of the ICES rule."""
 
 import math
-import warnings
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bayesfish.advice import _checked, pool
+from bayesfish import _checked, errors
+from bayesfish.advice import pool
 from bayesfish.advice.future import MOST_YEARS, Future, intermediate_years
 from bayesfish.advice.risks import KOBE_GOALS, check_goal, goals_met
 from bayesfish.advice.rules import ICESRule
 from bayesfish.advice.states import Limit, LimitSpec
-from bayesfish.errors import AssessmentWarning, InputError
+from bayesfish.errors import InputError
 
 _HALVINGS = 16
 _BATCHES = 20
@@ -79,7 +79,7 @@ def largest_catch(
             f"is {answer['probability']:.1%}."
         )
     for note in notes:
-        warnings.warn(note, AssessmentWarning, stacklevel=2)
+        errors.warn(note)
     return answer
 
 
@@ -158,7 +158,7 @@ def ices_advice(
     pool.warn_about(fit)
     future = Future(fit, 1, intermediate, seed)
     for note in future.cautions():
-        warnings.warn(note, AssessmentWarning, stacklevel=2)
+        errors.warn(note)
     rule, now = ICESRule(), future.at_advice
     median = np.median(now.B_over_B_MSY)
     figures = [rule._target(now)[1], median, float(rule.multiplier(median))]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from bayesfish.advice import _checked
+from bayesfish import _checked
 from bayesfish.advice._draws import draws_of
 from bayesfish.advice.catch_advice import search
 from bayesfish.advice.future import MOST_YEARS, Future, intermediate_years

@@ -1,7 +1,6 @@
 """Several fits pooled into one posterior, and a single fit seen as a pool of one."""
 
 import html
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
@@ -9,9 +8,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayesfish import _summary
-from bayesfish.advice import _checked
-from bayesfish.errors import AssessmentWarning, InputError, unknown_name
+from bayesfish import _checked, _summary, errors
+from bayesfish.errors import InputError, unknown_name
 from bayesfish.fit import Fit, labelled
 from bayesfish.model.problem import Variables
 
@@ -148,7 +146,7 @@ def ensemble(
     if not _same_catches(list(named.values())):
         note = "The pooled fits have different catch series. Check that they are of one stock."
         pool.notes = (*pool.notes, note)
-        warnings.warn(note, AssessmentWarning, stacklevel=2)
+        errors.warn(note)
     return pool
 
 
@@ -228,4 +226,4 @@ def cautions(fit: Assessment) -> list[str]:
 def warn_about(fit: Assessment) -> None:
     """Called straight from a public function, so that the warning points at the user's line."""
     for caution in cautions(fit):
-        warnings.warn(caution, AssessmentWarning, stacklevel=3)
+        errors.warn(caution)

@@ -1,7 +1,6 @@
 """Projections under several scenarios."""
 
 import html
-import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -9,12 +8,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayesfish import _summary
+from bayesfish import _summary, errors
 from bayesfish.advice import pool
 from bayesfish.advice.future import Future, as_scenario
 from bayesfish.advice.rules import HockeyStick, ICESRule
 from bayesfish.advice.scenarios import Catch, Effort, FishingMortality, Scenario
-from bayesfish.errors import AssessmentWarning, InputError
+from bayesfish.errors import InputError
 
 COLLAPSE = 0.05
 """The depletion below which a stock counts as collapsed."""
@@ -170,7 +169,7 @@ def project(
     named = by_name(fit, [*planned, *_listed(scenarios)] or usual_scenarios())
     projection = Projection(Future(fit, years, intermediate, seed, process_error), named)
     for note in projection.notes:
-        warnings.warn(note, AssessmentWarning, stacklevel=2)
+        errors.warn(note)
     return projection
 
 

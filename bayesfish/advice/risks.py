@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from bayesfish import _summary
-from bayesfish.advice import _checked, _names
+from bayesfish import _checked, _summary
+from bayesfish.advice import _names
 from bayesfish.advice.projection import Projection
 from bayesfish.advice.scenarios import Catch
 from bayesfish.advice.states import Limit, LimitSpec, kobe_states

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from bayesfish.advice import _checked
+from bayesfish import _checked
 from bayesfish.advice.pool import Assessment
 from bayesfish.advice.population import Population
 from bayesfish.advice.scenarios import Policy, Scenario, Target

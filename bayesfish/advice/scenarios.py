@@ -7,7 +7,8 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from bayesfish.advice import _checked, _names
+from bayesfish import _checked
+from bayesfish.advice import _names
 from bayesfish.advice.pool import Assessment
 from bayesfish.advice.population import Population
 from bayesfish.errors import InputError, unknown_name

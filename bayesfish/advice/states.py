@@ -6,7 +6,8 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from bayesfish.advice import _checked, _names
+from bayesfish import _checked
+from bayesfish.advice import _names
 from bayesfish.advice._draws import draws_of
 from bayesfish.advice.pool import Assessment, warn_about
 from bayesfish.errors import InputError, unknown_name

@@ -1,14 +1,14 @@
 """Jobs on a Dask cluster."""
 
-import warnings
 from collections.abc import Generator, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
+from bayesfish import errors
 from bayesfish.batch.job import Job, Outcome, assess
-from bayesfish.errors import AssessmentWarning, InputError
+from bayesfish.errors import InputError
 
 _JOBS_PER_THREAD = 2
 
@@ -36,7 +36,7 @@ def outcomes(jobs: Iterator[Job], client: Any) -> Generator[tuple[Job, Outcome]]
     from distributed import KilledWorker, as_completed
 
     if not client.nthreads():
-        warnings.warn("The cluster has no workers yet; waiting.", AssessmentWarning, stacklevel=2)
+        errors.warn("The cluster has no workers yet; waiting.")
     running: dict[Any, Job] = {}
     finished = as_completed(loop=client.loop)
     try:

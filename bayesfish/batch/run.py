@@ -12,6 +12,7 @@ from typing import Any
 
 import pandas as pd
 
+from bayesfish import errors
 from bayesfish._tables import write_csv
 from bayesfish.batch import cluster, local, store, table
 from bayesfish.batch.job import Job, Outcome, make_job
@@ -119,7 +120,7 @@ def batch(
     write_overview(summary, seed, out / "overview.html")
     if not summary["converged"].all():
         message = f"{table.tally(summary)} The summary's reason column says why."
-        warnings.warn(message, AssessmentWarning, stacklevel=2)
+        errors.warn(message)
     return summary
 
 

@@ -1,14 +1,13 @@
 """Fits with observations held back. Each is made once, and shared by the checks that need it."""
 
-import warnings
 from collections.abc import Iterable
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from bayesfish.advice import _checked
+from bayesfish import _checked, errors
 from bayesfish.checks import _series
-from bayesfish.errors import AssessmentWarning, InputError
+from bayesfish.errors import InputError
 from bayesfish.fit import Fit
 from bayesfish.model.problem import Problem
 
@@ -73,4 +72,4 @@ def unconverged_notes(fit: Fit, kind: str, refits: Iterable[tuple[object, Fit]])
 
 def announce(notes: Iterable[str]) -> None:
     for note in notes:
-        warnings.warn(note, AssessmentWarning, stacklevel=3)
+        errors.warn(note)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from bayesfish.advice import _checked
+from bayesfish import _checked
 from bayesfish.checks._verdicts import Row, judged, skipped
 from bayesfish.data import Stock
 from bayesfish.errors import InputError

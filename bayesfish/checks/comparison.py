@@ -76,7 +76,10 @@ def compare(
         ranking, remarks, doubts = _ranking(named, method, peels, escalate)
         table, notes = table.join(ranking), notes + doubts
     _refits.announce(notes)
-    table.attrs = {"notes": remarks + notes}
+    table.attrs = {
+        "notes": remarks + notes,
+        "catch_unit": next(iter(named.values())).stock.catch_unit,
+    }
     return table
 
 
@@ -123,7 +126,7 @@ def _ranking(
     loo = {name: leave_one_out(fit._groups["log_likelihood"]) for name, fit in named.items()}
     pareto_k = pd.Series({name: k.max() for name, (_, k) in loo.items()})
     ranked = {name: fit for name, fit in named.items() if fit.converged}
-    unreliable = ", ".join(name for name in ranked if not pareto_k[name] <= HIGHEST_K)
+    unreliable = "; ".join(name for name in ranked if not pareto_k[name] <= HIGHEST_K)
     fault = f"Leave-one-out is unreliable for {unreliable} (Pareto k above {HIGHEST_K})"
     remarks, doubts = [], []
     if method == "auto":

@@ -94,8 +94,8 @@ def verdicts(result: xr.Dataset) -> Iterator[Row]:
             yield skipped("hindcast MASE", name, " ".join([reason, *notes]))
             continue
         finding = (
-            f"Over {count} forecast(s) the model did no better than repeating the last value. Put "
-            "little trust in short-term projections, and see whether more peels agree."
+            f"In {count} hindcast{'s' * (count > 1)} the model did no better than repeating the "
+            "last value. Distrust short-term projections, and see whether more peels agree."
         )
         yield judged(
             "hindcast MASE",

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from bayesfish.advice import _checked
+from bayesfish import _checked
 from bayesfish.checks import (
     _acceptance,
     _refits,

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from scipy import special, stats
 
-from bayesfish.advice import _checked
+from bayesfish import _checked
 from bayesfish.checks import _series
 from bayesfish.checks._filter import forecast_ranks
 from bayesfish.checks._statistics import ljung_box

@@ -136,7 +136,7 @@ def _left_by_an_earlier_run(folder: Path) -> tuple[str, ...]:
 
 
 def _simulated_stock(population: Any, args: argparse.Namespace, seed: int) -> Any:
-    from bayesfish.recruitment._series import positive
+    from bayesfish._checked import positive
     from bayesfish.walleye.fishery import CATCHABILITY, rise_and_fall, simulate_stock
 
     options = {name: vars(args)[name] for name in _RECORD_OPTIONS if vars(args)[name] is not None}

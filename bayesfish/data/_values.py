@@ -3,7 +3,6 @@
 A check takes ``places``, one phrase per value, so that its error can point into a file.
 """
 
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -11,7 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from bayesfish.errors import AssessmentWarning, InputError
+from bayesfish import errors
+from bayesfish.errors import InputError
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -128,7 +128,7 @@ def announce(found: Iterable[str], known: Iterable[str] = ()) -> tuple[str, ...]
     for note in found:
         if note not in notes:
             notes[note] = None
-            warnings.warn(note, AssessmentWarning, stacklevel=4)
+            errors.warn(note)
     return tuple(notes)
 
 

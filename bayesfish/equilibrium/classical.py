@@ -1,16 +1,16 @@
 """PRODFIT as Fox ran it: least squares, with variability indices by the delta method."""
 
-import warnings
 from collections.abc import Callable
 from numbers import Real
 
 import numpy as np
 import pandas as pd
 
+from bayesfish import errors
 from bayesfish.data import Stock
 from bayesfish.equilibrium.curve import Curve
 from bayesfish.equilibrium.method import Equilibrium
-from bayesfish.errors import AssessmentWarning, InputError
+from bayesfish.errors import InputError
 from bayesfish.production import depletion_at_msy
 
 _SHAPE_RANGE = (1e-6, 20.0)
@@ -76,7 +76,7 @@ def prodfit(stock: Stock, method: Equilibrium, *, weighted: bool = True) -> pd.D
     if size == 3 and not 1e-3 < best.x[2] < 0.99 * _SHAPE_RANGE[1]:
         series.notes.append(f"m ran to its limit ({best.x[2]:.2f}), so f_opt means nothing.")
     for note in series.notes:
-        warnings.warn(note, AssessmentWarning, stacklevel=2)
+        errors.warn(note)
     return table.rename_axis("quantity")
 
 

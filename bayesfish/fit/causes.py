@@ -9,24 +9,39 @@ from bayesfish.sampling.convergence import MAX_DIVERGENT
 
 _LOW_CONTRAST = 1.5
 _OPPOSED = -0.3
+_HEAVY_FISHING = 0.7
 
 
 def likely_causes(fit: Fit) -> list[str]:
     found = [
-        cause for test in (_two_modes, _conflict, _no_contrast, _too_smooth) if (cause := test(fit))
+        cause for test in (_conflict, _two_modes, _no_contrast, _too_smooth) if (cause := test(fit))
     ]
     last = fit.convergence.attempts[-1]
-    if last["divergences"] > MAX_DIVERGENT * last["iterations"]:
-        process = "" if fit.model.process else "add process error, "
-        found.append(
-            "Divergences mark a sharp edge in the posterior, typically where the catch nearly "
-            f"empties the stock. Try to {process}give the catch an error (--catch-sd) or use more "
-            "steps a year (--steps)."
-        )
+    if not found and last["divergences"] > MAX_DIVERGENT * last["iterations"]:
+        found.append(_sharp_edge(fit))
     return found or [
         "The chains agree but mix slowly. Ask for more draws (--draws), or add what is known "
         "about productivity or initial depletion to the priors."
     ]
+
+
+def _sharp_edge(fit: Fit) -> str:
+    if "U_max" in fit.posterior:
+        return "The data barely constrain the curve's shape. Fix it (--shape), or give it a prior."
+    if fit.model.process is None:
+        return (
+            "Without process error only a thin ridge of parameters fits the data. Add process "
+            "error, or a prior on productivity."
+        )
+    if float(fit.posterior["F"].max("year").quantile(0.975)) > _HEAVY_FISHING:
+        return (
+            "In some draws a year's catch takes most of the stock, which makes a sharp edge. Use "
+            "more steps a year (--steps), or give the catch an error (--catch-sd)."
+        )
+    return (
+        "The data cannot tell process error from observation error. Add what is known about "
+        "sigma_process or sigma_index to the priors."
+    )
 
 
 def _two_modes(fit: Fit) -> str | None:

@@ -4,16 +4,16 @@ import copy
 import itertools
 import secrets
 import sys
-import warnings
 from collections.abc import Callable
 from dataclasses import replace
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from bayesfish.errors import AssessmentWarning, InputError
+from bayesfish import errors
+from bayesfish._checked import whole
+from bayesfish.errors import InputError
 from bayesfish.fit import labelled, storage
 from bayesfish.fit.causes import likely_causes
 from bayesfish.fit.result import Fit
@@ -64,7 +64,7 @@ def fit_problem(
     own_notes = [*problem.notes, *lender_notes, *problem.cautions(fit._state)]
     fit.notes = (*problem.stock.notes, *own_notes)
     for note in [*own_notes, *([] if fit.converged else [str(fit.convergence)])] if warn else []:
-        warnings.warn(note, AssessmentWarning, stacklevel=3)
+        errors.warn(note)
     return fit
 
 
@@ -80,8 +80,7 @@ def converged_draws(
     most_attempts: int | None = None,
 ) -> tuple[xr.Dataset, xr.Dataset, Convergence]:
     """The posterior, sampler statistics and verdict of the last attempt that was needed."""
-    if not isinstance(draws, Integral) or draws < 100:
-        raise InputError(f"draws must be a whole number, 100 or more; got {draws!r}.")
+    draws = whole("draws", draws, 100)
     if progress is None:
         progress = sys.stderr.isatty() or "ipykernel" in sys.modules
     posterior = xr.Dataset()
@@ -113,8 +112,4 @@ def _borrowed(problem: Problem, **options: Any) -> tuple[dict[str, np.ndarray], 
 
 
 def checked_seed(seed: int | None) -> int:
-    if seed is None:
-        return secrets.randbelow(2**31)
-    if not isinstance(seed, Integral) or seed < 0:
-        raise InputError(f"the seed must be a whole number, 0 or more; got {seed!r}.")
-    return int(seed)
+    return secrets.randbelow(2**31) if seed is None else whole("the seed", seed, 0)

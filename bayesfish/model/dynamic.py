@@ -68,7 +68,7 @@ class DynamicProblem(Problem):
         if model.process is None:
             self.notes.append(
                 "Without process error the intervals take the curve to be exactly right, and are "
-                "often far too narrow. Compare with a fit that has it (--process lognormal)."
+                "often far too narrow. Compare with a fit that has lognormal process error."
             )
         else:
             self.free["log_depletion"] = (len(self.years),)

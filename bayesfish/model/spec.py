@@ -2,11 +2,10 @@
 
 import copy
 import html
-import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
+from bayesfish._checked import amount, whole
 from bayesfish.data import Stock
 from bayesfish.equilibrium import Equilibrium
 from bayesfish.errors import InputError, unknown_name
@@ -95,9 +94,11 @@ class Model:
         self.priors: Priors = tried(load, priors)
         self.driver: str = driver or curve._drivers[0]
         default_steps = curve._effort_steps if self.driver == "effort" else 1
-        self.steps: int = tried(_steps, default_steps if steps is None else steps)
-        self.min_index_sd: float = tried(_not_negative, "min_index_sd", min_index_sd)
-        self.catch_sd: float = tried(_not_negative, "catch_sd", catch_sd)
+        self.steps: int = tried(
+            whole, "steps", default_steps if steps is None else steps, 1, _MOST_STEPS
+        )
+        self.min_index_sd: float = tried(amount, "min_index_sd", min_index_sd)
+        self.catch_sd: float = tried(amount, "catch_sd", catch_sd)
         self.share_q: list[list[str]] = tried(_groups, "share_q", share_q)
         self.share_variance: list[list[str]] = tried(_groups, "share_variance", share_variance)
         self.extend = extend
@@ -274,18 +275,6 @@ def _lost_extension(model: Any, stock: Stock) -> None:
         "this fit was made with added terms (extend=), and a fit file holds no code, so it "
         "cannot be refitted. Set fit.model.extend to the same function, then repeat the call."
     )
-
-
-def _steps(steps: Any) -> int:
-    if not isinstance(steps, Integral) or not 1 <= int(steps) <= _MOST_STEPS:
-        raise InputError(f"steps must be a whole number from 1 to {_MOST_STEPS}; got {steps!r}.")
-    return int(steps)
-
-
-def _not_negative(name: str, value: Any) -> float:
-    if not isinstance(value, Real) or not 0 <= float(value) < math.inf:
-        raise InputError(f"{name} must be a finite number, 0 or more; got {value!r}.")
-    return float(value)
 
 
 def _groups(option: str, groups: Any) -> list[list[str]]:

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bayesfish._checked import not_negative, positive
 from bayesfish.errors import InputError
-from bayesfish.recruitment._series import not_negative, positive
 
 
 def cohort_table(

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from bayesfish._checked import as_series, not_negative, positive
 from bayesfish.errors import InputError
 from bayesfish.per_recruit.equations import Life
-from bayesfish.recruitment._named_priors import read_priors
-from bayesfish.recruitment._series import as_series, not_negative, positive
+from bayesfish.priors.named import read_priors
 
 SIGNED = ("t0", "t_r", "t_c")
 _MOST_IMPOSSIBLE = 0.05

@@ -1,7 +1,6 @@
 """Per-recruit analysis of one stock, over all draws of its life history."""
 
 import secrets
-import warnings
 from functools import cached_property
 from typing import Any
 
@@ -9,14 +8,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayesfish import _summary
-from bayesfish.errors import AssessmentWarning, InputError
+from bayesfish import _summary, errors
+from bayesfish._checked import not_negative, whole
+from bayesfish.errors import InputError
 from bayesfish.per_recruit import equations, optima
 from bayesfish.per_recruit.equations import Life
 from bayesfish.per_recruit.growth import GrowthFit
 from bayesfish.per_recruit.life_history import joint_draws
-from bayesfish.recruitment._named_priors import checked_count
-from bayesfish.recruitment._series import not_negative
 
 _SAMPLE = ("chain", "draw")
 _ISOPLETH_DRAWS = 400
@@ -82,14 +80,14 @@ class DynamicPool:
             if twice := [name for name in fitted if name in given]:
                 raise InputError(f"{', '.join(twice)}: already given by the growth fit.")
             given |= fitted
-        self.seed = secrets.randbelow(2**31) if seed is None else checked_count("seed", seed, 0)
+        self.seed = secrets.randbelow(2**31) if seed is None else whole("seed", seed, 0)
         self._life, notes = joint_draws(
-            given, priors, checked_count("draws", draws, 2), np.random.default_rng(self.seed)
+            given, priors, whole("draws", draws, 2), np.random.default_rng(self.seed)
         )
         self.posterior = self._reference_points()
         self.notes = (*(growth.notes if growth else ()), *notes, *self._peak_notes())
         for note in self.notes:
-            warnings.warn(note, AssessmentWarning, stacklevel=2)
+            errors.warn(note)
 
     def per_recruit(self, F: Any) -> xr.Dataset:
         """Draws of ``numbers`` and ``biomass`` of fishable age, ``catch`` and ``yield``.

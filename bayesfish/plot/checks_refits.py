@@ -152,13 +152,15 @@ def comparison(table: pd.DataFrame, *, ax: Any = None) -> Figure:
     if not isinstance(table, pd.DataFrame) or "converged" not in table:
         raise InputError("this figure draws what bayesfish.compare returns; pass that.")
     size = (4.4, 1.4 + 0.35 * len(table))
-    figure, axes = _style.panels(1 + ("weight" in table), ax, size=size)
+    is_ranked = "weight" in table and bool(table["weight"].notna().any())
+    figure, axes = _style.panels(1 + is_ranked, ax, size=size)
     rows = np.arange(len(table))
     names = [column.removesuffix("_lower") for column in table if column.endswith("_lower")]
     for name, color in zip(names, _style.PALETTE, strict=False):
         axes[0].hlines(rows, table[f"{name}_lower"], table[f"{name}_upper"], color=color)
         axes[0].plot(table[name], rows, "o", color=color, label=f"{symbol(name)}, 95%")
-    _style.amount_axis(axes[0], "x", "Catch")
+    unit = table.attrs.get("catch_unit", "")
+    _style.amount_axis(axes[0], "x", _style.with_unit("Sustainable yield", unit))
     _style.legend(axes[0])
     for panel in axes[1:]:
         panel.barh(rows, table["weight"], 0.6, color=_style.BLUE)

@@ -7,7 +7,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import PercentFormatter
 
-from bayesfish.advice import _checked, _names, risks, states
+from bayesfish import _checked
+from bayesfish.advice import _names, risks, states
 from bayesfish.advice._draws import draws_of
 from bayesfish.advice.pool import Assessment, parts
 from bayesfish.advice.projection import Projection

@@ -1,12 +1,12 @@
 """Which curve best predicts a pair that it has not seen."""
 
-import warnings
 from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
-from bayesfish.errors import AssessmentWarning, InputError
+from bayesfish import errors
+from bayesfish.errors import InputError
 from bayesfish.recruitment.pairs import CurveFit
 
 _MAX_PARETO_K = 0.7
@@ -43,12 +43,10 @@ def compare(fits: Mapping[str, CurveFit]) -> pd.DataFrame:
             "converged": fit.converged,
         }
         if len(unreliable):
-            warnings.warn(
+            errors.warn(
                 f"The score of {name} is unreliable, and probably too good: Pareto k is above "
                 f"{_MAX_PARETO_K} for pair {', '.join(map(str, unreliable))}, on which the curve "
-                "leans heavily.",
-                AssessmentWarning,
-                stacklevel=2,
+                "leans heavily."
             )
     pointwise = pd.DataFrame(scores)
     behind = pointwise.sub(pointwise[pointwise.sum().idxmax()], axis=0)

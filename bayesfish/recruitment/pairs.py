@@ -8,12 +8,12 @@ import numpy as np
 import xarray as xr
 
 from bayesfish import math as xp
+from bayesfish._checked import not_negative, positive
 from bayesfish.errors import InputError, unknown_name
+from bayesfish.fit.regression import Regression, check_pairs
 from bayesfish.math import Array
 from bayesfish.priors import Prior
-from bayesfish.recruitment._named_priors import read_priors
-from bayesfish.recruitment._regression import Regression, check_pairs
-from bayesfish.recruitment._series import not_negative, positive
+from bayesfish.priors.named import read_priors
 from bayesfish.recruitment.curves import CURVES
 
 _PARAMETERS = ("R_max", "S_at_R_max", "S_half", "sigma")

@@ -3,15 +3,15 @@
 import ctypes
 import math
 import threading
-import warnings
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 from pytensor.graph.traversal import graph_inputs
 
+from bayesfish import errors
 from bayesfish._stacks import pymc
-from bayesfish.errors import AssessmentWarning, InputError
+from bayesfish.errors import InputError
 from bayesfish.model import graph
 from bayesfish.model.problem import Problem, Variables
 from bayesfish.sampling import cache
@@ -72,11 +72,9 @@ class Density:
                 self._arrays: Any = trace(self._graph.logp, shapes, data)
                 self.code = cache.kernel()
             except UntraceableError as error:
-                warnings.warn(
+                errors.warn(
                     f"The model uses {error}, which the fast kernel lacks. It is compiled instead, "
-                    "which can take minutes.",
-                    AssessmentWarning,
-                    stacklevel=2,
+                    "which can take minutes."
                 )
                 self._arrays, self.code = [np.empty(0)], self._compiled_by_pytensor()
         self.table = np.array([(x.ctypes.data, len(x)) for x in self._arrays], np.int64).ravel()

@@ -1,6 +1,5 @@
 """Checks of the simulator, and its reference points under uncertain parameters."""
 
-import warnings
 from collections.abc import Sequence
 from numbers import Real
 from typing import Any
@@ -9,9 +8,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayesfish.errors import AssessmentWarning, InputError, unknown_name
+from bayesfish import errors
+from bayesfish._checked import whole
+from bayesfish.errors import InputError, unknown_name
 from bayesfish.per_recruit import equations
-from bayesfish.recruitment._named_priors import checked_count
 from bayesfish.walleye.parameters import WHOLE, with_defaults
 from bayesfish.walleye.population import Population
 
@@ -122,11 +122,11 @@ def sample_reference_points(
         population that dies out unfished has 0 for all but B_MSY_over_K, which is NaN.
         ``attrs["notes"]`` holds the warnings.
     """
-    given, count = with_defaults(priors), checked_count("draws", draws, 2)
+    given, count = with_defaults(priors), whole("draws", draws, 2)
     uncertain = [name for name, prior in given.items() if not prior.is_fixed]
     if not uncertain:
         raise InputError("every parameter is fixed: give a prior on at least one.")
-    rng = np.random.default_rng(None if seed is None else checked_count("seed", seed, 0))
+    rng = np.random.default_rng(None if seed is None else whole("seed", seed, 0))
     values = pd.DataFrame({name: prior.sample(rng, count) for name, prior in given.items()})
     try:
         populations = [Population(variant, parameters=dict(row)) for _, row in values.iterrows()]
@@ -142,7 +142,7 @@ def sample_reference_points(
     }
     notes = [f"In {n} of {count} draws {what}." for what, n in counts.items() if n]
     for note in notes:
-        warnings.warn(note, AssessmentWarning, stacklevel=2)
+        errors.warn(note)
     return xr.Dataset(
         {
             n: (("chain", "draw"), x.to_numpy()[None])

@@ -5,10 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from bayesfish._checked import not_negative, positive, whole
 from bayesfish.data import Stock
 from bayesfish.errors import InputError
-from bayesfish.recruitment._named_priors import checked_count
-from bayesfish.recruitment._series import not_negative, positive
 from bayesfish.walleye.population import Population
 
 CATCHABILITY = 0.001
@@ -68,13 +67,13 @@ def simulate_stock(
     ]
     if any(number.size > 1 for number in numbers):
         raise InputError("q, catch_sd and effort_sd are single numbers.")
-    rng = np.random.default_rng(None if seed is None else checked_count("seed", seed, 0))
+    rng = np.random.default_rng(None if seed is None else whole("seed", seed, 0))
     points = population.reference_points()
     if points.isna().any():
         raise InputError("this population's yield still rises at F = 3, so it has no true MSY.")
 
     history = population.simulate(q * effort, start="unfished")
-    history.index += checked_count("first_year", first_year, 1) - 1
+    history.index += whole("first_year", first_year, 1) - 1
     history["B_over_B_MSY"] = history["start_biomass"] / population._start_biomass_at_MSY
     history["F_over_F_MSY"] = history["F"] / points["F_MSY"]
     status = history[["B_over_B_MSY", "F_over_F_MSY"]].iloc[-1]

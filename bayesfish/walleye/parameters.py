@@ -8,8 +8,8 @@ import pandas as pd
 
 from bayesfish.errors import InputError
 from bayesfish.priors import Prior
+from bayesfish.priors.named import read_priors
 from bayesfish.priors.sets import shipped_folder
-from bayesfish.recruitment._named_priors import read_priors
 
 DAYS = 365
 WHOLE = ("maturity_age", "oldest_age", "spawning_day", "incubation_days")

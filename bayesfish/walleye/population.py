@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import minimize_scalar
 
+from bayesfish._checked import not_negative, whole
 from bayesfish.errors import InputError, unknown_name
-from bayesfish.recruitment._named_priors import checked_count
-from bayesfish.recruitment._series import not_negative
 from bayesfish.walleye import daily
 from bayesfish.walleye.daily import BIOMASS, EGGS, OUTPUTS, START_BIOMASS, YIELD
 from bayesfish.walleye.parameters import DAYS, checked, with_defaults
@@ -88,7 +87,7 @@ class Population:
         """
         rates = not_negative("F", F)
         if np.ndim(F) == 0:
-            rates = np.repeat(rates, checked_count("years", 100 if years is None else years, 1))
+            rates = np.repeat(rates, whole("years", 100 if years is None else years, 1))
         elif years not in (None, len(rates)):
             raise InputError(f"F has {len(rates)} values, but years is {years}.")
         if start == "larvae":

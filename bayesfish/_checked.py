@@ -1,10 +1,32 @@
-"""Checking numbers that are given as a plain list."""
+"""Refusing numbers that make no sense."""
 
+import math
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
 from bayesfish.errors import InputError
+
+
+def amount(name: str, value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) < math.inf:
+        raise InputError(f"{name} must be a finite number, 0 or more; got {value!r}.")
+    return float(value)
+
+
+def probability(value: Any) -> float:
+    if not isinstance(value, Real) or not 0 < float(value) < 1:
+        raise InputError(f"probability must lie between 0 and 1, such as 0.6; got {value!r}.")
+    return float(value)
+
+
+def whole(name: str, value: Any, lowest: int, highest: float = math.inf) -> int:
+    is_whole = isinstance(value, Integral) and not isinstance(value, bool)
+    if not is_whole or not lowest <= int(value) <= highest:
+        span = f", {lowest} or more" if math.isinf(highest) else f" from {lowest} to {highest}"
+        raise InputError(f"{name} must be a whole number{span}; got {value!r}.")
+    return int(value)
 
 
 def as_series(name: str, given: Any) -> np.ndarray:

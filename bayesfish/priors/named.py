@@ -3,17 +3,14 @@
 import math
 import os
 from collections.abc import Collection, Mapping
-from dataclasses import replace
-from numbers import Integral
 from pathlib import Path
 from typing import Any
 
 from bayesfish.errors import InputError, unknown_name
-from bayesfish.priors import Prior
-from bayesfish.priors.sets import read_toml
+from bayesfish.priors.prior import Prior
+from bayesfish.priors.sets import of_own_parameter, read_toml
 
 _ABOUT = ("description", "source")
-_TAIL = {"Normal": 10.0, "StudentT": 200.0}
 
 
 def read_priors(
@@ -51,16 +48,4 @@ def _checked(prior: Prior, name: str, signed: bool) -> Prior:
         raise InputError("a flat prior needs lower and upper.")
     if not signed:
         return prior._within(0.0, math.inf)
-    if prior.lower is None and prior.family in _TAIL:
-        # A prior with no lower bound is cut at 0, so give it one far out in its tail.
-        mu, sigma = prior.parameters[-2:]
-        prior = replace(prior, lower=mu - _TAIL[prior.family] * sigma)
-    if not prior.is_fixed and prior._limits[0] >= prior._limits[1]:
-        raise InputError(f"{prior} leaves no room within its bounds.")
-    return prior
-
-
-def checked_count(name: str, value: Any, least: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or value < least:
-        raise InputError(f"{name} must be a whole number, {least} or more; got {value!r}.")
-    return int(value)
+    return of_own_parameter(prior)

@@ -1,6 +1,5 @@
 """What the small curve fits share: a PyMC model of y against x, and its result."""
 
-import warnings
 from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any, Self
@@ -9,8 +8,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayesfish import _summary
-from bayesfish.errors import AssessmentWarning, InputError
+from bayesfish import _summary, errors
+from bayesfish.errors import InputError
 from bayesfish.math import Array
 from bayesfish.observation import Observation
 from bayesfish.priors import Prior
@@ -105,7 +104,7 @@ class Regression:
 
     def _caution(self, note: str) -> None:
         self.notes = (*self.notes, note)
-        warnings.warn(note, AssessmentWarning, stacklevel=3)
+        errors.warn(note)
 
     def _log_density(self, p: Mapping[str, Array]) -> Array:
         expected = self._log_curve(self._x, p)
