@@ -19,7 +19,8 @@ _COMMANDS = ("assess", "batch", "compare", "report", "project", "data", "priors"
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="bayesfish",
-        description="Bayesian fish stock assessment. Try: bayesfish assess --example albacore --out out",
+        description="Bayesian fish stock assessment. "
+        "Try: bayesfish assess --example albacore --out out",
         epilog="Exit status: 0 done; 2 bad input, nothing written; 3 finished but not converged.",
     )
     parser.add_argument("--version", action="version", version=f"bayesfish {__version__}")

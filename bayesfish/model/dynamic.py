@@ -96,11 +96,15 @@ class DynamicProblem(Problem):
         per_effort = observations.value / np.where(observations.is_yield, effort, 1.0)
         bounds = observations.bounds()
         level = np.add.reduceat(np.log(per_effort), bounds[:-1]) / np.diff(bounds)
+        leads = leader == np.arange(len(leader))
         centred = flat & ((leader > 0) | (not self.by_effort)) & (model.process is None)
         self.data |= {
             "q_flat": flat * 1.0,
             "q_level": flat * level[leader],
-            "q_tilt": (flat & in_q & (leader == np.arange(len(leader)))) * 1.0,
+            "q_leads": leads * 1.0,
+            "q_tilt": (flat & in_q & leads) * 1.0,
+            "q_known_variance": xp.sums_between(self.data["known_variance"], bounds)
+            / np.diff(bounds),
             # Neither the q that drives the dynamics nor one that anchors them can depend on them.
             "q_centring": centred / np.diff(bounds)[leader],
             "q_leader": leader,
@@ -138,8 +142,14 @@ class DynamicProblem(Problem):
         """All parameters. A flat q is complete only after ``centre_q``."""
         p = curve.completed(self.model.production, self.space.values(raw, data), self.reference)
         if "q" in p:
-            p["q"] = p["q"] * xp.exp(data["q_level"] - data["q_flat"] * xp.log(p["K"]))
+            level = xp.log(p["q"]) * self.level_spread(p, data) + data["q_level"]
+            p["q"] = xp.exp(level - data["q_flat"] * xp.log(p["K"]))
         return p
+
+    def level_spread(self, p: Parameters, data: Data) -> Array:
+        """A centred level is sampled in standard errors, or a short series would make a funnel."""
+        variance = (data["q_known_variance"] + p["sigma_index"] ** 2)[data["q_leader"]]
+        return xp.sqrt(xp.where(data["q_centring"] > 0, variance * data["q_centring"], 1.0))
 
     def centre_q(self, q: Array, log_depletion: Array, data: Data) -> Array:
         """Measure each flat level from its series' mean log depletion, which decouples the two."""
@@ -261,7 +271,8 @@ class DynamicProblem(Problem):
         for _ in range(8 if self.by_effort else 1):
             gap = np.log(self.data["value"])[:, None] - self.log_expected(state, self.observations)
             mean_gap = xp.sums_between(gap, bounds) / np.diff(bounds)[:, None]
-            raw[flat.raw_name] = raw[flat.raw_name] + mean_gap[flat.members]
+            moves = mean_gap / self.level_spread(state.p, by_draw(self.data))
+            raw[flat.raw_name] = raw[flat.raw_name] + moves[flat.members]
             if self.by_effort and self.data["q_flat"][0]:  # More effort need not bring more yield.
                 raw[flat.raw_name][0] = np.minimum(raw[flat.raw_name][0], 1.5)
             state = self.state(raw, shocks)

@@ -111,6 +111,7 @@ def declare_dynamics(
     if "q" in p:
         at = problem.observed_depletion(path, data)
         p["q"] = problem.centre_q(p["q"], at, data)
+        pm.Potential("q_jacobian", (data["q_leads"] * pt.log(problem.level_spread(p, data))).sum())
         pm.Potential("q_flat_in_q", (data["q_tilt"] * pt.log(p["q"])).sum())
         log_expected = problem.expectation(p, at, driving, data)
     F = pt.concatenate([dynamics.fishing_rate(path, pressure), [np.nan]])

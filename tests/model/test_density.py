@@ -228,3 +228,14 @@ def test_indices_can_share_q_and_variance_or_be_absolute():
 def test_options_that_do_not_suit_the_stock_are_refused(options, stock, message):
     with pytest.raises(bf.InputError, match=message):
         bf.Model(**options).build(stock)
+
+
+def test_a_flat_q_stays_flat_without_process_error():
+    """With the path known, one observation says nothing of sigma, and q is lognormal about it."""
+    stock = bf.Stock(YEARS, CATCH, indices=[bf.Index("once", [2000], [50.0])])
+    model = bf.Model(process=None, priors={"r": 0.4, "K": 100, "initial_depletion": 1})
+    with pytest.warns(bf.AssessmentWarning, match="Without process error"):
+        draws = model.fit(stock, seed=1).posterior
+    sigma, z = draws["sigma_index"], np.log(draws["q"] / 0.5) / draws["sigma_index"]
+    assert [np.log(sigma / 0.15).mean(), z.mean()] == pytest.approx([0, 0], abs=0.08)
+    assert [np.log(sigma).std(), z.std()] == pytest.approx([1, 1], abs=0.06)

@@ -93,7 +93,7 @@ def _yearly(table: Table, what: str, notes: list[str]) -> Series:
         gaps = np.abs(np.append(start[rows], year + 1) - np.append(year, end[rows])) > _ROUNDING
         if gaps.any():
             raise InputError(
-                f"{places[rows[min(gaps.argmax(), len(rows) - 1)]]}: the intervals of the {what} "
+                f"{places[rows[min(int(gaps.argmax()), len(rows) - 1)]]}: the intervals of the {what} "
                 f"must cover {year} exactly once, from {year} to {year + 1}. Complete them, or "
                 "leave the year out with --years."
             )
