@@ -1,6 +1,6 @@
 """Assess the 400 stocks of CMSY++ (Froese et al.) and report time, memory and convergence.
 
-python benchmarks/many_stocks.py [--every N] [--workers N] [--out DIR]
+python benchmarks/many_stocks.py [--every N] [--with-index] [--workers N] [--out DIR]
 """
 
 import argparse
@@ -18,6 +18,7 @@ import pandas as pd
 import psutil
 
 import bayesfish as bf
+from bayesfish.data.read import stock_readers
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data" / "many"
 INFORMATIVE_YEARS = 10
@@ -72,6 +73,9 @@ def report(summary: pd.DataFrame, seconds: float, memory: np.ndarray, workers: i
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--every", type=int, default=1, metavar="N", help="only every Nth stock")
+    parser.add_argument(
+        "--with-index", action="store_true", help="only stocks with ten or more index years"
+    )
     parser.add_argument("--workers", type=int, default=2, metavar="N")
     parser.add_argument("--out", type=Path, metavar="DIR", help="keep the results in a new folder")
     args = parser.parse_args()
@@ -81,6 +85,13 @@ def main() -> None:
         parser.error(f"{args.out} exists, and a resumed run would not measure the time")
     # The catch file holds a few more stocks than the ID file lists.
     names = pd.read_csv(DATA / "cmsy-id.csv", encoding_errors="replace")["Stock"].tolist()
+
+    if args.with_index:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", bf.AssessmentWarning)
+            stocks = {name: read() for name, read in stock_readers([DATA], stock=names).items()}
+        names = [n for n in names if sum(map(len, stocks[n].indices)) >= INFORMATIVE_YEARS]
+        print(f"{len(names)} stocks have {INFORMATIVE_YEARS} or more index years.", flush=True)
 
     samples: list[tuple[float, float]] = []
     stop = threading.Event()
