@@ -3,6 +3,7 @@
 Python 3.11 resolves the older pair. When it is dropped, so is this module.
 """
 
+import logging
 import warnings
 from collections.abc import Mapping
 from importlib.metadata import version
@@ -11,6 +12,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+# PyTensor 2 warns that it will be slow without a C compiler, which bayesfish never uses.
+logging.getLogger("pytensor.configdefaults").addFilter(
+    lambda record: not record.getMessage().startswith("g++ not")
+)
 with warnings.catch_warnings():
     # ArviZ 0.23 announces its successor once a day, which Python 3.11 cannot install.
     warnings.filterwarnings("ignore", r"\s*ArviZ is undergoing", FutureWarning)
