@@ -92,8 +92,9 @@ def _yearly(table: Table, what: str, notes: list[str]) -> Series:
         rows = rows[np.argsort(start[rows])]
         gaps = np.abs(np.append(start[rows], year + 1) - np.append(year, end[rows])) > _ROUNDING
         if gaps.any():
+            place = places[rows[min(int(gaps.argmax()), len(rows) - 1)]]
             raise InputError(
-                f"{places[rows[min(int(gaps.argmax()), len(rows) - 1)]]}: the intervals of the {what} "
+                f"{place}: the intervals of the {what} "
                 f"must cover {year} exactly once, from {year} to {year + 1}. Complete them, or "
                 "leave the year out with --years."
             )
