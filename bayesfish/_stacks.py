@@ -6,7 +6,6 @@ Python 3.11 resolves the older pair. When it is dropped, so is this module.
 import logging
 import warnings
 from collections.abc import Mapping
-from importlib.metadata import version
 from typing import Any
 
 import numpy as np
@@ -20,16 +19,9 @@ with warnings.catch_warnings():
     # ArviZ 0.23 announces its successor once a day, which Python 3.11 cannot install.
     warnings.filterwarnings("ignore", r"\s*ArviZ is undergoing", FutureWarning)
     import arviz as az
-    import nutpie as nutpie
     import pymc as pymc
 
 OLD_ARVIZ = az.__version__.startswith("0.")
-
-
-def low_rank_option() -> dict[str, Any]:
-    if tuple(int(part) for part in version("nutpie").split(".")[:3]) <= (0, 16, 8):
-        return {"low_rank_modified_mass_matrix": True}
-    return {"adaptation": "low_rank"}
 
 
 def inference_data(groups: Mapping[str, xr.Dataset]) -> Any:

@@ -67,9 +67,8 @@ def logrel(x: Array) -> Array:
 
 def positive(x: Array, knee: float = 0.02) -> Array:
     """``x`` itself above the knee; below it, a smooth descent to half the knee."""
-    floored = maximum(x, knee)
-    below = floored - x
-    return floored - below / (1 + below * (2 / knee))
+    below = maximum(knee - x, 0.0)
+    return maximum(x, knee) - below / (1 + below * (2 / knee))
 
 
 def concatenate(parts: Sequence[Array]) -> Array:
@@ -78,6 +77,13 @@ def concatenate(parts: Sequence[Array]) -> Array:
         return _library(*parts).concatenate(list(parts))
     draws = np.broadcast_shapes(*(part.shape[1:] for part in parts))
     return np.concatenate([np.broadcast_to(part, (len(part), *draws)) for part in parts])
+
+
+def stack(parts: Sequence[Array]) -> Array:
+    """Join along a new first axis, broadcasting the draws."""
+    if is_symbolic(*parts):
+        return _library(*parts).stack(list(parts))
+    return np.stack(np.broadcast_arrays(*parts))
 
 
 def sums_between(x: Array, bounds: Array) -> Array:

@@ -40,9 +40,7 @@ def execute(notebook: NotebookNode, folder: str) -> None:
 
 
 def is_progress_bar(output: NotebookNode) -> bool:
-    """The sampler shows a style sheet and then a table of chains, both of its own HTML class."""
-    html = output.get("data", {}).get("text/html", "")
-    return ".nutpie" in html or 'class="nutpie"' in html
+    return output.get("name") == "stderr" and not output["text"].strip()
 
 
 def store(notebook: NotebookNode, path: Path, folder: str) -> None:

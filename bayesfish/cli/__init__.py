@@ -1,6 +1,8 @@
 """The ``bayesfish`` command: parse arguments, call the library, print."""
 
 import argparse
+import atexit
+import gc
 import importlib
 import os
 import sys
@@ -38,6 +40,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     argv : sequence of str, optional
         The arguments; by default those of the process.
     """
+    if argv is None:  # The process is ours. Sweeping PyMC's many objects would take a second.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     arguments = _parser().parse_args(argv)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # A console's code page may lack some characters.

@@ -19,9 +19,9 @@ from bayesfish.fit.causes import likely_causes
 from bayesfish.fit.result import Fit
 from bayesfish.model.problem import Problem
 from bayesfish.sampling import escalation
+from bayesfish.sampling.chains import CHAINS
 from bayesfish.sampling.convergence import Convergence
 from bayesfish.sampling.density import Density
-from bayesfish.sampling.nuts import CHAINS
 
 
 def fit_problem(
@@ -38,6 +38,7 @@ def fit_problem(
     if not problem.free:
         raise InputError("every parameter is fixed, so there is nothing to estimate.")
     borrowed, lender_notes = _borrowed(problem, seed=seed, draws=draws, progress=progress)
+    problem = copy.copy(problem)  # Tuning recentres it.
     density = Density(problem)
 
     def posterior_of(points: np.ndarray) -> xr.Dataset:

@@ -21,7 +21,7 @@ _RECORD = "bayesfish"
 
 @functools.cache
 def versions() -> dict[str, str]:
-    libraries = ("pymc", "pytensor", "nutpie", "numba", "arviz", "numpy", "xarray")
+    libraries = ("pymc", "pytensor", "numba", "arviz", "numpy", "xarray")
     own = {"bayesfish": __version__, "python": platform.python_version()}
     return own | {name: version(name) for name in libraries}
 

@@ -78,9 +78,7 @@ class DynamicProblem(Problem):
             self._add_series_parameters()
         self._add_depletion_priors()
         if model.process is not None:
-            has_centre = self.data["depletion_prior"][1] > 0
-            rows = self.data["depletion_row"][has_centre]
-            self.data |= smoothing.data(self.observations, self.years, rows)
+            self.data |= smoothing.data(self.observations, self.years, self.data)
 
     def _add_series_parameters(self) -> None:
         model, observations = self.model, self.observations
@@ -184,19 +182,34 @@ class DynamicProblem(Problem):
             first, deviations = first + every[0], every[1:]
         return self.dynamics.run(first, pressure, p, deviations)[:: self.model.steps]
 
+    def _deviations(self, yearly: Array, p: Parameters, pressure: Array) -> Array:
+        first = yearly[:1] - xp.log(p["initial_depletion"])
+        return xp.concatenate([first, self.dynamics.between(yearly, pressure, p).deviations])
+
     def path_log_density(self, yearly: Array, p: Parameters, pressure: Array) -> Array:
         """The density of what ``forward`` draws, from the same step applied to all years."""
         assert self.model.process is not None
-        first = yearly[:1] - xp.log(p["initial_depletion"])
-        later = self.dynamics.between(yearly, pressure, p).deviations
-        return self.model.process._log_density(xp.concatenate([first, later]), p)
+        return self.model.process._log_density(self._deviations(yearly, p, pressure), p)
+
+    def _blend(self, p: Parameters, driving: Array, data: Data) -> smoothing.Blend:
+        unfished = self.expectation(p, 0.0, driving, data) if "q" in p else None
+        return smoothing.blend(unfished, self.dynamics, self.dynamics.pressure(driving, p), p, data)
 
     def smoothed(self, z: Array, p: Parameters, driving: Array, data: Data) -> tuple[Array, Array]:
         """Yearly log depletion from the sampler's coordinates, and the log Jacobian."""
-        unfished = self.expectation(p, 0.0, driving, data) if "q" in p else None
-        anchor, spread = smoothing.anchors(unfished, p, data)
-        pressure = self.dynamics.pressure(driving, p)
-        return smoothing.states(z, anchor, spread, data["pinned"], self.dynamics, pressure, p)
+        blend, pressure = self._blend(p, driving, data), self.dynamics.pressure(driving, p)
+        yearly = smoothing.states(z, blend, self.dynamics, pressure, p)
+        return yearly, xp.log(blend.scale).sum(axis=0)
+
+    def recentre(self, raw: Data) -> dict[str, np.ndarray]:
+        if "log_depletion" not in raw:
+            return {}
+        state = self.state(raw)
+        p, yearly = state.p, state.log_depletion
+        self.data = self.data | {"usual_state": yearly.mean(axis=1)}
+        prediction = yearly - self._deviations(yearly, p, self.dynamics.pressure(state.forcing, p))
+        blend = self._blend(p, state.forcing, by_draw(self.data))
+        return {"log_depletion": smoothing.coordinates(yearly, prediction, blend)}
 
     def declare(self, data: Data, raw: Data) -> Any:
         from bayesfish.model.graph import declare_dynamics

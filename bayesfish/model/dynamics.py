@@ -16,6 +16,7 @@ from bayesfish.production import Production
 _EXTINCT = -30.0
 _SHORTFALL_SD = 0.05
 _HIGHEST_F = 10.0
+_NUDGE = 0.01
 
 
 class Path(NamedTuple):
@@ -41,6 +42,14 @@ class Year(NamedTuple):
     log_mean: np.ndarray
 
 
+class Link(NamedTuple):
+    """A year's step made linear about a state x: start · (now − x) = gap + end · (next − x)."""
+
+    start: Array
+    gap: Array
+    end: Array
+
+
 class Dynamics:
     """Steps under a fishing pressure, whose meaning a subclass sets."""
 
@@ -57,6 +66,14 @@ class Dynamics:
 
     def fishing_rate(self, path: Path, pressure: Array) -> Array:
         raise NotImplementedError
+
+    def link(self, state: Array, pressure: Array, p: Parameters) -> Link:
+        """The step near a stock that stays at ``state``. Only the sampler's speed rests on it."""
+        raise NotImplementedError
+
+    def _growth_and_slope(self, state: Array, p: Parameters) -> tuple[Array, Array]:
+        growth = self.production._growth(state, p)
+        return growth, (self.production._growth(state + _NUDGE, p) - growth) / _NUDGE
 
     def shortfall(self, path: Path, pressure: Array, p: Parameters) -> Array:
         """By step, the catch that was not there to take, over the biomass that was."""
@@ -170,6 +187,15 @@ class CatchDriven(Dynamics):
     def fishing_rate(self, path: Path, pressure: Array) -> Array:
         return pressure / self._yearly_mean(xp.exp(path.before))
 
+    def link(self, state: Array, pressure: Array, p: Parameters) -> Link:
+        growth, slope = self._growth_and_slope(state, p)
+        removal = pressure / xp.exp(state)
+        if self.steps > 1:
+            return _continuous_link(growth - removal, slope + removal)
+        # With the catch on the side of the year's end, no catch is too large to take.
+        grown, needed = xp.positive(1 + growth), 1 + removal
+        return Link(1 + slope / grown, xp.log(needed / grown), 1 / needed)
+
     def shortfall(self, path: Path, pressure: Array, p: Parameters) -> Array:
         left = self._left(self._grown(path.before, p), self.each_step(pressure))
         return xp.positive(left) - left
@@ -209,6 +235,10 @@ class EffortDriven(Dynamics):
     def fishing_rate(self, path: Path, pressure: Array) -> Array:
         return pressure
 
+    def link(self, state: Array, pressure: Array, p: Parameters) -> Link:
+        growth, slope = self._growth_and_slope(state, p)
+        return _continuous_link(growth - pressure, slope)
+
     def advance(
         self,
         history: Array,
@@ -232,6 +262,12 @@ class EffortDriven(Dynamics):
             enough = fish(middle).catch >= catch
             low, high = np.where(enough, low, middle), np.where(enough, middle, high)
         return fish(low)
+
+
+def _continuous_link(rate: Array, slope: Array) -> Link:
+    """Of dx/dt = rate + slope · x. Both sides are divided by 1 + exp(slope), to stay finite."""
+    end = 1 / (1 + xp.exp(xp.minimum(slope, 30.0)))
+    return Link(1 - end, -rate / xp.sqrt(4 + slope**2 * (2 / 3)), end)
 
 
 def shortfall_penalty(shortfall: Array) -> Array:

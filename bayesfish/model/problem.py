@@ -143,6 +143,10 @@ class Problem:
     def starting_points(self, rng: np.random.Generator, n: int) -> dict[str, np.ndarray]:
         return self.space.draw(rng, n)
 
+    def recentre(self, raw: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+        """Suit the sampler's coordinates to these draws; give those variables that then change."""
+        return {}
+
     def prior_state(self, rng: np.random.Generator, n: int) -> State:
         """Draws from the priors on the parameters, run through the model."""
         return self.state(self.space.draw(rng, n))

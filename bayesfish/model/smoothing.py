@@ -2,18 +2,18 @@
 
 Sampling the log states themselves leaves a funnel as either error shrinks: small process error
 ties them to the dynamics, and small observation error ties them to the indices. Sampling the
-process errors instead lets an early one move, or collapse, the whole path. So each state is a
-blend, as in a Kalman filter:
+process errors instead lets an early one move, or collapse, the whole path. So each state is drawn
+much as a Kalman smoother would draw it:
 
-    state = (1 − gain) · prediction + gain · (anchor + spread · z)
+    state = kept · prediction + (1 − kept) · centre + scale · z
 
-The prediction is the model's step from the state before. The anchor is the log depletion that
-the year's indices point to, and the spread is its error. The gain follows the filter's
-steady one for those two errors, so the variance of z changes little with their sizes.
-After the last index or prior nothing pins the path, and z is simply the process error.
+The prediction is the model's own step from the state before. The centre is where this year's and
+all later indices and priors would put the state, found by a filter that runs back through the
+years. Were the model linear and normal, z would be standard normal whatever the parameters.
 """
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,69 +22,105 @@ from bayesfish.math import Array, Parameters
 from bayesfish.model.dynamics import Dynamics
 from bayesfish.model.observations import Observations, total_sd
 
-_UNOBSERVED_SPREAD = 0.3
-_CAUTION = 0.3
-"""Below 1 it raises the gain. On real stocks 1 diverged often, and 0 mixed slowly."""
+_USUAL_PRECISION = 2.5
+"""A weak pull of each state to its usual value, which keeps the filter on the right branch."""
+_FIRST_GUESS = -0.5
+"""The usual log depletion, until tuning has shown better."""
 _YEARLY_CHANGE = 0.1
 """Roughly how far log biomass moves in a year; it blurs an index taken between two states."""
 
 
+class Blend(NamedTuple):
+    """By year, state = kept · prediction + shift + scale · z."""
+
+    kept: Array
+    shift: Array
+    scale: Array
+
+
 def data(
-    observations: Observations, years: np.ndarray, prior_rows: np.ndarray
+    observations: Observations, years: np.ndarray, priors: Mapping[str, np.ndarray]
 ) -> dict[str, np.ndarray]:
-    """Assign each observation to its nearest state. ``prior_rows`` have a depletion prior."""
+    """Assign each observation to its nearest state, and total the priors on each state."""
     time = observations.year - years[0] + observations.timing
     nearest = np.ceil(time - 0.5).astype(np.int64)
     order = np.argsort(nearest, kind="stable")
-    bounds = np.searchsorted(nearest[order], np.arange(len(years) + 1))
+    rows, (centre, tightness) = priors["depletion_row"], priors["depletion_prior"][:2]
     return {
         "anchor_order": order,
-        "anchor_bounds": bounds,
+        "anchor_bounds": np.searchsorted(nearest[order], np.arange(len(years) + 1)),
         "anchor_distance": np.abs(time - nearest),
-        "pinned": (np.arange(len(years)) <= np.append(nearest, prior_rows).max(initial=0)) * 1.0,
-        "unanchored": (np.diff(bounds) == 0) * 1.0,
+        "anchor_precision": np.bincount(rows, tightness**2, len(years)) + _USUAL_PRECISION,
+        "anchor_pull": np.bincount(rows, centre * tightness**2, len(years)) * 1.0,
+        "usual_state": np.full(len(years), _FIRST_GUESS),
     }
 
 
-def anchors(
+def blend(
+    log_unfished: Array | None,
+    dynamics: Dynamics,
+    pressure: Array,
+    p: Parameters,
+    data: Mapping[str, Array],
+) -> Blend:
+    """``log_unfished`` is each observation's expected log value at depletion 1."""
+    centre, variance = _looking_ahead(*_anchors(log_unfished, p, data), dynamics, pressure, p)
+    kept = variance / (variance + p["sigma_process"] ** 2)
+    return Blend(kept, (1 - kept) * centre, p["sigma_process"] * xp.sqrt(kept))
+
+
+def _anchors(
     log_unfished: Array | None, p: Parameters, data: Mapping[str, Array]
 ) -> tuple[Array, Array]:
-    """Anchor and spread by year, given each observation's expected log value at depletion 1."""
-    precision = data["unanchored"] / _UNOBSERVED_SPREAD**2
+    """What each year says of its own state: a precision, and that times the value it points to."""
+    precision = data["anchor_precision"]
+    pull = data["anchor_pull"] + _USUAL_PRECISION * data["usual_state"]
     if log_unfished is None:
-        return 0 * precision, xp.sqrt(1 / precision)
+        return precision, pull
 
     def by_year(values: Array) -> Array:
         return xp.sums_between(values[data["anchor_order"]], data["anchor_bounds"])
 
     blur = data["anchor_distance"] * (p["sigma_process"] ** 2 + _YEARLY_CHANGE**2)
     weight = 1 / (total_sd(p["sigma_index"], data) ** 2 + blur)
-    precision = precision + by_year(weight)
-    anchor = by_year(weight * (xp.log(data["value"]) - log_unfished)) / precision
-    return anchor, xp.sqrt(1 / precision)
+    seen = xp.log(data["value"]) - log_unfished
+    return precision + by_year(weight), pull + by_year(weight * seen)
 
 
-def states(
-    z: Array,
-    anchor: Array,
-    spread: Array,
-    pinned: Array,
-    dynamics: Dynamics,
-    pressure: Array,
-    p: Parameters,
+def _looking_ahead(
+    precision: Array, pull: Array, dynamics: Dynamics, pressure: Array, p: Parameters
 ) -> tuple[Array, Array]:
-    """Log depletion by year, and the log Jacobian of the change from ``z``."""
-    sigma = p["sigma_process"]
-    gain = pinned * 2 / (1 + xp.sqrt(1 + (2 * _CAUTION * spread / sigma) ** 2))
-    scale = gain * spread + (1 - pinned) * sigma
-    shift = gain * anchor + scale * z
+    """Centre and variance of each state, as that year and all later ones would have it."""
+
+    def step(pressure: Array, precision: Array, pull: Array, states: Array, p: Parameters) -> Array:
+        centre, variance = states[0][0], states[0][1]
+        start, gap, end = dynamics.link(centre, pressure, p)
+        weight = start / ((variance + p["sigma_process"] ** 2) * end**2)
+        variance = 1 / (weight * start + precision)
+        return xp.stack([centre + variance * (weight * gap + pull - precision * centre), variance])
+
+    by_draw = xp.zeros_like(p["sigma_process"])
+    last = xp.stack([pull[-1] / precision[-1] + by_draw, 1 / precision[-1]])[None]
+    known = {**dynamics.curve_parameters(p), "sigma_process": p["sigma_process"]}
+    sequences = [pressure[::-1], precision[-2::-1], pull[-2::-1]]
+    found = xp.concatenate([last, xp.scan(step, last, known, sequences=sequences)])[::-1]
+    return found[:, 0], found[:, 1]
+
+
+def states(z: Array, blend: Blend, dynamics: Dynamics, pressure: Array, p: Parameters) -> Array:
+    """Log depletion by year."""
+    kept, shift = blend.kept, blend.shift + blend.scale * z
 
     def step(pressure: Array, kept: Array, shift: Array, states: Array, p: Parameters) -> Array:
         return kept * dynamics.through_year(states, pressure, p)[-1] + shift
 
-    kept = 1 - gain
     first = kept[0] * xp.log(p["initial_depletion"]) + shift[0]
     history = xp.outer(np.ones(dynamics.lags[0]), first)
     curve, sequences = dynamics.curve_parameters(p), [pressure, kept[1:], shift[1:]]
     later = xp.scan(step, history, curve, sequences=sequences, lags=dynamics.lags)
-    return xp.concatenate([history[:1], later]), xp.log(scale).sum(axis=0)
+    return xp.concatenate([history[:1], later])
+
+
+def coordinates(yearly: Array, prediction: Array, blend: Blend) -> Array:
+    """The inverse of ``states``."""
+    return (yearly - blend.kept * prediction - blend.shift) / blend.scale

@@ -1,1 +1,1 @@
-"""Drawing from a bound model with nutpie, and judging whether the draws can be trusted."""
+"""Drawing from a bound model, and judging whether the draws can be trusted."""

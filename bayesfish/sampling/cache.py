@@ -1,12 +1,13 @@
-"""The compiled kernel on disk, so that only the first process ever compiles it.
+"""The compiled kernels on disk, so that only the first process ever compiles them.
 
-The entry is one file, written atomically: a checksum, the function's name, and machine code.
+An entry is one file, written atomically: a checksum, the function's name, and machine code.
 numba's own cache has no checksum, and would run a damaged entry.
 """
 
 import contextlib
 import functools
 import hashlib
+import importlib
 import os
 import sys
 from pathlib import Path
@@ -21,47 +22,47 @@ from numba.core.runtime import rtsys
 from bayesfish._files import atomic_path
 
 _DIGEST_SIZE = 32
+_SHARED = ("instructions", "layout", "_pointers")
 
 
-class Code(NamedTuple):
+class Function(NamedTuple):
     address: int
     owner: Any
     """Keeps the code alive."""
 
 
 @functools.cache
-def kernel() -> Code:
-    path = _entry()
-    return _fetch(path) or _compile(path)
+def compiled(module: str) -> Function:
+    """The kernel of that module of this package."""
+    path = _entry(module)
+    return _fetch(path) or _compile(module, path)
 
 
-def _entry() -> Path:
+def _entry(module: str) -> Path:
     """The file's name digests everything that the machine code depends on."""
-    sources = [Path(__file__).with_name(f"{name}.py").read_bytes() for name in ("kernel", "tape")]
+    sources = [Path(__file__).with_name(f"{name}.py").read_bytes() for name in (module, *_SHARED)]
     processor = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
     identity = repr((sources, numba.__version__, sys.version, sys.platform, processor))
     folder = os.environ.get("BAYESFISH_CACHE") or platformdirs.user_cache_dir("bayesfish")
-    return Path(folder) / f"kernel-{hashlib.sha256(identity.encode()).hexdigest()[:32]}.bin"
+    return Path(folder) / f"{module}-{hashlib.sha256(identity.encode()).hexdigest()[:32]}.bin"
 
 
 def _checksum(path: Path, body: bytes) -> bytes:
     return hashlib.sha256(path.name.encode() + body).digest()
 
 
-def _compile(path: Path) -> Code:
-    from bayesfish.sampling.kernel import compile_kernel
-
-    function = compile_kernel()
+def _compile(module: str, path: Path) -> Function:
+    function = importlib.import_module(f"{__package__}.{module}").compile_kernel()
     library = function._library
     body = function.native_name.encode() + b"\n"
     body += library.codegen._tm.emit_object(library._final_module)
     # A fit never fails for want of a cache.
     with contextlib.suppress(OSError), atomic_path(path) as temporary:
         temporary.write_bytes(_checksum(path, body) + body)
-    return Code(function.address, function)
+    return Function(function.address, function)
 
 
-def _fetch(path: Path) -> Code | None:
+def _fetch(path: Path) -> Function | None:
     """The entry, or ``None`` if it is absent or damaged."""
     try:
         content = path.read_bytes()
@@ -76,4 +77,4 @@ def _fetch(path: Path) -> Code | None:
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
     engine.add_object_file(llvm.ObjectFileRef.from_data(machine_code))
     engine.finalize_object()
-    return Code(engine.get_function_address(name.decode()), engine)
+    return Function(engine.get_function_address(name.decode()), engine)

@@ -1,4 +1,4 @@
-"""A PyMC model's log density and gradient, as a C function that nutpie can call."""
+"""A PyMC model's log density and gradient, as a C function that the sampler can call."""
 
 import ctypes
 import math
@@ -14,10 +14,24 @@ from bayesfish._stacks import pymc
 from bayesfish.errors import InputError
 from bayesfish.model import graph
 from bayesfish.model.problem import Problem, Variables
-from bayesfish.sampling import cache
+from bayesfish.sampling import cache, native
+from bayesfish.sampling.lowering import Program
 from bayesfish.sampling.tracing import UntraceableError, trace
 
-_C_DENSITY = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_uint64, *[ctypes.c_void_p] * 4)
+_REPAYS_OPTIMISING = 700_000
+_LONGEST_NATIVE = 20_000
+_BY_YEAR = ("log_depletion", "forcing_error")
+_MOST_MAIN = 8
+_C_DENSITY = ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_void_p] * 3)
+
+
+class Evaluator(NamedTuple):
+    """The address of ``density(point, gradient, table)``, and a table for one thread to give it."""
+
+    address: int
+    table: np.ndarray
+    owner: Any
+    """Keeps alive what the addresses point to."""
 
 
 class _Graph(NamedTuple):
@@ -58,57 +72,97 @@ class Density:
         """``source`` is a problem, or any PyMC model with continuous variables."""
         with graph.without_c_compiler():
             is_ours = isinstance(source, Problem)
-            self._graph, data = _graph_of(source) if is_ours else _with_data(source)
+            self._problem: Problem | None = source if is_ours else None
+            self._graph, self._data = _graph_of(source) if is_ours else _with_data(source)
             variables, known = self._graph.inputs, source.free if is_ours else {}
             added = [x.name for x in variables if x.name not in known]
             start = self._graph.model.initial_point(random_seed=0) if added else {}
             self.added_start = {name: start[name][..., None] for name in added}
-            shapes = {x: known.get(x.name, np.shape(start.get(x.name, 0))) for x in variables}
-            self.shapes = {variable.name: shape for variable, shape in shapes.items()}
-            ends = np.cumsum([0, *map(math.prod, shapes.values())]).tolist()
+            self.shapes = {
+                x.name: known.get(x.name, np.shape(start.get(x.name))) for x in variables
+            }
+            ends = np.cumsum([0, *map(math.prod, self.shapes.values())]).tolist()
             self.slices = {name: slice(*ends[i : i + 2]) for i, name in enumerate(self.shapes)}
             self.size = ends[-1]
             try:
-                self._arrays: Any = trace(self._graph.logp, shapes, data)
-                self.code = cache.kernel()
+                self._trace()
             except UntraceableError as error:
                 errors.warn(
                     f"The model uses {error}, which the fast kernel lacks. It is compiled instead, "
                     "which can take minutes."
                 )
-                self._arrays, self.code = [np.empty(0)], self._compiled_by_pytensor()
-        self.table = np.array([(x.ctypes.data, len(x)) for x in self._arrays], np.int64).ravel()
-        self._call = _C_DENSITY(self.code.address)
+                self._problem = None  # Its data are compiled in, so it cannot be recentred.
+                self._load(Program(np.empty(0), np.empty(0)), self._compiled_by_pytensor())
 
-    def _compiled_by_pytensor(self) -> cache.Code:
+    def _trace(self) -> None:
+        shapes = dict(zip(self._graph.inputs, self.shapes.values(), strict=True))
+        self._load(trace(self._graph.logp, shapes, self._data), cache.compiled("kernel"))
+
+    def _load(self, program: Program, function: cache.Function) -> None:
+        self._program, self._function = program, function
+        self._own = self.evaluator()
+
+    def recentred(self, points: np.ndarray) -> np.ndarray:
+        """Change to coordinates that suit these (size, draws) points, and restate the points."""
+        if self._problem is None:
+            return points
+        raw = self.split(points)
+        with np.errstate(all="ignore"):
+            changed = self._problem.recentre(raw)
+        if not changed:
+            return points
+        now = {f"{name}_data": values for name, values in self._problem.data.items()}
+        self._data = {x: now.get(x.name, values) for x, values in self._data.items()}
+        with graph.without_c_compiler():
+            self._trace()
+        return self.join(raw | changed)
+
+    def expect(self, gradients: float) -> None:
+        """Give later evaluators machine code of their own, which so many gradients will repay."""
+        if 0 < len(self._program.codes) <= _LONGEST_NATIVE:
+            kernel, optimise = cache.compiled("kernel"), gradients > _REPAYS_OPTIMISING
+            function = native.compiled(self._program, self.size, kernel, optimise=optimise)
+            self._load(self._program, function)
+
+    def evaluator(self) -> Evaluator:
+        count = len(self._program.codes)
+        room = np.empty(self.size + 3 * count)
+        addresses = (array.ctypes.data for array in (*self._program, room))
+        table = np.array([self.size, count, *addresses], np.int64)
+        return Evaluator(self._function.address, table, (self._function, self._program, room))
+
+    def _compiled_by_pytensor(self) -> cache.Function:
         """The slow road, for users' terms with operations that the kernel lacks."""
         variables, logp = self._graph.inputs, self._graph.logp
         gradient = pymc.pytensorf.gradient(logp, variables)
         function = pymc.pytensorf.compile(variables, [logp, gradient], mode="NUMBA")
         lock = threading.Lock()
 
-        def view(address: int, size: int) -> np.ndarray:
-            return np.ctypeslib.as_array((ctypes.c_double * size).from_address(address))
+        def view(address: int) -> np.ndarray:
+            return np.ctypeslib.as_array((ctypes.c_double * self.size).from_address(address))
 
         @_C_DENSITY
-        def density(size: int, point: int, gradient: int, logp: int, table: int) -> int:
+        def density(point: int, gradient: int, table: int) -> float:
             try:
                 with lock:
-                    values = self.split(view(point, size).copy()).values()
-                    view(logp, 1)[:], view(gradient, size)[:] = function(*values)
-            except Exception:  # ctypes would print it and report success.
-                return 1
-            return 0 if np.isfinite([*view(logp, 1), *view(gradient, size)]).all() else 3
+                    logp, view(gradient)[:] = function(*self.split(view(point).copy()).values())
+            except Exception:  # ctypes would print it and return whatever is in memory.
+                return -math.inf
+            return float(logp) if np.isfinite([logp, *view(gradient)]).all() else -math.inf
 
-        return cache.Code(ctypes.cast(density, ctypes.c_void_p).value or 0, density)
+        return cache.Function(ctypes.cast(density, ctypes.c_void_p).value or 0, density)
 
     def __call__(self, point: np.ndarray) -> tuple[float, np.ndarray]:
         """Log density and gradient; −inf where either is not finite."""
         point = np.ascontiguousarray(point, dtype=float)
-        gradient, logp = np.empty(self.size), np.empty(1)
-        addresses = (array.ctypes.data for array in (point, gradient, logp, self.table))
-        failed = self._call(self.size, *addresses)
-        return -math.inf if failed else float(logp[0]), gradient
+        gradient = np.empty(self.size)
+        addresses = (array.ctypes.data for array in (point, gradient, self._own.table))
+        return _C_DENSITY(self._own.address)(*addresses), gradient
+
+    def main_coordinates(self) -> np.ndarray:
+        """Where the first few parameters lie in the vector; a short vector gives its first."""
+        firsts = [part.start for name, part in self.slices.items() if name not in _BY_YEAR]
+        return np.array(firsts[:_MOST_MAIN], dtype=np.int64)
 
     def join(self, raw: Mapping[str, np.ndarray]) -> np.ndarray:
         """Draws of the variables as a (size, draws) array."""

@@ -1,30 +1,32 @@
 """Sample until the chains converge or the attempts run out. Only the sampler's settings change."""
 
-import sys
+import math
 from collections.abc import Callable, Iterator, Mapping
-from typing import NamedTuple
 
 import numpy as np
 
 from bayesfish.errors import InputError
-from bayesfish.sampling import nuts
+from bayesfish.sampling.chains import CHAINS, Attempt, Chains, OverBudgetError, Run
 from bayesfish.sampling.convergence import Convergence, diagnose
 from bayesfish.sampling.density import Density
+from bayesfish.sampling.progress import Progress
 
 StartingPoints = Callable[[np.random.Generator, int], Mapping[str, np.ndarray]]
 _CANDIDATES = 40
 
 
-class Attempt(NamedTuple):
-    tune: int
-    thin: int
-    target_accept: float
-    maxdepth: int = 8
-
-
-ATTEMPTS = (Attempt(400, 2, 0.94, maxdepth=7), Attempt(600, 4, 0.985), Attempt(1000, 10, 0.998))
-MOST_GRADIENTS_PER_DRAW = 500
-"""An attempt is not made if, at the last one's steps per iteration, it would need more."""
+ATTEMPTS = (
+    Attempt(300, 4, 0.87, maxdepth=7, most_pieces=256),
+    Attempt(150, 16, 0.9),
+    Attempt(150, 64, 0.93),
+)
+"""Each thins less than it says, if that should be enough."""
+MOST_GRADIENTS_PER_DRAW = 1200
+"""Bounds the time: thinning is cut back to this, at the last attempt's pace. An attempt that
+still needs twice as many is abandoned."""
+_WANTED_ESS = 1600
+"""R-hat, taken over many quantities, needs several times the least that is accepted."""
+_WANTED_CORRELATION_TIME = 1.3
 
 
 def attempts(
@@ -35,57 +37,63 @@ def attempts(
     seed: int,
     draws: int,
     progress: bool,
-) -> Iterator[tuple[nuts.Run, Convergence]]:
+) -> Iterator[tuple[Run, Convergence]]:
     """Each run with its verdict, ending at the first that converges.
 
-    ``reported`` turns (size, draws) points into the quantities that are judged.
+    The chains carry on from one attempt to the next. Starting afresh could lose a mode that one
+    of them has found. ``reported`` turns (size, draws) points into the quantities that are judged.
     """
+    rng, shown = np.random.default_rng(seed), Progress(shown=progress)
+    chains = Chains(density, _starts(density, starting_points, rng), rng, shown.advance)
     history: list[dict[str, float]] = []
-    for number, attempt in enumerate(ATTEMPTS):
-        rng = np.random.default_rng([seed, number])
-        run = nuts.run(
-            density,
-            _starts(density, starting_points, rng),
-            seed=int(rng.integers(2**62)),
-            draws=draws,
-            progress=progress,
-            **attempt._asdict(),
-        )
+    thin, pace = 0, 0.0
+    for number, limits in enumerate(ATTEMPTS, 1):
+        name = f"Attempt {number} of at most {len(ATTEMPTS)}"
+        try:
+            shown.begin(f"{name}, tuning", limits.tune)
+            chains.budget = 2 * MOST_GRADIENTS_PER_DRAW * CHAINS * draws if history else math.inf
+            if history:
+                thin = min(thin, limits.thin)
+                chains.retune(limits, gradients=CHAINS * draws * thin * pace)
+            else:
+                wanted = round(chains.tune(limits) / _WANTED_CORRELATION_TIME)
+                thin = min(max(1, wanted), limits.thin)
+            shown.begin(f"{name}, sampling", draws * thin)
+            run = chains.sample(draws, thin)
+        except OverBudgetError:
+            return
+        finally:
+            shown.clear()
         quantities = reported(run.points.reshape(density.size, -1))
-        judged = diagnose({name: x.reshape(nuts.CHAINS, draws) for name, x in quantities.items()})
-        iterations = nuts.CHAINS * draws * attempt.thin
-        record = attempt._asdict() | {"iterations": iterations, "divergences": run.divergences}
+        judged = diagnose({name: x.reshape(CHAINS, draws) for name, x in quantities.items()})
+        iterations = CHAINS * draws * thin
+        record = limits._replace(thin=thin)._asdict() | {
+            "iterations": iterations,
+            "divergences": run.divergences,
+        }
         history = [*history, record]
-        kept_divergent = int(run.stats["diverging"].sum())
-        verdict = Convergence(nuts.CHAINS * draws, kept_divergent, judged, history)
+        verdict = Convergence(CHAINS * draws, int(run.stats["diverging"].sum()), judged, history)
         record |= {"faults": verdict.faults}
         yield run, verdict
-        if verdict.converged or number + 1 == len(ATTEMPTS):
+        ess, pace = min(verdict.min_ess_bulk, verdict.min_ess_tail), run.stats["n_steps"].mean()
+        wanted = math.ceil(thin * max(2.0, _WANTED_ESS / max(ess, 1.0)))
+        last, thin = thin, min(wanted, int(MOST_GRADIENTS_PER_DRAW / pace))
+        if verdict.converged or thin <= last:
             return
-        if ATTEMPTS[number + 1].thin * run.stats["n_steps"].mean() > MOST_GRADIENTS_PER_DRAW:
-            return
-        if progress:
-            print(f"{verdict.faults[0]}; sampling again, more finely.", file=sys.stderr)
 
 
 def _starts(
-    density: Density,
-    starting_points: StartingPoints,
-    rng: np.random.Generator,
-) -> Callable[[int], np.ndarray]:
+    density: Density, starting_points: StartingPoints, rng: np.random.Generator
+) -> np.ndarray:
     """Each chain starts at the best of its own few draws from the priors, so they stay apart."""
     with np.errstate(all="ignore"):
         points = density.join(starting_points(rng, 8 * _CANDIDATES)).T.copy()
     heights = np.array([density(point)[0] for point in points])
-    if not np.isfinite(heights).any():
+    possible = np.flatnonzero(np.isfinite(heights))
+    if not len(possible):
         raise InputError(
             "the data are impossible under every starting value drawn from the priors. Check that "
             "the priors are in the data's units."
         )
-
-    def start(seed: int) -> np.ndarray:
-        possible = np.flatnonzero(np.isfinite(heights))
-        own = np.random.default_rng(seed).choice(possible, _CANDIDATES)
-        return points[own[heights[own].argmax()]].copy()
-
-    return start
+    own = np.resize(possible, (CHAINS, _CANDIDATES))
+    return points[own[np.arange(CHAINS), heights[own].argmax(axis=1)]]

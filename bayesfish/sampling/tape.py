@@ -6,9 +6,6 @@ a tape, any model runs on one small kernel that is compiled once (see ``kernel``
 
 import enum
 import math
-from typing import NamedTuple
-
-import numpy as np
 
 
 class Op(enum.IntEnum):
@@ -34,33 +31,23 @@ class Op(enum.IntEnum):
 _UNDOES = {Op.SUB: Op.ADD, Op.DIV: Op.MUL}
 
 
-class Program(NamedTuple):
-    """Slots hold the inputs, then the constants, then one result for each operation."""
-
-    constants: np.ndarray
-    ops: np.ndarray
-    operands: np.ndarray
-    """Rows of (first slot, second slot)."""
-
-
 class Tape:
     """Records operations on numbered slots. Repeats are shared and identities skipped."""
 
     def __init__(self, inputs: int) -> None:
-        self._inputs = inputs
-        self._depth = [0] * inputs
+        self.inputs = self._length = inputs
         self._constants: dict[float, int] = {}
-        self._value_of: dict[int, float] = {}
-        self._results: dict[tuple[int, int, int], int] = {}
+        self.value_of: dict[int, float] = {}
+        self._results: dict[tuple[Op, int, int], int] = {}
         self._origin: dict[int, tuple[Op, int, int]] = {}
         self.zero, self.one = self.constant(0.0), self.constant(1.0)
 
     def constant(self, value: float) -> int:
         value = math.nan if math.isnan(value) else float(value)
         if value not in self._constants:
-            self._constants[value] = len(self._depth)
-            self._value_of[len(self._depth)] = value
-            self._depth.append(0)
+            self._constants[value] = self._length
+            self.value_of[self._length] = value
+            self._length += 1
         return self._constants[value]
 
     def record(self, op: Op, a: int, b: int) -> int:
@@ -72,8 +59,8 @@ class Tape:
                 return a + b - neutral
             if op is Op.MUL and self.zero in (a, b):
                 return self.zero
-        elif op is Op.KEEP and a in self._value_of:
-            return b if self._value_of[a] else self.zero
+        elif op is Op.KEEP and a in self.value_of:
+            return b if self.value_of[a] else self.zero
         elif (op is Op.SUB and b == self.zero) or (op in (Op.DIV, Op.POW) and b == self.one):
             return a
         elif op is Op.SUB and a == b:
@@ -85,31 +72,21 @@ class Tape:
             and b in made[1:]
         ):
             return made[1] + made[2] - b
-        elif op is Op.DIV and self._value_of.get(b):
-            return self.record(Op.MUL, a, self.constant(1 / self._value_of[b]))
-        elif op is Op.POW and self._value_of.get(b) == 2:
+        elif op is Op.DIV and self.value_of.get(b):
+            return self.record(Op.MUL, a, self.constant(1 / self.value_of[b]))
+        elif op is Op.POW and self.value_of.get(b) == 2:
             return self.record(Op.MUL, a, a)
-        slot = self._results.setdefault((op, a, b), len(self._depth))
-        if slot == len(self._depth):
+        slot = self._results.setdefault((op, a, b), self._length)
+        if slot == self._length:
             self._origin[slot] = (op, a, b)
-            self._depth.append(1 + max(self._depth[a], self._depth[b]))
+            self._length += 1
         return slot
 
-    def program(self, output: int) -> Program:
-        """The operations that ``output`` needs, ordered so that it is the last."""
+    def needed_for(self, output: int) -> list[tuple[Op, int, int, int]]:
+        """Each operation that ``output`` rests on, with its operands and its result, in order."""
         needed, rows = {output}, []
-        for (op, a, b), slot in reversed(self._results.items()):
+        for slot, (op, a, b) in reversed(self._origin.items()):
             if slot in needed:
                 needed.update((a, b))
-                rows.append((self._depth[slot], op, a, b, slot))
-        # Independent operations of one kind come together, which the processor overlaps.
-        _, op, a, b, slot = np.array(sorted(rows)).T
-        constants = sorted(needed & self._value_of.keys())
-        order = np.concatenate([np.arange(self._inputs), constants, slot]).astype(int)
-        renumbered = np.zeros(len(self._depth), dtype=np.uint32)
-        renumbered[order] = np.arange(len(order))
-        return Program(
-            np.array([self._value_of[slot] for slot in constants], dtype=float),
-            op.astype(np.int8),
-            np.column_stack([renumbered[a], renumbered[b]]),
-        )
+                rows.append((op, a, b, slot))
+        return rows[::-1]

@@ -16,7 +16,8 @@ from pytensor.raise_op import CheckAndRaise
 from pytensor.scan.op import Scan
 from pytensor.tensor.elemwise import CAReduce, Elemwise
 
-from bayesfish.sampling.tape import Op, Program, Tape
+from bayesfish.sampling.lowering import Program, program
+from bayesfish.sampling.tape import Op, Tape
 
 # These only move elements about, so PyTensor can apply them to the slot numbers themselves.
 _MOVES = {
@@ -53,7 +54,7 @@ def trace(
         start += math.prod(shape)
     with np.errstate(all="ignore"):
         (result,) = tracer.evaluate(_in_order(tuple(known), (output,)), known, [output])
-    return tracer.tape.program(int(tracer.slots(result)))
+    return program(tracer.tape, int(tracer.slots(result)))
 
 
 @functools.lru_cache(maxsize=64)

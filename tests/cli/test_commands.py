@@ -40,7 +40,7 @@ def test_assess_writes_the_documented_summary(tmp_path, capsys):
 def test_an_unconverged_run_writes_everything_and_exits_3(tmp_path, monkeypatch):
     from bayesfish.sampling import escalation
 
-    monkeypatch.setattr(escalation, "ATTEMPTS", [escalation.Attempt(100, 1, 0.8)] * 2)
+    monkeypatch.setattr(escalation, "ATTEMPTS", [escalation.Attempt(100, n, 0.8) for n in (1, 2)])
     assert (
         main(
             [

@@ -239,3 +239,23 @@ def test_a_flat_q_stays_flat_without_process_error():
     sigma, z = draws["sigma_index"], np.log(draws["q"] / 0.5) / draws["sigma_index"]
     assert [np.log(sigma / 0.15).mean(), z.mean()] == pytest.approx([0, 0], abs=0.08)
     assert [np.log(sigma).std(), z.std()] == pytest.approx([1, 1], abs=0.06)
+
+
+@pytest.mark.parametrize(
+    "model",
+    [bf.Model(process="ar1", catch_sd=0.1), bf.Model("jensen-logistic", process="lognormal")],
+)
+def test_recentring_changes_the_coordinates_but_not_the_biomass_or_its_density(model):
+    problem = model._bind(STOCK)
+    density = Density(problem)
+
+    def meaning(points):
+        paths = problem.state(density.split(points)).log_depletion
+        return paths, [density(x)[0] - log_jacobian(problem, density, x) for x in points.T]
+
+    points = some_points(problem, density)
+    before = meaning(points)
+    moved = density.recentred(points)
+    assert np.abs(moved - points).max() > 0.01
+    for old, new in zip(before, meaning(moved), strict=True):
+        np.testing.assert_allclose(new, old, rtol=1e-6, atol=1e-8)

@@ -1,0 +1,175 @@
+"""Four chains that tune together, and can be carried on for as long as is needed."""
+
+import functools
+import math
+import os
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from bayesfish.sampling import bend, metric
+from bayesfish.sampling.bend import Bend
+from bayesfish.sampling.chain import Chain
+from bayesfish.sampling.density import Density
+from bayesfish.sampling.layout import STATS
+from bayesfish.sampling.metric import Metric
+
+CHAINS = 4
+_WINDOWS = (0.04, 0.04, 0.07, 0.1, 0.2, 0.4)
+"""Shares of the first tuning, after each of which the metric is learnt afresh."""
+_UNSETTLED_WINDOWS, _UNSETTLED_DEPTH = 3, 5
+"""Far from the posterior, long paths are wasted."""
+_LEARNING_RATE = 0.5
+_SECONDS_A_CALL = 0.2
+"""The kernel cannot be interrupted, so it is given about this much work at a time."""
+
+
+class Run(NamedTuple):
+    points: np.ndarray
+    """(size, chain, draw)"""
+    stats: dict[str, np.ndarray]
+    """Each (chain, draw)."""
+    divergences: int
+    """Those of the draws that were thinned out included."""
+
+
+class Attempt(NamedTuple):
+    tune: int
+    thin: int
+    """Iterations for each draw kept."""
+    target_accept: float
+    """For a step taken whole."""
+    maxdepth: int = 8
+    most_pieces: int = 4096
+    """Into which a step may be split."""
+
+
+class OverBudgetError(Exception):
+    """The chains need more gradients than they were allowed."""
+
+
+def usable_cores() -> int:
+    """The cores this process may use; a batch worker limits itself with BAYESFISH_CORES."""
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    limit = os.environ.get("BAYESFISH_CORES", "")
+    return max(1, int(limit)) if limit.isdecimal() else allowed or 1
+
+
+class Chains:
+    """``advanced`` is told of every batch of iterations, to show progress."""
+
+    def __init__(
+        self,
+        density: Density,
+        starts: np.ndarray,
+        rng: np.random.Generator,
+        advanced: Callable[[int], None],
+    ) -> None:
+        pairs = zip(starts, rng.spawn(CHAINS), strict=True)
+        self._chains = [Chain(*pair) for pair in pairs]
+        self._metric = Metric.diagonal(np.ones(density.size))
+        self._density, self._advanced = density, advanced
+        self._bend = Bend.none()
+        self._batch, self._maxdepth = 2, _UNSETTLED_DEPTH
+        self.budget = math.inf
+        """Gradients that may still be taken."""
+        self._sampled = np.empty(0)
+
+    def tune(self, attempt: Attempt) -> float:
+        """Learn the posterior's shape in windows of growing length, and then the step size.
+
+        Gives a rough count of the iterations that one independent draw takes.
+        """
+        self._begin(attempt)
+        windows = [round(share * attempt.tune) for share in _WINDOWS]
+        for number, window in enumerate(windows):
+            self._maxdepth = attempt.maxdepth if number >= _UNSETTLED_WINDOWS else _UNSETTLED_DEPTH
+            visited, *_ = self._iterate(window)
+            self._learn(visited, recentre=number == _UNSETTLED_WINDOWS)
+        later = self._settle_step(attempt.tune - sum(windows))
+        return _correlation_time(np.concatenate([visited, later], axis=1)[:, :, 0])
+
+    def retune(self, attempt: Attempt, gradients: float) -> None:
+        """Learn from the last sample, before one that will take about so many ``gradients``."""
+        self._learn(self._sampled, recentre=True)
+        self._density.expect(gradients)
+        self._begin(attempt)
+        self._settle_step(attempt.tune)
+
+    def _begin(self, attempt: Attempt) -> None:
+        self._maxdepth = attempt.maxdepth
+        self._set(target_accept=attempt.target_accept, most_pieces=attempt.most_pieces)
+        self._set(learning_rate=_LEARNING_RATE)
+
+    def _settle_step(self, iterations: int) -> np.ndarray:
+        visited, stats, _ = self._iterate(iterations)
+        step = np.exp(np.log(stats["step_size"][:, iterations // 4 :]).mean())
+        self._set(step=step, learning_rate=0.0)
+        return visited
+
+    def sample(self, draws: int, thin: int) -> Run:
+        """Keep every ``thin``-th iteration until each chain has ``draws``."""
+        self._sampled, table, divergences = self._iterate(draws * thin, thin)
+        stats = {name: table[name].copy() for name in STATS.names or ()}
+        return Run(self._sampled[:, :, 0].transpose(2, 0, 1).copy(), stats, divergences)
+
+    def _learn(self, visited: np.ndarray, *, recentre: bool) -> None:
+        """Fit the coordinates to these iterations, and carry on from the last of them."""
+        points, gradients = visited[:, :, 0], visited[:, :, 1]
+        if recentre:
+            moved = self._density.recentred(points.reshape(-1, points.shape[2]).T).T
+            gradients = np.reshape([self._density(point)[1] for point in moved], points.shape)
+            points = moved.reshape(points.shape)
+        # Rounding in linear algebra depends on the number of threads, and the draws must not.
+        with _libraries().limit(limits=1, user_api="blas"):
+            self._bend = bend.estimate(points, self._density.main_coordinates())
+            straight = self._bend.straightened(points)
+            slopes = self._bend.straightened_gradients(points, gradients)
+            self._metric = metric.estimate(straight, slopes, self._metric)
+        for chain, last in zip(self._chains, straight[:, -1], strict=True):
+            chain.move_to(last)
+
+    def _set(self, **fields: float) -> None:
+        for chain in self._chains:
+            chain.set(**fields)
+
+    def _iterate(self, count: int, thin: int = 1) -> tuple[np.ndarray, np.ndarray, int]:
+        visited, stats, divergences, done = [], [], 0, 0
+        for chain in self._chains:
+            chain.use(self._density.evaluator())
+        with ThreadPoolExecutor(min(CHAINS, usable_cores())) as pool:
+            while done < count:
+                batch, started = min(self._batch, count - done), time.perf_counter()
+                work = functools.partial(
+                    Chain.iterate,
+                    count=batch,
+                    metric=self._metric,
+                    bend=self._bend,
+                    maxdepth=self._maxdepth,
+                )
+                places, table = map(np.stack, zip(*pool.map(work, self._chains), strict=True))
+                kept = np.flatnonzero((done + np.arange(batch) + 1) % thin == 0)
+                visited.append(places[:, kept])
+                stats.append(table[:, kept])
+                divergences += int(table["diverging"].sum())
+                done += batch
+                self.budget -= float(table["n_steps"].sum())
+                if self.budget < 0:
+                    raise OverBudgetError
+                rate = batch / (time.perf_counter() - started)
+                self._batch = int(np.clip(rate * _SECONDS_A_CALL, 2, 500))
+                self._advanced(batch)
+        return np.concatenate(visited, axis=1), np.concatenate(stats, axis=1), divergences
+
+
+def _correlation_time(points: np.ndarray) -> float:
+    """Iterations for each independent draw of the slowest coordinate, were it autoregressive."""
+    jumps = (np.diff(points, axis=1) ** 2).mean(axis=(0, 1))
+    return float((4 * points.var(axis=(0, 1)) / (jumps + 1e-300)).max() - 1)
+
+
+_libraries = functools.cache(ThreadpoolController)

@@ -1,0 +1,121 @@
+"""The sampler against distributions whose answers are known exactly."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from bayesfish._stacks import az
+from bayesfish._stacks import pymc as pm
+from bayesfish.sampling import escalation, progress
+from bayesfish.sampling.chains import CHAINS, Attempt, Chains
+from bayesfish.sampling.density import Density
+
+
+def sample(model, draws, thin=1, target_accept=0.87):
+    density, rng = Density(model), np.random.default_rng(1)
+    chains = Chains(density, rng.normal(size=(CHAINS, density.size)), rng, lambda count: None)
+    chains.tune(Attempt(300, thin, target_accept))
+    return chains.sample(draws, thin), chains
+
+
+def assert_distributed_as(draws, distribution):
+    """The share below each quantile is right to four of its Monte Carlo errors."""
+    for share in (0.01, 0.1, 0.5, 0.9, 0.99):
+        below = (draws < distribution.ppf(share)) * 1.0
+        ess = float(az.ess(below, method="mean"))
+        assert ess > 400
+        assert below.mean() == pytest.approx(share, abs=4 * np.sqrt(share * (1 - share) / ess))
+
+
+def funnel():
+    with pm.Model() as model:
+        log_variance = pm.Normal("log_variance", 0, 3)
+        pm.Normal("x", 0, pm.math.exp(log_variance / 2), shape=9)
+    return model
+
+
+def test_the_neck_of_neals_funnel_is_reached_without_divergences():
+    run, _ = sample(funnel(), 20_000, thin=10)
+    assert_distributed_as(run.points[0], stats.norm(0, 3))
+    assert run.divergences < 1e-4 * CHAINS * 200_000
+
+
+def test_steps_that_are_mostly_split_keep_the_distribution():
+    with pm.Model() as model:
+        pm.Exponential("x", 1.0, shape=2)
+    run, _ = sample(model, 50_000, target_accept=0.3)
+    assert run.stats["n_steps"].mean() > 2 * 2 ** run.stats["tree_depth"].mean()
+    assert_distributed_as(np.exp(run.points[0]), stats.expon())
+
+
+def test_scales_and_correlations_are_learnt():
+    with pm.Model() as model:
+        shared = pm.Normal("shared", 0, 1, shape=1)
+        scales = np.logspace(-2, 2, 30)
+        pm.Normal("x", shared * scales, 0.05 * scales, shape=30)
+    run, _ = sample(model, 2000)
+    assert run.stats["n_steps"].mean() < 16
+    assert_distributed_as(run.points[-1], stats.norm(0, 100 * np.hypot(1, 0.05)))
+
+
+def test_a_curved_ridge_of_changing_width_is_straightened():
+    with pm.Model() as model:
+        along = pm.Normal("along")
+        pm.Normal("across", 0.5 * along**2, 0.1 * pm.math.exp(0.7 * along))
+    _, chains = sample(model, 1000)
+    chains.retune(Attempt(150, 1, 0.87), gradients=1)
+    run = chains.sample(10_000, 1)
+    along, across = run.points
+    assert run.stats["n_steps"].mean() < 16
+    assert_distributed_as(along, stats.norm())
+    assert_distributed_as((across - 0.5 * along**2) / (0.1 * np.exp(0.7 * along)), stats.norm())
+
+
+def verdicts(model, draws, shown=False):
+    density = Density(model)
+
+    def starts(rng, n):
+        return {name: rng.normal(size=(*shape, n)) for name, shape in density.shapes.items()}
+
+    runs = escalation.attempts(
+        density, starts, lambda x: {"first": x[0]}, seed=1, draws=draws, progress=shown
+    )
+    return [verdict for _, verdict in runs]
+
+
+def test_a_jump_in_the_density_is_reported_as_divergences():
+    with pm.Model() as model:
+        pm.Potential("jump", pm.math.switch(pm.Normal("x") > 1, -5.0, 0.0))
+    assert "of draws diverged" in verdicts(model, 200)[-1].faults[-1]
+
+
+def test_separate_modes_are_never_passed_by_a_later_attempt():
+    with pm.Model() as model:
+        x = pm.Flat("x")
+        pm.Potential("wells", -40 * (x**2 - 1) ** 2)
+    found = verdicts(model, 200)
+    assert len(found) == len(escalation.ATTEMPTS)
+    assert all(verdict.max_rhat > 1.3 for verdict in found)
+
+
+def test_an_attempt_that_overruns_is_abandoned_for_the_last_verdict(monkeypatch):
+    monkeypatch.setattr(Chains, "retune", lambda self, *_, **__: setattr(self, "budget", 10))
+    (verdict,) = verdicts(funnel(), 100)
+    assert not verdict.converged
+
+
+def test_draws_do_not_depend_on_the_number_of_cores(monkeypatch):
+    found = []
+    for cores in ("1", "3"):
+        monkeypatch.setenv("BAYESFISH_CORES", cores)
+        found.append(sample(funnel(), 200)[0].points)
+    np.testing.assert_array_equal(*found)
+
+
+def test_progress_is_one_line_that_is_wiped_at_the_end(monkeypatch, capsys):
+    monkeypatch.setattr(progress, "_PATIENCE", -1)
+    verdicts(funnel(), 100, shown=True)
+    shown = capsys.readouterr().err
+    assert "Attempt 1 of at most 3, sampling: 100%" in shown
+    assert "\n" not in shown
+    assert not shown.split("\r")[-2].strip()
