@@ -5,16 +5,20 @@ import itertools
 import numpy as np
 
 from bayesfish.fit.result import Fit
+from bayesfish.model.dynamic import DynamicProblem
 from bayesfish.sampling.convergence import MAX_DIVERGENT
 
 _LOW_CONTRAST = 1.5
 _OPPOSED = -0.3
 _HEAVY_FISHING = 0.7
+_CRASHING = 0.01
 
 
 def likely_causes(fit: Fit) -> list[str]:
     found = [
-        cause for test in (_conflict, _two_modes, _no_contrast, _too_smooth) if (cause := test(fit))
+        cause
+        for test in (_conflict, _two_modes, _crashes, _no_contrast, _too_smooth)
+        if (cause := test(fit))
     ]
     last = fit.convergence.attempts[-1]
     if not found and last["divergences"] > MAX_DIVERGENT * last["iterations"]:
@@ -54,6 +58,16 @@ def _two_modes(fit: Fit) -> str | None:
         f"The chains settle in different places ({name} near {medians.min():.3g} and near "
         f"{medians.max():.3g}), which suggests two modes: two histories explain the data. "
         "Choose between them with a prior on productivity or on depletion in some year."
+    )
+
+
+def _crashes(fit: Fit) -> str | None:
+    problem = fit._problem
+    if not isinstance(problem, DynamicProblem) or problem.overshoot(fit._state).mean() < _CRASHING:
+        return None
+    return (
+        "Some draws explain a fall in the stock by a crash from far above K, and the chains pass "
+        "slowly between those and the rest. Use more steps a year (--steps 4)."
     )
 
 

@@ -16,6 +16,7 @@ from bayesfish.priors import Prior
 from bayesfish.priors.families import FLAT
 
 Data = Mapping[str, Array]
+_NOTABLE_SHARE = 0.05
 
 
 class DynamicProblem(Problem):
@@ -225,9 +226,18 @@ class DynamicProblem(Problem):
         pressure = self.dynamics.pressure(state.forcing, state.p)
         return (self.dynamics.shortfall(self.path(state), pressure, state.p) > 0).any(axis=0)
 
+    def overshoot(self, state: State) -> np.ndarray:
+        """By draw, whether the stock ever crashed from crowding alone."""
+        return self.dynamics.overshoot(self.path(state), state.p).any(axis=0)
+
     def cautions(self, state: State) -> list[str]:
         found = mortality.cautions(self.priors["M"], state.p["c"]) if "growth" in state.p else []
-        if (share := self.shortfall(state).mean()) > 0.05:
+        if (share := self.overshoot(state).mean()) > _NOTABLE_SHARE:
+            found.append(
+                f"In {share:.0%} of the draws the stock rises far above K and then crashes without "
+                "fishing, which is an artefact of the step's length. Use more steps a year."
+            )
+        elif (share := self.shortfall(state).mean()) > _NOTABLE_SHARE:
             found.append(
                 f"In {share:.0%} of the draws some year's catch takes nearly all the biomass there "
                 "is. Use more steps a year, and check the units of any prior on K, MSY or q."

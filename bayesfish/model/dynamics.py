@@ -43,7 +43,7 @@ class Year(NamedTuple):
 
 
 class Link(NamedTuple):
-    """A year's step made linear about a state x: start · (now − x) = gap + end · (next − x)."""
+    """Each year's step, made linear about a path: start · Δ(now) = gap + end · Δ(next)."""
 
     start: Array
     gap: Array
@@ -67,8 +67,8 @@ class Dynamics:
     def fishing_rate(self, path: Path, pressure: Array) -> Array:
         raise NotImplementedError
 
-    def link(self, state: Array, pressure: Array, p: Parameters) -> Link:
-        """The step near a stock that stays at ``state``. Only the sampler's speed rests on it."""
+    def link(self, path: Array, pressure: Array, p: Parameters) -> Link:
+        """The steps near a yearly ``path``. Only the sampler's speed rests on it."""
         raise NotImplementedError
 
     def _growth_and_slope(self, state: Array, p: Parameters) -> tuple[Array, Array]:
@@ -78,6 +78,10 @@ class Dynamics:
     def shortfall(self, path: Path, pressure: Array, p: Parameters) -> Array:
         """By step, the catch that was not there to take, over the biomass that was."""
         return xp.zeros_like(path.before)
+
+    def overshoot(self, path: Path, p: Parameters) -> np.ndarray:
+        """By step, whether crowding alone takes a stock from above K to below half of it."""
+        return np.zeros_like(path.before, dtype=bool)
 
     def advance(
         self,
@@ -187,18 +191,22 @@ class CatchDriven(Dynamics):
     def fishing_rate(self, path: Path, pressure: Array) -> Array:
         return pressure / self._yearly_mean(xp.exp(path.before))
 
-    def link(self, state: Array, pressure: Array, p: Parameters) -> Link:
-        growth, slope = self._growth_and_slope(state, p)
-        removal = pressure / xp.exp(state)
+    def link(self, path: Array, pressure: Array, p: Parameters) -> Link:
+        growth, slope = self._growth_and_slope(path[:-1], p)
         if self.steps > 1:
-            return _continuous_link(growth - removal, slope + removal)
+            removal = pressure / xp.exp(path[:-1])
+            return _continuous_link(path, growth - removal, slope + removal)
         # With the catch on the side of the year's end, no catch is too large to take.
-        grown, needed = xp.positive(1 + growth), 1 + removal
-        return Link(1 + slope / grown, xp.log(needed / grown), 1 / needed)
+        grown, needed = xp.positive(1 + growth), 1 + pressure / xp.exp(path[1:])
+        gap = xp.log(needed / grown) + path[1:] - path[:-1]
+        return Link(1 + slope / grown, gap, 1 / needed)
 
     def shortfall(self, path: Path, pressure: Array, p: Parameters) -> Array:
         left = self._left(self._grown(path.before, p), self.each_step(pressure))
         return xp.positive(left) - left
+
+    def overshoot(self, path: Path, p: Parameters) -> np.ndarray:
+        return (path.before > 0) & (self._grown(path.before, p) < 0.5)
 
     def advance(
         self,
@@ -235,9 +243,9 @@ class EffortDriven(Dynamics):
     def fishing_rate(self, path: Path, pressure: Array) -> Array:
         return pressure
 
-    def link(self, state: Array, pressure: Array, p: Parameters) -> Link:
-        growth, slope = self._growth_and_slope(state, p)
-        return _continuous_link(growth - pressure, slope)
+    def link(self, path: Array, pressure: Array, p: Parameters) -> Link:
+        growth, slope = self._growth_and_slope(path[:-1], p)
+        return _continuous_link(path, growth - pressure, slope)
 
     def advance(
         self,
@@ -264,10 +272,11 @@ class EffortDriven(Dynamics):
         return fish(low)
 
 
-def _continuous_link(rate: Array, slope: Array) -> Link:
+def _continuous_link(path: Array, rate: Array, slope: Array) -> Link:
     """Of dx/dt = rate + slope · x. Both sides are divided by 1 + exp(slope), to stay finite."""
     end = 1 / (1 + xp.exp(xp.minimum(slope, 30.0)))
-    return Link(1 - end, -rate / xp.sqrt(4 + slope**2 * (2 / 3)), end)
+    spread = 1 / xp.sqrt(4 + slope**2 * (2 / 3))  # Close to tanh(slope/2) / slope.
+    return Link(1 - end, end * (path[1:] - path[:-1]) - rate * spread, end)
 
 
 def shortfall_penalty(shortfall: Array) -> Array:

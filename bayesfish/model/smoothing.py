@@ -22,8 +22,8 @@ from bayesfish.math import Array, Parameters
 from bayesfish.model.dynamics import Dynamics
 from bayesfish.model.observations import Observations, total_sd
 
-_USUAL_PRECISION = 2.5
-"""A weak pull of each state to its usual value, which keeps the filter on the right branch."""
+_USUAL_PRECISION = 4.0
+"""A weak pull of each state to its usual value gives the filter a path to be linear about."""
 _FIRST_GUESS = -0.5
 """The usual log depletion, until tuning has shown better."""
 _YEARLY_CHANGE = 0.1
@@ -92,19 +92,22 @@ def _looking_ahead(
 ) -> tuple[Array, Array]:
     """Centre and variance of each state, as that year and all later ones would have it."""
 
-    def step(pressure: Array, precision: Array, pull: Array, states: Array, p: Parameters) -> Array:
-        centre, variance = states[0][0], states[0][1]
-        start, gap, end = dynamics.link(centre, pressure, p)
+    near = pull / precision
+    start, gap, end = dynamics.link(near, pressure, p)
+
+    def step(
+        start: Array, gap: Array, end: Array, precision: Array, states: Array, p: Parameters
+    ) -> Array:
+        offset, variance = states[0][0], states[0][1]
         weight = start / ((variance + p["sigma_process"] ** 2) * end**2)
         variance = 1 / (weight * start + precision)
-        return xp.stack([centre + variance * (weight * gap + pull - precision * centre), variance])
+        return xp.stack([variance * weight * (gap + end * offset), variance])
 
-    by_draw = xp.zeros_like(p["sigma_process"])
-    last = xp.stack([pull[-1] / precision[-1] + by_draw, 1 / precision[-1]])[None]
-    known = {**dynamics.curve_parameters(p), "sigma_process": p["sigma_process"]}
-    sequences = [pressure[::-1], precision[-2::-1], pull[-2::-1]]
-    found = xp.concatenate([last, xp.scan(step, last, known, sequences=sequences)])[::-1]
-    return found[:, 0], found[:, 1]
+    last = xp.stack([xp.zeros_like(p["sigma_process"]), 1 / precision[-1]])[None]
+    sequences = [x[::-1] for x in (start, gap, end, precision[:-1])]
+    earlier = xp.scan(step, last, {"sigma_process": p["sigma_process"]}, sequences=sequences)
+    found = xp.concatenate([last, earlier])[::-1]
+    return near + found[:, 0], found[:, 1]
 
 
 def states(z: Array, blend: Blend, dynamics: Dynamics, pressure: Array, p: Parameters) -> Array:

@@ -77,6 +77,8 @@ class Chains:
         self._batch, self._maxdepth = 2, _UNSETTLED_DEPTH
         self.budget = math.inf
         """Gradients that may still be taken."""
+        self.pace = 0.0
+        """Gradients that an iteration has lately taken."""
         self._sampled = np.empty(0)
 
     def tune(self, attempt: Attempt) -> float:
@@ -93,10 +95,9 @@ class Chains:
         later = self._settle_step(attempt.tune - sum(windows))
         return _correlation_time(np.concatenate([visited, later], axis=1)[:, :, 0])
 
-    def retune(self, attempt: Attempt, gradients: float) -> None:
-        """Learn from the last sample, before one that will take about so many ``gradients``."""
+    def retune(self, attempt: Attempt) -> None:
+        """Learn from the last sample, and then the step size."""
         self._learn(self._sampled, recentre=True)
-        self._density.expect(gradients)
         self._begin(attempt)
         self._settle_step(attempt.tune)
 
@@ -109,11 +110,14 @@ class Chains:
         visited, stats, _ = self._iterate(iterations)
         step = np.exp(np.log(stats["step_size"][:, iterations // 4 :]).mean())
         self._set(step=step, learning_rate=0.0)
+        self.pace = float(stats["n_steps"].mean())
         return visited
 
     def sample(self, draws: int, thin: int) -> Run:
         """Keep every ``thin``-th iteration until each chain has ``draws``."""
+        self._density.expect(CHAINS * draws * thin * self.pace)
         self._sampled, table, divergences = self._iterate(draws * thin, thin)
+        self.pace = float(table["n_steps"].mean())
         stats = {name: table[name].copy() for name in STATS.names or ()}
         return Run(self._sampled[:, :, 0].transpose(2, 0, 1).copy(), stats, divergences)
 

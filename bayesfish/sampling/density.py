@@ -18,7 +18,8 @@ from bayesfish.sampling import cache, native
 from bayesfish.sampling.lowering import Program
 from bayesfish.sampling.tracing import UntraceableError, trace
 
-_REPAYS_OPTIMISING = 700_000
+_REPAYS_COMPILING, _REPAYS_OPTIMISING = 200_000, 700_000
+"""Gradients. The costs of compiling and of running both grow with the program's length."""
 _LONGEST_NATIVE = 20_000
 _BY_YEAR = ("log_depletion", "forcing_error")
 _MOST_MAIN = 8
@@ -118,8 +119,8 @@ class Density:
         return self.join(raw | changed)
 
     def expect(self, gradients: float) -> None:
-        """Give later evaluators machine code of their own, which so many gradients will repay."""
-        if 0 < len(self._program.codes) <= _LONGEST_NATIVE:
+        """Give later evaluators machine code of their own, if so many gradients will repay it."""
+        if gradients > _REPAYS_COMPILING and 0 < len(self._program.codes) <= _LONGEST_NATIVE:
             kernel, optimise = cache.compiled("kernel"), gradients > _REPAYS_OPTIMISING
             function = native.compiled(self._program, self.size, kernel, optimise=optimise)
             self._load(self._program, function)

@@ -24,7 +24,7 @@ ATTEMPTS = (
 MOST_GRADIENTS_PER_DRAW = 1200
 """Bounds the time: thinning is cut back to this, at the last attempt's pace. An attempt that
 still needs twice as many is abandoned."""
-_WANTED_ESS = 1600
+_WANTED_ESS = 1300
 """R-hat, taken over many quantities, needs several times the least that is accepted."""
 _WANTED_CORRELATION_TIME = 1.3
 
@@ -45,8 +45,8 @@ def attempts(
     """
     rng, shown = np.random.default_rng(seed), Progress(shown=progress)
     chains = Chains(density, _starts(density, starting_points, rng), rng, shown.advance)
+    thin = 1
     history: list[dict[str, float]] = []
-    thin, pace = 0, 0.0
     for number, limits in enumerate(ATTEMPTS, 1):
         name = f"Attempt {number} of at most {len(ATTEMPTS)}"
         try:
@@ -54,10 +54,10 @@ def attempts(
             chains.budget = 2 * MOST_GRADIENTS_PER_DRAW * CHAINS * draws if history else math.inf
             if history:
                 thin = min(thin, limits.thin)
-                chains.retune(limits, gradients=CHAINS * draws * thin * pace)
+                chains.retune(limits)
             else:
                 wanted = round(chains.tune(limits) / _WANTED_CORRELATION_TIME)
-                thin = min(max(1, wanted), limits.thin)
+                thin = max(1, min(wanted, limits.thin, _affordable(chains) // 4))
             shown.begin(f"{name}, sampling", draws * thin)
             run = chains.sample(draws, thin)
         except OverBudgetError:
@@ -75,11 +75,15 @@ def attempts(
         verdict = Convergence(CHAINS * draws, int(run.stats["diverging"].sum()), judged, history)
         record |= {"faults": verdict.faults}
         yield run, verdict
-        ess, pace = min(verdict.min_ess_bulk, verdict.min_ess_tail), run.stats["n_steps"].mean()
+        ess = min(verdict.min_ess_bulk, verdict.min_ess_tail)
         wanted = math.ceil(thin * max(2.0, _WANTED_ESS / max(ess, 1.0)))
-        last, thin = thin, min(wanted, int(MOST_GRADIENTS_PER_DRAW / pace))
+        last, thin = thin, min(wanted, _affordable(chains))
         if verdict.converged or thin <= last:
             return
+
+
+def _affordable(chains: Chains) -> int:
+    return int(MOST_GRADIENTS_PER_DRAW / chains.pace)
 
 
 def _starts(

@@ -243,7 +243,7 @@ def test_a_flat_q_stays_flat_without_process_error():
 
 @pytest.mark.parametrize(
     "model",
-    [bf.Model(process="ar1", catch_sd=0.1), bf.Model("jensen-logistic", process="lognormal")],
+    [bf.Model(process="ar1", catch_sd=0.1), bf.Model("fox", steps=3)],
 )
 def test_recentring_changes_the_coordinates_but_not_the_biomass_or_its_density(model):
     problem = model._bind(STOCK)

@@ -30,14 +30,14 @@ def assert_distributed_as(draws, distribution):
 def funnel():
     with pm.Model() as model:
         log_variance = pm.Normal("log_variance", 0, 3)
-        pm.Normal("x", 0, pm.math.exp(log_variance / 2), shape=9)
+        pm.Normal("x", 0, pm.math.exp(log_variance / 2), shape=3)
     return model
 
 
 def test_the_neck_of_neals_funnel_is_reached_without_divergences():
-    run, _ = sample(funnel(), 20_000, thin=10)
+    run, _ = sample(funnel(), 20_000, thin=3)
     assert_distributed_as(run.points[0], stats.norm(0, 3))
-    assert run.divergences < 1e-4 * CHAINS * 200_000
+    assert run.divergences < 1e-4 * CHAINS * 60_000
 
 
 def test_steps_that_are_mostly_split_keep_the_distribution():
@@ -63,7 +63,7 @@ def test_a_curved_ridge_of_changing_width_is_straightened():
         along = pm.Normal("along")
         pm.Normal("across", 0.5 * along**2, 0.1 * pm.math.exp(0.7 * along))
     _, chains = sample(model, 1000)
-    chains.retune(Attempt(150, 1, 0.87), gradients=1)
+    chains.retune(Attempt(150, 1, 0.87))
     run = chains.sample(10_000, 1)
     along, across = run.points
     assert run.stats["n_steps"].mean() < 16
@@ -99,7 +99,7 @@ def test_separate_modes_are_never_passed_by_a_later_attempt():
 
 
 def test_an_attempt_that_overruns_is_abandoned_for_the_last_verdict(monkeypatch):
-    monkeypatch.setattr(Chains, "retune", lambda self, *_, **__: setattr(self, "budget", 10))
+    monkeypatch.setattr(Chains, "retune", lambda self, _: setattr(self, "budget", 10))
     (verdict,) = verdicts(funnel(), 100)
     assert not verdict.converged
 

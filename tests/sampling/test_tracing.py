@@ -13,9 +13,8 @@ def assert_same_as_pymc(model, density):
         logp, gradient = model.compile_fn([model.logp(), model.dlogp()], mode="FAST_COMPILE")(
             density.split(point)
         )
-    for gradients in (None, 1, 1e9):  # On the kernel, as plain machine code, and as optimised.
-        if gradients:
-            density.expect(gradients)
+    for gradients in (1, 3e5, 1e9):  # On the kernel, as plain machine code, and as optimised.
+        density.expect(gradients)
         assert density(point)[0] == pytest.approx(logp)
         np.testing.assert_allclose(density(point)[1], gradient, rtol=1e-8, atol=1e-10)
 
@@ -40,7 +39,7 @@ def test_a_nan_in_the_branch_not_taken_does_no_harm():
     for _ in range(2):
         assert density(np.array([-2.0]))[1] == pytest.approx(2.0)
         assert density(np.array([4.0]))[1] == pytest.approx(-4 + 1 / 4)
-        density.expect(1)
+        density.expect(3e5)
 
 
 @pytest.mark.parametrize("seed", range(12))
