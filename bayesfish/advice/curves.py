@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from bayesfish.advice._draws import draws_of
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit
+from bayesfish.fit._draws import draws_of
 from bayesfish.model.dynamic import DynamicProblem
 
 _DEPLETION = np.concatenate([np.linspace(1, 0.05, 191), np.geomspace(0.048, 1e-6, 60)])

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from bayesfish import _checked
-from bayesfish.advice._draws import draws_of
 from bayesfish.advice.catch_advice import search
 from bayesfish.advice.future import MOST_YEARS, Future, intermediate_years
 from bayesfish.advice.pool import Assessment
 from bayesfish.advice.projection import Projection, by_name, planned_scenarios, usual_scenarios
 from bayesfish.advice.states import LimitSpec
 from bayesfish.errors import InputError
+from bayesfish.fit._draws import draws_of
 
 Largest = dict[str, pd.Series | str]
 """By goal, the largest catch or why there is none. Empty if the fit has not converged."""

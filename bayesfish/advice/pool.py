@@ -9,8 +9,10 @@ import pandas as pd
 import xarray as xr
 
 from bayesfish import _checked, _summary, errors
+from bayesfish.checks import compare
 from bayesfish.errors import InputError, unknown_name
 from bayesfish.fit import Fit, labelled
+from bayesfish.fit._names import named_fits
 from bayesfish.model.problem import Variables
 
 
@@ -132,7 +134,7 @@ def ensemble(
     >>> pool = bf.ensemble({"schaefer": first, "fox": second}, weights=[2, 1])
     >>> bf.project(pool, catch=[15, 20])
     """
-    named = _named(fits)
+    named = named_fits(fits)
     shared = {
         "last catch year": lambda fit: fit._status_year,
         "catch unit": lambda fit: fit.stock.catch_unit,
@@ -155,19 +157,6 @@ def _same_catches(fits: list[Fit]) -> bool:
     return all(np.allclose(fit.stock.catch[-years:], fits[0].stock.catch[-years:]) for fit in fits)
 
 
-def _named(fits: Any) -> dict[str, Fit]:
-    listed = list(fits.values()) if isinstance(fits, Mapping) else fits
-    if not isinstance(listed, Sequence) or not listed or {type(fit) for fit in listed} != {Fit}:
-        raise InputError("an ensemble takes a list of fits, or a dict of fits by name.")
-    if isinstance(fits, Mapping):
-        return {str(name): fit for name, fit in fits.items()}
-    names = [fit._model_name for fit in listed]
-    return {
-        name if names.count(name) == 1 else f"{name} {names[: number + 1].count(name)}": fit
-        for number, (name, fit) in enumerate(zip(names, listed, strict=True))
-    }
-
-
 def _weights(fits: dict[str, Fit], weights: Any) -> np.ndarray:
     if isinstance(weights, str):
         if weights not in ("equal", "predictive"):
@@ -186,8 +175,6 @@ def _weights(fits: dict[str, Fit], weights: Any) -> np.ndarray:
 
 
 def _predictive_weights(fits: dict[str, Fit]) -> pd.Series:
-    from bayesfish.checks import compare  # Not at the top: the checks use this module.
-
     comparison = compare(fits)
     if comparison["weight"].isna().any():
         reasons = " ".join(comparison.attrs.get("notes", ()))

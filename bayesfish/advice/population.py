@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bayesfish.advice._draws import draws_of
 from bayesfish.advice.pool import Assessment, Part, parts
 from bayesfish.errors import InputError, unknown_name
+from bayesfish.fit._draws import draws_of
 from bayesfish.model.dynamic import DynamicProblem
 from bayesfish.model.dynamics import Year
 

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from bayesfish import _checked, _summary
-from bayesfish.advice import _names
 from bayesfish.advice.projection import Projection
 from bayesfish.advice.scenarios import Catch
 from bayesfish.advice.states import Limit, LimitSpec, kobe_states
 from bayesfish.errors import InputError, unknown_name
+from bayesfish.fit import _names
 from bayesfish.model.problem import Reference
 
 KOBE_GOALS = ("green", "not_overfished", "no_overfishing")

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from bayesfish import _checked
-from bayesfish.advice import _names
 from bayesfish.advice.pool import Assessment
 from bayesfish.advice.population import Population
 from bayesfish.errors import InputError, unknown_name
+from bayesfish.fit import _names
 
 Target = tuple[str, Any]
 """``"catch"`` or ``"F"``, and its level: one number, or one for each draw."""

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from bayesfish import _checked
-from bayesfish.advice import _names
-from bayesfish.advice._draws import draws_of
 from bayesfish.advice.pool import Assessment, warn_about
 from bayesfish.errors import InputError, unknown_name
+from bayesfish.fit import _names
+from bayesfish.fit._draws import draws_of
 
 # Fishing at exactly F_MSY must not count as either side of it by rounding error.
 ROUNDING = 1e-9

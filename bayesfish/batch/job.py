@@ -16,10 +16,10 @@ from threadpoolctl import threadpool_limits
 
 from bayesfish._tables import csv_text
 from bayesfish._version import __version__
-from bayesfish.advice._draws import draws_of
 from bayesfish.data import Stock
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit
+from bayesfish.fit._draws import draws_of
 from bayesfish.model import Model
 
 # A Dask worker may have several threads, and warning filters and HDF5 are shared among them.

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from bayesfish import _summary
-from bayesfish.advice._names import written
 from bayesfish.checks._verdicts import Row, judged, skipped
 from bayesfish.checks.prior_influence import headline_draws
 from bayesfish.fit import Fit
+from bayesfish.fit._names import written
 from bayesfish.sampling.convergence import MAX_DIVERGENT, MAX_RHAT, MIN_ESS
 
 _WIDEST = 10

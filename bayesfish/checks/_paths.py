@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 
 from bayesfish import _summary
-from bayesfish.advice._draws import draws_of
 from bayesfish.fit import Fit
+from bayesfish.fit._draws import draws_of
 
 
 def side_by_side(fit: Fit, refits: Mapping[Any, Fit], dim: str) -> xr.Dataset:

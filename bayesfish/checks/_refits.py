@@ -39,7 +39,7 @@ def peeled(fit: Fit, peels: int | None, escalate: bool) -> dict[int, Fit]:
 
 
 def refit(fit: Fit, problem: Problem, escalate: bool) -> Fit:
-    """The sampler's last attempt costs ten times its first, so it has to be called for."""
+    """The sampler's last attempt can take minutes, so it has to be called for."""
     from bayesfish.fit.run import fit_problem
     from bayesfish.sampling.escalation import ATTEMPTS
 
@@ -53,11 +53,6 @@ def refit(fit: Fit, problem: Problem, escalate: bool) -> Fit:
             problem, seed=fit.seed, most_attempts=most, progress=False, warn=False
         )
     return made[key]
-
-
-def peel_notes(fit: Fit, peels: dict[int, Fit]) -> list[str]:
-    """Reasons to doubt what the peels show."""
-    return unconverged_notes(fit, "peels ending in", peels.items())
 
 
 def unconverged_notes(fit: Fit, kind: str, refits: Iterable[tuple[object, Fit]]) -> list[str]:

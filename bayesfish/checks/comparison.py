@@ -8,11 +8,11 @@ import pandas as pd
 from scipy import special
 
 from bayesfish import _summary
-from bayesfish.advice.pool import _named
 from bayesfish.checks import _refits
 from bayesfish.checks.forecasts import hindcast
 from bayesfish.errors import AssessmentWarning, InputError, unknown_name
 from bayesfish.fit import Fit
+from bayesfish.fit._names import named_fits
 
 METHODS = ("auto", "loo", "hindcast", "none")
 HIGHEST_K = 0.7
@@ -58,7 +58,7 @@ def compare(
     >>> bf.compare([bf.Model(name).fit(stock) for name in ("schaefer", "fox")])
     """
     try:
-        named = _named(fits)
+        named = named_fits(fits)
     except InputError:
         raise InputError("compare takes a list of fits, or a dict of fits by name.") from None
     if method not in METHODS:

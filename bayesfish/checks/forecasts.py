@@ -65,7 +65,7 @@ def hindcast(fit: Fit, *, peels: int | None = None, escalate: bool = False) -> x
 
     overall = _series.by_series(observations, statistics)
     pointwise = {"observed": observations.value} | found
-    notes = _refits.peel_notes(fit, refits)
+    notes = _refits.unconverged_notes(fit, "peels ending in", refits.items())
     _refits.announce(notes)
     return _series.labelled("hindcast", observations, pointwise, overall).assign_attrs(notes=notes)
 

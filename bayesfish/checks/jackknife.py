@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from bayesfish.advice._names import written
 from bayesfish.checks import _refits, _series
 from bayesfish.checks._paths import side_by_side
 from bayesfish.checks._verdicts import Row, judged, skipped
 from bayesfish.checks.prior_influence import headline_draws
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit
+from bayesfish.fit._names import written
 
 _WARN, _FAIL = 2.0, 3.0
 _LEAST_LOST = 0.5

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from bayesfish.advice._draws import draws_of
-from bayesfish.advice._names import written
 from bayesfish.checks import _series
 from bayesfish.checks._verdicts import Row, by_p_value, judged, skipped
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit, labelled
+from bayesfish.fit._draws import draws_of
+from bayesfish.fit._names import written
 from bayesfish.priors import Prior
 from bayesfish.priors.sets import split_name
 

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from bayesfish.advice._names import written
 from bayesfish.checks import _refits
 from bayesfish.checks._paths import side_by_side
 from bayesfish.checks._verdicts import Row, judged, skipped
 from bayesfish.fit import Fit
+from bayesfish.fit._names import written
 
 _LONG_LIVED, _SHORT_LIVED = (-0.15, 0.20), (-0.22, 0.30)
 
@@ -49,7 +49,7 @@ def retrospective(fit: Fit, *, peels: int | None = None, escalate: bool = False)
     result["relative_error"] = error
     result["rho"] = usable.sum("peel") / usable.count("peel").where(lambda count: count > 0)
     result["median"] = result["median"].where(result["year"] <= result["peel"])
-    notes = _refits.peel_notes(fit, refits)
+    notes = _refits.unconverged_notes(fit, "peels ending in", refits.items())
     _refits.announce(notes)
     return result.assign_attrs(check="retrospective", notes=notes)
 

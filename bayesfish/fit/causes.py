@@ -23,10 +23,11 @@ def likely_causes(fit: Fit) -> list[str]:
     last = fit.convergence.attempts[-1]
     if not found and last["divergences"] > MAX_DIVERGENT * last["iterations"]:
         found.append(_sharp_edge(fit))
-    return found or [
+    found = found or [
         "The chains agree but mix slowly. Ask for more draws (--draws), or add what is known "
         "about productivity or initial depletion to the priors."
     ]
+    return [*found, last["stopped"]] if "stopped" in last else found
 
 
 def _sharp_edge(fit: Fit) -> str:

@@ -3,9 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
-from bayesfish.advice import _names
 from bayesfish.errors import InputError, unknown_name
-from bayesfish.fit import Fit
+from bayesfish.fit import Fit, _names
 from bayesfish.plot._style import plain, with_unit
 from bayesfish.priors.sets import split_name
 

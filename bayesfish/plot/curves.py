@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bayesfish.advice import _names, curves
-from bayesfish.advice._draws import draws_of
+from bayesfish.advice import curves
 from bayesfish.errors import InputError
-from bayesfish.fit import Fit
+from bayesfish.fit import Fit, _names
+from bayesfish.fit._draws import draws_of
 from bayesfish.model.dynamic import DynamicProblem
 from bayesfish.plot import _style
 from bayesfish.plot._labels import chosen, single, symbol

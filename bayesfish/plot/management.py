@@ -8,12 +8,13 @@ from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import PercentFormatter
 
 from bayesfish import _checked
-from bayesfish.advice import _names, risks, states
-from bayesfish.advice._draws import draws_of
+from bayesfish.advice import risks, states
 from bayesfish.advice.pool import Assessment, parts
 from bayesfish.advice.projection import Projection
 from bayesfish.advice.states import Limit, LimitSpec
 from bayesfish.errors import InputError
+from bayesfish.fit import _names
+from bayesfish.fit._draws import draws_of
 from bayesfish.plot import _style
 from bayesfish.plot._labels import axis_label, chosen, subscripted, symbol
 from bayesfish.plot.series import Names

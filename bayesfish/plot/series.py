@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bayesfish import _summary
-from bayesfish.advice._draws import draws_of, yearly_names
 from bayesfish.advice.pool import Assessment
 from bayesfish.data import Stock
 from bayesfish.fit import Fit
+from bayesfish.fit._draws import draws_of, yearly_names
 from bayesfish.fit.labelled import draws_last
 from bayesfish.plot import _style
 from bayesfish.plot._labels import axis_label, chosen, single

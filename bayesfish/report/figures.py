@@ -3,11 +3,11 @@
 from typing import Any
 
 from bayesfish import plot
-from bayesfish.advice import _names, curves, risks
+from bayesfish.advice import curves, risks
 from bayesfish.advice.outlook import Outlook
 from bayesfish.advice.pool import Assessment
 from bayesfish.advice.states import LimitSpec
-from bayesfish.fit import Fit
+from bayesfish.fit import Fit, _names
 from bayesfish.model.dynamic import DynamicProblem
 from bayesfish.plot import checks, distributions, series
 from bayesfish.report.images import Image, image, image_of_each_panel

@@ -10,14 +10,14 @@ from markupsafe import Markup, escape
 
 from bayesfish._files import write_text
 from bayesfish._version import __version__
-from bayesfish.advice import _names, pool
+from bayesfish.advice import pool
 from bayesfish.advice.outlook import Outlook, Request, outlook
 from bayesfish.advice.population import refusal
 from bayesfish.advice.projection import COLLAPSE
 from bayesfish.advice.states import LimitSpec
 from bayesfish.checks import run_all
 from bayesfish.errors import InputError
-from bayesfish.fit import Fit
+from bayesfish.fit import Fit, _names
 from bayesfish.report import figures, sentences
 from bayesfish.report import tables as build
 from bayesfish.report.images import drawing

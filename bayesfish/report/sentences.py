@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from bayesfish import _summary
-from bayesfish.advice import _names, scenario_table
-from bayesfish.advice._draws import draws_of
+from bayesfish.advice import scenario_table
 from bayesfish.advice.outlook import Largest, Outlook, Request
 from bayesfish.advice.pool import Assessment
 from bayesfish.advice.states import Limit, LimitSpec, probabilities
+from bayesfish.fit import _names
+from bayesfish.fit._draws import draws_of
 
 _LIKELIHOODS = (
     (0.9, "very likely"),

@@ -11,12 +11,12 @@ import pandas as pd
 
 from bayesfish import _summary
 from bayesfish._tables import csv_text
-from bayesfish.advice import Projection, _names, risks
-from bayesfish.advice._draws import draws_of, yearly_names
+from bayesfish.advice import Projection, risks
 from bayesfish.advice.outlook import Largest, Request
 from bayesfish.advice.pool import Assessment, Ensemble
 from bayesfish.advice.states import Limit, LimitSpec, probabilities
-from bayesfish.fit import Fit
+from bayesfish.fit import Fit, _names
+from bayesfish.fit._draws import draws_of, yearly_names
 from bayesfish.priors.sets import split_name
 
 _MOST_EFFORTS = 2

@@ -16,6 +16,9 @@ _LEAST_GAIN = 0.15
 """In log density for each draw, over a straight ridge of even width."""
 _FEWEST_DRAWS = 100
 _PENALTY = 0.02
+"""For each draw, on squared coefficients. It keeps the quadratics tame beyond the draws."""
+_TAILS = 7
+"""Degrees of freedom of the Student's t that scores a bend, so that no one draw decides."""
 
 
 class Bend(NamedTuple):
@@ -63,10 +66,14 @@ def estimate(points: np.ndarray, candidates: np.ndarray) -> Bend:
         return Bend.none()
     standard = (chosen - mean) / sd
     orders = [np.roll(np.arange(len(candidates)), -first) for first in range(len(candidates))]
-    gains = [_gain(standard[..., order]) for order in orders]
-    if not max(gains) > _LEAST_GAIN:
+    try:
+        with np.errstate(all="ignore"):
+            gains = np.nan_to_num([_gain(standard[..., order]) for order in orders], posinf=0)
+    except np.linalg.LinAlgError:  # Chains that have hardly moved.
         return Bend.none()
-    order = orders[int(np.argmax(gains))]
+    if gains.max() <= _LEAST_GAIN:
+        return Bend.none()
+    order = orders[int(gains.argmax())]
     mean, sd, size = mean[order], sd[order], len(order)
     forms = np.zeros((2, size, size))
     forms[:, *np.triu_indices(size)] = _fit(*_regression(standard[..., order]))[:2]
@@ -76,7 +83,7 @@ def estimate(points: np.ndarray, candidates: np.ndarray) -> Bend:
     forms = scores.T @ (forms + forms.swapaxes(1, 2)) / 2 @ scores
     forms[0] *= sd[0]
     forms[:, 0, 0] += mean[0], np.log(sd[0])
-    return Bend(candidates[order], forms)
+    return Bend(candidates[order], forms) if np.isfinite(forms).all() else Bend.none()
 
 
 def _regression(standard: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:
@@ -116,9 +123,6 @@ def _gain(standard: np.ndarray) -> float:
         line = np.linalg.lstsq(features[:, :linear], x)[0]
         sd = (x - features[:, :linear] @ line).std()
         straight = (new_x - new_features[:, :linear] @ line) / sd
-        gains.append(
-            np.mean(
-                np.log(sd) - log_width + (np.log1p(straight**2 / 7) - np.log1p(bent**2 / 7)) * 4
-            )
-        )
+        misfits = [np.log1p(z**2 / _TAILS) * (_TAILS + 1) / 2 for z in (straight, bent)]
+        gains.append(np.mean(np.log(sd) - log_width + misfits[0] - misfits[1]))
     return float(np.mean(gains))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,6 @@ from bayesfish.sampling.progress import Progress
 
 StartingPoints = Callable[[np.random.Generator, int], Mapping[str, np.ndarray]]
 _CANDIDATES = 40
-
 
 ATTEMPTS = (
     Attempt(300, 4, 0.87, maxdepth=7, most_pieces=256),
@@ -46,7 +46,7 @@ def attempts(
     rng, shown = np.random.default_rng(seed), Progress(shown=progress)
     chains = Chains(density, _starts(density, starting_points, rng), rng, shown.advance)
     thin = 1
-    history: list[dict[str, float]] = []
+    history: list[dict[str, Any]] = []
     for number, limits in enumerate(ATTEMPTS, 1):
         name = f"Attempt {number} of at most {len(ATTEMPTS)}"
         try:
@@ -61,24 +61,25 @@ def attempts(
             shown.begin(f"{name}, sampling", draws * thin)
             run = chains.sample(draws, thin)
         except OverBudgetError:
+            history[-1]["stopped"] = "A longer attempt was begun, and abandoned as too slow."
             return
         finally:
             shown.clear()
         quantities = reported(run.points.reshape(density.size, -1))
         judged = diagnose({name: x.reshape(CHAINS, draws) for name, x in quantities.items()})
-        iterations = CHAINS * draws * thin
-        record = limits._replace(thin=thin)._asdict() | {
-            "iterations": iterations,
-            "divergences": run.divergences,
-        }
+        record = limits._replace(thin=thin)._asdict()
+        record |= {"iterations": CHAINS * draws * thin, "divergences": run.divergences}
         history = [*history, record]
         verdict = Convergence(CHAINS * draws, int(run.stats["diverging"].sum()), judged, history)
         record |= {"faults": verdict.faults}
         yield run, verdict
+        if verdict.converged or number == len(ATTEMPTS):
+            return
         ess = min(verdict.min_ess_bulk, verdict.min_ess_tail)
         wanted = math.ceil(thin * max(2.0, _WANTED_ESS / max(ess, 1.0)))
         last, thin = thin, min(wanted, _affordable(chains))
-        if verdict.converged or thin <= last:
+        if thin <= last:
+            record["stopped"] = "A longer attempt would have been too slow."
             return
 
 

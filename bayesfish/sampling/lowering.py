@@ -13,6 +13,8 @@ from bayesfish.sampling.layout import Code
 from bayesfish.sampling.tape import Op, Tape
 
 _OF_ONE = {op: Code[op.name] for op in (Op.EXP, Op.LOG, Op.EXPM1, Op.LOG1P, Op.SQRT, Op.ABS)}
+_PLAIN = dict.fromkeys(_OF_ONE, (1.0, 0.0)) | {Op.ADD: (1.0, 1.0), Op.SUB: (1.0, -1.0)}
+"""The numbers, where not zero, with which an instruction does just what the tape says."""
 _LARGEST = 1e6
 """A larger shift is applied at once, since carrying it along would cost digits."""
 
@@ -68,7 +70,8 @@ class _Writer:
         found = self.folded(op, a, b)
         if found and abs(found.shift) < _LARGEST and 1e-100 < abs(found.scale or 1) < 1e100:
             return found
-        return _Value(self.write(Code[op.name], self.slot_of(a), self.slot_of(b), *_plain(op)))
+        operands = self.slot_of(a), self.slot_of(b)
+        return _Value(self.write(Code[op.name], *operands, *_PLAIN.get(op, (0.0, 0.0))))
 
     def folded(self, op: Op, a: _Value, b: _Value) -> _Value | None:
         if not (math.isfinite(a.shift + b.shift) and (a.scale or b.scale)):
@@ -82,15 +85,13 @@ class _Writer:
         if op is Op.ADD:
             if not b.scale:
                 return _Value(a.slot, a.scale, a.shift + b.shift)
-            return _Value(
-                self.write(Code.ADD, a.slot, b.slot, a.scale, b.scale), 1.0, a.shift + b.shift
-            )
+            slot = self.write(Code.ADD, a.slot, b.slot, a.scale, b.scale)
+            return _Value(slot, 1.0, a.shift + b.shift)
         if op is Op.MUL and not b.scale:
             return _Value(a.slot, a.scale * b.shift, a.shift * b.shift)
         if op is Op.MAX and not b.scale:
-            return _Value(
-                self.of_one(Code.ABOVE_ZERO, a._replace(shift=a.shift - b.shift)), 1.0, b.shift
-            )
+            excess = self.of_one(Code.ABOVE_ZERO, a._replace(shift=a.shift - b.shift))
+            return _Value(excess, 1.0, b.shift)
         if op in (Op.MUL, Op.DIV) and a.scale and b.scale:
             slot = self.write(Code[op.name], a.slot, b.slot, a.shift / a.scale, b.shift / b.scale)
             return _Value(slot, a.scale * b.scale if op is Op.MUL else a.scale / b.scale)
@@ -112,12 +113,3 @@ class _Writer:
         renumbered[table[:, -1].astype(int)] = self.inputs + np.arange(len(table))
         codes = np.column_stack([table[:, 1], renumbered[table[:, 2:4].astype(int)]])
         return Program(codes.astype(np.uint32), table[:, 4:6].copy())
-
-
-def _plain(op: Op) -> tuple[float, float]:
-    """The numbers with which an instruction does just what the tape's operation does."""
-    return (
-        (1.0, 0.0)
-        if op in _OF_ONE
-        else {Op.ADD: (1.0, 1.0), Op.SUB: (1.0, -1.0)}.get(op, (0.0, 0.0))
-    )

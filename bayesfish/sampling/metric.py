@@ -1,7 +1,7 @@
 """The sampler's metric: a scale for each coordinate, and a few directions that need their own.
 
-It is the one that minimises the Fisher divergence from a standard normal, as in nutpie
-(Seyboldt, Carlson and Carpenter). Gradients tell it far more than the same number of draws would.
+It is the one that minimises the Fisher divergence from a standard normal, as in nutpie. Gradients
+tell it far more than the same number of draws would.
 """
 
 from typing import NamedTuple

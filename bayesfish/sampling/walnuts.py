@@ -1,4 +1,4 @@
-"""One chain of WALNUTS (Bou-Rabee, Carpenter, Kleppe and Liu 2025), as a numba kernel.
+"""One chain of WALNUTS (Bou-Rabee, Carpenter, Kleppe and Liu), as a numba kernel.
 
 It is the no-U-turn sampler, except that a leapfrog step which would change the energy too much
 is split into 4, 16, 64... smaller ones. So a funnel's neck or a cliff costs time where it is met,

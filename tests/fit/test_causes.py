@@ -19,3 +19,17 @@ def test_an_unconverged_fit_names_the_likely_cause(indices, cause):
     with pytest.warns(bf.AssessmentWarning, match=cause):
         fit = bf.Model().fit(stock, seed=1, draws=100, escalate=False)
     assert cause in fit.convergence.advice[0]
+
+
+def test_a_crash_from_far_above_K_is_named_and_more_steps_remove_it():
+    index = np.where(np.arange(12) < 6, 1.0, 0.02 * 1.8 ** (np.arange(12) - 6)) * WIGGLE
+    index[5] = 2.0  # At r = 1 a stock of 2·K has no successors.
+    stock = bf.Stock(range(2000, 2012), [0.01] * 12, indices={"survey": index})
+    priors = {"r": 1.0, "K": 100.0, "initial_depletion": 1.0, "sigma_process": 0.4}
+    options = {"seed": 1, "draws": 100, "escalate": False}
+    with pytest.warns(bf.AssessmentWarning, match="crashes without fishing"):
+        fit = bf.Model(priors=priors).fit(stock, **options)
+    assert "crash from far above K" in str(fit.convergence)
+    with pytest.warns(bf.AssessmentWarning, match="NOT CONVERGED"):
+        finer = bf.Model(priors=priors, steps=4).fit(stock, **options)
+    assert "crash" not in " ".join([*finer.notes, str(finer.convergence)])

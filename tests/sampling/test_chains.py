@@ -102,6 +102,7 @@ def test_an_attempt_that_overruns_is_abandoned_for_the_last_verdict(monkeypatch)
     monkeypatch.setattr(Chains, "retune", lambda self, _: setattr(self, "budget", 10))
     (verdict,) = verdicts(funnel(), 100)
     assert not verdict.converged
+    assert "abandoned" in verdict.attempts[-1]["stopped"]
 
 
 def test_draws_do_not_depend_on_the_number_of_cores(monkeypatch):

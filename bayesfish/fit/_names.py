@@ -1,8 +1,11 @@
-"""How quantities are written for people, and their units."""
+"""How quantities and fits are named for people, and the quantities' units."""
 
 import re
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from bayesfish.errors import InputError
+from bayesfish.fit.result import Fit
 from bayesfish.priors.sets import split_name
 
 _SUBSCRIPTED = re.compile(r"\b([BFYf])_(MSY|opt|0\.1)")
@@ -61,3 +64,16 @@ def amount(number: str, unit: str) -> str:
 def percent(probability: float) -> str:
     """Whole percent. Draws cannot show that something is certain, so the ends are open."""
     return "<1%" if probability < 0.01 else ">99%" if probability > 0.99 else f"{probability:.0%}"
+
+
+def named_fits(fits: Any) -> dict[str, Fit]:
+    listed = list(fits.values()) if isinstance(fits, Mapping) else fits
+    if not isinstance(listed, Sequence) or not listed or {type(fit) for fit in listed} != {Fit}:
+        raise InputError("an ensemble takes a list of fits, or a dict of fits by name.")
+    if isinstance(fits, Mapping):
+        return {str(name): fit for name, fit in fits.items()}
+    names = [fit._model_name for fit in listed]
+    return {
+        name if names.count(name) == 1 else f"{name} {names[: number + 1].count(name)}": fit
+        for number, (name, fit) in enumerate(zip(names, listed, strict=True))
+    }
