@@ -228,7 +228,7 @@ class DynamicProblem(Problem):
 
     def overshoot(self, state: State) -> np.ndarray:
         """By draw, whether the stock ever crashed from crowding alone."""
-        return self.dynamics.overshoot(self.path(state), state.p).any(axis=0)
+        return np.asarray(self.dynamics.overshoot(self.path(state), state.p).any(axis=0))
 
     def cautions(self, state: State) -> list[str]:
         found = mortality.cautions(self.priors["M"], state.p["c"]) if "growth" in state.p else []

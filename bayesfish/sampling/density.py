@@ -79,9 +79,8 @@ class Density:
             added = [x.name for x in variables if x.name not in known]
             start = self._graph.model.initial_point(random_seed=0) if added else {}
             self.added_start = {name: start[name][..., None] for name in added}
-            self.shapes = {
-                x.name: known.get(x.name, np.shape(start.get(x.name))) for x in variables
-            }
+            shapes = known | {name: np.shape(start[name]) for name in added}
+            self.shapes = {x.name: shapes[x.name] for x in variables}
             ends = np.cumsum([0, *map(math.prod, self.shapes.values())]).tolist()
             self.slices = {name: slice(*ends[i : i + 2]) for i, name in enumerate(self.shapes)}
             self.size = ends[-1]
