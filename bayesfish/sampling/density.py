@@ -161,7 +161,8 @@ class Density:
 
     def main_coordinates(self) -> np.ndarray:
         """Where the first few parameters lie in the vector; a short vector gives its first."""
-        firsts = [part.start for name, part in self.slices.items() if name not in _BY_YEAR]
+        parts = [part for name, part in self.slices.items() if name not in _BY_YEAR]
+        firsts = [part.start for part in parts if part.stop > part.start]
         return np.array(firsts[:_MOST_MAIN], dtype=np.int64)
 
     def join(self, raw: Mapping[str, np.ndarray]) -> np.ndarray:

@@ -26,6 +26,7 @@ def test_a_crash_from_far_above_K_is_named_and_more_steps_remove_it():
     index[5] = 2.0  # At r = 1 a stock of 2·K has no successors.
     stock = bf.Stock(range(2000, 2012), [0.01] * 12, indices={"survey": index})
     priors = {"r": 1.0, "K": 100.0, "initial_depletion": 1.0, "sigma_process": 0.4}
+    priors |= {"q": 0.01, "sigma_index": 0.1}  # So the index is the depletion.
     options = {"seed": 1, "draws": 100, "escalate": False}
     with pytest.warns(bf.AssessmentWarning, match="crashes without fishing"):
         fit = bf.Model(priors=priors).fit(stock, **options)
