@@ -1,8 +1,7 @@
 """Bias and interval coverage of production models when the walleye simulator is the truth.
 
 Every replicate has the same 25 years of overfishing and recovery, with new errors in the catch
-and effort records. Models have their default priors and errors. To be quick, each fit is one
-short run of the sampler; --draws 1000 --attempts 3 gives the library's own settings.
+and effort records. Models have their default priors and errors.
 """
 
 import argparse
@@ -61,8 +60,8 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--variant", default="size-mortality")
     parser.add_argument("--replicates", type=int, default=30)
-    parser.add_argument("--draws", type=int, default=500)
-    parser.add_argument("--attempts", type=int, default=1)
+    parser.add_argument("--draws", type=int, default=1000)
+    parser.add_argument("--attempts", type=int, default=3)
     parser.add_argument("--csv", help="keep every fit's result here")
     args = parser.parse_args()
     warnings.simplefilter("ignore", bf.AssessmentWarning)
