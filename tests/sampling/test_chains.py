@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import bayesfish as bf
 from bayesfish._stacks import az
 from bayesfish._stacks import pymc as pm
 from bayesfish.sampling import escalation, progress
@@ -69,6 +70,15 @@ def test_a_curved_ridge_of_changing_width_is_straightened():
     assert run.stats["n_steps"].mean() < 16
     assert_distributed_as(along, stats.norm())
     assert_distributed_as((across - 0.5 * along**2) / (0.1 * np.exp(0.7 * along)), stats.norm())
+
+
+def test_a_density_compiled_by_pytensor_is_sampled_too():
+    with pm.Model() as model:
+        x = pm.Flat("x")
+        pm.Potential("normal", -0.5 * x**2 + pm.math.sin(x) ** 2 + pm.math.cos(x) ** 2)
+    with pytest.warns(bf.AssessmentWarning, match="compiled instead"):
+        run, _ = sample(model, 1500)
+    assert_distributed_as(run.points[0], stats.norm())
 
 
 def verdicts(model, draws, shown=False):
