@@ -9,7 +9,7 @@ from bayesfish.model.dynamic import DynamicProblem
 from bayesfish.sampling.convergence import MAX_DIVERGENT
 
 _LOW_CONTRAST = 1.5
-_OPPOSED = -0.3
+_OPPOSED, _PLAINLY_OPPOSED = -0.3, -0.6
 _HEAVY_FISHING = 0.7
 _CRASHING = 0.01
 
@@ -28,6 +28,12 @@ def likely_causes(fit: Fit) -> list[str]:
         "about productivity or initial depletion to the priors."
     ]
     return [*found, last["stopped"]] if "stopped" in last else found
+
+
+def despite_convergence(fit: Fit) -> list[str]:
+    """Chains can agree on a compromise between indices that cannot both be right."""
+    conflict = _conflict(fit, _PLAINLY_OPPOSED) if fit.converged and fit._problem.is_whole else None
+    return [conflict] if conflict else []
 
 
 def _sharp_edge(fit: Fit) -> str:
@@ -72,11 +78,11 @@ def _crashes(fit: Fit) -> str | None:
     )
 
 
-def _conflict(fit: Fit) -> str | None:
+def _conflict(fit: Fit, opposed: float = _OPPOSED) -> str | None:
     for one, other in itertools.combinations(fit.stock.indices, 2):
         _, first, second = np.intersect1d(one.years, other.years, return_indices=True)
         pairs = np.log([one.values[first], other.values[second]])
-        if len(first) >= 8 and pairs.std(axis=1).all() and np.corrcoef(pairs)[0, 1] < _OPPOSED:
+        if len(first) >= 8 and pairs.std(axis=1).all() and np.corrcoef(pairs)[0, 1] < opposed:
             return (
                 f"The indices {one.name!r} and {other.name!r} conflict (their correlation is "
                 f"{np.corrcoef(pairs)[0, 1]:.2f}). Fit them separately, with --index."

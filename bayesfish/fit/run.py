@@ -15,7 +15,7 @@ from bayesfish import errors
 from bayesfish._checked import whole
 from bayesfish.errors import InputError
 from bayesfish.fit import labelled, storage
-from bayesfish.fit.causes import likely_causes
+from bayesfish.fit.causes import despite_convergence, likely_causes
 from bayesfish.fit.result import Fit
 from bayesfish.model.problem import Problem
 from bayesfish.sampling import escalation
@@ -63,6 +63,7 @@ def fit_problem(
     if not verdict.converged:
         fit.convergence = replace(verdict, advice=likely_causes(fit))
     own_notes = [*problem.notes, *lender_notes, *problem.cautions(fit._state)]
+    own_notes += despite_convergence(fit)
     fit.notes = (*problem.stock.notes, *own_notes)
     for note in [*own_notes, *([] if fit.converged else [str(fit.convergence)])] if warn else []:
         errors.warn(note)

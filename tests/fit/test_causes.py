@@ -21,6 +21,15 @@ def test_an_unconverged_fit_names_the_likely_cause(indices, cause):
     assert cause in fit.convergence.advice[0]
 
 
+def test_a_converged_fit_still_warns_of_opposed_indices():
+    indices = {"up": (1 + TREND) * WIGGLE, "down": (2 - TREND) / WIGGLE}
+    stock = bf.Stock(range(2000, 2012), [10.0] * 12, indices=indices)
+    with pytest.warns(bf.AssessmentWarning, match="'up' and 'down' conflict"):
+        fit = bf.Model(priors={"sigma_index": 0.3}).fit(stock, seed=1)
+    assert fit.converged
+    assert "conflict" in fit.notes[-1]
+
+
 def test_a_crash_from_far_above_K_is_named_and_more_steps_remove_it():
     index = np.where(np.arange(12) < 6, 1.0, 0.02 * 1.8 ** (np.arange(12) - 6)) * WIGGLE
     index[5] = 2.0  # At r = 1 a stock of 2·K has no successors.
