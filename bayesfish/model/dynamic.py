@@ -192,13 +192,14 @@ class DynamicProblem(Problem):
         assert self.model.process is not None
         return self.model.process._log_density(self._deviations(yearly, p, pressure), p)
 
-    def _blend(self, p: Parameters, driving: Array, data: Data) -> smoothing.Blend:
+    def _blend(self, p: Parameters, driving: Array, pressure: Array, data: Data) -> smoothing.Blend:
         unfished = self.expectation(p, 0.0, driving, data) if "q" in p else None
-        return smoothing.blend(unfished, self.dynamics, self.dynamics.pressure(driving, p), p, data)
+        return smoothing.blend(unfished, self.dynamics, pressure, p, data)
 
     def smoothed(self, z: Array, p: Parameters, driving: Array, data: Data) -> tuple[Array, Array]:
         """Yearly log depletion from the sampler's coordinates, and the log Jacobian."""
-        blend, pressure = self._blend(p, driving, data), self.dynamics.pressure(driving, p)
+        pressure = self.dynamics.pressure(driving, p)
+        blend = self._blend(p, driving, pressure, data)
         yearly = smoothing.states(z, blend, self.dynamics, pressure, p)
         return yearly, xp.log(blend.scale).sum(axis=0)
 
@@ -208,8 +209,9 @@ class DynamicProblem(Problem):
         state = self.state(raw)
         p, yearly = state.p, state.log_depletion
         self.data = self.data | {"usual_state": yearly.mean(axis=1)}
-        prediction = yearly - self._deviations(yearly, p, self.dynamics.pressure(state.forcing, p))
-        blend = self._blend(p, state.forcing, by_draw(self.data))
+        pressure = self.dynamics.pressure(state.forcing, p)
+        prediction = yearly - self._deviations(yearly, p, pressure)
+        blend = self._blend(p, state.forcing, pressure, by_draw(self.data))
         return {"log_depletion": smoothing.coordinates(yearly, prediction, blend)}
 
     def declare(self, data: Data, raw: Data) -> Any:

@@ -41,14 +41,12 @@ class Chain:
             assert not is_array or value.flags.c_contiguous
             self.job[name] = value.ctypes.data if is_array else value
 
-    def iterate(
-        self, count: int, metric: Metric, bend: Bend, maxdepth: int
-    ) -> tuple[np.ndarray, np.ndarray]:
+    def iterate(self, count: int, metric: Metric, bend: Bend) -> tuple[np.ndarray, np.ndarray]:
         """Each iteration's position and gradient, and its statistics."""
-        size = len(metric.scale)
+        size, maxdepth = len(metric.scale), self.job["maxdepth"].item()
         visited, stats = np.empty((count, 2, size)), np.zeros(count, STATS)
         spans, momenta = np.empty((maxdepth + 1, 3, size)), self.normals.normal(size=(count, size))
-        self.set(iterations=count, maxdepth=maxdepth, rank=len(metric.stretch), **metric._asdict())
+        self.set(iterations=count, rank=len(metric.stretch), **metric._asdict())
         self.set(bent=len(bend.coordinates), **bend._asdict())
         self.set(spans=spans, momenta=momenta, visited=visited, stats=stats)
         self.kernel(self.job.ctypes.data)

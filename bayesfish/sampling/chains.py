@@ -74,7 +74,7 @@ class Chains:
         self._metric = Metric.diagonal(np.ones(density.size))
         self._density, self._advanced = density, advanced
         self._bend = Bend.none()
-        self._batch, self._maxdepth = 2, _UNSETTLED_DEPTH
+        self._batch = 2
         self.budget = math.inf
         """Gradients that may still be taken."""
         self.pace = 0.0
@@ -89,7 +89,8 @@ class Chains:
         self._begin(attempt)
         windows = [round(share * attempt.tune) for share in _WINDOWS]
         for number, window in enumerate(windows):
-            self._maxdepth = attempt.maxdepth if number >= _UNSETTLED_WINDOWS else _UNSETTLED_DEPTH
+            settled = number >= _UNSETTLED_WINDOWS
+            self._set(maxdepth=attempt.maxdepth if settled else _UNSETTLED_DEPTH)
             visited, *_ = self._iterate(window)
             self._learn(visited, recentre=number == _UNSETTLED_WINDOWS)
         later = self._settle_step(attempt.tune - sum(windows))
@@ -102,9 +103,8 @@ class Chains:
         self._settle_step(attempt.tune)
 
     def _begin(self, attempt: Attempt) -> None:
-        self._maxdepth = attempt.maxdepth
         self._set(target_accept=attempt.target_accept, most_pieces=attempt.most_pieces)
-        self._set(learning_rate=_LEARNING_RATE)
+        self._set(maxdepth=attempt.maxdepth, learning_rate=_LEARNING_RATE)
 
     def _settle_step(self, iterations: int) -> np.ndarray:
         visited, stats, _ = self._iterate(iterations)
@@ -149,11 +149,7 @@ class Chains:
             while done < count:
                 batch, started = min(self._batch, count - done), time.perf_counter()
                 work = functools.partial(
-                    Chain.iterate,
-                    count=batch,
-                    metric=self._metric,
-                    bend=self._bend,
-                    maxdepth=self._maxdepth,
+                    Chain.iterate, count=batch, metric=self._metric, bend=self._bend
                 )
                 places, table = map(np.stack, zip(*pool.map(work, self._chains), strict=True))
                 kept = np.flatnonzero((done + np.arange(batch) + 1) % thin == 0)
