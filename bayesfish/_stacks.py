@@ -20,8 +20,14 @@ with warnings.catch_warnings():
     warnings.filterwarnings("ignore", r"\s*ArviZ is undergoing", FutureWarning)
     import arviz as az
     import pymc as pymc
+    import pytensor
 
 OLD_ARVIZ = az.__version__.startswith("0.")
+
+
+def without_c_compiler() -> Any:
+    """PyTensor would otherwise spend seconds compiling C code just to fold constants."""
+    return pytensor.config.change_flags(cxx="", mode="FAST_COMPILE")
 
 
 def inference_data(groups: Mapping[str, xr.Dataset]) -> Any:

@@ -183,7 +183,7 @@ def _check_count(name: str, value: Any, least: int) -> None:
 
 def _worker_count(workers: int | None, scheduler: Any) -> int:
     if workers is None:
-        from bayesfish.sampling.chains import usable_cores
+        from bayesfish.sampling.engine.chains import usable_cores
 
         return usable_cores()
     if scheduler is not None:

@@ -7,9 +7,9 @@ import xarray as xr
 
 from bayesfish.fit import labelled
 from bayesfish.fit.run import checked_seed, converged_draws
-from bayesfish.sampling.chains import CHAINS
 from bayesfish.sampling.convergence import Convergence
 from bayesfish.sampling.density import Density
+from bayesfish.sampling.engine.chains import CHAINS
 
 
 def sample_model(

@@ -19,9 +19,9 @@ from bayesfish.fit.causes import despite_convergence, likely_causes
 from bayesfish.fit.result import Fit
 from bayesfish.model.problem import Problem
 from bayesfish.sampling import escalation
-from bayesfish.sampling.chains import CHAINS
 from bayesfish.sampling.convergence import Convergence
 from bayesfish.sampling.density import Density
+from bayesfish.sampling.engine.chains import CHAINS
 
 
 def fit_problem(

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pytensor
 import pytensor.tensor as pt
 from pytensor.graph.replace import graph_replace
 
 from bayesfish._stacks import pymc as pm
+from bayesfish._stacks import without_c_compiler
 from bayesfish.math import Array
 from bayesfish.model import depletion
 from bayesfish.model.dynamics import shortfall_penalty
@@ -20,11 +20,6 @@ if TYPE_CHECKING:
     from bayesfish.model.dynamic import DynamicProblem
 
 _LEVEL_RANGE = 50.0
-
-
-def without_c_compiler() -> Any:
-    """PyTensor would otherwise spend seconds compiling C code just to fold constants."""
-    return pytensor.config.change_flags(cxx="", mode="FAST_COMPILE")
 
 
 def build(problem: Problem) -> pm.Model:

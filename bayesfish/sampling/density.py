@@ -1,38 +1,19 @@
 """A PyMC model's log density and gradient, as a C function that the sampler can call."""
 
-import ctypes
-import math
-import threading
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 from pytensor.graph.traversal import graph_inputs
 
-from bayesfish import errors
 from bayesfish._stacks import pymc
 from bayesfish.errors import InputError
 from bayesfish.model import graph
 from bayesfish.model.problem import Problem, Variables
-from bayesfish.sampling import cache, native
-from bayesfish.sampling.lowering import Program
-from bayesfish.sampling.tracing import UntraceableError, trace
+from bayesfish.sampling.engine.target import Target
 
-_REPAYS_COMPILING, _REPAYS_OPTIMISING = 200_000, 700_000
-"""Gradients. The costs of compiling and of running both grow with the program's length."""
-_LONGEST_NATIVE = 20_000
 _BY_YEAR = ("log_depletion", "forcing_error")
 _MOST_MAIN = 8
-_C_DENSITY = ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_void_p] * 3)
-
-
-class Evaluator(NamedTuple):
-    """The address of ``density(point, gradient, table)``, and a table for one thread to give it."""
-
-    address: int
-    table: np.ndarray
-    owner: Any
-    """Keeps alive what the addresses point to."""
 
 
 class _Graph(NamedTuple):
@@ -66,7 +47,7 @@ def _with_data(model: Any) -> tuple[_Graph, dict[Any, np.ndarray]]:
     return _Graph(model, logp, inputs, leaves), {leaf: leaf.get_value() for leaf in leaves}
 
 
-class Density:
+class Density(Target):
     """The log density over one flat vector that holds the sampled variables in order."""
 
     def __init__(self, source: Any) -> None:
@@ -74,37 +55,17 @@ class Density:
         with graph.without_c_compiler():
             is_ours = isinstance(source, Problem)
             self._problem: Problem | None = source if is_ours else None
-            self._graph, self._data = _graph_of(source) if is_ours else _with_data(source)
+            self._graph, data = _graph_of(source) if is_ours else _with_data(source)
             variables, known = self._graph.inputs, source.free if is_ours else {}
             added = [x.name for x in variables if x.name not in known]
             start = self._graph.model.initial_point(random_seed=0) if added else {}
             self.added_start = {name: start[name][..., None] for name in added}
             shapes = known | {name: np.shape(start[name]) for name in added}
-            self.shapes = {x.name: shapes[x.name] for x in variables}
-            ends = np.cumsum([0, *map(math.prod, self.shapes.values())]).tolist()
-            self.slices = {name: slice(*ends[i : i + 2]) for i, name in enumerate(self.shapes)}
-            self.size = ends[-1]
-            try:
-                self._trace()
-            except UntraceableError as error:
-                errors.warn(
-                    f"The model uses {error}, which the fast kernel lacks. It is compiled instead, "
-                    "which can take minutes."
-                )
-                self._problem = None  # Its data are compiled in, so it cannot be recentred.
-                self._load(Program(np.empty(0), np.empty(0)), self._compiled_by_pytensor())
-
-    def _trace(self) -> None:
-        shapes = dict(zip(self._graph.inputs, self.shapes.values(), strict=True))
-        self._load(trace(self._graph.logp, shapes, self._data), cache.compiled("kernel"))
-
-    def _load(self, program: Program, function: cache.Function) -> None:
-        self._program, self._function = program, function
-        self._own = self.evaluator()
+            super().__init__(self._graph.logp, {x: shapes[x.name] for x in variables}, data)
 
     def recentred(self, points: np.ndarray) -> np.ndarray:
         """Change to coordinates that suit these (size, draws) points, and restate the points."""
-        if self._problem is None:
+        if self._problem is None or not self.takes_new_data:
             return points
         raw = self.split(points)
         with np.errstate(all="ignore"):
@@ -112,52 +73,8 @@ class Density:
         if not changed:
             return points
         now = {f"{name}_data": values for name, values in self._problem.data.items()}
-        self._data = {x: now.get(x.name, values) for x, values in self._data.items()}
-        with graph.without_c_compiler():
-            self._trace()
+        self.set_data({x: now[x.name] for x in self._graph.data if x.name in now})
         return self.join(raw | changed)
-
-    def expect(self, gradients: float) -> None:
-        """Give later evaluators machine code of their own, if so many gradients will repay it."""
-        if gradients > _REPAYS_COMPILING and 0 < len(self._program.codes) <= _LONGEST_NATIVE:
-            kernel, optimise = cache.compiled("kernel"), gradients > _REPAYS_OPTIMISING
-            function = native.compiled(self._program, self.size, kernel, optimise=optimise)
-            self._load(self._program, function)
-
-    def evaluator(self) -> Evaluator:
-        count = len(self._program.codes)
-        room = np.empty(self.size + 3 * count)
-        addresses = (array.ctypes.data for array in (*self._program, room))
-        table = np.array([self.size, count, *addresses], np.int64)
-        return Evaluator(self._function.address, table, (self._function, self._program, room))
-
-    def _compiled_by_pytensor(self) -> cache.Function:
-        """The slow road, for users' terms with operations that the kernel lacks."""
-        variables, logp = self._graph.inputs, self._graph.logp
-        gradient = pymc.pytensorf.gradient(logp, variables)
-        function = pymc.pytensorf.compile(variables, [logp, gradient], mode="NUMBA")
-        lock = threading.Lock()
-
-        def view(address: int) -> np.ndarray:
-            return np.ctypeslib.as_array((ctypes.c_double * self.size).from_address(address))
-
-        @_C_DENSITY
-        def density(point: int, gradient: int, table: int) -> float:
-            try:
-                with lock:
-                    logp, view(gradient)[:] = function(*self.split(view(point).copy()).values())
-            except Exception:  # ctypes would print it and return whatever is in memory.
-                return -math.inf
-            return float(logp) if np.isfinite([logp, *view(gradient)]).all() else -math.inf
-
-        return cache.Function(ctypes.cast(density, ctypes.c_void_p).value or 0, density)
-
-    def __call__(self, point: np.ndarray) -> tuple[float, np.ndarray]:
-        """Log density and gradient; −inf where either is not finite."""
-        point = np.ascontiguousarray(point, dtype=float)
-        gradient = np.empty(self.size)
-        addresses = (array.ctypes.data for array in (point, gradient, self._own.table))
-        return _C_DENSITY(self._own.address)(*addresses), gradient
 
     def main_coordinates(self) -> np.ndarray:
         """Where the first few parameters lie in the vector; a short vector gives its first."""
@@ -170,12 +87,6 @@ class Density:
         draws, raw = max(x.shape[-1] for x in raw.values()), self.added_start | dict(raw)
         parts = [np.broadcast_to(raw[name], (*shape, draws)) for name, shape in self.shapes.items()]
         return np.concatenate([part.reshape(-1, draws) for part in parts])
-
-    def split(self, points: np.ndarray) -> dict[str, np.ndarray]:
-        return {
-            name: points[self.slices[name]].reshape((*shape, *points.shape[1:]))
-            for name, shape in self.shapes.items()
-        }
 
     def added_variables(self, points: np.ndarray, log_depletion: Any = None) -> Variables:
         """Draws of the variables that bayesfish did not name itself."""

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from bayesfish.errors import InputError
-from bayesfish.sampling.chains import CHAINS, Attempt, Chains, OverBudgetError, Run
 from bayesfish.sampling.convergence import Convergence, diagnose
 from bayesfish.sampling.density import Density
+from bayesfish.sampling.engine.chains import CHAINS, Attempt, Chains, OverBudgetError, Run
 from bayesfish.sampling.progress import Progress
 
 StartingPoints = Callable[[np.random.Generator, int], Mapping[str, np.ndarray]]

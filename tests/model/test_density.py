@@ -8,7 +8,7 @@ from scipy import stats
 
 import bayesfish as bf
 from bayesfish._stacks import pymc as pm
-from bayesfish.model.graph import without_c_compiler
+from bayesfish._stacks import without_c_compiler
 from bayesfish.sampling.density import Density
 
 YEARS = np.arange(2000, 2008)

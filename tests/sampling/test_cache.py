@@ -4,15 +4,16 @@ import sys
 
 PROBE = """
 import ctypes, sys, numpy as np
-from bayesfish.sampling import cache, lowering
-from bayesfish.sampling.tape import Op, Tape
+from bayesfish.sampling.engine import cache, lowering
+from bayesfish.sampling.engine.tape import Op, Tape
 tape = Tape(1)
 program, room = lowering.program(tape, tape.record(Op.EXP, 0, 0)), np.empty(99)
 table = np.array([1, len(program.codes), *(x.ctypes.data for x in (*program, room))])
 arrays = [np.ones(1), np.zeros(1), table]
 call = ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_void_p] * 3)
 call(cache.compiled("kernel").address)(*(x.ctypes.data for x in arrays))
-print(f"{arrays[1][0]:.4f}", "compiled" if "bayesfish.sampling.kernel" in sys.modules else "reused")
+is_compiled = "bayesfish.sampling.engine.kernel" in sys.modules
+print(f"{arrays[1][0]:.4f}", "compiled" if is_compiled else "reused")
 """
 
 

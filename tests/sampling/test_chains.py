@@ -8,8 +8,8 @@ import bayesfish as bf
 from bayesfish._stacks import az
 from bayesfish._stacks import pymc as pm
 from bayesfish.sampling import escalation, progress
-from bayesfish.sampling.chains import CHAINS, Attempt, Chains
 from bayesfish.sampling.density import Density
+from bayesfish.sampling.engine.chains import CHAINS, Attempt, Chains
 
 
 def sample(model, draws, thin=1, target_accept=0.87):

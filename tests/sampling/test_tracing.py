@@ -3,7 +3,7 @@ import pytest
 
 import bayesfish as bf
 from bayesfish._stacks import pymc as pm
-from bayesfish.model.graph import without_c_compiler
+from bayesfish._stacks import without_c_compiler
 from bayesfish.sampling.density import Density
 
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bayesfish.sampling.layout import Code
-from bayesfish.sampling.tape import Op, Tape
+from bayesfish.sampling.engine.layout import Code
+from bayesfish.sampling.engine.tape import Op, Tape
 
 _OF_ONE = {op: Code[op.name] for op in (Op.EXP, Op.LOG, Op.EXPM1, Op.LOG1P, Op.SQRT, Op.ABS)}
 _PLAIN = dict.fromkeys(_OF_ONE, (1.0, 0.0)) | {Op.ADD: (1.0, 1.0), Op.SUB: (1.0, -1.0)}

@@ -16,8 +16,8 @@ import numpy as np
 from numba import types
 from numba.extending import register_jitable
 
-from bayesfish.sampling._pointers import call, pointer
-from bayesfish.sampling.layout import JOB, PARTS, STATES, STATS
+from bayesfish.sampling.engine._pointers import call, pointer
+from bayesfish.sampling.engine.layout import JOB, PARTS, STATES, STATS
 
 _TOLERANCE = 2.0
 """How far the energy may range within one step."""

@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from bayesfish.sampling import bend, metric
-from bayesfish.sampling.bend import Bend
-from bayesfish.sampling.chain import Chain
-from bayesfish.sampling.density import Density
-from bayesfish.sampling.layout import STATS
-from bayesfish.sampling.metric import Metric
+from bayesfish.sampling.engine import bend, metric
+from bayesfish.sampling.engine.bend import Bend
+from bayesfish.sampling.engine.chain import Chain
+from bayesfish.sampling.engine.layout import STATS
+from bayesfish.sampling.engine.metric import Metric
+from bayesfish.sampling.engine.target import Target
 
 CHAINS = 4
 _WINDOWS = (0.04, 0.04, 0.07, 0.1, 0.2, 0.4)
@@ -64,7 +64,7 @@ class Chains:
 
     def __init__(
         self,
-        density: Density,
+        density: Target,
         starts: np.ndarray,
         rng: np.random.Generator,
         advanced: Callable[[int], None],

@@ -16,8 +16,8 @@ from pytensor.raise_op import CheckAndRaise
 from pytensor.scan.op import Scan
 from pytensor.tensor.elemwise import CAReduce, Elemwise
 
-from bayesfish.sampling.lowering import Program, program
-from bayesfish.sampling.tape import Op, Tape
+from bayesfish.sampling.engine.lowering import Program, program
+from bayesfish.sampling.engine.tape import Op, Tape
 
 # These only move elements about, so PyTensor can apply them to the slot numbers themselves.
 _MOVES = {

@@ -5,9 +5,9 @@ from typing import Any
 
 import llvmlite.binding as llvm
 
-from bayesfish.sampling import cache
-from bayesfish.sampling.instructions import apply
-from bayesfish.sampling.lowering import Program
+from bayesfish.sampling.engine import cache
+from bayesfish.sampling.engine.instructions import apply
+from bayesfish.sampling.engine.lowering import Program
 
 _FUNCTIONS = {
     "exp": "exp",

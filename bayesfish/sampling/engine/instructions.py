@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numba.extending import overload, register_jitable
 
-from bayesfish.sampling.layout import Code
+from bayesfish.sampling.engine.layout import Code
 
 _compiled = register_jitable(
     no_cfunc_wrapper=True, error_model="numpy", fastmath={"contract"}, forceinline=True

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from bayesfish.sampling import cache
-from bayesfish.sampling.bend import Bend
-from bayesfish.sampling.density import Evaluator
-from bayesfish.sampling.layout import JOB, PARTS, STATES, STATS
-from bayesfish.sampling.metric import Metric
+from bayesfish.sampling.engine import cache
+from bayesfish.sampling.engine.bend import Bend
+from bayesfish.sampling.engine.layout import JOB, PARTS, STATES, STATS
+from bayesfish.sampling.engine.metric import Metric
+from bayesfish.sampling.engine.target import Evaluator
 
 _FIRST_STEP = 0.1
 

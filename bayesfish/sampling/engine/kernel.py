@@ -7,8 +7,8 @@ import numba
 import numpy as np
 from numba import types
 
-from bayesfish.sampling._pointers import pointer
-from bayesfish.sampling.instructions import apply
+from bayesfish.sampling.engine._pointers import pointer
+from bayesfish.sampling.engine.instructions import apply
 
 
 def _density(point: Any, gradient: Any, table: Any) -> float:
