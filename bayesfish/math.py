@@ -147,3 +147,8 @@ def scan(
         n_steps=steps,
         return_updates=False,
     )
+
+
+def as_column(positions: Array, like: Array) -> Array:
+    """One value for each row of ``like``, shaped to broadcast over its draws."""
+    return positions[:, None] if like.ndim > 1 else positions

@@ -5,14 +5,14 @@ so one set of priors serves them all. Densities are those of the value itself, n
 so predictive scores can be compared between components.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from bayesfish import _densities
 from bayesfish import math as xp
-from bayesfish._component import Component
-from bayesfish.math import Array
+from bayesfish.core import densities
+from bayesfish.core.component import Component, with_parameters
+from bayesfish.math import Array, Parameters
 
 __all__ = ["Additive", "ConstantCV", "LogNormal", "Observation", "StudentT"]
 
@@ -22,6 +22,8 @@ class Observation(Component):
 
     In both, ``log_expected`` is the log of the model's value for each observation, ``sd`` the
     unitless error, and ``typical`` the mean of the observation's series, in its own unit.
+    An error with ``parameters`` of its own gives both methods a last argument ``p``, which holds
+    their values by name.
     """
 
     kind = "observation error"
@@ -36,6 +38,49 @@ class Observation(Component):
         """One simulated value for each element of ``log_expected``."""
         raise NotImplementedError(f"{type(self).__name__} must define draw")
 
+    def pymc_distribution(self, log_expected: Array, sd: Array, typical: Array) -> Any:
+        # The name and arguments of PyMC's own distribution with this density, if it has one.
+        return None
+
+
+class Prediction(NamedTuple):
+    """The distribution of some observations."""
+
+    error: Observation
+    log_expected: Array
+    sd: Array
+    typical: Array
+    p: Parameters
+
+    def log_density(self, value: Array) -> Array:
+        return with_parameters(self.error.log_density, self.p)(value, *self[1:4])
+
+    def draw(self, rng: np.random.Generator) -> Array:
+        return with_parameters(self.error.draw, self.p)(rng, *self[1:4])
+
+    def declare(self, name: str, observed: Array, dims: str) -> None:
+        """Add the observed variable to the open PyMC model."""
+        from bayesfish.core.stacks import pymc as pm
+
+        error, own = self.error, list(self.error.parameters)
+        if not error.has_own_code() and (known := error.pymc_distribution(*self[1:4])):
+            getattr(pm, known[0])(name, *known[1:], observed=observed, dims=dims)
+            return
+
+        def given(log_expected: Array, sd: Array, typical: Array, *values: Array) -> Prediction:
+            return Prediction(error, log_expected, sd, typical, dict(zip(own, values, strict=True)))
+
+        pm.CustomDist(
+            name,
+            *self[1:4],
+            *(self.p[parameter] for parameter in own),
+            logp=lambda value, *terms: given(*terms).log_density(value),
+            random=lambda *terms, rng, size: given(*terms).draw(rng),
+            observed=observed,
+            dims=dims,
+            class_name=type(error).__name__,
+        )
+
 
 def _size(*arrays: Array) -> Any:
     return np.broadcast_shapes(*map(np.shape, arrays))
@@ -43,7 +88,7 @@ def _size(*arrays: Array) -> Any:
 
 class _OnLogScale(Observation):
     def _density(self, z: Array) -> Array:
-        return _densities.normal(z)
+        return densities.normal(z)
 
     def _noise(self, rng: np.random.Generator, size: Any) -> Array:
         return rng.standard_normal(size)
@@ -63,6 +108,9 @@ class LogNormal(_OnLogScale):
 
     name = "lognormal"
 
+    def pymc_distribution(self, log_expected: Array, sd: Array, typical: Array) -> Any:
+        return "LogNormal", log_expected, sd
+
 
 class StudentT(_OnLogScale):
     """log I = log Î + sd·t with t from Student's distribution, which discounts outliers.
@@ -76,10 +124,10 @@ class StudentT(_OnLogScale):
     name = "student-t"
 
     def __init__(self, nu: float = 4.0) -> None:
-        self.nu = _densities.degrees_of_freedom(nu)
+        self.nu = densities.degrees_of_freedom(nu)
 
     def _density(self, z: Array) -> Array:
-        return _densities.student_t(z, self.nu)
+        return densities.student_t(z, self.nu)
 
     def _noise(self, rng: np.random.Generator, size: Any) -> Array:
         return rng.standard_t(self.nu, size)
@@ -92,13 +140,17 @@ class _OnOwnScale(Observation):
     def log_density(self, value: Array, log_expected: Array, sd: Array, typical: Array) -> Array:
         expected = xp.exp(log_expected)
         spread = sd * self._unit(expected, typical)
-        return _densities.normal((value - expected) / spread) - xp.log(spread)
+        return densities.normal((value - expected) / spread) - xp.log(spread)
 
     def draw(
         self, rng: np.random.Generator, log_expected: Array, sd: Array, typical: Array
     ) -> Array:
         expected = np.exp(log_expected)
         return rng.normal(expected, sd * self._unit(expected, typical))
+
+    def pymc_distribution(self, log_expected: Array, sd: Array, typical: Array) -> Any:
+        expected = xp.exp(log_expected)
+        return "Normal", expected, sd * self._unit(expected, typical)
 
 
 class ConstantCV(_OnOwnScale):

@@ -7,23 +7,28 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from bayesfish import _densities
 from bayesfish import math as xp
-from bayesfish._component import Component
+from bayesfish.core import densities
+from bayesfish.core.component import Component, with_parameters
 from bayesfish.math import Array, Parameters
 
 __all__ = ["AR1", "LogNormal", "Process", "StudentT"]
 
 
 class Process(Component):
-    """Base of the process errors. A subclass gives the density and draws of its shocks."""
+    """Base of the process errors. A subclass gives the density and draws of its shocks.
+
+    It may also give ``next_deviation``, which must be linear in the shock. ``parameters`` lists
+    any of its own; ``shock_log_density`` and ``draw_shocks`` get them through a last argument
+    ``p``, if they have one.
+    """
 
     kind = "process error"
     parameters: ClassVar[dict[str, Any]] = {"sigma_process": None}
 
     def shock_log_density(self, shock: Array) -> Array:
         """Log density of a unitless shock of scale 1."""
-        return _densities.normal(shock)
+        return densities.normal(shock)
 
     def draw_shocks(self, rng: np.random.Generator, size: Any) -> Array:
         """Independent shocks of scale 1."""
@@ -31,28 +36,36 @@ class Process(Component):
 
     def next_deviation(self, previous: Array, shock: Array, p: Parameters) -> Array:
         """The log-biomass deviation that follows ``previous``."""
-        centre, scale = self._conditional(previous, p)
-        return centre + scale * shock
+        return p["sigma_process"] * shock
 
-    def _conditional(self, previous: Array, p: Parameters) -> tuple[Array, Array]:
-        return 0.0, p["sigma_process"]
+    def pymc_distribution(self) -> tuple[Any, ...]:
+        # The name and arguments of PyMC's own distribution of these shocks.
+        return ("Normal",)
 
-    def _deviations(self, shocks: Array, p: Parameters) -> Array:
-        first = shocks[:1] * p["sigma_process"]
+    def random_shocks(self, rng: np.random.Generator, size: Any, p: Parameters) -> Array:
+        return with_parameters(self.draw_shocks, p)(rng, size)
+
+    def first_deviation(self, shock: Array, p: Parameters) -> Array:
+        return p["sigma_process"] * shock
+
+    def deviations_from(self, shocks: Array, p: Parameters) -> Array:
+        first = self.first_deviation(shocks[:1], p)
         later = xp.scan(
             lambda shock, states, p: self.next_deviation(states[0], shock, p),
             first,
-            p,
+            {name: p[name] for name in ("sigma_process", *self.parameters)},
             sequences=[shocks[1:]],
         )
         return xp.concatenate([first, later])
 
-    def _log_density(self, deviations: Array, p: Parameters) -> Array:
-        """Joint log density of a run of deviations, the first from the stationary state."""
-        sigma = p["sigma_process"]
-        centre, scale = self._conditional(deviations[:-1], p)
-        first = self.shock_log_density(deviations[0] / sigma) - xp.log(sigma)
-        later = self.shock_log_density((deviations[1:] - centre) / scale) - xp.log(scale)
+    def deviations_log_density(self, deviations: Array, p: Parameters) -> Array:
+        # The inverse of `deviations_from`, so that the fit follows whatever draws the future.
+        p = {name: p[name] for name in ("sigma_process", *self.parameters)}
+        density, previous = with_parameters(self.shock_log_density, p), deviations[:-1]
+        sigma, centre = self.first_deviation(1.0, p), self.next_deviation(previous, 0.0, p)
+        scale = self.next_deviation(previous, 1.0, p) - centre
+        first = density(deviations[0] / sigma) - xp.log(sigma)
+        later = density((deviations[1:] - centre) / scale) - xp.log(scale)
         return first + later.sum(axis=0)
 
 
@@ -74,13 +87,16 @@ class StudentT(Process):
     name = "student-t"
 
     def __init__(self, nu: float = 4.0) -> None:
-        self.nu = _densities.degrees_of_freedom(nu)
+        self.nu = densities.degrees_of_freedom(nu)
 
     def shock_log_density(self, shock: Array) -> Array:
-        return _densities.student_t(shock, self.nu)
+        return densities.student_t(shock, self.nu)
 
     def draw_shocks(self, rng: np.random.Generator, size: Any) -> Array:
         return rng.standard_t(self.nu, size)
+
+    def pymc_distribution(self) -> tuple[Any, ...]:
+        return "StudentT", self.nu
 
 
 class AR1(Process):
@@ -89,5 +105,5 @@ class AR1(Process):
     name = "ar1"
     parameters: ClassVar[dict[str, Any]] = {"sigma_process": None, "rho": None}
 
-    def _conditional(self, previous: Array, p: Parameters) -> tuple[Array, Array]:
-        return p["rho"] * previous, p["sigma_process"] * xp.sqrt(1 - p["rho"] ** 2)
+    def next_deviation(self, previous: Array, shock: Array, p: Parameters) -> Array:
+        return p["rho"] * previous + p["sigma_process"] * xp.sqrt(1 - p["rho"] ** 2) * shock

@@ -13,6 +13,7 @@ import pandas as pd
 
 import bayesfish as bf
 from bayesfish.fit.run import fit_problem
+from bayesfish.model.binding import bind
 from bayesfish.walleye.fishery import CATCHABILITY, rise_and_fall
 
 DYNAMIC = ("schaefer", "fox", "pella-tomlinson", "jensen-logistic")
@@ -24,7 +25,7 @@ def replicate(population, models, seed, **sampling):
     effort = rise_and_fall(25) * population.reference_points()["F_MSY"] / CATCHABILITY
     stock, truth, _ = bf.walleye.simulate_stock(population, effort, seed=seed)
     for name, model in models.items():
-        fit = fit_problem(model._bind(stock), seed=seed, warn=False, progress=False, **sampling)
+        fit = fit_problem(bind(model, stock), seed=seed, warn=False, progress=False, **sampling)
         summary = fit.summary().rename(lambda row: row.split("[")[0])
         for quantity in summary.index.intersection(QUANTITIES):
             lower, median, upper = summary.loc[quantity, ["lower", "median", "upper"]]

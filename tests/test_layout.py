@@ -1,4 +1,6 @@
 import ast
+import collections
+import graphlib
 import importlib
 import inspect
 from pathlib import Path
@@ -17,45 +19,76 @@ FLOORS = [
     {"batch"},
     {"report"},
     {"plot"},
-    {"advice", "recruitment", "per_recruit", "walleye"},
+    {"advice", "recruitment", "per_recruit", "walleye", "age_structured"},
     {"checks"},
     {"fit"},
     {"sampling"},
     {"model"},
-    {"equilibrium"},
+    {"equilibrium", "fishing", "likelihoods"},
     COMPONENTS,
     {"data"},
+    {"core"},
+    {"errors", "math"},
 ]
 LEVEL = {room: level for level, rooms in enumerate(FLOORS) for room in rooms}
-FOUNDATIONS = {"errors", "math"}
-# So that users can write `model.fit(stock)`.
-ALLOWED = {("model/spec.py", "fit")}
+TREES = {
+    ".".join(path.relative_to(PACKAGE).with_suffix("").parts).removesuffix(".__init__"): ast.parse(
+        path.read_text()
+    )
+    for path in PACKAGE.rglob("*.py")
+    if path != PACKAGE / "__init__.py"
+}
+# Of named tuples, and of numba, whose absence the cache survives.
+OTHER_LIBRARIES = {"_asdict", "_fields", "_replace", "_library", "_final_module", "_tm"}
 
 
-def imported_rooms(path):
-    for node in ast.walk(ast.parse(path.read_text())):
+def imported(tree):
+    """Everything imported from the package, inside functions and for typing too."""
+    for node in ast.walk(tree):
         if isinstance(node, ast.ImportFrom):
-            assert node.level == 0, f"{path} has a relative import"
+            assert node.level == 0
             names = [f"{node.module}.{alias.name}" for alias in node.names]
         else:
             names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
-        yield from (name.split(".")[1] for name in names if name.startswith("bayesfish."))
+        yield from (x.removeprefix("bayesfish.") for x in names if x.startswith("bayesfish."))
 
 
-def level(room):
-    is_foundation = room in FOUNDATIONS or (room.startswith("_") and room not in LEVEL)
-    return len(FLOORS) if is_foundation else LEVEL[room]
+def room(name):
+    return name.split(".")[0]
+
+
+def is_private(name):
+    return name.startswith("_") and not name.endswith("__")
 
 
 def test_imports_run_only_down_the_layout():
-    upward = set()
-    for path in PACKAGE.rglob("*.py"):
-        name = path.relative_to(PACKAGE).as_posix()
-        room = name.split("/")[0].removesuffix(".py")
-        for other in set(imported_rooms(path)) - {room}:
-            if level(other) < level(room) or {room, other} <= COMPONENTS:
-                upward.add((name, other))
-    assert upward == ALLOWED
+    for module, tree in TREES.items():
+        for other in set(map(room, imported(tree))) - {room(module)}:
+            assert LEVEL[other] >= LEVEL[room(module)], f"{module} imports {other}"
+            assert not {room(module), other} <= COMPONENTS, f"{module} imports {other}"
+
+
+def test_no_files_import_each_other_in_a_circle():
+    graph = {
+        module: {name if name in TREES else name.rpartition(".")[0] for name in imported(tree)}
+        for module, tree in TREES.items()
+    }
+    graphlib.TopologicalSorter(graph).prepare()
+
+
+def test_no_room_uses_the_private_names_of_another():
+    defined = collections.defaultdict(set)
+    for module, tree in TREES.items():
+        for node in ast.walk(tree):
+            if isinstance(node, ast.FunctionDef):
+                defined[room(module)].add(node.name)
+            elif isinstance(getattr(node, "ctx", None), ast.Store):
+                defined[room(module)].add(getattr(node, "id", None) or getattr(node, "attr", None))
+    for module, tree in TREES.items():
+        others = (name for name in imported(tree) if room(name) != room(module))
+        assert not [name for name in others if any(map(is_private, name.split(".")))], module
+        used = {x.attr for x in ast.walk(tree) if isinstance(x, ast.Attribute)}
+        assert set(filter(is_private, used)) <= defined[room(module)] | OTHER_LIBRARIES, module
 
 
 @pytest.mark.parametrize("name", bf.__all__)
@@ -69,4 +102,4 @@ def test_everything_public_is_deliberate_and_documented(name):
 
 def test_the_stub_names_what_the_package_exports():
     stub = ast.parse((PACKAGE / "__init__.pyi").read_text())
-    assert {node.names[0].asname for node in stub.body} == set(dir(bf))
+    assert {node.names[0].asname for node in stub.body} == {*bf.__all__, "__version__"}

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesfish import _checked, errors
+from bayesfish import errors
 from bayesfish.advice import pool
 from bayesfish.advice.future import MOST_YEARS, Future, intermediate_years
 from bayesfish.advice.risks import KOBE_GOALS, check_goal, goals_met
 from bayesfish.advice.rules import ICESRule
 from bayesfish.advice.states import Limit, LimitSpec
+from bayesfish.core import checked
 from bayesfish.errors import InputError
 
 _HALVINGS = 16
@@ -66,10 +67,10 @@ def largest_catch(
     check_goal(goal, limit)
     if limit is not None and goal in KOBE_GOALS:
         raise InputError(f"the goal {goal!r} takes no limit.")
-    first = fit._status_year + 1 + len(intermediate_years(intermediate))
+    first = fit.status_year + 1 + len(intermediate_years(intermediate))
     # A catch changes F in its own year, but the biomass only at the start of the next.
     earliest = first + (goal not in ("green", "no_overfishing"))
-    last = _checked.whole("year", first + 9 if year is None else year, earliest, first + MOST_YEARS)
+    last = checked.whole("year", first + 9 if year is None else year, earliest, first + MOST_YEARS)
     future = Future(fit, last - first + 1, intermediate, seed, process_error)
     answer = search(future, probability, goal, limit)
     notes = future.cautions()
@@ -88,7 +89,7 @@ def search(future: Future, probability: float, goal: str, limit: LimitSpec) -> p
     fit, start = future.fit, future.start
     level = None if limit is None else Limit.of(fit, limit)
     draws = len(start.MSY)
-    if min(_checked.probability(probability), 1 - probability) * draws < _FEWEST_IN_TAIL - 1e-6:
+    if min(checked.probability(probability), 1 - probability) * draws < _FEWEST_IN_TAIL - 1e-6:
         raise InputError(
             f"{draws} draws are too few to find a probability of {probability:g}. Fit again with "
             f"at least {_FEWEST_IN_TAIL / min(probability, 1 - probability):,.0f} in all."
@@ -98,8 +99,8 @@ def search(future: Future, probability: float, goal: str, limit: LimitSpec) -> p
         after = [population for population, _ in future.under(lambda now: ("catch", catch))]
         measures = [population._measures() for population in (future.at_advice, *after[:-1])]
         paths = {name: np.stack([year[name] for year in measures]) for name in measures[0]}
-        paths[fit._reference.F_ratio] = np.stack([x.previous_F for x in after]) / start.F_MSY
-        return goals_met(paths, fit._reference, level)[goal][-1]
+        paths[fit.reference.F_ratio] = np.stack([x.previous_F for x in after]) / start.F_MSY
+        return goals_met(paths, fit.reference, level)[goal][-1]
 
     unfished = meets(0.0)
     catch, error, achieved = math.nan, math.nan, unfished.mean()
@@ -162,4 +163,4 @@ def ices_advice(
     rule, now = ICESRule(), future.at_advice
     median = np.median(now.B_over_B_MSY)
     figures = [rule._target(now)[1], median, float(rule.multiplier(median))]
-    return pd.Series(figures, ["catch", *fit._reference[-2:]], name=now.year)
+    return pd.Series(figures, ["catch", *fit.reference[-2:]], name=now.year)

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from bayesfish import _checked
 from bayesfish.advice.pool import Assessment
 from bayesfish.advice.population import Population
 from bayesfish.advice.rules import UserRule
 from bayesfish.advice.scenarios import Catch, FishingMortality, Policy, Scenario
+from bayesfish.core import checked
 from bayesfish.errors import InputError, unknown_name
 
 MOST_YEARS = 1000
@@ -54,8 +54,8 @@ class Future:
         process_error: bool = True,
     ) -> None:
         self.fit, self.intermediate = fit, intermediate_years(intermediate)
-        self.seed = fit.seed if seed is None else _checked.whole("seed", seed, 0, 2**63 - 1)
-        count = len(self.intermediate) + _checked.whole("years", years, 1, MOST_YEARS)
+        self.seed = fit.seed if seed is None else checked.whole("seed", seed, 0, 2**63 - 1)
+        count = len(self.intermediate) + checked.whole("years", years, 1, MOST_YEARS)
         self.start = Population._after(fit, count, self.seed, process_error)
         self.lead_in: list[Step] = []
         now = self.start

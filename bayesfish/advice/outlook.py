@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from bayesfish import _checked
 from bayesfish.advice.catch_advice import search
 from bayesfish.advice.future import MOST_YEARS, Future, intermediate_years
 from bayesfish.advice.pool import Assessment
 from bayesfish.advice.projection import Projection, by_name, planned_scenarios, usual_scenarios
 from bayesfish.advice.states import LimitSpec
+from bayesfish.core import checked
 from bayesfish.errors import InputError
-from bayesfish.fit._draws import draws_of
+from bayesfish.fit.draws import draws_of
 
 Largest = dict[str, pd.Series | str]
 """By goal, the largest catch or why there is none. Empty if the fit has not converged."""
@@ -33,11 +33,11 @@ class Request:
 
     def __post_init__(self) -> None:
         planned_scenarios(self.catch, None, None, None, None)
-        _checked.whole("the number of projected years", self.years, 2, MOST_YEARS)
-        _checked.probability(self.probability)
+        checked.whole("the number of projected years", self.years, 2, MOST_YEARS)
+        checked.probability(self.probability)
         intermediate_years(self.intermediate)
         if self.limit is not None and not isinstance(self.limit, Mapping):
-            _checked.amount("the limit", self.limit)
+            checked.amount("the limit", self.limit)
 
     def arguments(self) -> str:
         return ", ".join(f"{name}={x!r}" for name, x in vars(self).items() if x is not None)
@@ -74,7 +74,7 @@ def largest_catches(future: Future, request: Request) -> Largest:
 
 def usual_catches(fit: Assessment) -> list[float]:
     """About ten round catches, from none to beyond both MSY and the last catch."""
-    top = max(1.1 * np.median(draws_of(fit, fit._reference.catch)), fit.stock.catch[-1])
+    top = max(1.1 * np.median(draws_of(fit, fit.reference.catch)), fit.stock.catch[-1])
     power = 10.0 ** math.floor(math.log10(top / 11))
     step = next(power * digit for digit in (1, 2, 2.5, 4, 5, 10) if 11 * power * digit >= top)
     return [float(f"{step * count:.6g}") for count in range(math.ceil(top / step) + 1)]

@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayesfish import _checked, _summary, errors
+from bayesfish import errors
 from bayesfish.checks import compare
+from bayesfish.core import checked, summaries
 from bayesfish.errors import InputError, unknown_name
 from bayesfish.fit import Fit, labelled
-from bayesfish.fit._names import named_fits
+from bayesfish.fit.wording import named_fits
 from bayesfish.model.problem import Variables
 
 
@@ -47,7 +48,7 @@ class Ensemble:
         self.weights = pd.Series(weights, pd.Index(list(fits), name="fit"), name="weight")
         leader = list(fits.values())[weights.argmax()]
         self.stock, self.seed = leader.stock, leader.seed
-        self._reference, self._status_year = leader._reference, leader._status_year
+        self.reference, self.status_year = leader.reference, leader.status_year
         # As many draws as the weights allow without using any twice, spread over the chains.
         sizes = np.array([_size(fit) for fit in fits.values()])
         counts = np.rint(weights * (sizes[weights > 0] / weights[weights > 0]).min()).astype(int)
@@ -67,7 +68,7 @@ class Ensemble:
         )
 
     def _pooled(self) -> xr.Dataset:
-        wanted = [*self._reference, "K", "biomass", "depletion", "F"]
+        wanted = [*self.reference, "K", "biomass", "depletion", "F"]
         each = [part.fit.posterior for part in self._parts.values()]
         names = [name for name in wanted if all(name in posterior for posterior in each)]
         each = list(xr.align(*(one[names] for one in each), exclude=["chain", "draw"]))
@@ -97,14 +98,14 @@ class Ensemble:
         interval : float
             The probability between ``lower`` and ``upper``, with equal tails.
         """
-        return _summary.table(self._scalars(), interval)
+        return summaries.table(self.scalars(), interval)
 
-    def _scalars(self) -> dict[str, np.ndarray]:
-        return labelled.scalars(self.posterior, self._status_year)
+    def scalars(self) -> dict[str, np.ndarray]:
+        return labelled.scalars(self.posterior, self.status_year)
 
     def __repr__(self) -> str:
         members = ", ".join(f"{name} ({weight:.0%})" for name, weight in self.weights.items())
-        table = self.summary()[["median", "lower", "upper"]].map(_summary.rounded)
+        table = self.summary()[["median", "lower", "upper"]].map(summaries.rounded)
         heading = f"{self.stock.name}: ensemble of {members}"
         return "\n".join([heading, table.rename_axis(None).to_string(), *cautions(self)])
 
@@ -136,9 +137,9 @@ def ensemble(
     """
     named = named_fits(fits)
     shared = {
-        "last catch year": lambda fit: fit._status_year,
+        "last catch year": lambda fit: fit.status_year,
         "catch unit": lambda fit: fit.stock.catch_unit,
-        "reference point": lambda fit: fit._reference.catch,
+        "reference point": lambda fit: fit.reference.catch,
     }
     for what, read in shared.items():
         if len({read(fit) for fit in named.values()}) > 1:
@@ -168,7 +169,7 @@ def _weights(fits: dict[str, Fit], weights: Any) -> np.ndarray:
         weights = [weights[name] for name in fits]
     if np.shape(weights) != (len(fits),):
         raise InputError(f"{len(fits)} fits need {len(fits)} weights; got {weights!r}.")
-    given = np.array([_checked.amount("a weight", weight) for weight in weights])
+    given = np.array([checked.amount("a weight", weight) for weight in weights])
     if not given.any():
         raise InputError("at least one weight must be above 0.")
     return given / given.sum()
@@ -194,7 +195,7 @@ def parts(fit: Assessment) -> dict[str, Part]:
             f"expected a fit or an ensemble, got {type(fit).__name__}. Open a saved fit with "
             "bf.load, and pool several with bf.ensemble."
         )
-    return {fit._model_name: Part(fit, np.arange(_size(fit)))}
+    return {fit.model_name: Part(fit, np.arange(_size(fit)))}
 
 
 def cautions(fit: Assessment) -> list[str]:

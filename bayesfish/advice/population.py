@@ -8,17 +8,17 @@ import numpy as np
 
 from bayesfish.advice.pool import Assessment, Part, parts
 from bayesfish.errors import InputError, unknown_name
-from bayesfish.fit._draws import draws_of
+from bayesfish.fit.draws import draws_of
 from bayesfish.model.dynamic import DynamicProblem
-from bayesfish.model.dynamics import Year
+from bayesfish.model.simulator import Simulator
 
 
 def refusal(fit: Assessment) -> str | None:
     """Why this fit cannot be projected, if it cannot."""
     for member, _ in parts(fit).values():
-        if not isinstance(member._problem, DynamicProblem):
+        if not member.problem.has_dynamics:
             return (
-                f"The {member._model_name} model has no biomass dynamics, so it cannot be "
+                f"The {member.model_name} model has no biomass dynamics, so it cannot be "
                 "projected. For catch options, fit a dynamic model such as schaefer."
             )
     return None
@@ -28,34 +28,26 @@ class _Member(NamedTuple):
     """One fit's share of the draws."""
 
     problem: DynamicProblem
-    p: dict[str, np.ndarray]
-    history: np.ndarray
-    """Log depletion at the start of the latest years, as far back as the step looks."""
-    deviations: np.ndarray
+    stock: Simulator
+    shocks: np.ndarray
     """For each year still to come."""
 
     @classmethod
     def of(cls, part: Part, years: int, rng: np.random.Generator | None) -> "_Member":
-        problem, state, rows = part.fit._problem, part.fit._state, part.rows
+        problem, state, rows = part.fit.problem, part.fit.state, part.rows
         assert isinstance(problem, DynamicProblem)
+        whole = Simulator.at_end(problem.dynamics, problem.model.process, state.p, state.trajectory)
         p = {name: values[..., rows] for name, values in state.p.items()}
-        # Before the first year the stock is taken to have been as it was then, as in the fit.
-        latest = np.arange(-max(problem.dynamics.lags), 0) + len(state.log_depletion)
-        history = state.log_depletion[np.maximum(latest, 0)][:, rows]
-        deviations, process = np.zeros((years, len(rows))), problem.model.process
-        if process is not None:
-            previous = problem.path(state).deviations[-1, rows]
-            for year in range(years):
-                shock = np.zeros(len(rows)) if rng is None else process.draw_shocks(rng, len(rows))
-                previous = deviations[year] = process.next_deviation(previous, shock, p)
-        return cls(problem, p, history, deviations)
+        stock = replace(whole.taking_draws(rows), p=p)
+        shocks = [stock.random_shock(rng) if rng else np.zeros(len(rows)) for _ in range(years)]
+        return cls(problem, stock, np.array(shocks))
 
-    def fished(self, target: dict[str, np.ndarray]) -> Year:
-        return self.problem.dynamics.advance(self.history, self.p, self.deviations[0], **target)
-
-    def after(self, year: Year) -> "_Member":
-        history = np.concatenate([self.history[1:], year.log_depletion[None]])
-        return self._replace(history=history, deviations=self.deviations[1:])
+    def fished(self, target: dict[str, np.ndarray]) -> tuple["_Member", np.ndarray, np.ndarray]:
+        """A year later; and that year's catch and F."""
+        stock = self.stock.shocked(self.shocks[0])
+        year = stock.fished(**target)
+        following = self._replace(stock=stock.after(year), shocks=self.shocks[1:])
+        return following, year.catch[0], year.F[0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,15 +83,15 @@ class Population:
             for n, part in enumerate(pool)
         )
         catch = np.concatenate([np.full(len(rows), one.stock.catch[-1]) for one, rows in pool])
-        return cls(fit._status_year + 1, catch, draws_of(fit, "F", fit._status_year), fit, members)
+        return cls(fit.status_year + 1, catch, draws_of(fit, "F", fit.status_year), fit, members)
 
     def _parameter(self, name: str) -> np.ndarray:
-        return np.concatenate([member.p[name] for member in self._members])
+        return np.concatenate([member.stock.p[name] for member in self._members])
 
     @cached_property
     def depletion(self) -> np.ndarray:
         """Biomass over K."""
-        return np.exp(np.concatenate([member.history[-1] for member in self._members]))
+        return np.exp(np.concatenate([member.stock.history[-1] for member in self._members]))
 
     @property
     def biomass(self) -> np.ndarray:
@@ -109,31 +101,31 @@ class Population:
     @property
     def B_over_B_MSY(self) -> np.ndarray:
         """Biomass over B_MSY."""
-        return self.biomass / self._parameter(self._fit._reference.biomass)
+        return self.biomass / self._parameter(self._fit.reference.biomass)
 
     @property
     def F_MSY(self) -> np.ndarray:
         """Per year."""
-        return self._parameter(self._fit._reference.F)
+        return self._parameter(self._fit.reference.F)
 
     @property
     def MSY(self) -> np.ndarray:
         """In catch units."""
-        return self._parameter(self._fit._reference.catch)
+        return self._parameter(self._fit.reference.catch)
 
     def catch_at(self, F: Any) -> np.ndarray:
         """The catch that this year's fishing at ``F`` (per year) would take, in catch units."""
         return self._fished("F", F)[0].previous_catch
 
     def _measures(self) -> dict[str, np.ndarray]:
-        ratio = self._fit._reference.B_ratio
+        ratio = self._fit.reference.B_ratio
         return {"biomass": self.biomass, "depletion": self.depletion, ratio: self.B_over_B_MSY}
 
     def _catchability(self, series: str | None) -> np.ndarray:
         found = []
         for member in self._members:
             problem = member.problem
-            names = list(problem.observations.names)
+            names = list(problem.index_names)
             if not names:
                 raise InputError("a fit to catch alone has no catchability, and so no effort.")
             own = [index.name for index in problem.stock.indices if index.from_effort]
@@ -142,29 +134,26 @@ class Population:
                 raise InputError(f"name the series whose effort is meant: {', '.join(names)}.")
             if series is not None and series not in names:
                 raise InputError(unknown_name("series", series, names))
-            found.append(member.p["q"][names.index(usual[0] if series is None else series)])
+            found.append(member.stock.p["q"][names.index(usual[0] if series is None else series)])
         return np.concatenate(found)
 
     def _fished(self, kind: str, level: Any) -> tuple["Population", np.ndarray]:
         """Next year's stock after a ``"catch"`` or an ``"F"``, and where that was out of reach."""
         wanted = level + np.zeros_like(self.previous_F)
-        ends = np.cumsum([member.history.shape[1] for member in self._members])[:-1]
+        ends = np.cumsum([member.stock.history.shape[1] for member in self._members])[:-1]
         with np.errstate(over="ignore", under="ignore"):
             years = [
                 member.fished({kind: own})
                 for member, own in zip(self._members, np.split(wanted, ends), strict=True)
             ]
-        every = Year(*map(np.concatenate, zip(*years, strict=True)))
-        if failed := int(np.isnan([every.log_depletion, every.catch, every.F]).any(axis=0).sum()):
+        members, catches, rates = zip(*years, strict=True)
+        catch, F = np.concatenate(catches), np.concatenate(rates)
+        following = replace(
+            self, year=self.year + 1, previous_catch=catch, previous_F=F, _members=members
+        )
+        if failed := int(np.isnan([following.depletion, catch, F]).any(axis=0).sum()):
             raise InputError(
                 f"the model gives no biomass for {failed} draws in {self.year}: its production "
                 "curve is not defined at the biomass that they reach."
             )
-        following = replace(
-            self,
-            year=self.year + 1,
-            previous_catch=every.catch,
-            previous_F=every.F,
-            _members=tuple(m.after(year) for m, year in zip(self._members, years, strict=True)),
-        )
-        return following, getattr(every, kind) < wanted * (1 - 1e-6)
+        return following, (catch if kind == "catch" else F) < wanted * (1 - 1e-6)

@@ -6,20 +6,20 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
-from bayesfish import _summary, errors
+from bayesfish import errors
 from bayesfish.advice import pool
 from bayesfish.advice.future import Future, as_scenario
+from bayesfish.advice.outcomes import Outcomes
+from bayesfish.advice.risks import by_the_end, scenario_table
 from bayesfish.advice.rules import HockeyStick, ICESRule
 from bayesfish.advice.scenarios import Catch, Effort, FishingMortality, Scenario
+from bayesfish.core import summaries
 from bayesfish.errors import InputError
-
-COLLAPSE = 0.05
-"""The depletion below which a stock counts as collapsed."""
+from bayesfish.fit import wording
 
 
-class Projection:
+class Projection(Outcomes):
     """Every draw's future under each scenario. Get one from ``project``.
 
     Attributes
@@ -37,18 +37,6 @@ class Projection:
         Reasons for caution.
     """
 
-    def __init__(self, future: Future, scenarios: Mapping[str, Scenario]) -> None:
-        self.fit, self.seed, self.advice_year = future.fit, future.seed, future.years[0]
-        self.notes = (*pool.cautions(self.fit), *future.cautions())
-        self._years, self._assumption = future.years, future.assumption()
-        self._scenarios, self._future = dict(scenarios), future
-        runs = [_run(future, scenario) for scenario in scenarios.values()]
-        dims = ("scenario", "year", "draw")
-        self.draws = xr.Dataset(
-            {name: (dims, np.stack([run[name] for run in runs])) for name in runs[0]},
-            {"scenario": list(scenarios), "year": range(future.start.year, future.years[-1] + 2)},
-        )
-
     def summary(self, *, interval: float = 0.95) -> pd.DataFrame:
         """The median and interval of each quantity, by scenario and year.
 
@@ -57,46 +45,38 @@ class Projection:
         interval : float
             The probability between ``lower`` and ``upper``, with equal tails.
         """
-        levels = _summary.quantiles(interval)
+        levels = summaries.quantiles(interval)
         numbers = self.draws.drop_vars(["shortfall", "collapsed"]).to_dataarray("quantity")
         numbers = numbers.transpose("scenario", "year", "quantity", "draw")
         rows = pd.MultiIndex.from_product([numbers.indexes[dim] for dim in numbers.dims[:-1]])
         figures = np.quantile(numbers.values, levels, axis=-1).reshape(3, -1).T
         return pd.DataFrame(figures, rows, ["lower", "median", "upper"]).dropna()
 
-    def _heading(self) -> str:
+    def heading(self) -> str:
         return (
             f"{self.fit.stock.name}: options for {self.advice_year}, projected to "
-            f"{self._years[-1]}. Intermediate year: {self._assumption}."
+            f"{self.years[-1]}. Intermediate year: {self._assumption}."
         )
 
     def _table(self) -> pd.DataFrame:
-        from bayesfish.advice.risks import overview
-
-        return overview(self).rename_axis(None)
+        table, end, year = scenario_table(self), by_the_end(self), self.advice_year
+        B_ratio, F_ratio = self.fit.reference[-2:]
+        columns = {
+            f"catch {year}": table["catch"].map(summaries.rounded),
+            f"{wording.written(F_ratio)} {year}": table[F_ratio].map("{:.2f}".format),
+            f"{wording.written(B_ratio)} {year + 1}": table[B_ratio].map("{:.2f}".format),
+            f"green {self.years[-1]}": end["green"].map(wording.percent),
+            "shortfall": end["shortfall"].map(wording.percent),
+            "collapse": end["collapsed"].map(wording.percent),
+        }
+        return pd.DataFrame(columns).rename_axis(None)
 
     def __repr__(self) -> str:
-        return "\n".join([self._heading(), self._table().to_string(), *self.notes])
+        return "\n".join([self.heading(), self._table().to_string(), *self.notes])
 
     def _repr_html_(self) -> str:
         notes = "".join(f"<li>{html.escape(note)}</li>" for note in self.notes)
-        return f"<p>{html.escape(self._heading())}</p>{self._table().to_html()}<ul>{notes}</ul>"
-
-
-def _run(future: Future, scenario: Scenario) -> dict[str, np.ndarray]:
-    steps = [*future.lead_in, *future.under(scenario._policy(future.start, future.years))]
-    after = [population for population, _ in steps]
-    measures = [population._measures() for population in (future.start, *after)]
-    found = {name: np.stack([year[name] for year in measures]) for name in measures[0]}
-    unfished = np.full_like(future.start.previous_F, np.nan)
-    F = np.stack([*(population.previous_F for population in after), unfished])
-    return found | {
-        "catch": np.stack([*(population.previous_catch for population in after), unfished]),
-        "F": F,
-        future.fit._reference.F_ratio: F / future.start.F_MSY,
-        "shortfall": np.stack([*(short for _, short in steps), np.zeros(len(unfished), bool)]),
-        "collapsed": np.logical_or.accumulate(found["depletion"] < COLLAPSE),
-    }
+        return f"<p>{html.escape(self.heading())}</p>{self._table().to_html()}<ul>{notes}</ul>"
 
 
 def usual_scenarios() -> list[Scenario]:

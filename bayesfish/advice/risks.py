@@ -5,13 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from bayesfish import _checked, _summary
-from bayesfish.advice.projection import Projection
+from bayesfish.advice.outcomes import Outcomes
 from bayesfish.advice.scenarios import Catch
 from bayesfish.advice.states import Limit, LimitSpec, kobe_states
+from bayesfish.core.checked import probability as checked_probability
 from bayesfish.errors import InputError, unknown_name
-from bayesfish.fit import _names
-from bayesfish.model.problem import Reference
+from bayesfish.model.reference import Reference
 
 KOBE_GOALS = ("green", "not_overfished", "no_overfishing")
 LIMIT_GOALS = ("above_limit", "always_above_limit")
@@ -41,13 +40,13 @@ def check_goal(goal: str, limit: LimitSpec) -> None:
         raise InputError(f"the goal {goal!r} needs a limit, such as limit=0.5 for half of B_MSY.")
 
 
-def checked(projection: Projection) -> Projection:
-    if not isinstance(projection, Projection):
+def checked(projection: Outcomes) -> Outcomes:
+    if not isinstance(projection, Outcomes):
         raise InputError(f"expected the result of bf.project, got {type(projection).__name__}.")
     return projection
 
 
-def risk(projection: Projection, *, limit: LimitSpec = None) -> pd.DataFrame:
+def risk(projection: Outcomes, *, limit: LimitSpec = None) -> pd.DataFrame:
     """The probability of each outcome, by scenario and year.
 
     Parameters
@@ -63,16 +62,16 @@ def risk(projection: Projection, *, limit: LimitSpec = None) -> pd.DataFrame:
         (F < F_MSY), ``shortfall`` in that year and ``collapsed`` by its start. With a limit also
         ``above_limit``, and ``always_above_limit`` in every year since the advice year.
     """
-    fit, years = checked(projection).fit, list(projection._years)
+    fit, years = checked(projection).fit, list(projection.years)
     paths = {str(name): x.values for name, x in projection.draws.sel(year=years).items()}
-    met = goals_met(paths, fit._reference, None if limit is None else Limit.of(fit, limit))
+    met = goals_met(paths, fit.reference, None if limit is None else Limit.of(fit, limit))
     met |= {name: paths[name] for name in ("shortfall", "collapsed")}
-    rows = pd.MultiIndex.from_product([projection._scenarios, years], names=["scenario", "year"])
+    rows = pd.MultiIndex.from_product([projection.scenarios, years], names=["scenario", "year"])
     return pd.DataFrame({name: x.mean(axis=-1).ravel() for name, x in met.items()}, rows)
 
 
 def kobe_matrix(
-    projection: Projection, *, goal: str = "green", limit: LimitSpec = None
+    projection: Outcomes, *, goal: str = "green", limit: LimitSpec = None
 ) -> pd.DataFrame:
     """The Kobe II strategy matrix: a goal's probability, by scenario (rows) and year (columns).
 
@@ -85,10 +84,10 @@ def kobe_matrix(
         As in ``status``, for the last two goals.
     """
     check_goal(goal, limit)
-    return risk(projection, limit=limit)[goal].unstack("year").loc[list(projection._scenarios)]
+    return risk(projection, limit=limit)[goal].unstack("year").loc[list(projection.scenarios)]
 
 
-def scenario_table(projection: Projection, *, limit: LimitSpec = None) -> pd.DataFrame:
+def scenario_table(projection: Outcomes, *, limit: LimitSpec = None) -> pd.DataFrame:
     """What each scenario means for the advice year, and where it leaves the stock.
 
     Parameters
@@ -106,7 +105,7 @@ def scenario_table(projection: Projection, *, limit: LimitSpec = None) -> pd.Dat
         ``overfished``, ``collapsed`` and with a limit ``below_limit`` at the start of the next.
     """
     fit = checked(projection).fit
-    B_ratio, F_ratio = fit._reference[-2:]
+    B_ratio, F_ratio = fit.reference[-2:]
     during, after = (projection.draws.sel(year=projection.advice_year + n) for n in (0, 1))
     medians = {
         "catch": during["catch"],
@@ -122,11 +121,11 @@ def scenario_table(projection: Projection, *, limit: LimitSpec = None) -> pd.Dat
     chances |= {"shortfall": during["shortfall"].values, "collapsed": after["collapsed"].values}
     columns = {name: np.median(x, axis=-1) for name, x in medians.items()}
     columns |= {name: x.mean(axis=-1) for name, x in chances.items()}
-    return pd.DataFrame(columns, pd.Index(list(projection._scenarios), name="scenario"))
+    return pd.DataFrame(columns, pd.Index(list(projection.scenarios), name="scenario"))
 
 
 def time_to_rebuild(
-    projection: Projection,
+    projection: Outcomes,
     *,
     probability: float = 0.5,
     goal: str = "not_overfished",
@@ -150,22 +149,22 @@ def time_to_rebuild(
         where the projection ends before the goal is reached.
     """
     matrix = kobe_matrix(projection, goal=goal, limit=limit)
-    enough = matrix.to_numpy() >= _checked.probability(probability)
+    enough = matrix.to_numpy() >= checked_probability(probability)
     lasting = np.logical_and.accumulate(enough[:, ::-1], axis=1).sum(axis=1)
     wait = pd.Series(enough.shape[1] - lasting, matrix.index, dtype="Int64").where(lasting > 0)
     return pd.DataFrame({"year": wait + projection.advice_year, "years": wait})
 
 
-def constant_catches(projection: Projection) -> pd.Series:
+def constant_catches(projection: Outcomes) -> pd.Series:
     """The catch that each constant-catch scenario asks for, from the lowest up."""
     found = {}
-    for name, scenario in checked(projection)._scenarios.items():
+    for name, scenario in checked(projection).scenarios.items():
         if isinstance(scenario, Catch) and not isinstance(scenario.value, dict):
-            found[name] = scenario.value * np.median(scenario._unit(projection._future.start)[1])
+            found[name] = scenario.value * np.median(scenario._unit(projection.future.start)[1])
     return pd.Series(found, dtype=float).sort_values()
 
 
-def by_the_end(projection: Projection) -> pd.DataFrame:
+def by_the_end(projection: Outcomes) -> pd.DataFrame:
     """By scenario: the chance of green in the last year, and of any shortfall or collapse."""
     draws = projection.draws
     return pd.DataFrame(
@@ -173,21 +172,5 @@ def by_the_end(projection: Projection) -> pd.DataFrame:
             "green": kobe_matrix(projection).iloc[:, -1],
             "shortfall": draws["shortfall"].values.any(axis=1).mean(axis=-1),
             "collapsed": draws["collapsed"].values[:, -1].mean(axis=-1),
-        }
-    )
-
-
-def overview(projection: Projection) -> pd.DataFrame:
-    """The scenarios as short text, for a terminal or a notebook."""
-    table, end, year = scenario_table(projection), by_the_end(projection), projection.advice_year
-    B_ratio, F_ratio = projection.fit._reference[-2:]
-    return pd.DataFrame(
-        {
-            f"catch {year}": table["catch"].map(_summary.rounded),
-            f"{_names.written(F_ratio)} {year}": table[F_ratio].map("{:.2f}".format),
-            f"{_names.written(B_ratio)} {year + 1}": table[B_ratio].map("{:.2f}".format),
-            f"green {projection._years[-1]}": end["green"].map(_names.percent),
-            "shortfall": end["shortfall"].map(_names.percent),
-            "collapse": end["collapsed"].map(_names.percent),
         }
     )

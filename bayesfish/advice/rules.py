@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from bayesfish import _checked
 from bayesfish.advice.pool import Assessment
 from bayesfish.advice.population import Population
 from bayesfish.advice.scenarios import Policy, Scenario, Target
 from bayesfish.advice.states import ROUNDING
+from bayesfish.core import checked
 from bayesfish.errors import InputError
 
 
@@ -40,13 +40,13 @@ class HockeyStick(Scenario):
         cutoff: float = 0.0,
         percentile: float | None = 50,
     ) -> None:
-        self.trigger = _checked.amount("trigger", trigger)
-        self.limit = _checked.amount("limit", limit)
-        self.target = _checked.amount("target", target)
-        self.cutoff = _checked.amount("cutoff", cutoff)
+        self.trigger = checked.amount("trigger", trigger)
+        self.limit = checked.amount("limit", limit)
+        self.target = checked.amount("target", target)
+        self.cutoff = checked.amount("cutoff", cutoff)
         if limit >= trigger:
             raise InputError(f"the limit ({limit}) must be below the trigger ({trigger}).")
-        if percentile is not None and not 1 <= _checked.amount("percentile", percentile) <= 99:
+        if percentile is not None and not 1 <= checked.amount("percentile", percentile) <= 99:
             raise InputError(f"percentile must be from 1 to 99, such as 35; got {percentile!r}.")
         self.percentile = percentile
 

@@ -7,11 +7,11 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from bayesfish import _checked
 from bayesfish.advice.pool import Assessment
 from bayesfish.advice.population import Population
+from bayesfish.core import checked
 from bayesfish.errors import InputError, unknown_name
-from bayesfish.fit import _names
+from bayesfish.fit import wording
 
 Target = tuple[str, Any]
 """``"catch"`` or ``"F"``, and its level: one number, or one for each draw."""
@@ -44,11 +44,11 @@ class _Planned(Scenario):
             if not by_year or not all(isinstance(year, Integral) for year in by_year):
                 raise InputError(f"{self._what} by year looks like {{2025: 20, 2026: 18}}.")
             self.value = {
-                int(year): _checked.amount(f"{self._what} in {year}", by_year[year])
+                int(year): checked.amount(f"{self._what} in {year}", by_year[year])
                 for year in sorted(by_year)
             }
         else:
-            self.value = _checked.amount(self._what, value)
+            self.value = checked.amount(self._what, value)
 
     def _unit(self, start: Population) -> Target:
         """What a value of 1 stands for."""
@@ -71,8 +71,8 @@ class _Planned(Scenario):
         shown = [f"{level:,.10g}" for level in levels]
         number = " → ".join(shown if len(shown) <= 4 else [*shown[:2], "…", shown[-1]])
         if self.relative_to is None:
-            return f"{_names.written(self._what)} {number}"
-        optimum = _names.written(getattr(fit._reference, self._what))
+            return f"{wording.written(self._what)} {number}"
+        optimum = wording.written(getattr(fit.reference, self._what))
         base = f"current {self._what}" if self.relative_to == "current" else optimum
         if levels == [1]:
             return f"Current {self._what}" if self.relative_to == "current" else optimum

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from bayesfish import _checked
 from bayesfish.advice.pool import Assessment, warn_about
+from bayesfish.core import checked
 from bayesfish.errors import InputError, unknown_name
-from bayesfish.fit import _names
-from bayesfish.fit._draws import draws_of
+from bayesfish.fit import wording
+from bayesfish.fit.draws import draws_of
 
 # Fishing at exactly F_MSY must not count as either side of it by rounding error.
 ROUNDING = 1e-9
@@ -27,7 +27,7 @@ class Limit(NamedTuple):
 
     @classmethod
     def of(cls, fit: Assessment, limit: Any) -> "Limit":
-        ratio = fit._reference.B_ratio
+        ratio = fit.reference.B_ratio
         given = dict(limit) if isinstance(limit, Mapping) else {ratio: limit}
         if len(given) != 1:
             raise InputError(f"give one limit, such as 0.5 or {{'depletion': 0.2}}; got {limit!r}.")
@@ -35,12 +35,12 @@ class Limit(NamedTuple):
         known = [name for name in (ratio, "depletion", "biomass") if name in fit.posterior]
         if quantity not in known:
             raise InputError(unknown_name("measure for a limit", quantity, known))
-        return cls(quantity, _checked.amount("the limit", level))
+        return cls(quantity, checked.amount("the limit", level))
 
     def written(self, fit: Assessment) -> str:
         if self.quantity == "biomass":
-            return _names.amount(f"{self.level:,.10g}", fit.stock.catch_unit)
-        whole = "K" if self.quantity == "depletion" else _names.written(fit._reference.biomass)
+            return wording.amount(f"{self.level:,.10g}", fit.stock.catch_unit)
+        whole = "K" if self.quantity == "depletion" else wording.written(fit.reference.biomass)
         return f"{self.level:g} {whole}"
 
 
@@ -87,9 +87,9 @@ def status(fit: Assessment, *, limit: LimitSpec = None, year: int | None = None)
 
 
 def probabilities(fit: Assessment, limit: LimitSpec = None, year: int | None = None) -> pd.Series:
-    first, last = int(fit.posterior["year"][0]), fit._status_year
-    year = last if year is None else _checked.whole("year", year, first, last)
-    ratios = [draws_of(fit, name, year) for name in fit._reference[-2:]]
+    first, last = int(fit.posterior["year"][0]), fit.status_year
+    year = last if year is None else checked.whole("year", year, first, last)
+    ratios = [draws_of(fit, name, year) for name in fit.reference[-2:]]
     if np.isnan(ratios).any():
         raise InputError(f"this model gives no status in {year}.")
     states = kobe_states(*ratios)

@@ -14,13 +14,13 @@ from typing import Any
 import cloudpickle
 from threadpoolctl import threadpool_limits
 
-from bayesfish._tables import csv_text
-from bayesfish._version import __version__
+from bayesfish.core.tables import csv_text
+from bayesfish.core.version import __version__
 from bayesfish.data import Stock
 from bayesfish.errors import InputError
-from bayesfish.fit import Fit
-from bayesfish.fit._draws import draws_of
-from bayesfish.model import Model
+from bayesfish.fit import Fit, Model
+from bayesfish.fit.draws import draws_of
+from bayesfish.model.binding import bind
 
 # A Dask worker may have several threads, and warning filters and HDF5 are shared among them.
 _ONE_FIT_AT_A_TIME = threading.Lock()
@@ -35,6 +35,7 @@ class Job:
     model: bytes
     seed: int
     draws: int
+    sampler: str
     save_fit: bool
     key: str
     version: str = __version__
@@ -53,13 +54,17 @@ def digest(*parts: Any) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True, default=repr).encode()).hexdigest()
 
 
-def make_job(stock: Stock, label: str, model: Model, seed: int, draws: int, save_fit: bool) -> Job:
+def make_job(
+    stock: Stock, label: str, model: Model, seed: int, draws: int, sampler: str, save_fit: bool
+) -> Job:
     own_seed = int(digest(seed, stock.name, model.name), 16) % 2**31
     # Notes cite row numbers, which move when another stock in the same file grows.
     data = stock.to_dict() | {"notes": None}
     # A change in the user's own code cannot be seen, so such a fit has no key and is never reused.
-    key = digest(data, model._to_dict(), own_seed, draws, __version__) * model._is_shipped()
-    return Job(stock, label, cloudpickle.dumps(model), own_seed, draws, save_fit, key)
+    key = digest(data, model.to_dict(), own_seed, draws, sampler, __version__) * (
+        not model.has_own_code()
+    )
+    return Job(stock, label, cloudpickle.dumps(model), own_seed, draws, sampler, save_fit, key)
 
 
 def assess(job: Job) -> Outcome:
@@ -81,8 +86,10 @@ def _fitted(job: Job) -> Outcome:
     from bayesfish.fit.run import fit_problem
 
     started = time.perf_counter()
-    problem = cloudpickle.loads(job.model)._bind(job.stock)
-    fit = fit_problem(problem, seed=job.seed, draws=job.draws, progress=False, warn=False)
+    problem = bind(cloudpickle.loads(job.model), job.stock)
+    fit = fit_problem(
+        problem, seed=job.seed, draws=job.draws, sampler=job.sampler, progress=False, warn=False
+    )
     files = {
         "summary.csv": csv_text(fit.summary().assign(converged=fit.converged), index=True).encode()
     }
@@ -91,15 +98,15 @@ def _fitted(job: Job) -> Outcome:
             fit.save(path := Path(folder) / "fit.nc")
             files["fit.nc"] = path.read_bytes()
     about = _standing(fit) | {"key": job.key, "seconds": round(time.perf_counter() - started, 1)}
-    return Outcome(fit._summary_json() | {"batch": about}, files)
+    return Outcome(fit.summary_json() | {"batch": about}, files)
 
 
 def _standing(fit: Fit) -> dict[str, Any]:
     """What the table of all stocks needs beyond a fit's usual summary."""
-    biomass, fishing = (draws_of(fit, name, fit._status_year) for name in fit._reference[-2:])
+    biomass, fishing = (draws_of(fit, name, fit.status_year) for name in fit.reference[-2:])
     return {
-        "reference": list(fit._reference),
-        "status_year": int(fit._status_year),
+        "reference": list(fit.reference),
+        "status_year": int(fit.status_year),
         "p_overfished": float((biomass < 1).mean()),
         "p_overfishing": float((fishing >= 1).mean()),
         "p_green": float(((biomass >= 1) & (fishing < 1)).mean()),

@@ -6,10 +6,10 @@ from typing import Any
 import jinja2
 import pandas as pd
 
-from bayesfish._files import write_text
-from bayesfish._summary import rounded
-from bayesfish._version import __version__
 from bayesfish.batch.table import ENDS, tally
+from bayesfish.core.files import write_text
+from bayesfish.core.summaries import rounded
+from bayesfish.core.version import __version__
 from bayesfish.plot.stocks import kobe_of_stocks
 from bayesfish.report.images import drawing, image
 

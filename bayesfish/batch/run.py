@@ -13,14 +13,14 @@ from typing import Any
 import pandas as pd
 
 from bayesfish import errors
-from bayesfish._tables import write_csv
 from bayesfish.batch import cluster, local, store, table
 from bayesfish.batch.job import Job, Outcome, make_job
 from bayesfish.batch.progress import Progress
+from bayesfish.core.tables import write_csv
 from bayesfish.data import Stock
 from bayesfish.data.read import stock_readers
 from bayesfish.errors import AssessmentWarning, InputError
-from bayesfish.model import Model
+from bayesfish.fit import Model
 
 Models = str | Model | Iterable[str | Model] | Mapping[str, str | Model]
 
@@ -32,6 +32,7 @@ def batch(
     models: Models = "schaefer",
     seed: int | None = None,
     draws: int = 1000,
+    sampler: str | None = None,
     workers: int | None = None,
     scheduler: Any = None,
     save_fits: bool = False,
@@ -58,6 +59,8 @@ def batch(
         of the earlier run in ``out``, or else a new one.
     draws : int
         Draws kept from each of the four chains.
+    sampler : str, optional
+        As in ``Model.fit``.
     workers : int, optional
         Local processes, by default one for each core. Results do not depend on it.
     scheduler : str or distributed.Client, optional
@@ -76,12 +79,13 @@ def batch(
         intervals in the stock's own units.
     """
     from bayesfish.batch.overview import write_overview
-    from bayesfish.fit.run import checked_seed
+    from bayesfish.fit.run import checked_sampler, checked_seed
 
     out = Path(out).expanduser()
     labelled, count = _labelled(models), _worker_count(workers, scheduler)
     seed = checked_seed(store.earlier_seed(out) if seed is None else seed)
     _check_count("draws", draws, 100)
+    sampler = checked_sampler(sampler)
     store.check_unclaimed(out)
     readers = _readers(stocks, out, reading)
     rows: dict[tuple[str, str], dict[str, Any]] = {}
@@ -100,7 +104,7 @@ def batch(
                 if stock is None:
                     record(name, label, None, Outcome(failure=failure), True)
                     continue
-                job = make_job(stock, label, model, seed, int(draws), save_fits)
+                job = make_job(stock, label, model, seed, int(draws), sampler, save_fits)
                 if summary := store.finished(out, job):
                     record(name, label, stock, Outcome(summary), False)
                 else:

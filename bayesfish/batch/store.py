@@ -6,8 +6,8 @@ import unicodedata
 from pathlib import Path
 from typing import Any
 
-from bayesfish._files import atomic_path, write_text
 from bayesfish.batch.job import Job, Outcome, digest
+from bayesfish.core.files import atomic_path, write_text
 from bayesfish.data.sources import BATCH_RECORD
 from bayesfish.errors import InputError
 

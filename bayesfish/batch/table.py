@@ -8,7 +8,7 @@ import pandas as pd
 from bayesfish.batch.job import Outcome
 from bayesfish.batch.store import place
 from bayesfish.data import Stock
-from bayesfish.model.problem import Reference
+from bayesfish.model.reference import Reference
 
 CONVERGED, NOT_CONVERGED, FAILED = "converged", "not converged", "failed"
 ENDS = {"": "median", "_lower": "lower", "_upper": "upper"}

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bayesfish import _summary
 from bayesfish.checks._verdicts import Row, judged, skipped
 from bayesfish.checks.prior_influence import headline_draws
+from bayesfish.core import summaries
 from bayesfish.fit import Fit
-from bayesfish.fit._names import written
+from bayesfish.fit.wording import written
 from bayesfish.sampling.convergence import MAX_DIVERGENT, MAX_RHAT, MIN_ESS
 
 _WIDEST = 10
@@ -31,12 +31,12 @@ def verdicts(fit: Fit) -> Iterator[Row]:
 
 def _precision(fit: Fit) -> Iterator[Row]:
     draws = headline_draws(fit)
-    for name in (fit._reference.B_ratio, fit._reference.F_ratio):
+    for name in (fit.reference.B_ratio, fit.reference.F_ratio):
         if name not in draws:
             reason = f"this fit has no estimate of {written(name)} above zero in its last year."
             yield skipped("precision", name, reason)
             continue
-        lower, _, upper = np.quantile(draws[name], _summary.quantiles(0.95))
+        lower, _, upper = np.quantile(draws[name], summaries.quantiles(0.95))
         yield judged(
             "precision",
             name,
@@ -50,7 +50,7 @@ def _precision(fit: Fit) -> Iterator[Row]:
 
 
 def _shape(fit: Fit) -> Row:
-    scalars, (low, high) = fit._scalars(), _SHAPES
+    scalars, (low, high) = fit.scalars(), _SHAPES
     if "B_MSY" not in scalars or "K" not in scalars:
         return skipped("curve shape", "", "this model has no B_MSY/K.")
     peak = float(np.median(scalars["B_MSY"] / scalars["K"]))

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from bayesfish import _summary
+from bayesfish.core import summaries
 from bayesfish.fit import Fit
-from bayesfish.fit._draws import draws_of
+from bayesfish.fit.draws import draws_of
 
 
 def side_by_side(fit: Fit, refits: Mapping[Any, Fit], dim: str) -> xr.Dataset:
     """The fit's ``full`` median with its 95% interval, and each refit's ``median``."""
-    reference, years = fit._reference, fit.posterior["year"].values
+    reference, years = fit.reference, fit.posterior["year"].values
     wanted = (reference.B_ratio, reference.F_ratio, reference.catch, "biomass", "F")
     names = [name for name in wanted if name in fit.posterior]
 
@@ -25,7 +25,7 @@ def side_by_side(fit: Fit, refits: Mapping[Any, Fit], dim: str) -> xr.Dataset:
             by_year[:, row, :reach] = x.reshape(len(levels), -1)
         return by_year
 
-    lower, full, upper = quantiles(fit, _summary.quantiles(0.95))
+    lower, full, upper = quantiles(fit, summaries.quantiles(0.95))
     dims = ("quantity", "year")
     return xr.Dataset(
         {

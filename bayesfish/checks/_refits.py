@@ -5,8 +5,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from bayesfish import _checked, errors
+from bayesfish import errors
 from bayesfish.checks import _series
+from bayesfish.core import checked
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit
 from bayesfish.model.problem import Problem
@@ -23,19 +24,17 @@ def peel_years(fit: Fit, peels: int | None) -> list[int]:
     They count back from the last observed year: a cut that removed nothing would flatter rho.
     """
     observed = np.unique(_series.observations_of(fit).year)
-    end = min(int(observed[-1]), fit._status_year)
+    end = min(int(observed[-1]), fit.status_year)
     most = end - int(observed[_FEWEST_YEARS - 1]) if len(observed) > _FEWEST_YEARS else 0
     if most < 1:
         raise InputError(f"too few years to peel: {_FEWEST_YEARS} observed years must remain.")
-    count = min(PEELS, most) if peels is None else _checked.whole("peels", peels, 1, most)
+    count = min(PEELS, most) if peels is None else checked.whole("peels", peels, 1, most)
     return [end - back for back in range(1, count + 1)]
 
 
 def peeled(fit: Fit, peels: int | None, escalate: bool) -> dict[int, Fit]:
     years = peel_years(fit, peels)
-    return {
-        year: refit(fit, fit.model._bind(fit.stock, last_year=year), escalate) for year in years
-    }
+    return {year: refit(fit, fit.held_back(last_year=year), escalate) for year in years}
 
 
 def refit(fit: Fit, problem: Problem, escalate: bool) -> Fit:

@@ -8,7 +8,7 @@ import xarray as xr
 
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit
-from bayesfish.model.observations import Observations
+from bayesfish.likelihoods.observations import Observations
 
 
 def require_fit(fit: Any) -> None:
@@ -21,9 +21,9 @@ def require_fit(fit: Any) -> None:
 
 def observations_of(fit: Fit) -> Observations:
     require_fit(fit)
-    if not len(fit._problem.observations):
+    if not len(fit.problem.observations):
         raise InputError("a fit to catch alone has no observations to check it against.")
-    return fit._problem.observations
+    return fit.problem.observations
 
 
 def generator(fit: Fit) -> np.random.Generator:

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from bayesfish import _checked
 from bayesfish.checks._verdicts import Row, judged, skipped
+from bayesfish.core import checked
 from bayesfish.data import Stock
 from bayesfish.errors import InputError
-from bayesfish.model import Model
-from bayesfish.model.dynamic import DynamicProblem
+from bayesfish.fit import Model
+from bayesfish.model.binding import bind
+from bayesfish.model.prior_draws import prior_state
 
 _COLLAPSED = 0.01
 _WARN, _FAIL = 0.9, 0.99
@@ -19,7 +20,7 @@ _WARN, _FAIL = 0.9, 0.99
 def prior_predictive(model: Model, stock: Stock, *, draws: int = 2000, seed: int = 0) -> xr.Dataset:
     """Run draws from the priors through the model, under the recorded catch or effort.
 
-    Nothing is fitted. Priors on depletion in chosen years and terms added with ``extend`` weigh
+    Nothing is fitted. Priors on depletion or status and terms added with ``extend`` weigh
     a path instead of generating it, so they have no part here.
 
     Parameters
@@ -45,10 +46,10 @@ def prior_predictive(model: Model, stock: Stock, *, draws: int = 2000, seed: int
             f"expected a Model and a Stock, got {type(model).__name__} first. For a fit, pass "
             "fit.model and fit.stock."
         )
-    problem = model._bind(stock)
-    rng = np.random.default_rng(_checked.whole("seed", seed, 0, 2**128))
+    problem = bind(model, stock)
+    rng = np.random.default_rng(checked.whole("seed", seed, 0, 2**128))
     with np.errstate(all="ignore"):  # Wide priors reach extinction and overflow.
-        state = problem.prior_state(rng, _checked.whole("draws", draws, 100, 10**6))
+        state = prior_state(problem, rng, checked.whole("draws", draws, 100, 10**6))
         variables = problem.variables(state, rng)
         names = problem.reference
         wanted = (names.catch, names.biomass, names.F, "K", "depletion", names.F_ratio)
@@ -62,9 +63,9 @@ def prior_predictive(model: Model, stock: Stock, *, draws: int = 2000, seed: int
                 "largest_catch": float(stock.catch.max()),
             },
         )
-        if isinstance(problem, DynamicProblem):
+        if problem.has_dynamics:
             survived = (state.log_depletion >= np.log(_COLLAPSED)).all(axis=0)
-            collapsed = problem.shortfall(state) | ~survived
+            collapsed = model.fishing.falls_short(state.trajectory) | ~survived
             result["collapsed"] = ("draw", collapsed)
             result["collapse_probability"] = collapsed.mean()
     return result

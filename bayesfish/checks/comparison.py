@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from bayesfish import _summary
 from bayesfish.checks import _refits
 from bayesfish.checks.forecasts import hindcast
+from bayesfish.core import summaries
 from bayesfish.errors import AssessmentWarning, InputError, unknown_name
 from bayesfish.fit import Fit
-from bayesfish.fit._names import named_fits
+from bayesfish.fit.wording import named_fits
 
 METHODS = ("auto", "loo", "hindcast", "none")
 HIGHEST_K = 0.7
@@ -84,7 +84,7 @@ def compare(
 
 
 def _estimates(fit: Fit) -> dict[str, float]:
-    summary, names = _summary.table(fit._scalars()), fit._reference
+    summary, names = summaries.table(fit.scalars()), fit.reference
     ends = {f"{names.catch}_{end}": summary.loc[names.catch, end] for end in ("lower", "upper")}
     medians = {name: summary.loc[name, "median"] for name in names if name in summary.index}
     return {names.catch: medians[names.catch]} | ends | medians
@@ -92,7 +92,7 @@ def _estimates(fit: Fit) -> dict[str, float]:
 
 def observed(fit: Fit) -> list[tuple[str, int, float]]:
     """Series, year and value of each observation, from the groups that a fit file holds."""
-    groups = fit._groups
+    groups = fit.groups
     if "observed_data" not in groups:
         return []
     labels, values = groups["constant_data"], groups["observed_data"]["observed"]
@@ -121,9 +121,9 @@ def _ranking(
     named: dict[str, Fit], method: str, peels: int | None, escalate: bool
 ) -> tuple[pd.DataFrame, list[str], list[str]]:
     """The columns that rank the fits, remarks on the method, and warnings."""
-    from bayesfish._stacks import leave_one_out
+    from bayesfish.core.stacks import leave_one_out
 
-    loo = {name: leave_one_out(fit._groups["log_likelihood"]) for name, fit in named.items()}
+    loo = {name: leave_one_out(fit.groups["log_likelihood"]) for name, fit in named.items()}
     pareto_k = pd.Series({name: k.max() for name, (_, k) in loo.items()})
     ranked = {name: fit for name, fit in named.items() if fit.converged}
     unreliable = "; ".join(name for name in ranked if not pareto_k[name] <= HIGHEST_K)

@@ -5,13 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from bayesfish import _summary
 from bayesfish.checks import _series
 from bayesfish.checks._statistics import autocorrelation, exceeded, shifts
 from bayesfish.checks._verdicts import Row, by_p_value
+from bayesfish.core import summaries
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit
-from bayesfish.model.dynamic import DynamicProblem
 
 _FEWEST = 6
 
@@ -33,19 +32,20 @@ def process_deviations(fit: Fit, *, interval: float = 0.95) -> xr.Dataset:
         the mean, likeliest from ``shift_year`` on, and ``p_autocorrelation``.
     """
     observations = _series.observations_of(fit)
-    problem, state, process = fit._problem, fit._state, fit.model.process
-    if process is None or not isinstance(problem, DynamicProblem):
+    state, process = fit.state, fit.problem.model.process
+    if process is None:
         raise InputError("this model has no process error.")
-    years, deviations = fit.stock.years, problem.path(state).deviations
+    years, deviations = fit.stock.years, state.trajectory.deviations
     # Outside the observed years the deviations are draws from their prior, and dilute the tests.
     last = (observations.year + observations.timing).max()
     seen = (years >= observations.year.min()) & (years < last)
     if seen.sum() < _FEWEST:
         raise InputError(f"the observations span fewer than {_FEWEST} years of process error.")
     real = deviations[seen]
-    copy = process._deviations(process.draw_shocks(_series.generator(fit), real.shape), state.p)
+    shocks = process.random_shocks(_series.generator(fit), real.shape, state.p)
+    copy = process.deviations_from(shocks, state.p)
     steps = shifts(real)
-    bands = np.quantile(deviations, _summary.quantiles(interval), axis=-1)
+    bands = np.quantile(deviations, summaries.quantiles(interval), axis=-1)
     return xr.Dataset(
         {name: ("year", x) for name, x in zip(("lower", "median", "upper"), bands, strict=True)}
         | {

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from bayesfish import _summary
 from bayesfish.checks import _refits, _series
 from bayesfish.checks._statistics import log_mean_exp
 from bayesfish.checks._verdicts import Row, judged, skipped
+from bayesfish.core import summaries
 from bayesfish.fit import Fit
-from bayesfish.model.observations import Observations
+from bayesfish.likelihoods.observations import Observations
 
 _FEWEST_TO_FAIL, _FAIL = 3, 1.5
 _COLUMNS = ("forecast", "lower", "upper", "naive", "log_score")
@@ -36,18 +36,18 @@ def hindcast(fit: Fit, *, peels: int | None = None, escalate: bool = False) -> x
         a yield, the last catch per effort times the new effort.
     """
     refits = _refits.peeled(fit, peels, escalate)
-    observations, rng = fit._problem.observations, _series.generator(fit)
+    observations, rng = fit.problem.observations, _series.generator(fit)
     found = {name: np.full(len(observations), np.nan) for name in _COLUMNS}
     series = np.array(observations.names)[observations.series]
     effort = _effort(fit, observations)
     for year, peel in refits.items():
-        problem = peel._problem
+        problem = peel.problem
         rows = (observations.year == year + 1) & np.isin(series, problem.observations.names)
         if not peel.converged or not rows.any():
             continue
-        state, ahead = peel._state, observations.select(rows, problem.observations.names)
+        state, ahead = peel.state, observations.select(rows, problem.observations.names)
         replicates = problem.replicate(state, ahead, rng)
-        bands = np.quantile(replicates, _summary.quantiles(0.95), axis=-1)
+        bands = np.quantile(replicates, summaries.quantiles(0.95), axis=-1)
         found["lower"][rows], _, found["upper"][rows] = bands
         found["forecast"][rows] = np.exp(np.median(problem.log_expected(state, ahead), axis=-1))
         found["log_score"][rows] = log_mean_exp(problem.log_likelihood(state, ahead))

@@ -8,7 +8,6 @@ from typing import Any
 
 import pandas as pd
 
-from bayesfish import _checked
 from bayesfish.checks import (
     _acceptance,
     _refits,
@@ -24,6 +23,7 @@ from bayesfish.checks import (
     runs,
 )
 from bayesfish.checks._verdicts import Row, skipped
+from bayesfish.core import checked
 from bayesfish.errors import AssessmentWarning, InputError
 from bayesfish.fit import Fit
 
@@ -105,7 +105,7 @@ def run_all(
     """
     _series.require_fit(fit)
     if peels is not None:
-        _checked.whole("peels", peels, 0, len(fit.stock.years))
+        checked.whole("peels", peels, 0, len(fit.stock.years))
     rows, results = list(_acceptance.verdicts(fit)), {}
 
     def run(
@@ -137,7 +137,8 @@ def run_all(
 
 
 def _prior_predictive(fit: Fit) -> Any:
-    return before_fitting.prior_predictive(fit._problem.model, fit.stock, seed=fit.seed)
+    model: Any = fit.problem.model
+    return before_fitting.prior_predictive(model, fit.stock, seed=fit.seed)
 
 
 _WITHOUT_REFITS: tuple[tuple[str, str, Callable[..., Any], Callable[..., Iterable[Row]]], ...] = (

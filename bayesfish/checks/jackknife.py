@@ -11,7 +11,7 @@ from bayesfish.checks._verdicts import Row, judged, skipped
 from bayesfish.checks.prior_influence import headline_draws
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit
-from bayesfish.fit._names import written
+from bayesfish.fit.wording import written
 
 _WARN, _FAIL = 2.0, 3.0
 _LEAST_LOST = 0.5
@@ -43,13 +43,12 @@ def leave_one_index_out(fit: Fit, *, escalate: bool = False) -> xr.Dataset:
         trajectories ``median``, ``full``, ``lower`` and ``upper`` are as in ``retrospective``.
     """
     refits = {
-        name: _refits.refit(fit, fit.model._bind(fit.stock, without=[name]), escalate)
-        for name in removable(fit)
+        name: _refits.refit(fit, fit.held_back(without=[name]), escalate) for name in removable(fit)
     }
     result, whole = side_by_side(fit, refits, "without"), headline_draws(fit)
     change, shift = np.full((2, len(refits), result.sizes["quantity"]), np.nan)
     for row, refit in enumerate(refits.values()):
-        scalars = refit._scalars()
+        scalars = refit.scalars()
         for column, name in enumerate(result["quantity"].values):
             if refit.converged and name in whole:
                 full, part = np.log(whole[name]), np.log(scalars[name])

@@ -6,11 +6,11 @@ import numpy as np
 import xarray as xr
 from scipy import special, stats
 
-from bayesfish import _checked
 from bayesfish.checks import _series
 from bayesfish.checks._filter import forecast_ranks
 from bayesfish.checks._statistics import ljung_box
 from bayesfish.checks._verdicts import Row, by_p_value
+from bayesfish.core import checked
 from bayesfish.fit import Fit
 from bayesfish.model.dynamic import DynamicProblem
 
@@ -49,7 +49,7 @@ def one_step_ahead(fit: Fit, *, particles: int = 400) -> xr.Dataset:
         ``p_outlier``, the chance of a residual as large as the largest.
     """
     observations = _series.observations_of(fit)
-    particles = _checked.whole("particles", particles, 10, 100_000)
+    particles = checked.whole("particles", particles, 10, 100_000)
     ranks, forecasts = _ranks(fit, particles)
     residual = special.ndtri(np.clip(ranks, 0.5 / forecasts, 1 - 0.5 / forecasts))
 
@@ -72,10 +72,9 @@ def one_step_ahead(fit: Fit, *, particles: int = 400) -> xr.Dataset:
 
 def _ranks(fit: Fit, particles: int) -> tuple[np.ndarray, int]:
     """Each observation's rank among its forecasts, and how many forecasts there were."""
-    problem, state, rng = fit._problem, fit._state, _series.generator(fit)
+    problem, state, rng = fit.problem, fit.state, _series.generator(fit)
     draws = fit.posterior.sizes["chain"] * fit.posterior.sizes["draw"]
-    has_states = fit.model.process is not None or "forcing_error" in problem.free
-    if isinstance(problem, DynamicProblem) and has_states:
+    if isinstance(problem, DynamicProblem) and problem.latent:
         chosen = np.arange(_PARAMETER_DRAWS) * draws // _PARAMETER_DRAWS
         parameters = {name: x[..., chosen] for name, x in state.p.items()}
         with np.errstate(all="ignore"):  # Some particles die out.

@@ -10,10 +10,10 @@ from bayesfish.checks import _series
 from bayesfish.checks._verdicts import Row, by_p_value, judged, skipped
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit, labelled
-from bayesfish.fit._draws import draws_of
-from bayesfish.fit._names import written
+from bayesfish.fit.draws import draws_of
+from bayesfish.fit.wording import written
 from bayesfish.priors import Prior
-from bayesfish.priors.sets import split_name
+from bayesfish.priors.sets import STATUS, split_name
 
 SENSITIVE = 0.05
 """The limit that Kallioinen and others (2024) propose, and that ArviZ uses."""
@@ -23,18 +23,25 @@ _LEAST_LEARNT = 0.2
 
 def priors_and_draws(fit: Fit) -> dict[str, tuple[Prior, np.ndarray]]:
     """Every estimated quantity that has a proper prior, with its posterior draws."""
-    scalars, pairs = fit._scalars(), {}
-    for name, prior in fit._problem.priors.items():
+    scalars, pairs = fit.scalars(), {}
+    for name, prior in fit.problem.priors.items():
         base, member = split_name(name)
         if prior.is_fixed or not prior.is_proper:
             continue
         # Where there is no MSY, its prior is on the catch that stands in for it.
-        if (reported := fit._reference.catch if name == "MSY" else name) in scalars:
+        if (reported := fit.reference.catch if name == "MSY" else name) in scalars:
             pairs[reported] = prior, scalars[reported]
-        elif base == "depletion" and member not in (None, "all"):
-            year = fit._status_year if member == "final" else int(str(member))
-            pairs[name] = prior, draws_of(fit, base, year)
+        elif base in STATUS and member != "all":
+            pairs[name] = prior, _status_draws(fit, base, str(member))
     return pairs
+
+
+def _status_draws(fit: Fit, quantity: str, when: str) -> np.ndarray:
+    reported = dict(zip(STATUS, ("depletion", *fit.reference[-2:]), strict=True))[quantity]
+    if when != "mean":
+        return draws_of(fit, reported, fit.status_year if when == "final" else int(when))
+    yearly = draws_of(fit, reported)[:-1]
+    return np.exp(np.log(yearly[(yearly > 0).all(axis=1)]).mean(axis=0))
 
 
 def prior_posterior(fit: Fit) -> pd.DataFrame:
@@ -55,7 +62,7 @@ def prior_posterior(fit: Fit) -> pd.DataFrame:
     _series.require_fit(fit)
     rows = {}
     for name, (prior, draws) in priors_and_draws(fit).items():
-        scale = fit._problem.space.scales[prior.relative_to]
+        scale = fit.problem.parameters.scales[prior.relative_to]
         with np.errstate(all="ignore"):  # A very vague prior has no finite moments.
             before = scale * prior.quantile((np.arange(4000) + 0.5) / 4000)
             scores = np.interp(draws, scale * prior.quantile(special.ndtr(_SCORES)), _SCORES)
@@ -102,10 +109,10 @@ def sensitivity(fit: Fit) -> pd.DataFrame:
         By quantity: sensitivity to the ``prior`` as a whole and to the ``likelihood``, the
         ``strongest_prior``, and a ``diagnosis`` in words.
     """
-    from bayesfish._stacks import power_sensitivity
+    from bayesfish.core.stacks import power_sensitivity
 
     _series.require_fit(fit)
-    groups, quantities = fit._groups, headline_draws(fit)
+    groups, quantities = fit.groups, headline_draws(fit)
     if "log_prior" not in groups or not quantities:
         raise InputError("MSY and status do not depend on any proper prior here.")
     chains = fit.posterior.sizes["chain"]
@@ -138,7 +145,7 @@ def sensitivity(fit: Fit) -> pd.DataFrame:
 
 def headline_draws(fit: Fit) -> dict[str, np.ndarray]:
     """MSY and status, where they are estimated. F is a constant zero in a year with no catch."""
-    names, scalars = fit._reference, fit._scalars()
+    names, scalars = fit.reference, fit.scalars()
     found = {k: scalars[k] for k in (names.catch, names.B_ratio, names.F_ratio) if k in scalars}
     return {k: x for k, x in found.items() if (x > 0).all() and np.ptp(x) > 1e-12 * x.max()}
 

@@ -6,10 +6,10 @@ import numpy as np
 import xarray as xr
 from scipy import stats
 
-from bayesfish import _summary
 from bayesfish.checks import _series
 from bayesfish.checks._statistics import autocorrelation, exceeded
 from bayesfish.checks._verdicts import FAIL_P, WARN_P, Row, by_p_value, judged
+from bayesfish.core import summaries
 from bayesfish.fit import Fit
 
 _FEWEST = 4
@@ -44,9 +44,9 @@ def posterior_predictive(fit: Fit, *, interval: float = 0.95) -> xr.Dataset:
         (``p_discrepancy``), a trend either way (``p_trend``) or ``p_autocorrelation``.
     """
     observations = _series.observations_of(fit)
-    problem, state, value = fit._problem, fit._state, observations.value
+    problem, state, value = fit.problem, fit.state, observations.value
     replicates = problem.replicate(state, observations, _series.generator(fit))
-    lower, median, upper = np.quantile(replicates, _summary.quantiles(interval), axis=-1)
+    lower, median, upper = np.quantile(replicates, summaries.quantiles(interval), axis=-1)
     log_expected, sd = problem.log_expected(state, observations), problem.sd(state, observations)
     time = observations.year + observations.timing
 

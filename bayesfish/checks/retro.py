@@ -9,7 +9,7 @@ from bayesfish.checks import _refits
 from bayesfish.checks._paths import side_by_side
 from bayesfish.checks._verdicts import Row, judged, skipped
 from bayesfish.fit import Fit
-from bayesfish.fit._names import written
+from bayesfish.fit.wording import written
 
 _LONG_LIVED, _SHORT_LIVED = (-0.15, 0.20), (-0.22, 0.30)
 

@@ -28,7 +28,7 @@ def residuals(fit: Fit) -> xr.Dataset:
         ``expected_runs`` and ``p_runs``, which is small if there are too few.
     """
     observations = _series.observations_of(fit)
-    log_fitted = np.median(fit._problem.log_expected(fit._state, observations), axis=-1)
+    log_fitted = np.median(fit.problem.log_expected(fit.state, observations), axis=-1)
     residual = np.log(observations.value) - log_fitted
 
     def statistics(own: slice) -> dict[str, float]:

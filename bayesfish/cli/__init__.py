@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from bayesfish._version import __version__
+from bayesfish.core.version import __version__
 from bayesfish.errors import AssessmentWarning, InputError
 
 __all__ = ["main"]

@@ -31,7 +31,7 @@ def register(commands: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from bayesfish._tables import write_csv
+    from bayesfish.core.tables import write_csv
 
     check_folder(args.out)
     request = None
@@ -40,14 +40,14 @@ def run(args: argparse.Namespace) -> int:
         advice_files.refuse_to_overwrite(args.out, advice_files.REPORT_TABLES)
     stock = stock_from_arguments(args)
     model = model_from_arguments(args, args.model)
-    fit = model.fit(stock, seed=args.seed, draws=args.draws)
+    fit = model.fit(stock, seed=args.seed, draws=args.draws, sampler=args.sampler)
     tables = (*advice_files.REPORT_TABLES, *advice_files.PROJECT_TABLES)
     outdated = ("report.html", *advice_files.written_earlier(args.out, tables))
     with staged(args.out, outdated=outdated) as folder:
         fit.save(folder / "fit.nc")
-        write_json(folder / "summary.json", fit._summary_json())
+        write_json(folder / "summary.json", fit.summary_json())
         write_csv(fit.summary().assign(converged=fit.converged), folder / "summary.csv", index=True)
         headline = write_report(fit, request, args, folder) if request else []
-    print(*fit._heading(), fit._headline().to_string(), *headline, sep="\n")
+    print(*fit.heading(), fit.headline().to_string(), *headline, sep="\n")
     print(f"Written to {args.out}")
     return 0 if fit.converged else NOT_CONVERGED

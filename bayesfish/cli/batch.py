@@ -48,6 +48,7 @@ def run(args: argparse.Namespace) -> int:
         models=[model_from_arguments(args, name) for name in args.model or [None]],
         seed=args.seed,
         draws=args.draws,
+        sampler=args.sampler,
         workers=args.workers,
         scheduler=args.scheduler,
         save_fits=args.save_fits,

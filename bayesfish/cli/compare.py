@@ -45,8 +45,8 @@ def _add_fitting_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from bayesfish._tables import write_csv
     from bayesfish.checks import compare
+    from bayesfish.core.tables import write_csv
 
     if args.out:
         check_folder(args.out)
@@ -84,12 +84,13 @@ def _saved_fits(args: argparse.Namespace) -> "dict[str, Fit]":
     if len({path.resolve() for path in paths}) < max(len(paths), 2):
         raise InputError("give two or more saved fits, each once.")
     fits = [load(path) for path in paths]
-    names = [fit._model_name for fit in fits]
+    names = [fit.model_name for fit in fits]
     return dict(zip(names if len(set(names)) == len(names) else args.files, fits, strict=True))
 
 
 def _new_fits(args: argparse.Namespace) -> "dict[str, Fit]":
     from bayesfish.checks.comparison import require_same_observations
+    from bayesfish.model.binding import bind
 
     stock = stock_from_arguments(args)
     args.model = [name.lower() for name in args.model or _USUAL_MODELS]
@@ -98,19 +99,20 @@ def _new_fits(args: argparse.Namespace) -> "dict[str, Fit]":
     models = {name: model_from_arguments(args, name) for name in args.model}
     each = {}
     for name, model in models.items():  # Whatever can be refused is, before any sampling.
-        rows = model._bind(stock).observations
+        rows = bind(model, stock).observations
         series = [rows.names[number] for number in rows.series]
         each[name] = list(zip(series, rows.year.tolist(), rows.value.tolist(), strict=True))
     if args.method != "none":
         require_same_observations(each)
     return {
-        name: model.fit(stock, seed=args.seed, draws=args.draws) for name, model in models.items()
+        name: model.fit(stock, seed=args.seed, draws=args.draws, sampler=args.sampler)
+        for name, model in models.items()
     }
 
 
 def _text(table: "pd.DataFrame") -> str:
     """One column for each fit, since there are more figures than fits."""
-    from bayesfish._summary import rounded
+    from bayesfish.core.summaries import rounded
 
     shown = table.copy()
     for name in table.select_dtypes("float"):

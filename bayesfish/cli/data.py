@@ -120,7 +120,7 @@ def register(subparsers: Any) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Print the stock as tidy CSV."""
-    from bayesfish._tables import csv_text
+    from bayesfish.core.tables import csv_text
 
     text = csv_text(stock_from_arguments(args).to_frame())
     # Redirected output would otherwise take a code page that may lack the series' names.

@@ -4,14 +4,23 @@ import argparse
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from bayesfish.model import Model
+    from bayesfish.fit import Model
 
 MODEL_NAMES = (
     "schaefer, fox, pella-tomlinson, pella-tomlinson-fixed-height, theta-logistic, fletcher, "
     "jensen-logistic, jensen-asymptotic, jensen-recruitment, jensen-lagged, jensen-ricker, "
     "equilibrium"
 )
-_PASSED_ON = ("process", "observation", "priors", "driver", "steps", "min_index_sd", "catch_sd")
+_PASSED_ON = (
+    "process",
+    "observation",
+    "priors",
+    "fishing",
+    "driver",
+    "steps",
+    "min_index_sd",
+    "catch_sd",
+)
 _OF_THE_CURVE = {"shape": "m", "bmsy_over_k": "B_MSY_over_K"} | {
     name: name
     for name in (
@@ -36,6 +45,12 @@ def add_model_arguments(parser: argparse.ArgumentParser, *, several: bool = Fals
         help=f"{MODEL_NAMES} (default: schaefer{'; may be repeated' if several else ''})",
     )
     add("--priors", metavar="NAME|FILE", help="see `bayesfish priors` (default: default)")
+    add(
+        "--fishing",
+        metavar="KIND",
+        help="random-walk (default): F is estimated and the catch has an error; or known: the "
+        "catch is exact",
+    )
     add("--process", metavar="NAME", help="process error: none, lognormal, student-t or ar1")
     add(
         "--observation",
@@ -48,7 +63,7 @@ def add_model_arguments(parser: argparse.ArgumentParser, *, several: bool = Fals
         metavar="X",
         help="fixed part of the index error: variance = se^2 + X^2 + sigma_index^2 (default: 0)",
     )
-    add("--catch-sd", type=float, metavar="X", help="log-SD of error in the catch (default: 0)")
+    add("--catch-sd", type=float, metavar="X", help="log-SD of error in a known catch (default: 0)")
     add("--shape", type=float, metavar="M", help="fix the curve's shape m; 2 is Schaefer")
     add("--bmsy-over-k", type=float, metavar="X", help="fix the shape by B_MSY/K instead")
     add("--steps", type=int, metavar="N", help="steps a year")
@@ -82,6 +97,9 @@ def add_model_arguments(parser: argparse.ArgumentParser, *, several: bool = Fals
     group = parser.add_argument_group("sampling")
     group.add_argument("--seed", type=int, metavar="N", help="the same seed gives the same draws")
     group.add_argument(
+        "--sampler", metavar="NAME", help="walnuts (default, and much the fastest), pymc or nutpie"
+    )
+    group.add_argument(
         "--draws",
         type=int,
         default=1000,
@@ -99,7 +117,7 @@ def numbers(text: str) -> list[float]:
 
 
 def model_from_arguments(args: argparse.Namespace, name: str | None) -> "Model":
-    from bayesfish.model import Model
+    from bayesfish.fit import Model
 
     options = {key: getattr(args, key) for key in _PASSED_ON if getattr(args, key) is not None}
     for key in ("share_q", "share_variance"):
@@ -115,7 +133,7 @@ def _curve(args: argparse.Namespace, name: str) -> Any:
     from bayesfish.errors import InputError
     from bayesfish.production import Production
 
-    kinds = Production._shipped()
+    kinds = Production.shipped_kinds()
     if name.lower() not in kinds:
         return name  # Model reports it, together with any other fault.
 

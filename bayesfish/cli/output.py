@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from bayesfish._files import write_text
+from bayesfish.core.files import write_text
 from bayesfish.errors import InputError
 
 NOT_CONVERGED = 3

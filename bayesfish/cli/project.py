@@ -4,10 +4,10 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from bayesfish._files import write_text
 from bayesfish.cli import advice_files, advice_options
 from bayesfish.cli.advice_options import number
 from bayesfish.cli.output import NOT_CONVERGED, staged
+from bayesfish.core.files import write_text
 from bayesfish.errors import InputError
 
 if TYPE_CHECKING:
@@ -74,7 +74,7 @@ def _results(projection: "Projection", request: "Request", out: Path | None) -> 
     from bayesfish.advice.outlook import largest_catches
     from bayesfish.report import sentences, tables
 
-    fit, largest = projection.fit, largest_catches(projection._future, request)
+    fit, largest = projection.fit, largest_catches(projection.future, request)
     matrices = tables.matrices(projection, request.limit)
     lines = [repr(projection)]
     for matrix in (matrices[0], *matrices[3:]):

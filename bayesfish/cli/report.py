@@ -4,9 +4,9 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from bayesfish._files import write_text
 from bayesfish.cli import advice_files, advice_options
 from bayesfish.cli.output import NOT_CONVERGED, check_folder, staged
+from bayesfish.core.files import write_text
 from bayesfish.errors import InputError
 
 if TYPE_CHECKING:

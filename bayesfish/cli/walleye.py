@@ -64,8 +64,9 @@ def register(commands: Any) -> None:
 def run(args: argparse.Namespace) -> int:
     import numpy as np
 
-    from bayesfish import _summary, plot, walleye
-    from bayesfish._tables import write_csv
+    from bayesfish import plot, walleye
+    from bayesfish.core import summaries
+    from bayesfish.core.tables import write_csv
     from bayesfish.report.images import drawing
     from bayesfish.walleye.parameters import with_defaults
 
@@ -80,7 +81,7 @@ def run(args: argparse.Namespace) -> int:
         tables["sensitivity"] = walleye.sensitivity(population)
 
     draws, notes = {}, ["Without food limitation fishing ends in extinction: there is no MSY."]
-    if population._on.food_limited:
+    if population.switches.food_limited:
         points = population.reference_points()
         notes = ["Yield still rises at F = 3, so MSY is absent."] if points.isna().any() else []
         draws = {str(name): np.full(2, value) for name, value in points.items()}
@@ -97,10 +98,10 @@ def run(args: argparse.Namespace) -> int:
         )
         draws = {str(name): x.to_numpy() for name, x in tables["draws"].items()}
 
-    summary = _summary.table(draws)
+    summary = summaries.table(draws)
     count = len(tables["draws"]) if "draws" in tables else 1
     record = unsampled_summary("simulated-walleye", args.variant, count) | {
-        "quantities": _summary.as_json(summary, ["MSY", "F_MSY", "B_MSY", "K", "B_MSY_over_K"]),
+        "quantities": summaries.as_json(summary, ["MSY", "F_MSY", "B_MSY", "K", "B_MSY_over_K"]),
         "truth": simulated.truth.to_dict() if simulated else None,
         "parameters": population.parameters,
         "seed": seed,
@@ -123,7 +124,7 @@ def run(args: argparse.Namespace) -> int:
     print(f"Simulated walleye, {args.variant}; weights in kg")
     if draws:
         shown = summary[["median", "lower", "upper"]] if count > 1 else summary["median"]
-        print(shown.map(_summary.rounded).rename_axis(None).to_string())
+        print(shown.map(summaries.rounded).rename_axis(None).to_string())
     print(*(f"Note: {note}" for note in notes), f"Written to {args.out}", sep="\n")
     return 0
 
@@ -136,7 +137,7 @@ def _left_by_an_earlier_run(folder: Path) -> tuple[str, ...]:
 
 
 def _simulated_stock(population: Any, args: argparse.Namespace, seed: int) -> Any:
-    from bayesfish._checked import positive
+    from bayesfish.core.checked import positive
     from bayesfish.walleye.fishery import CATCHABILITY, rise_and_fall, simulate_stock
 
     options = {name: vars(args)[name] for name in _RECORD_OPTIONS if vars(args)[name] is not None}

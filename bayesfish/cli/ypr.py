@@ -35,8 +35,8 @@ def register(commands: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from bayesfish import _summary
-    from bayesfish._tables import write_csv
+    from bayesfish.core import summaries
+    from bayesfish.core.tables import write_csv
     from bayesfish.per_recruit import DynamicPool
     from bayesfish.plot import yield_isopleths, yield_per_recruit
     from bayesfish.report.images import drawing
@@ -46,12 +46,12 @@ def run(args: argparse.Namespace) -> int:
     pool = DynamicPool(**given, priors=args.priors, draws=args.draws, seed=args.seed)
     summary, draws = pool.summary(), pool.posterior.sizes["draw"]
     record = unsampled_summary(None, "dynamic-pool", draws) | {
-        "quantities": _summary.as_json(summary),
+        "quantities": summaries.as_json(summary),
         "probability_of_peak": pool.probability_of_peak,
         "seed": pool.seed if draws > 1 else None,
         "notes": list(pool.notes),
     }
-    curves = pool.per_recruit(pool._F_grid()).quantile(_summary.quantiles(0.95), ("chain", "draw"))
+    curves = pool.per_recruit(pool.usual_F()).quantile(summaries.quantiles(0.95), ("chain", "draw"))
     table = curves.assign_coords(quantile=["lower", "median", "upper"]).to_dataframe(
         ["F", "quantile"]
     )
@@ -67,7 +67,7 @@ def run(args: argparse.Namespace) -> int:
 
 def unsampled_summary(stock: str | None, model: str, draws: int) -> dict[str, Any]:
     """The head of summary.json where draws are independent, and so have no chains to judge."""
-    from bayesfish._summary import FORMAT
+    from bayesfish.core.summaries import FORMAT
 
     diagnostics = dict.fromkeys(("max_rhat", "min_ess_bulk", "min_ess_tail", "divergences"))
     return {

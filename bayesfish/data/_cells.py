@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from bayesfish._tables import unescape
+from bayesfish.core.tables import unescape
 from bayesfish.data._values import LAST_YEAR, Floats
 from bayesfish.errors import InputError
 

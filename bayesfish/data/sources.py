@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from bayesfish._text import is_workbook, read_text
+from bayesfish.core.text import is_workbook, read_text
 from bayesfish.data import workbook
 from bayesfish.data._headers import file_roles
 from bayesfish.data.layouts import aspic, cmsy

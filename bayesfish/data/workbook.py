@@ -9,7 +9,7 @@ import zipfile
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from bayesfish._text import LARGEST_FILE
+from bayesfish.core.text import LARGEST_FILE
 from bayesfish.data import _cells, limits
 from bayesfish.errors import InputError
 

@@ -38,7 +38,7 @@ def prodfit(stock: Stock, method: Equilibrium, *, weighted: bool = True) -> pd.D
 
     if method.m is not None and not isinstance(method.m, Real):
         raise InputError("prodfit takes no prior: fix m at a number, or leave it out.")
-    series = method._series(stock)
+    series = method.series(stock)
     U, f = series.cpue[series.usable], series.averaged[series.usable]
 
     def curve(x: np.ndarray) -> Curve:

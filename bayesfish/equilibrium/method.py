@@ -48,9 +48,10 @@ class Equilibrium(Production):
     """
 
     parameters: ClassVar[dict[str, Any]] = {"m": None, "U_max": None}
-    _drivers = ("effort",)
-    _default_process = None
-    _effort_steps = 1
+    drivers = ("effort",)
+    default_process = None
+    has_dynamics = False
+    rate_names = ()
 
     def __init__(
         self,
@@ -69,21 +70,24 @@ class Equilibrium(Production):
         self.m = m
 
     @property
-    def _has_optimum(self) -> bool:  # type: ignore[override]
+    def has_optimum(self) -> bool:  # type: ignore[override]
         return not (np.isscalar(self.m) and self.m == 0)
 
-    def _stated_priors(self) -> dict[str, Any]:
-        return {"m": self.m} if self.m is not None and self._has_optimum else {}
+    def steps_under_F(self) -> int:
+        return 1
 
-    def _refusals(self, *, steps: int, has_process: bool) -> list[str]:
+    def stated_priors(self) -> dict[str, Any]:
+        return {"m": self.m} if self.m is not None and self.has_optimum else {}
+
+    def refusals(self, *, steps: int, has_process: bool) -> list[str]:
         if steps == 1 and not has_process:
             return []
         return ["the equilibrium method has no dynamics, so it takes no process error or steps."]
 
-    def _notes(self) -> list[str]:
-        return [OPTIMISTIC, *([] if self._has_optimum else [NO_OPTIMUM])]
+    def model_notes(self) -> list[str]:
+        return [OPTIMISTIC, *([] if self.has_optimum else [NO_OPTIMUM])]
 
-    def _series(self, stock: Stock) -> Series:
+    def series(self, stock: Stock) -> Series:
         index = next((index for index in stock.indices if index.from_effort), None)
         if stock.effort is None or index is None:
             raise InputError(

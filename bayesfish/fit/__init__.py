@@ -1,5 +1,7 @@
-"""The result of fitting a model to a stock."""
+"""Fitting a model to a stock, and the result."""
 
-from bayesfish.fit.result import Fit, load
+from bayesfish.fit.loading import load
+from bayesfish.fit.model import Model
+from bayesfish.fit.result import Fit
 
-__all__ = ["Fit", "load"]
+__all__ = ["Fit", "Model", "load"]

@@ -5,7 +5,6 @@ import itertools
 import numpy as np
 
 from bayesfish.fit.result import Fit
-from bayesfish.model.dynamic import DynamicProblem
 from bayesfish.sampling.convergence import MAX_DIVERGENT
 
 _LOW_CONTRAST = 1.5
@@ -32,19 +31,22 @@ def likely_causes(fit: Fit) -> list[str]:
 
 def despite_convergence(fit: Fit) -> list[str]:
     """Chains can agree on a compromise between indices that cannot both be right."""
-    conflict = _conflict(fit, _PLAINLY_OPPOSED) if fit.converged and fit._problem.is_whole else None
+    conflict = _conflict(fit, _PLAINLY_OPPOSED) if fit.converged and fit.problem.is_whole else None
     return [conflict] if conflict else []
 
 
 def _sharp_edge(fit: Fit) -> str:
-    if "U_max" in fit.posterior:
+    if not fit.problem.has_dynamics:
         return "The data barely constrain the curve's shape. Fix it (--shape), or give it a prior."
     if fit.model.process is None:
         return (
             "Without process error only a thin ridge of parameters fits the data. Add process "
             "error, or a prior on productivity."
         )
-    if float(fit.posterior["F"].max("year").quantile(0.975)) > _HEAVY_FISHING:
+    if (
+        fit.state.trajectory.shortfall is not None
+        and float(fit.posterior["F"].max("year").quantile(0.975)) > _HEAVY_FISHING
+    ):
         return (
             "In some draws a year's catch takes most of the stock, which makes a sharp edge. Use "
             "more steps a year (--steps), or give the catch an error (--catch-sd)."
@@ -56,8 +58,8 @@ def _sharp_edge(fit: Fit) -> str:
 
 
 def _two_modes(fit: Fit) -> str | None:
-    name, rhat = fit.convergence._worst(0)
-    draws = fit._scalars().get(name)
+    name, rhat = fit.convergence.worst(0)
+    draws = fit.scalars().get(name)
     if rhat < 1.1 or draws is None:
         return None
     medians = np.median(draws.reshape(fit.posterior.sizes["chain"], -1), axis=1)
@@ -69,8 +71,7 @@ def _two_modes(fit: Fit) -> str | None:
 
 
 def _crashes(fit: Fit) -> str | None:
-    problem = fit._problem
-    if not isinstance(problem, DynamicProblem) or problem.overshoot(fit._state).mean() < _CRASHING:
+    if not fit.problem.has_dynamics or fit.state.trajectory.crashes().mean() < _CRASHING:
         return None
     return (
         "Some draws explain a fall in the stock by a crash from far above K, and the chains pass "

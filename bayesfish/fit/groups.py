@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from bayesfish.fit import labelled
+from bayesfish.model.prior_draws import prior_state
 from bayesfish.model.problem import Problem, State
 
 PRIOR_DRAWS = 1000
@@ -17,7 +18,7 @@ def derived_groups(problem: Problem, state: State, chains: int, seed: int) -> di
         return labelled.dataset({"observed": (("observation",), values)}, coords, chains)
 
     with np.errstate(all="ignore"):  # Wide priors reach extinction and overflow.
-        prior = problem.prior_state(rng, PRIOR_DRAWS)
+        prior = prior_state(problem, rng, PRIOR_DRAWS)
         groups = {"prior": labelled.dataset(problem.variables(prior, rng), coords, 1)}
         if len(observations):
             replicates = problem.replicate(prior, observations, rng)

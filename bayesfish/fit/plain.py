@@ -7,6 +7,7 @@ import xarray as xr
 
 from bayesfish.fit import labelled
 from bayesfish.fit.run import checked_seed, converged_draws
+from bayesfish.model.extension import added_variables
 from bayesfish.sampling.convergence import Convergence
 from bayesfish.sampling.density import Density
 from bayesfish.sampling.engine.chains import CHAINS
@@ -16,21 +17,11 @@ def sample_model(
     model: Any, *, seed: int | None = None, draws: int = 1000, progress: bool | None = None
 ) -> tuple[xr.Dataset, xr.Dataset, Convergence]:
     """The posterior of every named variable, the sampler's statistics and the verdict."""
-    density = Density(model)
 
-    def starting_points(rng: np.random.Generator, n: int) -> dict[str, np.ndarray]:
-        starts = density.added_start.items()
-        return {name: x + rng.uniform(-1, 1, (*x.shape[:-1], n)) for name, x in starts}
-
-    def posterior_of(points: np.ndarray) -> xr.Dataset:
+    def posterior_of(values: dict[str, np.ndarray], added: None) -> xr.Dataset:
         coords = {dim: list(labels) for dim, labels in model.coords.items() if labels is not None}
-        return labelled.dataset(density.added_variables(points), coords, CHAINS)
+        return labelled.dataset(added_variables(model, {}, values), coords, CHAINS)
 
     return converged_draws(
-        density,
-        starting_points,
-        posterior_of,
-        seed=checked_seed(seed),
-        draws=draws,
-        progress=progress,
+        Density(model), posterior_of, seed=checked_seed(seed), draws=draws, progress=progress
     )

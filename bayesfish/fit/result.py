@@ -9,13 +9,15 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayesfish import _summary
+from bayesfish.core import summaries
 from bayesfish.data import Stock
 from bayesfish.errors import InputError
 from bayesfish.fit import labelled, storage
 from bayesfish.fit.groups import derived_groups
-from bayesfish.model import Model
-from bayesfish.model.problem import Problem, Reference, State
+from bayesfish.model.binding import bind
+from bayesfish.model.problem import Problem, State
+from bayesfish.model.reference import Reference
+from bayesfish.model.spec import Specification
 from bayesfish.sampling.convergence import Convergence
 
 
@@ -45,9 +47,10 @@ class Fit:
     _sample_stats: xr.Dataset
     _about: dict[str, Any]
     """The model as plain values, and what a summary needs to know when its code is absent."""
+    _kind_of_model: type[Specification]
 
     @classmethod
-    def _of(
+    def of(
         cls,
         problem: Problem,
         posterior: xr.Dataset,
@@ -55,23 +58,25 @@ class Fit:
         convergence: Convergence,
         seed: int,
         versions: dict[str, str],
+        added_terms: list[float] | None = None,
     ) -> "Fit":
         fit = cls()
         fit.stock, fit.posterior, fit._sample_stats = problem.stock, posterior, sample_stats
         fit.convergence, fit.seed, fit.versions, fit.notes = convergence, seed, versions, ()
-        vars(fit).update(model=problem.model, _problem=problem)
+        vars(fit).update(model=problem.model.snapshot(), _problem=problem)
         fit._about = {
-            "model": problem.model._to_dict(),
+            "model": problem.model.to_dict(),
             "reference": list(problem.reference),
             "status_year": problem.status_year,
             "fingerprint": fit._fingerprint(problem),
+            "added_terms": added_terms,
         }
         return fit
 
     @cached_property
-    def model(self) -> Model:
-        """The model that was fitted."""
-        return Model._from_dict(self._about["model"])
+    def model(self) -> Any:
+        """A copy of the ``Model`` that was fitted. Changing it does not change the fit."""
+        return self._kind_of_model.from_dict(self._about["model"])
 
     @property
     def converged(self) -> bool:
@@ -81,9 +86,9 @@ class Fit:
     @cached_property
     def idata(self) -> Any:
         """Every group in ArviZ's schema: a DataTree, or with ArviZ 0.23 an InferenceData."""
-        from bayesfish._stacks import inference_data
+        from bayesfish.core.stacks import inference_data
 
-        return inference_data(self._groups)
+        return inference_data(self.groups)
 
     def summary(self, *, interval: float = 0.95) -> pd.DataFrame:
         """Each quantity's posterior in the user's units; yearly ones in the last catch year.
@@ -100,7 +105,7 @@ class Fit:
             no diagnostics.
         """
         diagnostics = pd.DataFrame(self.convergence.quantities, ["rhat", "ess_bulk", "ess_tail"])
-        return _summary.table(self._scalars(), interval).join(diagnostics.T)
+        return summaries.table(self.scalars(), interval).join(diagnostics.T)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write one NetCDF file with the draws, data, model, priors, seed and versions.
@@ -114,36 +119,53 @@ class Fit:
             raise InputError("a fit with observations held back cannot be saved.")
         record = {
             "stock": self.stock.to_dict(),
-            "convergence": self.convergence._to_dict(),
+            "convergence": self.convergence.to_dict(),
             "notes": list(self.notes),
             "seed": self.seed,
             "versions": self.versions,
         }
-        storage.write(path, self._groups, record | self._about)
+        storage.write(path, self.groups, record | self._about)
 
     @property
-    def _model_name(self) -> str:
+    def model_name(self) -> str:
         return self._about["model"]["production"]["name"]
 
     @property
-    def _reference(self) -> Reference:
+    def reference(self) -> Reference:
         return Reference(*self._about["reference"])
 
     @property
-    def _status_year(self) -> int:
+    def status_year(self) -> int:
         return self._about["status_year"]
 
     @cached_property
     def _problem(self) -> Problem:
-        problem = self.model._bind(self.stock)
-        if not self.model._is_shipped() and not np.allclose(
-            self._fingerprint(problem), self._about["fingerprint"], rtol=1e-6
+        return bind(self._kind_of_model.from_dict(self._about["model"]), self.stock)
+
+    @cached_property
+    def _has_own_code(self) -> bool:
+        return self._problem.model.has_own_code()
+
+    @property
+    def problem(self) -> Problem:
+        # A user's method can read a global that has changed since it was last looked at.
+        if self._has_own_code and not np.allclose(
+            self._fingerprint(self._problem), self._about["fingerprint"], rtol=1e-6
         ):
             raise InputError(
                 "a component of your own no longer computes what it did when this fit was made. "
-                "Restore its definition, or fit again."
+                "Restore its definition and any value that it reads, or fit again."
             )
-        return problem
+        return self._problem
+
+    def held_back(self, **what: Any) -> Problem:
+        model = self.problem.model.snapshot()
+        if model.extend is not None:
+            from bayesfish.model.extension import require_same_terms
+
+            model.extend = self.model.extend  # A loaded fit is given its function again there.
+            require_same_terms(bind(model, self.stock), self._about["added_terms"])
+        return bind(model, self.stock, **what)
 
     def _fingerprint(self, problem: Problem) -> list[float]:
         first = self.posterior.isel(chain=[0], draw=[0])
@@ -151,79 +173,59 @@ class Fit:
         return np.nan_to_num(numbers).tolist()
 
     @cached_property
-    def _state(self) -> State:
-        return self._problem.restore(labelled.draws_last(self.posterior))
+    def state(self) -> State:
+        return self.problem.restore(labelled.draws_last(self.posterior))
 
     @cached_property
-    def _groups(self) -> dict[str, xr.Dataset]:
-        derived = derived_groups(
-            self._problem, self._state, self.posterior.sizes["chain"], self.seed
-        )
+    def groups(self) -> dict[str, xr.Dataset]:
+        derived = derived_groups(self.problem, self.state, self.posterior.sizes["chain"], self.seed)
         return {"posterior": self.posterior, "sample_stats": self._sample_stats} | derived
 
-    def _scalars(self) -> dict[str, np.ndarray]:
-        return labelled.scalars(self.posterior, self._status_year)
+    def scalars(self) -> dict[str, np.ndarray]:
+        return labelled.scalars(self.posterior, self.status_year)
 
-    def _summary_json(self) -> dict[str, Any]:
+    def summary_json(self) -> dict[str, Any]:
         verdict, usual = self.convergence, Reference()
         indices = self.posterior.indexes.get("index", ())
         expected = [name for name in usual if name != usual.effort]
         expected += [f"{usual.effort}[{index}]" for index in indices]
         diagnostics = ("max_rhat", "min_ess_bulk", "min_ess_tail", "divergences", "draws")
         return {
-            "format": _summary.FORMAT,
+            "format": summaries.FORMAT,
             "stock": self.stock.name,
-            "model": self._model_name,
+            "model": self.model_name,
             "years": [int(self.stock.years[0]), int(self.stock.years[-1])],
             "converged": self.converged,
             "diagnostics": {name: getattr(verdict, name) for name in diagnostics},
-            "quantities": _summary.as_json(self.summary(), expected),
+            "quantities": summaries.as_json(self.summary(), expected),
             "seed": self.seed,
             "attempts": verdict.attempts,
             "notes": [*self.notes, *([] if self.converged else [str(verdict)])],
         }
 
-    def _headline(self) -> pd.DataFrame:
+    def headline(self) -> pd.DataFrame:
         summary = self.summary()[["median", "lower", "upper"]]
         rows = [
-            row for name in self._reference for row in summary.index if row.split("[")[0] == name
+            row for name in self.reference for row in summary.index if row.split("[")[0] == name
         ]
-        return summary.loc[rows].map(_summary.rounded).rename_axis(None)
+        return summary.loc[rows].map(summaries.rounded).rename_axis(None)
 
-    def _heading(self) -> list[str]:
+    def heading(self) -> list[str]:
         years = f"{self.stock.years[0]}–{self.stock.years[-1]}"
         return [
-            f"{self.stock.name}, {years}: {self._model_name} model, seed {self.seed}",
+            f"{self.stock.name}, {years}: {self.model_name} model, seed {self.seed}",
             str(self.convergence),
-            f"Medians and 95% intervals, with status in {self._status_year}:",
+            f"Medians and 95% intervals, with status in {self.status_year}:",
         ]
 
     def __repr__(self) -> str:
         notes = [f"Note: {note}" for note in self.notes]
-        return "\n".join([*self._heading(), self._headline().to_string(), *notes])
+        return "\n".join([*self.heading(), self.headline().to_string(), *notes])
 
     def _repr_html_(self) -> str:
-        title, *lines = map(html.escape, self._heading())
+        title, *lines = map(html.escape, self.heading())
         notes = "".join(f"<li>{html.escape(note)}</li>" for note in self.notes)
         return (
-            f"<p><b>{title}</b><br>{'<br>'.join(lines)}</p>{self._headline().to_html()}"
+            f"<p><b>{title}</b><br>{'<br>'.join(lines)}</p>{self.headline().to_html()}"
             f"<ul>{notes}</ul>"
         )
-
-
-def load(path: str | os.PathLike[str]) -> Fit:
-    """Open a fit that ``Fit.save`` or ``bayesfish assess`` wrote.
-
-    Parameters
-    ----------
-    path : str or path
-    """
-    groups, record = storage.read(path)
-    fit = Fit()
-    fit.stock = Stock.from_dict(record["stock"])
-    fit.posterior, fit._sample_stats = groups["posterior"], groups["sample_stats"]
-    fit.convergence = Convergence(**record["convergence"])
-    fit.notes, fit.seed, fit.versions = tuple(record["notes"]), record["seed"], record["versions"]
-    fit._about = {key: record[key] for key in ("model", "reference", "status_year", "fingerprint")}
-    vars(fit)["_groups"] = groups
-    return fit

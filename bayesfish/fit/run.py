@@ -1,6 +1,6 @@
 """From a bound model to a ``Fit``."""
 
-import copy
+import importlib.util
 import itertools
 import secrets
 import sys
@@ -12,16 +12,20 @@ import numpy as np
 import xarray as xr
 
 from bayesfish import errors
-from bayesfish._checked import whole
-from bayesfish.errors import InputError
+from bayesfish.core.checked import whole
+from bayesfish.errors import InputError, unknown_name
 from bayesfish.fit import labelled, storage
 from bayesfish.fit.causes import despite_convergence, likely_causes
 from bayesfish.fit.result import Fit
-from bayesfish.model.problem import Problem
-from bayesfish.sampling import escalation
-from bayesfish.sampling.convergence import Convergence
+from bayesfish.model import extension
+from bayesfish.model.binding import bind
+from bayesfish.model.build import build
+from bayesfish.model.problem import Problem, Variables
+from bayesfish.sampling import escalation, libraries
+from bayesfish.sampling.convergence import SAMPLERS, Convergence
 from bayesfish.sampling.density import Density
 from bayesfish.sampling.engine.chains import CHAINS
+from bayesfish.sampling.starts import chain_starts
 
 
 def fit_problem(
@@ -29,40 +33,49 @@ def fit_problem(
     *,
     seed: int | None = None,
     draws: int = 1000,
+    sampler: str | None = None,
     escalate: bool = True,
     progress: bool | None = None,
     warn: bool = True,
     most_attempts: int | None = None,
 ) -> Fit:
-    seed = checked_seed(seed)
-    if not problem.free:
+    seed, sampler = checked_seed(seed), checked_sampler(sampler)
+    if not problem.parameters.free and not problem.latent:
         raise InputError("every parameter is fixed, so there is nothing to estimate.")
-    borrowed, lender_notes = _borrowed(problem, seed=seed, draws=draws, progress=progress)
-    problem = copy.copy(problem)  # Tuning recentres it.
+    borrowed, lender_notes = _borrowed(
+        problem, seed=seed, draws=draws, sampler=sampler, progress=progress
+    )
     density = Density(problem)
 
-    def posterior_of(points: np.ndarray) -> xr.Dataset:
+    def posterior_of(values: dict[str, np.ndarray], added: Variables | None) -> xr.Dataset:
         with np.errstate(all="ignore"):
-            state = problem.state(density.split(points))
+            state = problem.state(values)
             state.p |= borrowed
             variables = problem.variables(state, np.random.default_rng(seed))
-        variables |= density.added_variables(points, state.log_depletion)
-        return labelled.dataset(variables, problem.coords(), CHAINS)
+        if added is None:
+            known = {name: x for name, (_, x) in variables.items()} | values
+            added = extension.added_variables(density.model, known, values)
+        return labelled.dataset(variables | added, problem.coords(), CHAINS)
 
     posterior, stats, verdict = converged_draws(
         density,
-        problem.starting_points,
         posterior_of,
+        sampler=sampler,
         status_year=problem.status_year,
         seed=seed,
         draws=draws,
         most_attempts=most_attempts if escalate else 1,
         progress=progress,
     )
-    fit = Fit._of(problem, posterior, stats, verdict, seed, storage.versions())
+    fit = Fit.of(problem, posterior, stats, verdict, seed, storage.versions(), density.added_terms)
     if not verdict.converged:
         fit.convergence = replace(verdict, advice=likely_causes(fit))
-    own_notes = [*problem.notes, *lender_notes, *problem.cautions(fit._state)]
+    own_notes = [
+        *problem.notes,
+        *lender_notes,
+        *getattr(density, "notes", ()),
+        *problem.cautions(fit.state),
+    ]
     own_notes += despite_convergence(fit)
     fit.notes = (*problem.stock.notes, *own_notes)
     for note in [*own_notes, *([] if fit.converged else [str(fit.convergence)])] if warn else []:
@@ -72,46 +85,84 @@ def fit_problem(
 
 def converged_draws(
     density: Density,
-    starting_points: escalation.StartingPoints,
-    posterior_of: Callable[[np.ndarray], xr.Dataset],
+    posterior_of: Callable[[dict[str, np.ndarray], Any], xr.Dataset],
     *,
+    sampler: str = SAMPLERS[0],
     seed: int,
     draws: int,
     progress: bool | None,
     status_year: int | None = None,
     most_attempts: int | None = None,
 ) -> tuple[xr.Dataset, xr.Dataset, Convergence]:
-    """The posterior, sampler statistics and verdict of the last attempt that was needed."""
+    """The posterior, sampler statistics and verdict of the last attempt that was needed.
+
+    ``posterior_of`` takes draws of the random variables, and of the added ones if they are known.
+    """
     draws = whole("draws", draws, 100)
     if progress is None:
         progress = sys.stderr.isatty() or "ipykernel" in sys.modules
     posterior = xr.Dataset()
 
-    def reported(points: np.ndarray) -> dict[str, np.ndarray]:
+    def reported(values: dict[str, np.ndarray], added: Any = None) -> dict[str, np.ndarray]:
         nonlocal posterior
-        posterior = posterior_of(points)
+        posterior = posterior_of(values, added)
         return labelled.scalars(posterior, status_year)
 
-    runs = escalation.attempts(
-        density, starting_points, reported, seed=seed, draws=draws, progress=progress
-    )
-    *_, (run, verdict) = itertools.islice(runs, most_attempts)
-    stats = labelled.dataset({k: ((), x.ravel()) for k, x in run.stats.items()}, {}, CHAINS)
+    starts = chain_starts(density, np.random.default_rng([seed, 1]))
+    options: dict[str, Any] = {"seed": seed, "draws": draws, "progress": progress}
+    if sampler == "walnuts":
+        runs = _by_engine(density, starts, reported, **options)
+    else:
+        runs = _by_library(sampler, density, starts, reported, **options)
+    *_, (table, verdict) = itertools.islice(runs, most_attempts)
+    stats = labelled.dataset({k: ((), x.ravel()) for k, x in table.items()}, {}, CHAINS)
     return posterior, stats, verdict
+
+
+def _by_engine(density: Density, starts: np.ndarray, reported: Any, **options: Any) -> Any:
+    def from_points(points: np.ndarray) -> Any:
+        with np.errstate(all="ignore"):
+            return reported(density.values(points))
+
+    return escalation.attempts(density, starts, from_points, **options)
+
+
+def _by_library(
+    sampler: str, density: Density, starts: np.ndarray, reported: Any, **options: Any
+) -> Any:
+    assert density.coordinates is not None
+    model, values = build(density.coordinates.problem), density.values(starts.T)
+    added = extension.added(model, model.unobserved_RVs)
+
+    def from_trace(trace: xr.Dataset) -> Any:
+        draws = labelled.draws_last(trace)
+        own = {x.name: (extension.dims_of(model, x), draws[x.name]) for x in added}
+        return reported({name: x for name, x in draws.items() if name not in own}, own)
+
+    by_chain = [{k: values[k][..., chain] for k in density.shapes} for chain in range(CHAINS)]
+    return libraries.attempts(sampler, model, by_chain, from_trace, **options)
 
 
 def _borrowed(problem: Problem, **options: Any) -> tuple[dict[str, np.ndarray], list[str]]:
     """Draws of parameters that another curve's fit supplies, and any doubt about that fit."""
-    lender = copy.copy(problem.model)
-    curve = lender.production._borrows_from()
+    lender = problem.model.snapshot()
+    curve = lender.production.borrows_from()
     if curve is None or not problem.is_whole:
         return {}, []
     lender.production = curve
-    fit = fit_problem(lender._bind(problem.stock), warn=False, **options)
+    fit = fit_problem(bind(lender, problem.stock), warn=False, **options)
     names = list(problem.model.production.parameters)
     doubt = f"{', '.join(names)} comes from a {curve.name} fit that is {fit.convergence}"
-    return {name: fit._state.p[name] for name in names}, [] if fit.converged else [doubt]
+    return {name: fit.state.p[name] for name in names}, [] if fit.converged else [doubt]
 
 
 def checked_seed(seed: int | None) -> int:
     return secrets.randbelow(2**31) if seed is None else whole("the seed", seed, 0)
+
+
+def checked_sampler(sampler: str | None) -> str:
+    if sampler is not None and sampler not in SAMPLERS:
+        raise InputError(unknown_name("sampler", sampler, SAMPLERS))
+    if sampler == "nutpie" and importlib.util.find_spec("nutpie") is None:
+        raise InputError("the sampler nutpie is not installed: pip install nutpie.")
+    return sampler or SAMPLERS[0]

@@ -11,11 +11,11 @@ from typing import Any
 
 import xarray as xr
 
-from bayesfish._files import atomic_path
-from bayesfish._version import __version__
+from bayesfish.core.files import atomic_path
+from bayesfish.core.version import __version__
 from bayesfish.errors import InputError
 
-FORMAT = 1
+FORMAT = 2
 _RECORD = "bayesfish"
 
 

@@ -1,5 +1,11 @@
-"""Assembling components into a model, and a model with a stock into a posterior density."""
+"""Assembling components into a model, and a model with a stock into a PyMC model."""
 
-from bayesfish.model.spec import Model
+import importlib
+from typing import Any
 
-__all__ = ["Model"]
+
+def __getattr__(name: str) -> Any:
+    """``bayesfish.model.Model`` is a released path. The class lives above, beside ``Fit``."""
+    if name == "Model":
+        return importlib.import_module("bayesfish").Model
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,6 +1,5 @@
 """Fox's equilibrium method, bound to a stock."""
 
-from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
@@ -8,9 +7,11 @@ import numpy as np
 from bayesfish.equilibrium.curve import Curve
 from bayesfish.equilibrium.method import Equilibrium, Series
 from bayesfish.errors import InputError
+from bayesfish.likelihoods import At, Likelihood
+from bayesfish.likelihoods.observations import Observations
 from bayesfish.math import Array, Parameters
-from bayesfish.model.observations import Observations
-from bayesfish.model.problem import Problem, State, Variables, by_draw, draws_in
+from bayesfish.model.problem import Data, Problem, State, Variables
+from bayesfish.observation import Prediction
 from bayesfish.production import depletion_at_msy, shape_for
 from bayesfish.production.jensen import TENTH_SLOPE
 
@@ -21,7 +22,7 @@ class EquilibriumProblem(Problem):
     @cached_property
     def _series(self) -> Series:
         assert isinstance(self.model.production, Equilibrium)
-        return self.model.production._series(self.stock)
+        return self.model.production.series(self.stock)
 
     def _all_observations(self) -> Observations:
         self.notes += self._series.notes
@@ -37,24 +38,24 @@ class EquilibriumProblem(Problem):
             raise InputError("the equilibrium method needs a prior on MSY; it has no K or r.")
         known = np.isfinite(self._series.averaged)
         self.years, self.averaged_effort = self.stock.years[known], self._series.averaged[known]
-        self.data["effort"] = self._effort_at(self.observations)
-        self.space.scales["max_cpue"] = float(self._series.source.values.max())
-        self.use("MSY")
-        self.use("U_max")
-        if self.model.production._has_optimum:
-            self.use("B_MSY_over_K" if "B_MSY_over_K" in self.available else "m")
+        self.parameters.scales["max_cpue"] = float(self._series.source.values.max())
+        self._use("MSY")
+        self._use("U_max")
+        if self.model.production.has_optimum:
+            self._use("B_MSY_over_K" if "B_MSY_over_K" in self.available else "m")
         self._use_by_series("sigma_index", (), {})
 
     @property
     def status_year(self) -> int:
         return int(self.years[-1])
 
-    def _effort_at(self, observations: Observations) -> np.ndarray:
-        return self._series.averaged[observations.year - self.stock.years[0]]
+    def describe(self, rows: Observations) -> dict[str, np.ndarray]:
+        effort = self._series.averaged[rows.year - self.stock.years[0]]
+        return super().describe(rows) | {"effort": effort}
 
-    def _parameters(self, raw: Mapping[str, Array], data: Mapping[str, Array]) -> dict[str, Array]:
-        p = self.space.values(raw, data)
-        if not self.model.production._has_optimum:
+    def complete(self, values: Data, data: Data) -> dict[str, Array]:
+        p = self.parameters.values(values, data)
+        if not self.model.production.has_optimum:
             asymptote = p["MSY"] * (1 + TENTH_SLOPE) / TENTH_SLOPE
             p = {self.reference.catch: p.pop("MSY"), "yield_asymptote": asymptote, "m": 0.0} | p
         elif "B_MSY_over_K" in p:
@@ -64,30 +65,29 @@ class EquilibriumProblem(Problem):
 
     @property
     def _best_cpue(self) -> str:
-        return "U_opt" if self.model.production._has_optimum else "U_0.1"
+        return "U_opt" if self.model.production.has_optimum else "U_0.1"
 
     def _curve(self, p: Parameters) -> Curve:
         return Curve(p["U_max"], p["MSY"] if "MSY" in p else p["yield_asymptote"], p["m"])
 
-    def declare(self, data: Mapping[str, Array], raw: Mapping[str, Array]) -> tuple[Array, Array]:
-        from bayesfish.model.graph import name_quantities
-
-        p = self._parameters(raw, data)
-        name_quantities(self._reported(p))
-        return self._curve(p).log_cpue(data["effort"]), p["sigma_index"]
-
-    def state(self, raw: Mapping[str, np.ndarray]) -> State:
-        zeros = np.zeros(draws_in(raw))
-        return State({k: x + zeros for k, x in self._parameters(raw, by_draw(self.data)).items()})
+    def predict(self, likelihood: Likelihood, state: State, columns: Data) -> Prediction:
+        p, at = state.p, At(None, None, *(columns[name] for name in ("se", "sd_factor", "series")))
+        expected = self._curve(p).log_cpue(columns["effort"])
+        return Prediction(likelihood.error(), expected, likelihood.sd(at, p), columns["typical"], p)
 
     def equilibrium_cpue(self, state: State, effort: np.ndarray) -> np.ndarray:
         """CPUE at each steady effort, by draw."""
         return np.exp(self._curve(state.p).log_cpue(np.asarray(effort, dtype=float)[:, None]))
 
-    def log_expected(self, state: State, observations: Observations) -> np.ndarray:
-        return self._curve(state.p).log_cpue(self._effort_at(observations)[:, None])
+    def equilibrium_yield(self, state: State, series: str, effort: np.ndarray) -> np.ndarray:
+        return effort[:, None] * self.equilibrium_cpue(state, effort)
 
-    def _reported(self, p: Parameters) -> Variables:
+    def observed_effort(self, series: str) -> tuple[np.ndarray, np.ndarray]:
+        effort = self.describe(self.observations)["effort"]
+        return effort, effort * self.observations.value
+
+    def reported(self, state: State) -> Variables:
+        p = state.p
         best_effort = (p[self.reference.catch] / p[self._best_cpue])[None]
         found: Variables = {self.reference.catch: ((), p[self.reference.catch])}
         found[self.reference.effort] = (("index",), best_effort)
@@ -95,7 +95,7 @@ class EquilibriumProblem(Problem):
 
     def variables(self, state: State, rng: np.random.Generator) -> Variables:
         names, p, series = self.reference, state.p, self._series
-        found = self._reported(p)
+        found = self.reported(state)
         cpue = self.equilibrium_cpue(state, self.averaged_effort)
         effort = series.effort[self.years - self.stock.years[0], None]
         best_effort = found[names.effort][1][0]
@@ -119,6 +119,7 @@ class EquilibriumProblem(Problem):
             yearly |= {"biomass": cpue / q, "F": effort * q}
         return found | {name: (("year",), x) for name, x in yearly.items()}
 
-    def restore(self, variables: Mapping[str, np.ndarray]) -> State:
+    def restore(self, variables: Data) -> State:
         own = ("MSY", "Y_0.1", "yield_asymptote", "U_max", "m", "B_MSY_over_K", "sigma_index")
-        return State({k: variables[k] for k in (*own, self._best_cpue) if k in variables})
+        others = (self._best_cpue, *self.model.observation.parameters)
+        return State({k: variables[k] for k in (*own, *others) if k in variables})

@@ -1,54 +1,48 @@
-"""A model bound to one stock: everything about the posterior that needs no PyMC."""
+"""A model bound to one stock: its parameters, data and observations."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from bayesfish.core.component import Component
+from bayesfish.core.grid import Grid
+from bayesfish.core.trajectory import Trajectory
 from bayesfish.data import Stock
 from bayesfish.errors import InputError, unknown_name
-from bayesfish.math import Array
-from bayesfish.model.observations import Observations, total_sd
-from bayesfish.model.space import Space
+from bayesfish.likelihoods import Likelihood
+from bayesfish.likelihoods.indices import Indices
+from bayesfish.likelihoods.observations import Observations
+from bayesfish.math import Array, Parameters
+from bayesfish.model import own_code
+from bayesfish.model.parameters import ParameterSet
+from bayesfish.model.reference import reference_of
+from bayesfish.model.spec import Specification
+from bayesfish.observation import Prediction
 from bayesfish.priors import Prior, load
 from bayesfish.priors.sets import of_own_parameter
 
-if TYPE_CHECKING:
-    from bayesfish.model.spec import Model
-
+Data = Mapping[str, Array]
 Variables = dict[str, tuple[tuple[str, ...], np.ndarray]]
 """Posterior variables by name: their dimensions, and values with the draws on the last axis."""
 
 
-class Reference(NamedTuple):
-    """Names of the posterior variables that status and advice are measured against."""
-
-    catch: str = "MSY"
-    biomass: str = "B_MSY"
-    F: str = "F_MSY"
-    effort: str = "f_opt"
-    B_ratio: str = "B_over_B_MSY"
-    F_ratio: str = "F_over_F_MSY"
-
-
-_PROXIES = Reference("Y_0.1", "B_0.1", "F_0.1", "f_0.1", "B_over_B_0.1", "F_over_F_0.1")
-
-
 @dataclass
 class State:
-    """Draws of everything that is unknown, with the draws on the last axis."""
+    """Everything that is unknown: PyTensor variables, or arrays with the draws on the last axis."""
 
-    p: dict[str, np.ndarray]
-    """Parameters by name; ``q`` and ``sigma_index`` have a row for each series."""
-    log_depletion: np.ndarray = field(default_factory=lambda: np.empty((0, 1)))
+    p: dict[str, Array]
+    """Parameters by name; ``q`` and ``sigma_index`` have a row for each index."""
+    log_depletion: Array = field(default_factory=lambda: np.empty((0, 1)))
     """At the start of each year, and of the year after the last."""
-    forcing: np.ndarray = field(default_factory=lambda: np.empty((0, 1)))
-    """The catch or effort that drives each year; one column where it is known exactly."""
+    fishing: Array = None
+    """Each year's catch or F, whichever the step takes."""
+    trajectory: Trajectory = None  # type: ignore[assignment]
 
 
 class Problem:
-    """Base of the bound models.
+    """Base of the bound models. Methods that take ``data`` serve variables and arrays alike.
 
     ``last_year`` and ``without`` hold back later observations or whole series, as a retrospective
     peel or a jackknife does.
@@ -56,24 +50,29 @@ class Problem:
 
     years: np.ndarray
     """The ``year`` coordinate of the posterior."""
+    grid: Grid | None = None
+    """``None`` for a method that follows no biomass through time."""
 
     def __init__(
         self,
-        model: "Model",
+        model: Specification,
         stock: Stock,
         last_year: int | None = None,
         without: Iterable[str] = (),
     ) -> None:
         self.model, self.stock, self.last_year = model, stock, last_year
-        self.reference = Reference() if model.production._has_optimum else _PROXIES
-        self.notes: list[str] = list(model.production._notes())
+        self.reference = reference_of(model.production)
+        self.notes: list[str] = list(model.production.model_notes())
         self.priors: dict[str, Prior] = {}
         """The priors in use, by reported name."""
-        self.space = Space(float(stock.catch.max()))
-        self.available = model.priors._merged(from_data=self._priors_from_data())
+        self.parameters = ParameterSet(stock.catch)
+        self.available = model.priors.merged(from_data=self._priors_from_data())
+        by_effort = model.driver == "effort"
+        self.indices = Indices(model.observation, model.min_index_sd, first_is_yield=by_effort)
+        self.likelihoods: list[Likelihood] = [self.indices, *model.likelihoods]
 
         every = self._all_observations()
-        self._series_names = every.names
+        self._all_index_names = _names_of(every.of_kind(0))
         early = every.year <= (every.year.max(initial=0) if last_year is None else last_year)
         names = [
             name
@@ -81,158 +80,218 @@ class Problem:
             if name not in without and early[every.series == number].any()
         ]
         self.observations = every.select(early, names)
+        self.index_names = _names_of(self.observations.of_kind(0))
+        """The series that have a ``sigma_index``. They come first among the observations."""
         self.held_out = every.select(~early, names)
         """Later observations of the series that are still fitted."""
         self.is_whole = len(self.observations) == len(every)
 
-        self.free: dict[str, tuple[int, ...]] = {}
-        """Shapes of the sampled variables."""
-        self.data = self.observations.error_data(model.min_index_sd) if names else {}
+        self.latent: dict[str, tuple[int, ...]] = {}
+        """Shapes of the latent series."""
+        self.data: dict[str, np.ndarray] = {}
+        """Every number that the model reads."""
         self._set_up()
-        self.data |= self.space.data
-        self.free = {block.raw_name: block.shape for block in self.space.free} | self.free
+        for likelihood, own in self.by_likelihood(self.observations):
+            self._add_parameters_of(likelihood, likelihood.error())
+            self.data |= {f"{likelihood.name}.{k}": x for k, x in self.describe(own).items()}
+        self.data |= self.parameters.data
         self._note_unused_priors()
+        if model.has_own_code():
+            self._check_own_code(self.prior_parameters(np.random.default_rng(0), 5))
 
     def _all_observations(self) -> Observations:
         raise NotImplementedError
 
     def _set_up(self) -> None:
-        """Add the parameters to ``space``, and whatever else is needed to ``data`` and ``free``."""
-        raise NotImplementedError
-
-    def declare(self, data: Mapping[str, Array], raw: Mapping[str, Array]) -> tuple[Array, Array]:
-        """Add this kind's terms to the open PyMC model; give log expected values and their SD."""
-        raise NotImplementedError
-
-    def state(self, raw: Mapping[str, np.ndarray]) -> State:
-        """From draws of the sampled variables."""
-        raise NotImplementedError
-
-    def variables(self, state: State, rng: np.random.Generator) -> Variables:
-        """The quantities to report, in the user's units."""
-        raise NotImplementedError
-
-    def restore(self, variables: Mapping[str, np.ndarray]) -> State:
-        """The inverse of ``variables``."""
-        raise NotImplementedError
-
-    def log_expected(self, state: State, observations: Observations) -> np.ndarray:
+        """Add the ``parameters``, the ``latent`` series and their ``data``."""
         raise NotImplementedError
 
     @property
     def status_year(self) -> int:
         raise NotImplementedError
 
-    def coords(self) -> dict[str, Any]:
-        observations = self.observations
-        return {
-            "year": self.years,
-            "index": np.array(observations.names, dtype=str),
-            "observation": np.arange(len(observations)),
-        }
+    def complete(self, values: Data, data: Data) -> dict[str, Array]:
+        """All parameters, from the values of the random variables."""
+        raise NotImplementedError
+
+    def state_from(self, p: dict[str, Array], values: Data, data: Data) -> State:
+        return State(p)
+
+    def predict(self, likelihood: Likelihood, state: State, columns: Data) -> Prediction:
+        """The distribution of the observations that ``describe`` gave the ``columns`` of."""
+        raise NotImplementedError
+
+    def reported(self, state: State) -> Variables:
+        """The quantities that the PyMC model names, in the user's units."""
+        raise NotImplementedError
+
+    def variables(self, state: State, rng: np.random.Generator) -> Variables:
+        """Those, and any others that a posterior holds."""
+        raise NotImplementedError
+
+    def restore(self, variables: Data) -> State:
+        """The inverse of ``variables``."""
+        raise NotImplementedError
+
+    def equilibrium_yield(self, state: State, series: str, effort: np.ndarray) -> np.ndarray:
+        """The lasting yield in catch units, by effort and draw."""
+        raise NotImplementedError
+
+    def observed_effort(self, series: str) -> tuple[np.ndarray, np.ndarray]:
+        """Each year's effort in the unit behind a series, and the yield that went with it."""
+        raise NotImplementedError
 
     def cautions(self, state: State) -> list[str]:
         """Warnings that only the posterior can show."""
-        return []
+        return self.model.production.posterior_cautions(self.priors, state.p)
+
+    @property
+    def has_dynamics(self) -> bool:
+        return self.grid is not None
+
+    def coords(self) -> dict[str, Any]:
+        return {
+            "year": self.years,
+            "index": np.array(self.index_names, dtype=str),
+            "observation": np.arange(len(self.observations)),
+        }
+
+    def structure(self) -> Any:
+        """All that shapes the PyMC graph; problems that agree on it differ only in ``data``."""
+        forms = [(block.variable.name, block.variable.form) for block in self.parameters.blocks]
+        return self.model.structure(), forms, {name: x.ndim for name, x in self.data.items()}
+
+    # Draws.
+
+    def _by_draw(self, values: Data, draws: int) -> dict[str, np.ndarray]:
+        zeros = np.zeros(draws)
+        return {name: x + zeros for name, x in self.complete(values, by_draw(self.data)).items()}
+
+    def state(self, values: Data) -> State:
+        """From draws of the random variables."""
+        draws = max(x.shape[-1] for x in values.values())
+        return self.state_from(self._by_draw(values, draws), values, by_draw(self.data))
+
+    def prior_parameters(self, rng: np.random.Generator, n: int) -> dict[str, np.ndarray]:
+        return self._by_draw(self.parameters.draw(rng, n), n)
+
+    def log_priors(self, state: State) -> dict[str, np.ndarray]:
+        return self.parameters.log_priors({"MSY": state.p[self.reference.catch]} | state.p)
 
     def fingerprint(self, state: State) -> list[float]:
         """Numbers for one draw that change whenever a component's equations do."""
         fitted = len(self.observations)
         return [self.log_likelihood(state, self.observations).sum()] if fitted else []
 
-    def starting_points(self, rng: np.random.Generator, n: int) -> dict[str, np.ndarray]:
-        return self.space.draw(rng, n)
+    # Observations.
 
-    def recentre(self, raw: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
-        """Suit the sampler's coordinates to these draws; give those variables that then change."""
-        return {}
+    def by_likelihood(self, rows: Observations) -> Iterator[tuple[Likelihood, Observations]]:
+        for number in np.unique(rows.likelihood):
+            yield self.likelihoods[number], rows.of_kind(number)
 
-    def prior_state(self, rng: np.random.Generator, n: int) -> State:
-        """Draws from the priors on the parameters, run through the model."""
-        return self.state(self.space.draw(rng, n))
+    def describe(self, rows: Observations) -> dict[str, np.ndarray]:
+        return rows.data(self.grid)
 
-    def log_priors(self, state: State) -> dict[str, np.ndarray]:
-        return self.space.log_priors({"MSY": state.p[self.reference.catch]} | state.p)
+    def columns(self, likelihood: Likelihood, data: Data) -> dict[str, Array]:
+        """What ``describe`` gave for the fitted observations of one kind."""
+        prefix = f"{likelihood.name}."
+        return {key.removeprefix(prefix): data[key] for key in data if key.startswith(prefix)}
 
-    def sd(self, state: State, observations: Observations) -> np.ndarray:
-        data = by_draw(observations.error_data(self.model.min_index_sd))
-        return total_sd(state.p["sigma_index"], data)
+    def _for_each_row(self, state: State, rows: Observations, compute: Any) -> np.ndarray:
+        parts = [np.empty((0, draws := state.p[self.reference.catch].shape[-1]))]
+        for likelihood, own in self.by_likelihood(rows):
+            prediction = self.predict(likelihood, state, by_draw(self.describe(own)))
+            found = compute(prediction, own.value[:, None])
+            parts.append(np.broadcast_to(found, (len(own), draws)))
+        return np.concatenate(parts)
 
-    def log_likelihood(self, state: State, observations: Observations) -> np.ndarray:
-        terms = self._error_terms(state, observations)
-        return self.model.observation.log_density(observations.value[:, None], *terms)
+    def log_expected(self, state: State, rows: Observations) -> np.ndarray:
+        return self._for_each_row(state, rows, lambda prediction, _: prediction.log_expected)
 
-    def replicate(
-        self, state: State, observations: Observations, rng: np.random.Generator
-    ) -> np.ndarray:
-        return self.model.observation.draw(rng, *self._error_terms(state, observations))
+    def sd(self, state: State, rows: Observations) -> np.ndarray:
+        return self._for_each_row(state, rows, lambda prediction, _: prediction.sd)
 
-    def _error_terms(self, state: State, observations: Observations) -> tuple[np.ndarray, ...]:
-        expected = self.log_expected(state, observations)
-        return expected, self.sd(state, observations), observations.typical[:, None]
+    def log_likelihood(self, state: State, rows: Observations) -> np.ndarray:
+        return self._for_each_row(state, rows, Prediction.log_density)
 
-    def structure(self) -> Any:
-        """All that shapes the density's graph; problems that agree on it share compiled code."""
-        forms = [(block.name, block.form) for block in self.space.blocks]
-        return type(self).__name__, self.model._structure(), forms
+    def replicate(self, state: State, rows: Observations, rng: np.random.Generator) -> np.ndarray:
+        return self._for_each_row(state, rows, lambda prediction, _: prediction.draw(rng))
+
+    # Setting up.
 
     def _priors_from_data(self) -> Mapping[str, Prior]:
         try:
-            return load(self.stock.priors)._chosen() if self.stock.priors else {}
+            return load(self.stock.priors).chosen() if self.stock.priors else {}
         except InputError as error:
             raise InputError(f"stock {self.stock.name!r}: {error}") from None
 
-    def use(self, name: str, default: Any = None, *, above: float | None = None) -> None:
+    def _use(self, name: str, default: Any = None, *, above: float | None = None) -> None:
         if name not in self.available and default is None:
             raise InputError(f"this model needs a prior on {name}, and the priors give none.")
         try:
             prior = self.available.get(name) or of_own_parameter(Prior.parse(default))
-            self.priors[name] = prior if above is None else prior._within(above, np.inf)
+            self.priors[name] = prior if above is None else prior.within(above, np.inf)
         except InputError as error:
             raise InputError(f"prior on {name}: {error}") from None
-        self.space.add(name, self.priors[name])
+        self.parameters.add(name, self.priors[name])
+
+    def _add_parameters_of(self, *components: Component) -> None:
+        for component in components:
+            for name, default in component.parameters.items():
+                if name not in self.priors:  # Two kinds of observation may have one error.
+                    self._use(name, default)
 
     def _use_by_series(
-        self, name: str, shared: Sequence[Sequence[str]], forced: Mapping[str, Prior]
+        self,
+        name: str,
+        shared: Sequence[Sequence[str]],
+        forced: Mapping[str, Prior],
+        levels: np.ndarray | None = None,
     ) -> np.ndarray:
-        """Add a parameter of every series, and give each series' first companion."""
-        names = self.observations.names
+        """Add a parameter of every index, and give the first series of each one's group."""
+        names, known = self.index_names, self._all_index_names
         own = {
             key[len(name) + 1 : -1]: prior
             for key, prior in self.available.items()
             if key.startswith(f"{name}[")
         }
         for series in [*own, *(series for group in shared for series in group)]:
-            if series not in self._series_names:
-                raise InputError(f"{name}: {unknown_name('index', series, self._series_names)}")
+            if series not in known:
+                raise InputError(f"{name}: {unknown_name('index', series, known)}")
         for series in set(own) & set(forced):
             raise InputError(f"{series!r} is absolute biomass, so its q is 1 and takes no prior.")
         own |= forced
-        leader, priors = np.arange(len(names)), []
+        first, priors = np.arange(len(names)), []
         for number, series in enumerate(names):
             group = next((group for group in shared if series in group), [series])
-            leader[number] = min(names.index(other) for other in group if other in names)
+            first[number] = min(names.index(other) for other in group if other in names)
             stated = {own[other] for other in group if other in own}
             if len(stated) > 1:
                 raise InputError(f"{', '.join(group)} share {name} but differ in its prior.")
             priors.append(stated.pop() if stated else self.available[name])
             self.priors[f"{name}[{series}]"] = priors[-1]
-        self.space.add_by_series(name, priors, leader)
-        return leader
+        levels = np.zeros(len(names)) if levels is None else levels
+        self.parameters.add_by_series(name, priors, first, levels)
+        return first
+
+    def _check_own_code(self, p: Parameters) -> None:
+        for likelihood, _ in self.by_likelihood(self.observations):
+            if likelihood.error().has_own_code():
+                own_code.check_observation(likelihood.error(), p)
 
     def _note_unused_priors(self) -> None:
         used = {key.partition("[")[0] for key in self.priors}
-        stated = {key: key.partition("[")[0] for key in self.model.priors._own()}
+        stated = {key: key.partition("[")[0] for key in self.model.priors.own()}
         # A resilience class is chosen for its one prior, so that too must not go unnoticed.
-        stated |= {key: key for key in self.model.priors._chosen() if key == "F_MSY"}
+        stated |= {key: key for key in self.model.priors.chosen() if key == "F_MSY"}
         if unused := [key for key, base in stated.items() if base not in used]:
             self.notes.append(
                 f"The prior on {', '.join(unused)} is not used: this model does not estimate it."
             )
 
 
-def draws_in(raw: Mapping[str, np.ndarray]) -> int:
-    return max((x.shape[-1] for x in raw.values()), default=1)
+def _names_of(rows: Observations) -> tuple[str, ...]:
+    return tuple(rows.names[number] for number in np.unique(rows.series))
 
 
 def by_draw(data: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:

@@ -8,13 +8,14 @@ import xarray as xr
 
 from bayesfish.data import Index, Stock
 from bayesfish.errors import InputError
-from bayesfish.model.dynamic import DynamicProblem
+from bayesfish.model.binding import bind
+from bayesfish.model.prior_draws import prior_state
 from bayesfish.model.problem import Problem, State
-from bayesfish.model.spec import Model
+from bayesfish.model.spec import Specification
 
 
 def simulate(
-    model: Model | str,
+    model: Specification | str,
     parameters: Mapping[str, Any] | None = None,
     *,
     catch: Sequence[float] | None = None,
@@ -55,25 +56,27 @@ def simulate(
     --------
     >>> stock = simulate("fox", {"F_MSY": 0.2, "K": 1000}, catch=[40] * 25, seed=1)
     """
-    model = (Model(model) if isinstance(model, str) else model)._with_priors(parameters or {})
-    if model.extend is not None:
-        raise InputError("a model with added terms (extend=) cannot be simulated.")
+    model = (Specification(model) if isinstance(model, str) else model).with_priors(
+        parameters or {}
+    )
+    if model.extend is not None or model.likelihoods:
+        raise InputError("a model with added terms (extend=, likelihoods=) cannot be simulated.")
     history, other = (catch, effort) if model.driver == "catch" else (effort, catch)
     if history is None or other is not None:
         raise InputError(f"this model is driven by {model.driver}, so give {model.driver}= only.")
-    if not model.priors["q"].is_proper and "U_max" not in model.production.parameters:
+    if not model.priors["q"].is_proper and model.production.has_dynamics:
         if model.driver == "effort":
             raise InputError("give q: it turns the effort into fishing mortality.")
-        model = model._with_priors({"q": 1.0})
+        model = model.with_priors({"q": 1.0})
     template = _template(model, np.asarray(history, dtype=float), first_year, indices)
-    problem, rng = model._bind(template), np.random.default_rng(seed)
+    problem, rng = bind(model, template), np.random.default_rng(seed)
     relative = [name for name, prior in problem.priors.items() if prior.relative_to]
     if relative and model.driver == "effort":
         raise InputError(
             f"give {' and '.join(relative)}: there are no data yet to scale a prior by."
         )
-    state = problem.prior_state(rng, 1)
-    if isinstance(problem, DynamicProblem) and problem.shortfall(state).any():
+    state = prior_state(problem, rng, 1)
+    if problem.has_dynamics and model.fishing.falls_short(state.trajectory).any():
         raise InputError("the simulated stock collapsed: it was too small to supply the catch.")
     stock = _observed(problem, state, rng)
     if not with_truth:
@@ -82,7 +85,7 @@ def simulate(
     return stock, xr.Dataset(true, {key: problem.coords()[key] for key in ("year", "index")})
 
 
-def _template(model: Model, history: np.ndarray, first_year: int, indices: Any) -> Stock:
+def _template(model: Specification, history: np.ndarray, first_year: int, indices: Any) -> Stock:
     """A stock with the right shape, whose observed values are placeholders."""
     years = first_year + np.arange(len(history))
     if indices is None:

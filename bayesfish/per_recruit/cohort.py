@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesfish._checked import not_negative, positive
+from bayesfish.core.checked import not_negative, positive
 from bayesfish.errors import InputError
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from bayesfish import math as xp
-from bayesfish._checked import not_negative, positive
+from bayesfish.core.checked import not_negative, positive
 from bayesfish.errors import InputError
 from bayesfish.fit.regression import Regression, check_pairs
 from bayesfish.math import Array
@@ -36,8 +36,8 @@ class GrowthFit(Regression):
         """Draws of the weight or length, whichever was fitted, at each age in years."""
         age = not_negative("age", age)
         with np.errstate(divide="ignore", invalid="ignore"):
-            values = np.nan_to_num(np.exp(self._log_curve(age, self._draws())))
-        return self._labelled(values, "age", age).rename(
+            values = np.nan_to_num(np.exp(self.log_curve(age, self.parameter_draws())))
+        return self.labelled(values, "age", age).rename(
             "length" if "L_inf" in self.posterior else "weight"
         )
 
@@ -93,12 +93,12 @@ def fit_growth(
         return xp.log(p[top]) + power * xp.log(share_of_length(age, p["K"], p["t0"]))
 
     title = f"Growth in {what}"
-    fit = GrowthFit._fit(title, x, y, log_curve, used, observation, seed=seed, draws=draws)
+    fit = GrowthFit.fitted(title, x, y, log_curve, used, observation, seed=seed, draws=draws)
     if condition is not None:
         fit.posterior["W_inf"] = condition * fit.posterior["L_inf"] ** 3
     reached = float(share_of_length(x.max(), fit.posterior["K"], fit.posterior["t0"]).median())
     if reached < _LEAST_GROWN:
-        fit._caution(
+        fit.caution(
             f"The oldest fish have reached only {reached:.0%} of the asymptotic length, so {top} "
             "and K rest largely on their priors."
         )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from bayesfish._checked import as_series, not_negative, positive
+from bayesfish.core.checked import as_series, not_negative, positive
 from bayesfish.errors import InputError
 from bayesfish.per_recruit.equations import Life
 from bayesfish.priors.named import read_priors

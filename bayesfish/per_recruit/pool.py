@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayesfish import _summary, errors
-from bayesfish._checked import not_negative, whole
+from bayesfish import errors
+from bayesfish.core import summaries
+from bayesfish.core.checked import not_negative, whole
 from bayesfish.errors import InputError
 from bayesfish.per_recruit import equations, optima
 from bayesfish.per_recruit.equations import Life
@@ -135,7 +136,7 @@ class DynamicPool:
         if t_c is None:
             oldest = np.median(1.5 * np.maximum(optima.critical_age(life), life.t_c))
             t_c = np.linspace(np.median(youngest), min(oldest, np.median(life.t_max)), 60)
-        ages, F = not_negative("t_c", t_c), not_negative("F", self._F_grid() if F is None else F)
+        ages, F = not_negative("t_c", t_c), not_negative("F", self.usual_F() if F is None else F)
         by_age = life._replace(t_c=np.clip(ages[:, None], youngest, life.t_max))
         yields = F[:, None, None] * equations.biomass(F[:, None, None], by_age)
         best_F = np.where(by_age.t_c < life.t_max, optima.F_at_slope(0.0, by_age), np.nan)
@@ -156,7 +157,7 @@ class DynamicPool:
     @cached_property
     def idata(self) -> Any:
         """The draws for ArviZ, as one chain in the posterior group."""
-        from bayesfish._stacks import inference_data
+        from bayesfish.core.stacks import inference_data
 
         return inference_data({"posterior": self.posterior})
 
@@ -174,14 +175,14 @@ class DynamicPool:
         draws = {str(name): x.values.ravel() for name, x in self.posterior.items()}
         if len(self._life.M) == 1:  # A known value has an sd of 0.
             draws = {name: np.repeat(x, 2) for name, x in draws.items()}
-        table = _summary.table(draws, interval)
+        table = summaries.table(draws, interval)
         if self.probability_of_peak < 1:
-            ends = quantiles_with_absent(draws["F_max"], _summary.quantiles(interval))
+            ends = quantiles_with_absent(draws["F_max"], summaries.quantiles(interval))
             table.loc["F_max", ["lower", "median", "upper"]] = ends
         return table
 
     def __repr__(self) -> str:
-        summary, count = self.summary().map(_summary.rounded).rename_axis(None), len(self._life.M)
+        summary, count = self.summary().map(summaries.rounded).rename_axis(None), len(self._life.M)
         if count == 1:
             lines = ["Yield per recruit", summary["median"].to_string()]
         else:
@@ -210,7 +211,7 @@ class DynamicPool:
         where = "" if flat == count else f" in {flat} of {count} draws"
         return [f"Yield per recruit has no peak{where}, so F_max is absent there. Use F_0.1."]
 
-    def _F_grid(self) -> np.ndarray:
+    def usual_F(self) -> np.ndarray:
         cautious = float(self.posterior["F_0.1"].median())
         peak = quantiles_with_absent(self.posterior["F_max"].values.ravel(), 0.5)
         return np.linspace(0, np.fmin(1.8 * peak, 6 * cautious), 81)

@@ -4,21 +4,21 @@ from collections.abc import Iterable
 from typing import Any
 
 from bayesfish.errors import InputError, unknown_name
-from bayesfish.fit import Fit, _names
-from bayesfish.plot._style import plain, with_unit
+from bayesfish.fit import Fit, wording
+from bayesfish.plot.style import plain, with_unit
 from bayesfish.priors.sets import split_name
 
 
 def subscripted(label: str) -> str:
-    return _names.subscripted(label, r"\1$_\\mathrm{\2}$")
+    return wording.subscripted(label, r"\1$_\\mathrm{\2}$")
 
 
 def symbol(name: str) -> str:
-    return subscripted(plain(_names.written(name)))
+    return subscripted(plain(wording.written(name)))
 
 
 def axis_label(fit: Any, quantity: str) -> str:
-    return with_unit(symbol(split_name(quantity)[0]), _names.unit(fit, quantity))
+    return with_unit(symbol(split_name(quantity)[0]), wording.unit(fit, quantity))
 
 
 def chosen(kind: str, wanted: Any, known: Iterable[str], default: Any = None) -> list[str]:

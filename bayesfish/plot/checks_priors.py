@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from bayesfish.checks.prior_influence import SENSITIVE
 from bayesfish.errors import InputError
-from bayesfish.plot import _style
+from bayesfish.plot import style
 from bayesfish.plot._labels import symbol
 from bayesfish.plot.checks_residuals import require_result
 
@@ -29,24 +29,24 @@ def prior_predictive(result: xr.Dataset, *, ax: Any = None) -> Figure:
     >>> bf.plot.prior_predictive(bf.checks.prior_predictive(model, stock))
     """
     require_result(result, "prior_predictive")
-    figure, (panel, *others) = _style.panels(1 + ("collapsed" in result), ax)
+    figure, (panel, *others) = style.panels(1 + ("collapsed" in result), ax)
     name = result.attrs["reference_catch"]
     draws = result[name].values
     draws = draws[np.isfinite(draws) & (draws > 0)]
     low, high = np.quantile(draws, [0.002, 0.998])
     edges = np.geomspace(low / 1.05, high * 1.05, 41)
-    panel.hist(draws, edges.tolist(), color=_style.RED, alpha=0.45, label="Prior")
-    panel.axvline(result.attrs["largest_catch"], color=_style.INK, label="Largest catch")
-    label = _style.with_unit(symbol(name), result.attrs["catch_unit"])
+    panel.hist(draws, edges.tolist(), color=style.RED, alpha=0.45, label="Prior")
+    panel.axvline(result.attrs["largest_catch"], color=style.INK, label="Largest catch")
+    label = style.with_unit(symbol(name), result.attrs["catch_unit"])
     panel.set(xscale="log", xlabel=f"{label}, log scale", yticks=[], ylabel="Probability")
-    _style.legend(panel)
+    style.legend(panel)
     for panel in others:
         label = f"Prior; {float(result['collapse_probability']):.0%} of draws collapse"
         paths = np.nan_to_num(result["depletion"].values)
-        _style.band(panel, result["year"], paths, color=_style.RED, label=label)
-        _style.amount_axis(panel, "y", symbol("depletion"))
-        _style.year_axis(panel)
-        _style.legend(panel)
+        style.band(panel, result["year"], paths, color=style.RED, label=label)
+        style.amount_axis(panel, "y", symbol("depletion"))
+        style.year_axis(panel)
+        style.legend(panel)
     return figure
 
 
@@ -65,13 +65,13 @@ def sensitivity(result: pd.DataFrame, *, ax: Any = None) -> Figure:
     """
     if not isinstance(result, pd.DataFrame) or "strongest_prior" not in result:
         raise InputError("this figure draws what bayesfish.checks.sensitivity returns; pass that.")
-    figure, (panel,) = _style.panels(1, ax)
+    figure, (panel,) = style.panels(1, ax)
     rows = np.arange(len(result))
-    panel.barh(rows - 0.18, result["prior"], 0.34, color=_style.RED, label="Priors")
-    panel.barh(rows + 0.18, result["likelihood"], 0.34, color=_style.BLUE, label="Data")
-    panel.axvline(SENSITIVE, color=_style.INK, linestyle="--", linewidth=0.9, label="Threshold")
+    panel.barh(rows - 0.18, result["prior"], 0.34, color=style.RED, label="Priors")
+    panel.barh(rows + 0.18, result["likelihood"], 0.34, color=style.BLUE, label="Data")
+    panel.axvline(SENSITIVE, color=style.INK, linestyle="--", linewidth=0.9, label="Threshold")
     panel.set_yticks(rows, [symbol(name) for name in result.index])
     panel.invert_yaxis()
     panel.set_xlabel("Power-scaling sensitivity")
-    _style.legend(panel)
+    style.legend(panel)
     return figure

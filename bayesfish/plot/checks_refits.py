@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bayesfish.errors import InputError
-from bayesfish.plot import _style
+from bayesfish.plot import style
 from bayesfish.plot._labels import chosen, symbol
 from bayesfish.plot.checks_residuals import (
     caption,
@@ -45,7 +45,7 @@ def retrospective(result: xr.Dataset, *, quantities: Names = None, ax: Any = Non
         own = result.sel(quantity=name)
         for number, peel in enumerate(own["peel"].values):
             end = own["median"].sel(peel=peel, year=peel)
-            panel.plot(peel, end, "o", ms=4, color=_style.line_style(number)["color"])
+            panel.plot(peel, end, "o", ms=4, color=style.line_style(number)["color"])
         rho = float(own["rho"])
         text = "no Mohn's ρ" if np.isnan(rho) else f"Mohn's ρ = {rho:+.2f}"
         panel.set_title(text, loc="left", fontsize=10)
@@ -75,22 +75,22 @@ def _refits(
 ) -> tuple[Figure, dict[str, Axes]]:
     known, years = result["quantity"].values.tolist(), result["year"].values
     names = chosen("quantity", quantities, known, result.attrs["headline"])
-    figure, axes = _style.panels(len(names), ax, size=(4.4, 3.2 + 0.07 * result.sizes[dim]))
+    figure, axes = style.panels(len(names), ax, size=(4.4, 3.2 + 0.07 * result.sizes[dim]))
     for name, panel in zip(names, axes, strict=True):
         own = result.sel(quantity=name)
-        panel.fill_between(years, own["lower"], own["upper"], color=_style.GREY, alpha=0.18, lw=0)
-        panel.plot(years, own["full"], color=_style.GREY, linewidth=3, label="All data, 95%")
+        panel.fill_between(years, own["lower"], own["upper"], color=style.GREY, alpha=0.18, lw=0)
+        panel.plot(years, own["full"], color=style.GREY, linewidth=3, label="All data, 95%")
         for number, key in enumerate(own[dim].values):
-            one, style = own.isel({dim: number}), _style.line_style(number)
-            label = f"{prefix} {_style.shortened(key, 20)}"
+            one, line = own.isel({dim: number}), style.line_style(number)
+            label = f"{prefix} {style.shortened(key, 20)}"
             if not one["converged"]:
-                label, style = f"{label} (not converged)", style | {"linestyle": ":", "alpha": 0.6}
-            panel.plot(years, one["median"], linewidth=1.1, label=label, **style)
+                label, line = f"{label} (not converged)", line | {"linestyle": ":", "alpha": 0.6}
+            panel.plot(years, one["median"], linewidth=1.1, label=label, **line)
         if "_over_" in name:
-            _style.reference_line(panel)
+            style.reference_line(panel)
         unit = "" if "_over_" in name else "per year" if name == "F" else result.attrs["catch_unit"]
-        _style.amount_axis(panel, "y", _style.with_unit(symbol(name), unit))
-        _style.year_axis(panel)
+        style.amount_axis(panel, "y", style.with_unit(symbol(name), unit))
+        style.year_axis(panel)
     options: dict[str, Any] = {"frameon": False, "fontsize": 8.5}
     if ax is None:
         entries = axes[0].get_legend_handles_labels()
@@ -124,12 +124,12 @@ def hindcast(result: xr.Dataset, *, series: Names = None, ax: Any = None) -> Fig
         first = own["year"].values[own["forecast"].notnull().values].min()
         own = own.isel(observation=own["year"].values >= first - _YEARS_BEFORE_FORECASTS)
         time = own["time"].values
-        panel.vlines(time, own["lower"], own["upper"], color=_style.SKY, linewidth=2.5)
-        panel.plot(time, own["observed"], "o-", color=_style.INK, ms=3, lw=0.7, label="Observed")
-        panel.plot(time, own["forecast"], "D", color=_style.BLUE, ms=4, label="Forecast, 95%")
-        panel.plot(time, own["naive"], "x", color=_style.RED, ms=5, label="Naive")
-        _style.amount_axis(panel, "y", value_label(own))
-        _style.legend(panel)
+        panel.vlines(time, own["lower"], own["upper"], color=style.SKY, linewidth=2.5)
+        panel.plot(time, own["observed"], "o-", color=style.INK, ms=3, lw=0.7, label="Observed")
+        panel.plot(time, own["forecast"], "D", color=style.BLUE, ms=4, label="Forecast, 95%")
+        panel.plot(time, own["naive"], "x", color=style.RED, ms=5, label="Naive")
+        style.amount_axis(panel, "y", value_label(own))
+        style.legend(panel)
         figures = f"MASE {float(own['mase']):.2f} from {int(own['n'])} forecast(s)"
         caption(panel, name, figures, above_legend=True)
     return figure_of(panel)
@@ -153,20 +153,20 @@ def comparison(table: pd.DataFrame, *, ax: Any = None) -> Figure:
         raise InputError("this figure draws what bayesfish.compare returns; pass that.")
     size = (4.4, 1.4 + 0.35 * len(table))
     is_ranked = "weight" in table and bool(table["weight"].notna().any())
-    figure, axes = _style.panels(1 + is_ranked, ax, size=size)
+    figure, axes = style.panels(1 + is_ranked, ax, size=size)
     rows = np.arange(len(table))
     names = [column.removesuffix("_lower") for column in table if column.endswith("_lower")]
-    for name, color in zip(names, _style.PALETTE, strict=False):
+    for name, color in zip(names, style.PALETTE, strict=False):
         axes[0].hlines(rows, table[f"{name}_lower"], table[f"{name}_upper"], color=color)
         axes[0].plot(table[name], rows, "o", color=color, label=f"{symbol(name)}, 95%")
     unit = table.attrs.get("catch_unit", "")
-    _style.amount_axis(axes[0], "x", _style.with_unit("Sustainable yield", unit))
-    _style.legend(axes[0])
+    style.amount_axis(axes[0], "x", style.with_unit("Sustainable yield", unit))
+    style.legend(axes[0])
     for panel in axes[1:]:
-        panel.barh(rows, table["weight"], 0.6, color=_style.BLUE)
+        panel.barh(rows, table["weight"], 0.6, color=style.BLUE)
         panel.set(xlim=(0, 1), xlabel=f"Weight, by {table['method'].iloc[0]}")
     labels = [
-        _style.shortened(name, 24) + ("" if converged else "\n(not converged)")
+        style.shortened(name, 24) + ("" if converged else "\n(not converged)")
         for name, converged in table["converged"].items()
     ]
     for panel in axes:

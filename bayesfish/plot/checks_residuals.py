@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bayesfish.errors import InputError
-from bayesfish.plot import _style
+from bayesfish.plot import style
 from bayesfish.plot._labels import chosen
 from bayesfish.plot.series import Names
 
@@ -21,7 +21,7 @@ def require_result(result: Any, check: str) -> None:
 
 def caption(ax: Axes, name: str, figures: str, *, above_legend: bool = False) -> None:
     """A panel's name, with its statistics on a second line."""
-    text = f"{_style.shortened(name, 36)}\n{figures}"
+    text = f"{style.shortened(name, 36)}\n{figures}"
     ax.set_title(text, loc="left", fontsize=9.5, pad=18 if above_legend else 6)
 
 
@@ -32,13 +32,13 @@ def p_text(p: Any) -> str:
 def series_panels(
     result: xr.Dataset, names: list[str], ax: Any
 ) -> Iterator[tuple[Axes, str, xr.Dataset]]:
-    for name, panel in zip(names, _style.panels(len(names), ax)[1], strict=True):
+    for name, panel in zip(names, style.panels(len(names), ax)[1], strict=True):
         yield panel, name, result.sel(index=name).isel(observation=result["series"].values == name)
-        _style.year_axis(panel)
+        style.year_axis(panel)
 
 
 def figure_of(ax: Axes) -> Figure:
-    return _style.panels(1, ax)[0]
+    return style.panels(1, ax)[0]
 
 
 def _names(result: Any, check: str, series: Names) -> list[str]:
@@ -70,22 +70,22 @@ def posterior_predictive(result: xr.Dataset, *, series: Names = None, ax: Any = 
         time, value = own["time"].values, own["observed"].values
         outside = (value < own["lower"].values) | (value > own["upper"].values)
         label = f"{result.attrs['interval']:.0%} of replicates"
-        panel.vlines(time, own["lower"], own["upper"], color=_style.SKY, linewidth=2.5, label=label)
-        panel.plot(time, own["median"], "_", color=_style.BLUE, ms=5)
-        panel.plot(time[~outside], value[~outside], "o", color=_style.INK, ms=3, label="Observed")
+        panel.vlines(time, own["lower"], own["upper"], color=style.SKY, linewidth=2.5, label=label)
+        panel.plot(time, own["median"], "_", color=style.BLUE, ms=5)
+        panel.plot(time[~outside], value[~outside], "o", color=style.INK, ms=3, label="Observed")
         if outside.any():
-            panel.plot(time[outside], value[outside], "X", color=_style.RED, label="Outside")
-        _style.amount_axis(panel, "y", value_label(own))
-        _style.legend(panel)
+            panel.plot(time[outside], value[outside], "X", color=style.RED, label="Outside")
+        style.amount_axis(panel, "y", value_label(own))
+        style.legend(panel)
         figures = f"coverage {float(own['coverage']):.0%}; trend {p_text(own['p_trend'])}"
         caption(panel, name, figures, above_legend=True)
     return figure_of(panel)
 
 
 def _stems(ax: Axes, own: xr.Dataset, label: str) -> None:
-    ax.vlines(own["time"], 0, own["residual"], color=_style.BLUE, linewidth=1)
-    ax.plot(own["time"], own["residual"], "o", color=_style.BLUE, ms=3.5)
-    _style.reference_line(ax, 0)
+    ax.vlines(own["time"], 0, own["residual"], color=style.BLUE, linewidth=1)
+    ax.plot(own["time"], own["residual"], "o", color=style.BLUE, ms=3.5)
+    style.reference_line(ax, 0)
     ax.set_ylabel(label)
 
 
@@ -124,7 +124,7 @@ def one_step_ahead(result: xr.Dataset, *, series: Names = None, ax: Any = None) 
     >>> bf.plot.one_step_ahead(bf.checks.one_step_ahead(fit))
     """
     for panel, name, own in series_panels(result, _names(result, "one_step_ahead", series), ax):
-        panel.axhspan(-1.96, 1.96, color=_style.GREY, alpha=0.12, linewidth=0)
+        panel.axhspan(-1.96, 1.96, color=style.GREY, alpha=0.12, linewidth=0)
         _stems(panel, own, "Forecast error (SD)")
         bias, pattern = p_text(own["p_bias"]), p_text(own["p_autocorrelation"])
         caption(panel, name, f"bias {bias}; autocorrelation {pattern}")
@@ -145,12 +145,12 @@ def process_deviations(result: xr.Dataset, *, ax: Any = None) -> Figure:
     >>> bf.plot.process_deviations(bf.checks.process_deviations(fit))
     """
     require_result(result, "process_deviations")
-    figure, (panel,) = _style.panels(1, ax, size=(6.5, 3.2))
+    figure, (panel,) = style.panels(1, ax, size=(6.5, 3.2))
     years = result["year"]
-    panel.fill_between(years, result["lower"], result["upper"], color=_style.BLUE, alpha=0.2, lw=0)
-    panel.plot(years, result["median"], color=_style.BLUE)
-    _style.reference_line(panel, 0)
-    _style.year_axis(panel)
+    panel.fill_between(years, result["lower"], result["upper"], color=style.BLUE, alpha=0.2, lw=0)
+    panel.plot(years, result["median"], color=style.BLUE)
+    style.reference_line(panel, 0)
+    style.year_axis(panel)
     panel.set_ylabel("Deviation of log biomass")
     shift, pattern = p_text(result["p_shift"]), p_text(result["p_autocorrelation"])
     name = f"Median and {result.attrs['interval']:.0%} interval"

@@ -8,10 +8,9 @@ from matplotlib.figure import Figure
 
 from bayesfish.advice import curves
 from bayesfish.errors import InputError
-from bayesfish.fit import Fit, _names
-from bayesfish.fit._draws import draws_of
-from bayesfish.model.dynamic import DynamicProblem
-from bayesfish.plot import _style
+from bayesfish.fit import Fit, wording
+from bayesfish.fit.draws import draws_of
+from bayesfish.plot import style
 from bayesfish.plot._labels import chosen, single, symbol
 from bayesfish.plot.series import Names
 
@@ -30,26 +29,26 @@ def production(fit: Fit, *, interval: float = 0.95, ax: Any = None) -> Figure:
     --------
     >>> bf.plot.production(fit)
     """
-    if not isinstance(single(fit)._problem, DynamicProblem):
+    if not single(fit).problem.has_dynamics:
         raise InputError(
-            f"the {fit._model_name} model follows no biomass through time; "
+            f"the {fit.model_name} model follows no biomass through time; "
             "bf.plot.equilibrium_yield draws its curve."
         )
-    figure, (panel,) = _style.panels(1, ax)
+    figure, (panel,) = style.panels(1, ax)
     depletion = np.median(draws_of(fit, "depletion")[:-1], axis=-1)
     grid = np.linspace(1e-3, max(1.0, depletion.max()), 80)
-    _style.band(panel, grid, curves.surplus(fit, grid), interval=interval, label="Curve")
-    panel.plot(depletion, fit.stock.catch, ".-", color=_style.INK, linewidth=0.7, label="Catch")
-    _style.mark_ends(panel, depletion, fit.stock.catch, fit.stock.years)
+    style.band(panel, grid, curves.surplus(fit, grid), interval=interval, label="Curve")
+    panel.plot(depletion, fit.stock.catch, ".-", color=style.INK, linewidth=0.7, label="Catch")
+    style.mark_ends(panel, depletion, fit.stock.catch, fit.stock.years)
     lowest = 0.0
     if fit.model.process is not None:
         realised = np.median(curves.realised_production(fit), axis=-1)
-        panel.plot(depletion, realised, "x", color=_style.RED, ms=4, label="Each year's production")
+        panel.plot(depletion, realised, "x", color=style.RED, ms=4, label="Each year's production")
         lowest = realised.min()
-    label = _style.with_unit("Yearly production", fit.stock.catch_unit)
-    _style.amount_axis(panel, "y", label, from_zero=lowest >= 0)
-    _style.amount_axis(panel, "x", "Biomass over K")
-    _style.legend(panel)
+    label = style.with_unit("Yearly production", fit.stock.catch_unit)
+    style.amount_axis(panel, "y", label, from_zero=lowest >= 0)
+    style.amount_axis(panel, "x", "Biomass over K")
+    style.legend(panel)
     return figure
 
 
@@ -72,36 +71,36 @@ def equilibrium_yield(
     --------
     >>> bf.plot.equilibrium_yield(fit)
     """
-    observations = single(fit)._problem.observations
+    observations, known = single(fit).problem.observations.of_kind(0), fit.problem.index_names
     if not len(observations):
         raise InputError("a fit to catch alone has no catchability, and so no effort.")
     own = [index.name for index in fit.stock.indices if index.from_effort]
     longest = observations.names[np.diff(observations.bounds()).argmax()]
-    usual = own[0] if own and own[0] in observations.names else longest
-    names = chosen("fitted series", series, observations.names, usual)
-    figure, axes = _style.panels(len(names), ax)
+    usual = own[0] if own and own[0] in known else longest
+    names = chosen("fitted series", series, known, usual)
+    figure, axes = style.panels(len(names), ax)
     for name, panel in zip(names, axes, strict=True):
         _equilibrium_yield(panel, fit, name, interval)
     return figure
 
 
 def _equilibrium_yield(ax: Axes, fit: Fit, series: str, interval: float) -> None:
-    row = f"{fit._reference.effort}[{series}]"
-    best = float(np.median(fit._scalars()[row]))
-    effort, catch = curves.observed_effort(fit, series)
+    row = f"{fit.reference.effort}[{series}]"
+    best = float(np.median(fit.scalars()[row]))
+    effort, catch = fit.problem.observed_effort(series)
     grid = np.linspace(0, max(2.1 * best, 1.1 * effort.max(initial=0)), 80)
-    lasting = curves.equilibrium_yield(fit, series, grid)
-    _style.band(ax, grid, lasting, interval=interval, label="Equilibrium")
-    averaged = not isinstance(fit._problem, DynamicProblem)
+    lasting = fit.problem.equilibrium_yield(fit.state, series, grid)
+    style.band(ax, grid, lasting, interval=interval, label="Equilibrium")
+    averaged = not fit.problem.has_dynamics
     observed = "CPUE × averaged effort" if averaged else "Observed"
-    ax.plot(effort, catch, ".-", color=_style.INK, linewidth=0.5, label=observed)
-    ax.axvline(best, color=_style.RED, linestyle="--", label=symbol(fit._reference.effort))
-    unit = _names.unit(fit, row)
-    _style.amount_axis(ax, "x", _style.with_unit("Effort", unit).replace("\n", " "))
-    _style.amount_axis(ax, "y", _style.with_unit("Yield", fit.stock.catch_unit))
-    _style.legend(ax)
-    if len(fit._problem.observations.names) > 1:
-        _style.title(ax, series, above_legend=True)
+    ax.plot(effort, catch, ".-", color=style.INK, linewidth=0.5, label=observed)
+    ax.axvline(best, color=style.RED, linestyle="--", label=symbol(fit.reference.effort))
+    unit = wording.unit(fit, row)
+    style.amount_axis(ax, "x", style.with_unit("Effort", unit).replace("\n", " "))
+    style.amount_axis(ax, "y", style.with_unit("Yield", fit.stock.catch_unit))
+    style.legend(ax)
+    if len(fit.problem.index_names) > 1:
+        style.title(ax, series, above_legend=True)
 
 
 def spawner_recruit(fit: Fit, *, interval: float = 0.95, ax: Any = None) -> Figure:
@@ -122,17 +121,17 @@ def spawner_recruit(fit: Fit, *, interval: float = 0.95, ax: Any = None) -> Figu
     depletion = np.median(draws_of(fit, "depletion"), axis=-1)
     grid = np.linspace(1e-4, max(1.0, *depletion), 100)
     recruits = curves.recruitment(fit, grid)
-    figure, (panel,) = _style.panels(1, ax)
-    _style.band(panel, grid, recruits, interval=interval, label="Curve")
+    figure, (panel,) = style.panels(1, ax)
+    style.band(panel, grid, recruits, interval=interval, label="Curve")
     panel.plot(
         depletion,
         np.full(len(depletion), 0.97),
         "|",
-        color=_style.INK,
+        color=style.INK,
         transform=panel.get_xaxis_transform(),
         label="Biomass in the fitted years",
     )
-    _style.amount_axis(panel, "x", "Spawning biomass over K")
-    _style.amount_axis(panel, "y", _style.with_unit("Yearly recruitment", fit.stock.catch_unit))
-    _style.legend(panel)
+    style.amount_axis(panel, "x", "Spawning biomass over K")
+    style.amount_axis(panel, "y", style.with_unit("Yearly recruitment", fit.stock.catch_unit))
+    style.legend(panel)
     return figure

@@ -7,11 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from bayesfish import _summary
 from bayesfish.advice.pool import Assessment
 from bayesfish.checks.prior_influence import priors_and_draws
+from bayesfish.core import summaries
 from bayesfish.fit import Fit
-from bayesfish.plot import _style
+from bayesfish.plot import style
 from bayesfish.plot._labels import axis_label, chosen, single
 from bayesfish.plot.series import Names
 from bayesfish.priors.sets import split_name
@@ -39,24 +39,24 @@ def posteriors(
     --------
     >>> bf.plot.posteriors(fit, quantities=["MSY", "F_MSY"])
     """
-    scalars = fit._scalars()
+    scalars = fit.scalars()
     names = chosen("quantity", quantities, scalars, usual_posteriors(fit))
-    figure, axes = _style.panels(len(names), ax, size=_SIZE)
+    figure, axes = style.panels(len(names), ax, size=_SIZE)
     for name, panel in zip(names, axes, strict=True):
         draws = scalars[name]
         edges = _edges(panel, *np.quantile(draws, [0.002, 0.995]))
-        panel.stairs(_shares(draws, edges), edges, fill=True, color=_style.BLUE, alpha=0.45)
-        lower, median, upper = np.quantile(draws, _summary.quantiles(interval))
-        panel.axvline(median, color=_style.INK, label=f"Median {_summary.rounded(median)}")
-        ends = f"{interval:.0%}: {_summary.rounded(lower)} to {_summary.rounded(upper)}"
+        panel.stairs(_shares(draws, edges), edges, fill=True, color=style.BLUE, alpha=0.45)
+        lower, median, upper = np.quantile(draws, summaries.quantiles(interval))
+        panel.axvline(median, color=style.INK, label=f"Median {summaries.rounded(median)}")
+        ends = f"{interval:.0%}: {summaries.rounded(lower)} to {summaries.rounded(upper)}"
         for end, label in ((lower, ends), (upper, None)):
-            panel.axvline(end, color=_style.INK, linestyle=":", linewidth=1, label=label)
+            panel.axvline(end, color=style.INK, linestyle=":", linewidth=1, label=label)
         _finish(panel, fit, name)
     return figure
 
 
 def usual_posteriors(fit: Assessment) -> list[str]:
-    reference, rows = fit._reference, list(fit._scalars())
+    reference, rows = fit.reference, list(fit.scalars())
     efforts = [row for row in rows if split_name(row)[0] == reference.effort]
     usual = (reference.catch, reference.biomass, *(efforts or [reference.F]))
     return [name for name in usual if name in rows]
@@ -79,10 +79,10 @@ def priors(fit: Fit, *, parameters: Names = None, ax: Any = None) -> Figure:
     """
     pairs = priors_and_draws(single(fit))
     names = chosen("parameter with a prior", parameters, pairs)
-    figure, axes = _style.panels(len(names), ax, size=_SIZE)
+    figure, axes = style.panels(len(names), ax, size=_SIZE)
     for name, panel in zip(names, axes, strict=True):
         prior, draws = pairs[name]
-        scale = fit._problem.space.scales[prior.relative_to]
+        scale = fit.problem.parameters.scales[prior.relative_to]
         levels = np.linspace(0, 1, 2001)[1:-1]
         quantiles = scale * prior.quantile(levels)
         low, high = np.quantile(draws, [0.002, 0.998])
@@ -91,9 +91,9 @@ def priors(fit: Fit, *, parameters: Names = None, ax: Any = None) -> Figure:
         last = min(quantiles[-20], high * 30) if low > 0 else quantiles[-20]
         edges = _edges(panel, min(low, first), max(high, last))
         shares = _shares(draws, edges)
-        panel.stairs(shares, edges, fill=True, color=_style.BLUE, alpha=0.45, label="Posterior")
+        panel.stairs(shares, edges, fill=True, color=style.BLUE, alpha=0.45, label="Posterior")
         before = np.diff(np.interp(edges, quantiles, levels))
-        panel.plot((edges[1:] + edges[:-1]) / 2, before, color=_style.RED, label="Prior")
+        panel.plot((edges[1:] + edges[:-1]) / 2, before, color=style.RED, label="Prior")
         _finish(panel, fit, name)
     return figure
 
@@ -118,12 +118,12 @@ def _finish(ax: Axes, fit: Assessment, name: str) -> None:
         ax.xaxis.set_major_locator(
             LogLocator(subs=(1, 3) if high / low < 150 else (1,), numticks=5)
         )
-        ax.xaxis.set_major_formatter(FuncFormatter(_style.tick))
+        ax.xaxis.set_major_formatter(FuncFormatter(style.tick))
         ax.xaxis.set_minor_formatter(NullFormatter())
         ax.set_xlabel(f"{label}, log scale")
     else:
-        _style.amount_axis(ax, "x", label, from_zero=False)
+        style.amount_axis(ax, "x", label, from_zero=False)
     ax.set(yticks=[], ylabel="Probability", ylim=(0, None))
-    _style.legend(ax)
+    style.legend(ax)
     if member := split_name(name)[1]:
-        _style.title(ax, member, above_legend=True)
+        style.title(ax, member, above_legend=True)

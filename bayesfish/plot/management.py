@@ -7,15 +7,15 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import PercentFormatter
 
-from bayesfish import _checked
 from bayesfish.advice import risks, states
 from bayesfish.advice.pool import Assessment, parts
 from bayesfish.advice.projection import Projection
 from bayesfish.advice.states import Limit, LimitSpec
+from bayesfish.core import checked
 from bayesfish.errors import InputError
-from bayesfish.fit import _names
-from bayesfish.fit._draws import draws_of
-from bayesfish.plot import _style
+from bayesfish.fit import wording
+from bayesfish.fit.draws import draws_of
+from bayesfish.plot import style
 from bayesfish.plot._labels import axis_label, chosen, subscripted, symbol
 from bayesfish.plot.series import Names
 
@@ -42,7 +42,7 @@ def kobe(fit: Assessment, *, ax: Any = None) -> Figure:
     >>> bf.plot.kobe(fit)
     """
     parts(fit)
-    names, chances = fit._reference[-2:], states.probabilities(fit)
+    names, chances = fit.reference[-2:], states.probabilities(fit)
     B, F = (draws_of(fit, name) for name in names)
     known = ~np.isnan(B + F).any(axis=-1)
     B, F, years = B[known], F[known], fit.posterior["year"].values[known]
@@ -51,24 +51,24 @@ def kobe(fit: Assessment, *, ax: Any = None) -> Figure:
         max(1.6, 1.1 * median.max(), 1.05 * np.quantile(draws[-1], 0.975))
         for median, draws in zip(path, (B, F), strict=True)
     )
-    figure, (panel,) = _style.panels(1, ax, size=(4.6, 4.2))
+    figure, (panel,) = style.panels(1, ax, size=(4.6, 4.2))
     corners = {"green": (right, 0), "yellow": (0, 0), "orange": (right, top), "red": (0, top)}
     handles = []
     for name, (x, y) in corners.items():
         colour = _QUADRANT_COLOURS[name]
         panel.add_patch(Rectangle((1, 1), x - 1, y - 1, color=colour, linewidth=0, zorder=0))
-        label = f"{name.capitalize()} {_names.percent(chances[name])}"
+        label = f"{name.capitalize()} {wording.percent(chances[name])}"
         handles.append(Patch(color=colour, label=label))
     panel.axvline(1, color="white", linewidth=1.2, zorder=1)
     panel.axhline(1, color="white", linewidth=1.2, zorder=1)
     some = slice(None, None, max(1, B.shape[1] // _DOTS))
-    panel.plot(B[-1, some], F[-1, some], ".", color=_style.BLUE, ms=3.5, alpha=0.35, mew=0)
-    panel.plot(*path, ".-", color=_style.INK, linewidth=0.9, ms=4)
-    _style.mark_ends(panel, *path, years)
+    panel.plot(B[-1, some], F[-1, some], ".", color=style.BLUE, ms=3.5, alpha=0.35, mew=0)
+    panel.plot(*path, ".-", color=style.INK, linewidth=0.9, ms=4)
+    style.mark_ends(panel, *path, years)
     panel.set(xlim=(0, right), ylim=(0, top))
-    _style.amount_axis(panel, "x", symbol(names[0]))
-    _style.amount_axis(panel, "y", symbol(names[1]))
-    _style.legend(panel, columns=4, handles=handles, handlelength=0.8)
+    style.amount_axis(panel, "x", symbol(names[0]))
+    style.amount_axis(panel, "y", symbol(names[1]))
+    style.legend(panel, columns=4, handles=handles, handlelength=0.8)
     return figure
 
 
@@ -101,29 +101,29 @@ def projection(
     """
     fit, draws = risks.checked(projection).fit, projection.draws
     numeric = [str(name) for name, x in draws.items() if x.dtype.kind == "f"]
-    name = chosen("projected quantity", quantity, numeric, fit._reference.B_ratio)[0]
-    labels = chosen("scenario", scenarios, projection._scenarios)
+    name = chosen("projected quantity", quantity, numeric, fit.reference.B_ratio)[0]
+    labels = chosen("scenario", scenarios, projection.scenarios)
     if name == "catch":
         years, past = fit.stock.years, fit.stock.catch[:, None]
     else:
         years, past = fit.posterior["year"].values, draws_of(fit, name)
     years, past = years[-_HISTORY:], past[-_HISTORY:]
     # A stock that collapses has an F in the tens, which would flatten everything else.
-    level = 0.75 if name in ("F", fit._reference.F_ratio) else (1 + interval) / 2
+    level = 0.75 if name in ("F", fit.reference.F_ratio) else (1 + interval) / 2
     top = max(np.nanmax(np.quantile(x, level, axis=-1)) for x in (draws[name].values, past))
-    figure, axes = _style.panels(len(labels), ax, size=(4.4, 2.6))
+    figure, axes = style.panels(len(labels), ax, size=(4.4, 2.6))
     for label, panel in zip(labels, axes, strict=True):
-        _style.band(panel, years, past, interval=interval, color=_style.GREY)
+        style.band(panel, years, past, interval=interval, color=style.GREY)
         future = draws[name].sel(scenario=label).values
-        _style.band(panel, draws["year"].values, future, interval=interval)
-        panel.axvline(projection.advice_year, color=_style.GREY, linestyle=":", linewidth=0.9)
-        is_ratio = name in fit._reference[-2:]
+        style.band(panel, draws["year"].values, future, interval=interval)
+        panel.axvline(projection.advice_year, color=style.GREY, linestyle=":", linewidth=0.9)
+        is_ratio = name in fit.reference[-2:]
         if is_ratio:
-            _style.reference_line(panel)
+            style.reference_line(panel)
         panel.set_ylim(0, 1.05 * max(top, is_ratio))
-        _style.amount_axis(panel, "y", axis_label(fit, name))
-        _style.year_axis(panel)
-        panel.set_title(subscripted(_style.shortened(label, 36)), loc="left", fontsize=10)
+        style.amount_axis(panel, "y", axis_label(fit, name))
+        style.year_axis(panel)
+        panel.set_title(subscripted(style.shortened(label, 36)), loc="left", fontsize=10)
     return figure
 
 
@@ -148,8 +148,8 @@ def risk(
     catches, fit = risks.constant_catches(projection), projection.fit
     if len(catches) < 2:
         raise InputError("risk against catch needs a projection of two or more constant catches.")
-    first, last = projection._years[0], projection._years[-1]
-    year = last if year is None else _checked.whole("year", year, first, last)
+    first, last = projection.years[0], projection.years[-1]
+    year = last if year is None else checked.whole("year", year, first, last)
     table = risks.risk(projection, limit=limit).xs(year, level="year").loc[catches.index]
     lines = {
         "Not green": 1 - table["green"],
@@ -158,15 +158,15 @@ def risk(
         "Collapsed": table["collapsed"],
     }
     if limit is not None:
-        level = subscripted(_style.shortened(Limit.of(fit, limit).written(fit), 16))
+        level = subscripted(style.shortened(Limit.of(fit, limit).written(fit), 16))
         lines[f"Below {level}"] = 1 - table["above_limit"]
-    figure, (panel,) = _style.panels(1, ax, size=(4.4, 3.3))
+    figure, (panel,) = style.panels(1, ax, size=(4.4, 3.3))
     for number, ((label, chance), marker) in enumerate(zip(lines.items(), "os^vD", strict=False)):
-        panel.plot(catches, chance, marker=marker, ms=4, label=label, **_style.line_style(number))
+        panel.plot(catches, chance, marker=marker, ms=4, label=label, **style.line_style(number))
     panel.set(ylim=(-0.02, 1.02), ylabel=f"Probability in {year}")
     panel.yaxis.set_major_formatter(PercentFormatter(1))
     panel.grid(axis="y", linewidth=0.4)
-    label = _style.with_unit("Constant catch", fit.stock.catch_unit).replace("\n", " ")
-    _style.amount_axis(panel, "x", label)
-    _style.legend(panel)
+    label = style.with_unit("Constant catch", fit.stock.catch_unit).replace("\n", " ")
+    style.amount_axis(panel, "x", label)
+    style.legend(panel)
     return figure

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from bayesfish.plot import _style
+from bayesfish.plot import style
 from bayesfish.recruitment import CurveFit
 
 
@@ -28,13 +28,13 @@ def recruitment_curves(
     >>> recruitment_curves(bf.recruitment.fit_curves(spawners, recruits))
     """
     named = fits if isinstance(fits, Mapping) else {fits.curve: fits}
-    figure, axes = _style.panels(len(named), ax)
+    figure, axes = style.panels(len(named), ax)
     for panel, (name, fit) in zip(axes, named.items(), strict=True):
-        curve = fit.recruits(np.linspace(0, 1.1 * fit._x.max(), 120))
+        curve = fit.recruits(np.linspace(0, 1.1 * fit.x.max(), 120))
         draws = curve.stack(sample=("chain", "draw")).values
-        _style.band(panel, curve["spawners"], draws, interval=interval)
-        panel.plot(fit._x, fit._y, "o", color=_style.INK, ms=3.5)
-        _style.title(panel, f"{name}{'' if fit.converged else ' (NOT CONVERGED)'}")
-        _style.amount_axis(panel, "x", "Spawners")
-        _style.amount_axis(panel, "y", "Recruits")
+        style.band(panel, curve["spawners"], draws, interval=interval)
+        panel.plot(fit.x, fit.y, "o", color=style.INK, ms=3.5)
+        style.title(panel, f"{name}{'' if fit.converged else ' (NOT CONVERGED)'}")
+        style.amount_axis(panel, "x", "Spawners")
+        style.amount_axis(panel, "y", "Recruits")
     return figure

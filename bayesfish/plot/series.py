@@ -7,13 +7,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bayesfish import _summary
 from bayesfish.advice.pool import Assessment
+from bayesfish.core import summaries
 from bayesfish.data import Stock
 from bayesfish.fit import Fit
-from bayesfish.fit._draws import draws_of, yearly_names
+from bayesfish.fit.draws import draws_of, yearly_names
 from bayesfish.fit.labelled import draws_last
-from bayesfish.plot import _style
+from bayesfish.plot import style
 from bayesfish.plot._labels import axis_label, chosen, single
 
 Names = str | Sequence[str] | None
@@ -37,16 +37,16 @@ def data(stock: Stock | Assessment, *, show: Names = None, ax: Any = None) -> Fi
     own = stock if isinstance(stock, Stock) else stock.stock
     parts = chosen("kind of data", show, data_panels(own))
     legend_rows = (len(own.indices) - 1) // 3 if "indices" in parts else 0
-    width, height = _style.PANEL
-    figure, axes = _style.panels(len(parts), ax, size=(width, height + 0.18 * legend_rows))
+    width, height = style.PANEL
+    figure, axes = style.panels(len(parts), ax, size=(width, height + 0.18 * legend_rows))
     for part, panel in zip(parts, axes, strict=True):
         if part == "indices":
             _indices(panel, own)
         else:
-            panel.bar(own.years, getattr(own, part), color=_style.BLUE)
+            panel.bar(own.years, getattr(own, part), color=style.BLUE)
             unit = getattr(own, f"{part}_unit")
-            _style.amount_axis(panel, "y", _style.with_unit(part.capitalize(), unit))
-        _style.year_axis(panel)
+            style.amount_axis(panel, "y", style.with_unit(part.capitalize(), unit))
+        style.year_axis(panel)
     return figure
 
 
@@ -61,11 +61,11 @@ def _indices(ax: Axes, stock: Stock) -> None:
             index.values / index.values.mean(),
             marker=".",
             linewidth=1,
-            label=_style.shortened(index.name, 12 if len(stock.indices) > 2 else 20),
-            **_style.line_style(number),
+            label=style.shortened(index.name, 12 if len(stock.indices) > 2 else 20),
+            **style.line_style(number),
         )
-    _style.amount_axis(ax, "y", "Index over its mean")
-    _style.legend(ax)
+    style.amount_axis(ax, "y", "Index over its mean")
+    style.legend(ax)
 
 
 def fits(fit: Fit, *, series: Names = None, interval: float = 0.95, ax: Any = None) -> Figure:
@@ -85,27 +85,28 @@ def fits(fit: Fit, *, series: Names = None, interval: float = 0.95, ax: Any = No
     --------
     >>> bf.plot.fits(fit, series="cpue")
     """
-    observations = single(fit)._problem.observations
+    observations = single(fit).problem.observations
     names = chosen("fitted series", series, observations.names)
-    expected = np.exp(fit._problem.log_expected(fit._state, observations))
-    predicted = draws_last(fit._groups["posterior_predictive"])["observed"]
+    expected = np.exp(fit.problem.log_expected(fit.state, observations))
+    predicted = draws_last(fit.groups["posterior_predictive"])["observed"]
     units = {index.name: index.unit for index in fit.stock.indices}
-    figure, axes = _style.panels(len(names), ax)
+    figure, axes = style.panels(len(names), ax)
     for name, panel in zip(names, axes, strict=True):
         rows = observations.series == observations.names.index(name)
         is_yield = observations.is_yield[rows].any()
         time = observations.year[rows] + observations.timing[rows] * ~observations.is_average[rows]
-        lower, _, upper = np.quantile(predicted[rows], _summary.quantiles(interval), axis=-1)
-        panel.plot(time, observations.value[rows], "o", color=_style.INK, ms=3.5, zorder=3)
+        lower, _, upper = np.quantile(predicted[rows], summaries.quantiles(interval), axis=-1)
+        panel.plot(time, observations.value[rows], "o", color=style.INK, ms=3.5, zorder=3)
         panel.lines[-1].set_label("Observed")
-        _style.band(panel, time, expected[rows], interval=interval, label="Model")
+        style.band(panel, time, expected[rows], interval=interval, label="Model")
         bars = f"{interval:.0%} predicted"
-        panel.vlines(time, lower, upper, color=_style.GREY, linewidth=0.6, alpha=0.7, label=bars)
-        label = ("Yield", fit.stock.catch_unit) if is_yield else ("Index", units.get(name, ""))
-        _style.amount_axis(panel, "y", _style.with_unit(*label))
-        _style.year_axis(panel)
-        _style.legend(panel)
-        _style.title(panel, "Yield" if is_yield else name, above_legend=True)
+        panel.vlines(time, lower, upper, color=style.GREY, linewidth=0.6, alpha=0.7, label=bars)
+        label = ("Index", units[name]) if name in units else ("Value", "")
+        label = ("Yield", fit.stock.catch_unit) if is_yield else label
+        style.amount_axis(panel, "y", style.with_unit(*label))
+        style.year_axis(panel)
+        style.legend(panel)
+        style.title(panel, "Yield" if is_yield else name, above_legend=True)
     return figure
 
 
@@ -129,16 +130,16 @@ def trajectories(
     >>> bf.plot.trajectories(fit, quantities=["biomass", "depletion"])
     """
     names = chosen("yearly quantity", quantities, yearly_names(fit), usual_trajectories(fit))
-    figure, axes = _style.panels(len(names), ax)
+    figure, axes = style.panels(len(names), ax)
     for name, panel in zip(names, axes, strict=True):
-        _style.band(panel, fit.posterior["year"].values, draws_of(fit, name), interval=interval)
-        if name in (fit._reference.B_ratio, fit._reference.F_ratio):
-            _style.reference_line(panel)
-        _style.amount_axis(panel, "y", axis_label(fit, name))
-        _style.year_axis(panel)
+        style.band(panel, fit.posterior["year"].values, draws_of(fit, name), interval=interval)
+        if name in (fit.reference.B_ratio, fit.reference.F_ratio):
+            style.reference_line(panel)
+        style.amount_axis(panel, "y", axis_label(fit, name))
+        style.year_axis(panel)
     return figure
 
 
 def usual_trajectories(fit: Assessment) -> list[str]:
-    usual = (fit._reference.B_ratio, fit._reference.F_ratio, "biomass", "F")
+    usual = (fit.reference.B_ratio, fit.reference.F_ratio, "biomass", "F")
     return [name for name in usual if name in yearly_names(fit)]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from bayesfish.plot import _style
+from bayesfish.plot import style
 
 _MOST_NAMED = 15
 _FURTHEST = 5.0
@@ -23,22 +23,22 @@ def kobe_of_stocks(summary: pd.DataFrame, biomass: str, fishing: str, *, ax: Any
         The columns of the two ratios, such as ``B_over_B_MSY`` and ``F_over_F_MSY``.
     ax : matplotlib.axes.Axes, optional
     """
-    figure, (ax,) = _style.panels(1, ax, size=(7.0, 5.2))
+    figure, (ax,) = style.panels(1, ax, size=(7.0, 5.2))
     rows = summary.dropna(subset=[biomass, fishing])
     x, y = rows[biomass].to_numpy(float), rows[fishing].to_numpy(float)
     right, top = (float(np.clip(1.1 * z.max(initial=0), 2, _FURTHEST)) for z in (x, y))
     for across, up, colour in (
-        ((1, right), (0, 1), _style.GREEN),
-        ((0, 1), (0, 1), _style.YELLOW),
-        ((1, right), (1, top), _style.ORANGE),
-        ((0, 1), (1, top), _style.RED),
+        ((1, right), (0, 1), style.GREEN),
+        ((0, 1), (0, 1), style.YELLOW),
+        ((1, right), (1, top), style.ORANGE),
+        ((0, 1), (1, top), style.RED),
     ):
         ax.fill_between(across, *up, color=colour, alpha=0.35, linewidth=0)
     beyond, converged = (x > right) | (y > top), rows["converged"].to_numpy(bool)
     x, y = np.minimum(x, right), np.minimum(y, top)
     for chosen, label, marker, face in (
-        (converged & ~beyond, "converged", "o", _style.INK),
-        (converged & beyond, "converged, beyond the edge", "^", _style.INK),
+        (converged & ~beyond, "converged", "o", style.INK),
+        (converged & beyond, "converged, beyond the edge", "^", style.INK),
         (~converged & ~beyond, "not converged", "o", "white"),
         (~converged & beyond, "not converged, beyond the edge", "^", "white"),
     ):
@@ -49,7 +49,7 @@ def kobe_of_stocks(summary: pd.DataFrame, biomass: str, fishing: str, *, ax: Any
                 s=22,
                 marker=marker,
                 facecolor=face,
-                edgecolor=_style.INK,
+                edgecolor=style.INK,
                 linewidth=0.7,
                 alpha=0.8,
                 clip_on=False,
@@ -59,7 +59,7 @@ def kobe_of_stocks(summary: pd.DataFrame, biomass: str, fishing: str, *, ax: Any
         for name, *point in zip(rows["stock"], x, y, strict=True):
             side = -1 if point[0] > 0.7 * right else 1
             ax.annotate(
-                _style.shortened(name, 28),
+                style.shortened(name, 28),
                 (point[0], point[1]),
                 xytext=(5 * side, -10 if point[1] > 0.95 * top else 3),
                 fontsize=8,
@@ -68,5 +68,5 @@ def kobe_of_stocks(summary: pd.DataFrame, biomass: str, fishing: str, *, ax: Any
             )
     ax.set(xlim=(0, right), ylim=(0, top))
     ax.set(xlabel=biomass.replace("_over_", "/"), ylabel=fishing.replace("_over_", "/"))
-    _style.legend(ax, columns=2)
+    style.legend(ax, columns=2)
     return figure

@@ -6,17 +6,17 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bayesfish.plot import _style
+from bayesfish.plot import style
 
 _F = "Fishing mortality F (per year)"
 _YIELD = "Yield (million kg a year)"
 
 
 def _spawners_and_recruits(ax: Axes, table: pd.DataFrame) -> None:
-    for name, color, dashes in (("spawners", _style.BLUE, "-"), ("recruits", _style.RED, "--")):
+    for name, color, dashes in (("spawners", style.BLUE, "-"), ("recruits", style.RED, "--")):
         ax.plot(table.index, table[name] / 1e6, dashes, color=color, label=name.capitalize())
-    _style.amount_axis(ax, "y", "Simulated fish (millions)")
-    _style.legend(ax)
+    style.amount_axis(ax, "y", "Simulated fish (millions)")
+    style.legend(ax)
 
 
 def walleye_trajectory(history: pd.DataFrame, *, ax: Any = None) -> Figure:
@@ -32,9 +32,9 @@ def walleye_trajectory(history: pd.DataFrame, *, ax: Any = None) -> Figure:
     --------
     >>> walleye_trajectory(bf.walleye.Population("size-maturity").simulate(0.1))
     """
-    figure, (panel,) = _style.panels(1, ax)
+    figure, (panel,) = style.panels(1, ax)
     _spawners_and_recruits(panel, history)
-    _style.year_axis(panel)
+    style.year_axis(panel)
     return figure
 
 
@@ -51,7 +51,7 @@ def walleye_equilibrium(equilibrium: pd.DataFrame, *, ax: Any = None) -> Figure:
     --------
     >>> walleye_equilibrium(bf.walleye.Population().equilibrium(np.linspace(0, 0.6, 25)))
     """
-    figure, axes = _style.panels(4, ax)
+    figure, axes = style.panels(4, ax)
     table = equilibrium.sort_index()
     millions, unsettled = table / 1e6, table["fluctuation"].to_numpy() > 0.01
     curves = (
@@ -66,16 +66,16 @@ def walleye_equilibrium(equilibrium: pd.DataFrame, *, ax: Any = None) -> Figure:
         ),
     )
     for panel, x, y, x_label, y_label in curves:
-        panel.plot(x, y, color=_style.BLUE)
+        panel.plot(x, y, color=style.BLUE)
         if unsettled.any():
             panel.plot(
                 x[unsettled], y[unsettled], "o", mfc="white", ms=4, label="Mean, not settled"
             )
-            _style.legend(panel)
-        _style.amount_axis(panel, "x", x_label)
-        _style.amount_axis(panel, "y", y_label)
+            style.legend(panel)
+        style.amount_axis(panel, "x", x_label)
+        style.amount_axis(panel, "y", y_label)
     _spawners_and_recruits(axes[2], table)
-    _style.amount_axis(axes[2], "x", _F)
+    style.amount_axis(axes[2], "x", _F)
     return figure
 
 
@@ -92,12 +92,12 @@ def walleye_check(yields: pd.DataFrame, *, ax: Any = None) -> Figure:
     --------
     >>> walleye_check(bf.walleye.against_beverton_holt(population, np.linspace(0, 2, 21)))
     """
-    figure, (panel,) = _style.panels(1, ax, size=(5.4, 3.6))
+    figure, (panel,) = style.panels(1, ax, size=(5.4, 3.6))
     for number, (name, column) in enumerate(yields.sort_index().items()):
         label = f"Dynamic pool, {name}" if number else "Simulation"
-        color = _style.line_style(number)["color"]
+        color = style.line_style(number)["color"]
         panel.plot(column.index, column / 1e6, "--" if number else "-", color=color, label=label)
-    _style.amount_axis(panel, "x", _F)
-    _style.amount_axis(panel, "y", _YIELD)
-    _style.legend(panel, columns=2)
+    style.amount_axis(panel, "x", _F)
+    style.amount_axis(panel, "y", _YIELD)
+    style.legend(panel, columns=2)
     return figure

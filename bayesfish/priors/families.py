@@ -10,8 +10,9 @@ from bayesfish.math import Array
 
 class Family(NamedTuple):
     parameters: tuple[str, ...]
-    kernel: Callable[..., Array]
-    """Log density of x up to a constant, given the parameters in order."""
+    in_scipy: str = ""
+    scipy_arguments: Callable[..., tuple[float, ...]] = lambda *parameters: parameters
+    """SciPy's shapes, location and scale, from the parameters in order."""
     support: tuple[float, float] = (0.0, math.inf)
 
 
@@ -19,33 +20,19 @@ _REAL = (-math.inf, math.inf)
 FIXED, FLAT, FLAT_IN_LOG = "fixed", "flat", "flat in log"
 
 FAMILIES = {
-    FIXED: Family(("value",), lambda x, value: 0 * x, _REAL),
-    FLAT: Family((), lambda x: 0 * x, _REAL),
-    FLAT_IN_LOG: Family((), lambda x: -xp.log(x)),
-    "LogNormal": Family(
-        ("mu", "sigma"), lambda x, mu, sigma: -0.5 * ((xp.log(x) - mu) / sigma) ** 2 - xp.log(x)
-    ),
-    "Normal": Family(("mu", "sigma"), lambda x, mu, sigma: -0.5 * ((x - mu) / sigma) ** 2, _REAL),
-    "HalfNormal": Family(("sigma",), lambda x, sigma: -0.5 * (x / sigma) ** 2),
-    "StudentT": Family(
-        ("nu", "mu", "sigma"),
-        lambda x, nu, mu, sigma: -(nu + 1) / 2 * xp.log1p(((x - mu) / sigma) ** 2 / nu),
-        _REAL,
-    ),
-    "HalfCauchy": Family(("beta",), lambda x, beta: -xp.log1p((x / beta) ** 2)),
-    "Exponential": Family(("lam",), lambda x, lam: -lam * x),
-    "Gamma": Family(("alpha", "beta"), lambda x, alpha, beta: (alpha - 1) * xp.log(x) - beta * x),
-    "InverseGamma": Family(
-        ("alpha", "beta"), lambda x, alpha, beta: -(alpha + 1) * xp.log(x) - beta / x
-    ),
-    "Weibull": Family(
-        ("alpha", "beta"), lambda x, alpha, beta: (alpha - 1) * xp.log(x) - (x / beta) ** alpha
-    ),
-    "Beta": Family(
-        ("alpha", "beta"),
-        lambda x, alpha, beta: (alpha - 1) * xp.log(x) + (beta - 1) * xp.log1p(-x),
-        (0.0, 1.0),
-    ),
+    FIXED: Family(("value",), support=_REAL),
+    FLAT: Family((), support=_REAL),
+    FLAT_IN_LOG: Family(()),
+    "LogNormal": Family(("mu", "sigma"), "lognorm", lambda mu, sigma: (sigma, 0, math.exp(mu))),
+    "Normal": Family(("mu", "sigma"), "norm", support=_REAL),
+    "HalfNormal": Family(("sigma",), "halfnorm", lambda sigma: (0, sigma)),
+    "StudentT": Family(("nu", "mu", "sigma"), "t", support=_REAL),
+    "HalfCauchy": Family(("beta",), "halfcauchy", lambda beta: (0, beta)),
+    "Exponential": Family(("lam",), "expon", lambda lam: (0, 1 / lam)),
+    "Gamma": Family(("alpha", "beta"), "gamma", lambda alpha, beta: (alpha, 0, 1 / beta)),
+    "InverseGamma": Family(("alpha", "beta"), "invgamma", lambda alpha, beta: (alpha, 0, beta)),
+    "Weibull": Family(("alpha", "beta"), "weibull_min", lambda alpha, beta: (alpha, 0, beta)),
+    "Beta": Family(("alpha", "beta"), "beta", support=(0.0, 1.0)),
 }
 DISTRIBUTIONS = [name for name in FAMILIES if name[0].isupper()] + ["Uniform", "TruncatedNormal"]
 

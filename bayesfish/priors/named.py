@@ -47,5 +47,5 @@ def _checked(prior: Prior, name: str, signed: bool) -> Prior:
     if not prior.is_proper or (signed and prior.family == "flat" and prior.lower is None):
         raise InputError("a flat prior needs lower and upper.")
     if not signed:
-        return prior._within(0.0, math.inf)
+        return prior.within(0.0, math.inf)
     return of_own_parameter(prior)

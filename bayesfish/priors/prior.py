@@ -1,70 +1,20 @@
-"""One prior, and the unbounded scale on which it is sampled."""
+"""One prior."""
 
 import math
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from bayesfish import math as xp
+from bayesfish.core.bounds import bounded, unbounded
 from bayesfish.errors import InputError
-from bayesfish.math import Array
+from bayesfish.priors import syntax
 from bayesfish.priors.families import FAMILIES, FIXED, FLAT, FLAT_IN_LOG, soft_bounds
 
 _FAR = 700.0  # A log bound that no double can pass.
-
-
-class Form(NamedTuple):
-    """The part of a prior that shapes compiled code. Its numbers arrive as data."""
-
-    family: str
-    capped: bool
-    soft: bool
-    on_variance: bool
-
-    def value(self, raw: Array, numbers: Array) -> Array:
-        """The parameter, from its unbounded coordinate."""
-        if self.family == FIXED:
-            return numbers[0] * numbers[5]
-        return numbers[0] * self._unscaled(raw, numbers)
-
-    def _unscaled(self, raw: Array, numbers: Array) -> Array:
-        lower, upper = numbers[1], numbers[2]
-        return lower + ((upper - lower) / (1 + xp.exp(-raw)) if self.capped else xp.exp(raw))
-
-    def raw(self, value: np.ndarray, numbers: np.ndarray) -> np.ndarray:
-        """The inverse of ``value``."""
-        x = value / numbers[0]
-        return np.log(x - numbers[1]) - (np.log(numbers[2] - x) if self.capped else 0.0)
-
-    def log_density(self, raw: Array, numbers: Array) -> Array:
-        """Log density of the unbounded coordinate, up to a constant."""
-        x = self._unscaled(raw, numbers)
-        family = FAMILIES[self.family]
-        parameters = [numbers[5 + i] for i in range(len(family.parameters))]
-        if self.on_variance:
-            density = family.kernel(x**2, *parameters) + xp.log(x)
-        else:
-            density = family.kernel(x, *parameters)
-        if self.soft:
-            density = density + soft_bounds(xp.log(x), numbers[3], numbers[4])
-        return density + (raw - 2 * xp.log1p(xp.exp(raw)) if self.capped else raw)
-
-    def quantile(self, probability: Array, numbers: np.ndarray) -> np.ndarray:
-        """Quantiles of the unbounded coordinate, by integrating its density on a grid."""
-        raw = np.linspace(-100, 100, 2001)
-        for zoom in (True, True, False):
-            with np.errstate(all="ignore"):
-                density = np.nan_to_num(self.log_density(raw, numbers), nan=-np.inf)
-            density -= density.max()
-            if zoom:
-                inside = np.flatnonzero(density > -20)
-                ends = np.clip([inside[0] - 1, inside[-1] + 1], 0, len(raw) - 1)
-                raw = np.linspace(raw[ends[0]], raw[ends[1]], len(raw))
-        height = np.exp(density)
-        mass = np.concatenate([[0], np.cumsum(height[1:] + height[:-1])])
-        return np.asarray(np.interp(probability, mass / mass[-1], raw))
+_BOUNDS = ("lower", "upper", "soft_lower", "soft_upper")
+_LARGEST = 1e86  # A very vague prior's quantiles overflow.
+_SCALES = {"max_catch": "largest catch", "mean_catch": "mean catch", "max_cpue": "largest cpue"}
 
 
 @dataclass(frozen=True)
@@ -82,7 +32,7 @@ class Prior:
     on_variance : bool
         The family describes the square of the parameter.
     relative_to : str or None
-        ``"max_catch"`` or ``"max_cpue"`` when the numbers are multiples of that.
+        ``"max_catch"``, ``"mean_catch"`` or ``"max_cpue"`` when the numbers are multiples of that.
     note : str
         The reasoning behind it.
     """
@@ -107,9 +57,7 @@ class Prior:
             A fixed value, a 95% range, a table such as ``{"median": 0.2, "cv": 0.5}``, or
             for instance ``pm.Gamma.dist(2, 4)``.
         """
-        from bayesfish.priors.syntax import parse
-
-        return parse(spec)
+        return spec if isinstance(spec, Prior) else Prior(**syntax.parse(spec))
 
     def quantile(self, probability: Any) -> np.ndarray:
         """Quantiles in the parameter's units (or in multiples of ``relative_to``)."""
@@ -117,7 +65,61 @@ class Prior:
             return np.full(np.shape(probability), self.parameters[0])
         if not self.is_proper:
             raise InputError("a flat prior without both bounds has no quantiles or draws.")
-        return self._form.value(self._form.quantile(probability, self._numbers()), self._numbers())
+        probability = np.asarray(probability, dtype=float)
+        if self.is_soft:
+            return self._quantile_by_grid(probability)
+        power = 2 if self.on_variance else 1
+        lower, upper = (limit**power for limit in self.limits)
+        if self.family == FLAT:
+            x = lower + probability * (upper - lower)
+        elif self.family == FLAT_IN_LOG:
+            x = lower * (upper / lower) ** probability
+        else:
+            family, arguments = self._in_scipy()
+            # Far out in the upper tail, only the survival function has any digits left.
+            is_high = family.cdf(lower, *arguments) > 0.5
+            share, inverse = (family.sf, family.isf) if is_high else (family.cdf, family.ppf)
+            first, last = share([lower, upper], *arguments)
+            with np.errstate(over="ignore", divide="ignore"):
+                x = inverse(first + probability * (last - first), *arguments)
+        return np.asarray(np.clip(x, max(lower, -_LARGEST), min(upper, _LARGEST)) ** (1 / power))
+
+    def _in_scipy(self) -> tuple[Any, tuple[float, ...]]:
+        from scipy import stats
+
+        family = FAMILIES[self.family]
+        return getattr(stats, family.in_scipy), family.scipy_arguments(*self.parameters)
+
+    def _quantile_by_grid(self, probability: np.ndarray) -> np.ndarray:
+        """SciPy has no distribution with soft bounds, so its density is integrated."""
+        x = np.linspace(-100, 100, 2001)
+        for zoom in (True, True, False):
+            with np.errstate(all="ignore"):
+                density = self.log_density(bounded(x, *self._finite_limits())[0])
+            density = np.where(np.isfinite(density), density, -np.inf)
+            density -= density.max()
+            if zoom:
+                inside = np.flatnonzero(density > -20)
+                ends = np.clip([inside[0] - 1, inside[-1] + 1], 0, len(x) - 1)
+                x = np.linspace(x[ends[0]], x[ends[1]], len(x))
+        height = np.exp(density)
+        mass = np.concatenate([[0], np.cumsum(height[1:] + height[:-1])])
+        found = np.interp(probability, mass / mass[-1], x)
+        return np.asarray(bounded(found, *self._finite_limits())[0])
+
+    def log_density(self, value: np.ndarray) -> np.ndarray:
+        # Of the log or logit of the value, up to a constant: what power scaling needs.
+        limits = self._finite_limits()
+        _, density = bounded(unbounded(value, *limits), *limits)
+        if self.family == FLAT_IN_LOG:
+            return density - np.log(value) + self._softness(value)
+        if self.family != FLAT:
+            family, arguments = self._in_scipy()
+            density = density + family.logpdf(value**2 if self.on_variance else value, *arguments)
+        return density + (np.log(value) if self.on_variance else 0.0) + self._softness(value)
+
+    def _softness(self, value: np.ndarray) -> Any:
+        return soft_bounds(np.log(value), *self.log_soft_limits) if self.is_soft else 0.0
 
     def sample(self, rng: np.random.Generator, size: Any) -> np.ndarray:
         """Independent draws, in the same units as ``quantile``."""
@@ -136,31 +138,45 @@ class Prior:
         has_top = self.upper is not None or self.soft_upper is not None
         return has_top and (self.family == FLAT or bool(self.lower or self.soft_lower))
 
-    @cached_property
-    def _limits(self) -> tuple[float, float]:
+    @property
+    def is_soft(self) -> bool:
+        return self.soft_lower is not None or self.soft_upper is not None
+
+    @property
+    def log_soft_limits(self) -> tuple[float, float]:
+        lower = math.log(self.soft_lower) if self.soft_lower else -_FAR
+        return lower, math.log(self.soft_upper) if self.soft_upper else _FAR
+
+    @property
+    def limits(self) -> tuple[float, float]:
         low, high = FAMILIES[self.family].support
         lower = max(low, 0.0 if self.lower is None else self.lower)
-        return lower, min(high, math.inf if self.upper is None else self.upper)
+        upper = min(high, math.inf if self.upper is None else self.upper)
+        # A factor of e beyond a soft bound, the density has fallen by exp(500).
+        if self.family in (FLAT, FLAT_IN_LOG) and self.soft_upper:
+            upper = min(upper, max(self.soft_upper, lower) * math.e)
+        if self.family == FLAT_IN_LOG and self.soft_lower:
+            lower = max(lower, min(self.soft_lower, upper) / math.e)
+        if self.family == "Normal" and math.isinf(upper):
+            mu, sigma = self.parameters
+            lower = -math.inf if lower < min(mu - 50 * sigma, 0) else lower
+        return lower, upper
 
-    @cached_property
-    def _form(self) -> Form:
-        soft = self.soft_lower is not None or self.soft_upper is not None
-        return Form(self.family, math.isfinite(self._limits[1]), soft, self.on_variance)
+    def _finite_limits(self) -> list[float | None]:
+        return [limit if math.isfinite(limit) else None for limit in self.limits]
 
-    def _numbers(self, scale: float = 1.0) -> np.ndarray:
-        lower, upper = self._limits
-        return np.array(
-            [
-                scale,
-                lower,
-                upper if math.isfinite(upper) else 0.0,
-                math.log(self.soft_lower) if self.soft_lower else -_FAR,
-                math.log(self.soft_upper) if self.soft_upper else _FAR,
-                *self.parameters,
-            ]
-        )
+    def in_units(self, scale: float) -> "Prior":
+        # Only these families keep their form; the others stay in multiples of `relative_to`.
+        if not self.relative_to or self.family not in ("LogNormal", FIXED, FLAT, FLAT_IN_LOG):
+            return self
+        changes: dict[str, Any] = {key: (x := getattr(self, key)) and x * scale for key in _BOUNDS}
+        if self.family == "LogNormal":
+            changes["parameters"] = self.parameters[0] + math.log(scale), self.parameters[1]
+        elif self.is_fixed:
+            changes["parameters"] = (self.parameters[0] * scale,)
+        return replace(self, relative_to=None, **changes)
 
-    def _within(self, low: float, high: float) -> "Prior":
+    def within(self, low: float, high: float) -> "Prior":
         """This prior on a parameter that can only lie strictly between ``low`` and ``high``."""
         span = f"above {low:g}" if math.isinf(high) else f"between {low:g} and {high:g}"
         if self.is_fixed:
@@ -169,19 +185,17 @@ class Prior:
             return self
         lower = low if self.lower is None else max(low, self.lower)
         upper = high if self.upper is None else min(high, self.upper)
-        bounded = replace(self, lower=lower or None, upper=upper if math.isfinite(upper) else None)
+        cut = replace(self, lower=lower or None, upper=upper if math.isfinite(upper) else None)
         located = self.family in ("Normal", "StudentT", "LogNormal") and not self.on_variance
         if located:
             mu, sigma = self.parameters[-2:]
             ends = np.array([mu - 4 * sigma, mu + 4 * sigma])
             ends = np.exp(np.clip(ends, -_FAR, _FAR)) if self.family == "LogNormal" else ends
-        if bounded._limits[0] >= bounded._limits[1] or (
-            located and (ends[1] <= lower or ends[0] >= upper)
-        ):
+        if cut.limits[0] >= cut.limits[1] or (located and (ends[1] <= lower or ends[0] >= upper)):
             raise InputError(f"{self} leaves no room: it must lie {span} and within its bounds.")
-        return bounded
+        return cut
 
-    def _to_spec(self) -> dict[str, Any]:
+    def to_spec(self) -> dict[str, Any]:
         """The table that ``parse`` reads back to this prior."""
         spec: dict[str, Any]
         if self.is_fixed:
@@ -191,7 +205,7 @@ class Prior:
         else:
             names = FAMILIES[self.family].parameters
             spec = {"distribution": self.family, **dict(zip(names, self.parameters, strict=True))}
-        for key in ("lower", "upper", "soft_lower", "soft_upper", "relative_to"):
+        for key in (*_BOUNDS, "relative_to"):
             if getattr(self, key) is not None:
                 spec[key] = getattr(self, key)
         if self.on_variance:
@@ -217,5 +231,5 @@ class Prior:
         }
         parts = [text + (" on the variance" if self.on_variance else "")]
         parts += [f"{word} {bound:g}" for word, bound in bounds.items() if bound is not None]
-        parts += [f"in multiples of the largest {self.relative_to[4:]}"] if self.relative_to else []
+        parts += [f"in multiples of the {_SCALES[self.relative_to]}"] if self.relative_to else []
         return ", ".join(parts)

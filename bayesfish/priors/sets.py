@@ -9,17 +9,22 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from bayesfish._text import read_text
+from bayesfish.core.text import read_text
 from bayesfish.errors import InputError, unknown_name
 from bayesfish.priors.prior import Prior
-from bayesfish.priors.syntax import KEYWORDS, parse
+from bayesfish.priors.syntax import KEYWORDS
 
-_ABOUT = ("extends", "description", "source")
-_TABLES = ("q", "sigma_index", "depletion")
+FISHING = ("random-walk", "known")
+_ABOUT = ("extends", "description", "source", "fishing")
+_ROOTS = ("default", "weak")
+STATUS = ("depletion", "B_over_B_MSY", "F_over_F_MSY")
+"""Yearly quantities that can have a prior in a year, in every year or on average."""
+_TABLES = ("q", "sigma_index", *STATUS)
 _SYNONYMS = ({"r", "F_MSY"}, {"m", "B_MSY_over_K"})
 _DOMAINS = {"rho": (-1.0, 1.0), "B_MSY_over_K": (0.0, 1.0)}
+_OF_FISHING = ("sigma_F", "sigma_catch")
 _IN_CATCH_UNITS = ("K", "MSY")
-_SCALES = {"K": "max_catch", "MSY": "max_catch", "U_max": "max_cpue"}
+_SCALES = dict.fromkeys(_IN_CATCH_UNITS, ("max_catch", "mean_catch")) | {"U_max": ("max_cpue",)}
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,8 @@ class Priors(Mapping[str, Prior]):
         The shipped set's name, or the file's.
     description, source : str
         The reasoning behind the set, and where its figures come from.
+    fishing : str or None
+        The kind of fishing that the set was written for, which a model takes unless told otherwise.
     """
 
     name: str
@@ -39,41 +46,55 @@ class Priors(Mapping[str, Prior]):
     source: str = ""
     _layers: tuple[Mapping[str, Prior], ...] = field(default=(), repr=False)
     """The defaults, then the rest of the shipped set, then the user's own."""
+    fishing: str | None = None
+    _root: str = field(default="weak", repr=False)
+    """The set that the first layer comes from."""
 
-    def _merged(self, *, from_data: Mapping[str, Prior] | None = None) -> dict[str, Prior]:
+    def over_weak_defaults(self) -> "Priors":
+        if self._root == "weak":
+            return self
+        weak = load("weak")
+        about = weak if self.name == "default" else self
+        return replace(about, _layers=(weak._layers[0], *self._layers[1:]), _root="weak")
+
+    def merged(self, *, from_data: Mapping[str, Prior] | None = None) -> dict[str, Prior]:
         """Priors that came with the data outrank only the defaults."""
         merged: dict[str, Prior] = {}
         for layer in (self._layers[0], from_data or {}, *self._layers[1:]):
             merged = _overlay(merged, layer)
         return merged
 
-    def _chosen(self) -> dict[str, Prior]:
+    def chosen(self) -> dict[str, Prior]:
         return _overlay(self._layers[1], self._layers[2])
 
-    def _own(self) -> Mapping[str, Prior]:
+    def own(self) -> Mapping[str, Prior]:
         return self._layers[2]
 
-    def _with(self, own: Mapping[str, Prior]) -> "Priors":
+    def with_own(self, own: Mapping[str, Prior]) -> "Priors":
         return replace(self, _layers=(*self._layers[:2], _overlay(self._layers[2], own)))
 
-    def _to_dict(self) -> dict[str, Any]:
-        layers = [{key: p._to_spec() for key, p in layer.items()} for layer in self._layers]
+    def to_dict(self) -> dict[str, Any]:
+        layers = [{key: p.to_spec() for key, p in layer.items()} for layer in self._layers]
         about = {"name": self.name, "description": self.description, "source": self.source}
-        return about | {"layers": layers}
+        return about | {"layers": layers, "fishing": self.fishing, "root": self._root}
 
     @classmethod
-    def _from_dict(cls, stored: Mapping[str, Any]) -> "Priors":
-        layers = tuple({key: parse(p) for key, p in layer.items()} for layer in stored["layers"])
-        return cls(stored["name"], stored["description"], stored["source"], layers)
+    def from_dict(cls, stored: Mapping[str, Any]) -> "Priors":
+        layers = tuple(
+            {key: Prior.parse(p) for key, p in layer.items()} for layer in stored["layers"]
+        )
+        about = stored["name"], stored["description"], stored["source"]
+        # Format 1 had only known fishing, and its defaults are now called weak.
+        return cls(*about, layers, stored.get("fishing", "known"), stored.get("root", "weak"))
 
     def __getitem__(self, name: str) -> Prior:
-        return self._merged()[name]
+        return self.merged()[name]
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._merged())
+        return iter(self.merged())
 
     def __len__(self) -> int:
-        return len(self._merged())
+        return len(self.merged())
 
     def __repr__(self) -> str:
         return "\n".join([f"Priors {self.name!r}", *describe(self)])
@@ -139,16 +160,19 @@ def _load(source: Any, folder: Path, seen: tuple[Path, ...]) -> Priors:
 
     layer = read_layer({key: table[key] for key in table if key not in _ABOUT}, place)
     about = [" ".join(str(table.get(key, "")).split()) for key in ("description", "source")]
-    if shipped and source == "default":
-        return Priors(name, about[0], about[1], (layer, {}, {}))
+    if shipped and source in _ROOTS:
+        return Priors(name, about[0], about[1], (layer, {}, {}), _root=name)
+    if table.get("fishing") not in (None, *FISHING):
+        raise InputError(f"{place}: {unknown_name('fishing', table['fishing'], FISHING)}")
     try:
         parent = _load(table.get("extends", "default"), folder, seen)
     except InputError as error:
         raise InputError(f"{place}, extends: {error}") from None
+    layers = parent.with_own(layer)._layers
     if shipped:
-        chosen = _overlay(parent._layers[1], layer)
-        return Priors(name, about[0], about[1], (parent._layers[0], chosen, {}))
-    return Priors(name, about[0], about[1], parent._with(layer)._layers)
+        layers = parent._layers[0], _overlay(parent._layers[1], layer), {}
+    fishing = table.get("fishing", parent.fishing)
+    return Priors(name, about[0], about[1], layers, fishing, parent._root)
 
 
 def read_layer(table: Mapping[str, Any], place: str) -> dict[str, Prior]:
@@ -156,7 +180,7 @@ def read_layer(table: Mapping[str, Any], place: str) -> dict[str, Prior]:
     layer, faults = {}, []
     for name, spec in _flattened(table):
         try:
-            layer[name] = _checked(name, parse(spec))
+            layer[name] = _checked(name, Prior.parse(spec))
         except InputError as error:
             faults.append(f"{place}, prior on {name}: {error}")
     for synonyms in _SYNONYMS:
@@ -191,17 +215,19 @@ def _checked(name: str, prior: Prior) -> Prior:
     base, member = split_name(name)
     if member is not None and base not in _TABLES:
         raise InputError(f"only {', '.join(_TABLES)} can be given by index or year.")
-    if base == "depletion" and not re.fullmatch(r"\d+|final|all", member or ""):
-        raise InputError("name the year, as in [depletion.1995], or use final or all.")
-    if prior.relative_to not in (None, _SCALES.get(base)):
-        raise InputError("only K and MSY can be relative to max_catch, and U_max to max_cpue.")
+    if base in STATUS and not re.fullmatch(r"\d+|final|all|mean", member or ""):
+        raise InputError(f"name the year, as in [{base}.1995], or use final, all or mean.")
+    if prior.relative_to not in (None, *_SCALES.get(base, ())):
+        raise InputError(
+            "only K and MSY can be relative to max_catch or mean_catch, and U_max to max_cpue."
+        )
     if prior.on_variance and not base.startswith("sigma"):
         raise InputError("only a standard deviation's prior can be stated on the variance.")
-    if not prior.is_proper and base != "depletion" and (base != "q" or _has_bounds(prior)):
+    if not prior.is_proper and base not in STATUS and (base != "q" or _has_bounds(prior)):
         raise InputError("a flat prior needs lower and upper, or the posterior may not exist.")
     known = base in (*_TABLES, *_SCALES, *_DOMAINS, *set.union(*_SYNONYMS))
-    if known or base in ("initial_depletion", "sigma_process", "c", "M"):
-        return prior._within(*_DOMAINS.get(base, (0.0, math.inf)))
+    if known or base in ("initial_depletion", "sigma_process", "c", "M", *_OF_FISHING):
+        return prior.within(*_DOMAINS.get(base, (0.0, math.inf)))
     return of_own_parameter(prior)
 
 
@@ -210,7 +236,7 @@ def of_own_parameter(prior: Prior) -> Prior:
     if prior.family in ("Normal", "StudentT") and prior.lower is None:
         mu, sigma = prior.parameters[-2:]
         prior = replace(prior, lower=mu - 100 * sigma)
-    return prior if prior.is_fixed else prior._within(min(prior.lower or 0.0, 0.0), math.inf)
+    return prior if prior.is_fixed else prior.within(min(prior.lower or 0.0, 0.0), math.inf)
 
 
 def _has_bounds(prior: Prior) -> bool:

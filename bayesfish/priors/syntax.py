@@ -9,7 +9,6 @@ import numpy as np
 
 from bayesfish.errors import InputError, unknown_name
 from bayesfish.priors.families import DISTRIBUTIONS, FAMILIES, FIXED, FLAT, FLAT_IN_LOG
-from bayesfish.priors.prior import Prior
 
 _STYLES = ("median", "range", "fixed", "flat", "distribution")
 _BOUNDS = ("lower", "upper", "soft_lower", "soft_upper")
@@ -18,9 +17,8 @@ _ARGUMENTS = {name for family in FAMILIES.values() for name in family.parameters
 KEYWORDS = (*_STYLES, "cv", "log_sd", *_MODIFIERS, *sorted(_ARGUMENTS))
 
 
-def parse(spec: Any) -> Prior:
-    if isinstance(spec, Prior):
-        return spec
+def parse(spec: Any) -> dict[str, Any]:
+    """The fields of the ``Prior`` that is meant."""
     if hasattr(spec, "owner"):
         spec = _from_pymc(spec)
     elif isinstance(spec, list | tuple):
@@ -38,12 +36,11 @@ def parse(spec: Any) -> Prior:
     family, parameters = _READERS[styles[0]](rest.pop(styles[0]), rest)
     if rest:
         raise InputError(f"{', '.join(rest)} cannot be used with {styles[0]}.")
-    prior = Prior(family, parameters, **modifiers)
-    if prior.is_fixed and (prior.on_variance or any(key in modifiers for key in _BOUNDS)):
+    if family == FIXED and (modifiers["on_variance"] or any(key in modifiers for key in _BOUNDS)):
         raise InputError("a fixed value takes no bounds and is not stated on the variance.")
-    if styles == ["distribution"] and not prior.is_proper:
+    if styles == ["distribution"] and family == FLAT and not {"upper", "soft_upper"} & {*modifiers}:
         raise InputError("Uniform needs lower and upper.")
-    return prior
+    return {"family": family, "parameters": parameters, **modifiers}
 
 
 def _number(key: str, value: Any, *, positive: bool = False) -> float:
@@ -63,7 +60,10 @@ def _modifiers(given: dict[str, Any]) -> dict[str, Any]:
     for low, high in (("lower", "upper"), ("soft_lower", "soft_upper")):
         if found.get(low, -math.inf) >= found.get(high, math.inf):
             raise InputError(f"{low} ({found[low]:g}) must be below {high} ({found[high]:g}).")
-    for key, allowed in (("on", ["variance"]), ("relative_to", ["max_catch", "max_cpue"])):
+    for key, allowed in (
+        ("on", ["variance"]),
+        ("relative_to", ["max_catch", "mean_catch", "max_cpue"]),
+    ):
         if key in given and given[key] not in allowed:
             raise InputError(unknown_name(f"value of {key}", given[key], allowed))
     return found | {
@@ -132,23 +132,31 @@ def _by_pymc(name: str, arguments: dict[str, float]) -> dict[str, Any]:
 
 def _from_pymc(variable: Any) -> dict[str, Any]:
     """The table for an unnamed PyMC distribution, so that it can be stored without pickling."""
+    from pytensor.graph.traversal import ancestors
+
     node = variable.owner
     if node is None or not hasattr(node.op, "dist_params") or variable.ndim:
         raise InputError("a PyMC prior is a scalar distribution, such as pm.Gamma.dist(2, 4).")
     op = getattr(node.op, "base_rv_op", node.op)
+    called = getattr(op, "name", None) or type(op).__name__.removesuffix("RV")
+    spelling = called.replace("_", "").replace("invgamma", "inversegamma")
+    spelling = "studentt" if spelling == "t" else spelling
+    name = next((name for name in DISTRIBUTIONS if name.lower() == spelling), None)
+    if name is None:
+        raise InputError(unknown_name("distribution", called, DISTRIBUTIONS))
     # A truncated distribution's inputs are its base's generator, size and parameters, then bounds.
     inputs = node.op.dist_params(node) if op is node.op else node.inputs[2:]
     numeric = [x for x in inputs if hasattr(x, "dtype")]
+    if any(x.owner and hasattr(x.owner.op, "dist_params") for x in ancestors(numeric)):
+        raise InputError(
+            "a prior's own parameters must be numbers, not random variables. For a hierarchical "
+            "prior, give a wide one here and add the hierarchy with extend=."
+        )
     values = [float(np.ravel(x.eval(mode="FAST_COMPILE"))[0]) for x in numeric]
     bounds = {}
     if op is not node.op or op.name in ("uniform", "truncated_normal"):
         *values, lower, upper = values
         bounds = {k: v for k, v in (("lower", lower), ("upper", upper)) if math.isfinite(v)}
-    spelling = op.name.replace("_", "").replace("invgamma", "inversegamma")
-    spelling = "studentt" if spelling == "t" else spelling
-    name = next((name for name in DISTRIBUTIONS if name.lower() == spelling), None)
-    if name is None:
-        raise InputError(unknown_name("distribution", op.name, DISTRIBUTIONS))
     if name in ("Gamma", "Exponential"):  # PyTensor keeps their scale, not their rate.
         values[-1] = 1 / values[-1]
     names = () if name == "Uniform" else FAMILIES[name.removeprefix("Truncated")].parameters

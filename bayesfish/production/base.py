@@ -1,12 +1,12 @@
 """What every production curve provides, with numerical defaults for a user's own."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
 
 from bayesfish import math as xp
-from bayesfish._component import Component
+from bayesfish.core.component import Component
 from bayesfish.math import Array, Parameters
 
 _GRID = np.linspace(0.004, 0.996, 125)
@@ -29,16 +29,16 @@ class Production(Component):
 
     kind = "model"
 
-    _drivers: ClassVar[tuple[str, ...]] = ("catch", "effort")
+    drivers: ClassVar[tuple[str, ...]] = ("catch", "effort")
     """What may drive the dynamics; the first is the default."""
-    _default_process: ClassVar[str | None] = "lognormal"
-    _rate_names: ClassVar[tuple[str, ...]] = ("r", "F_MSY")
-    _has_optimum: ClassVar[bool] = True
-    _is_proportional: ClassVar[bool] = True
-    _splits_mortality: ClassVar[bool] = False
-    _lowest_shape: ClassVar[float] = 0.0
-    _effort_steps: ClassVar[int] = 8
-    """Steps a year that ``_flow`` needs to be accurate."""
+    default_process: ClassVar[str | None] = "lognormal"
+    rate_names: ClassVar[tuple[str, ...]] = ("r", "F_MSY")
+    has_optimum: ClassVar[bool] = True
+    is_proportional: ClassVar[bool] = True
+    has_dynamics: ClassVar[bool] = True
+    prior_only_parameters: ClassVar[tuple[str, ...]] = ()
+    """Those that the data cannot inform. ``drawn_from_priors`` supplies them after the fit."""
+    lowest_shape: ClassVar[float] = 0.0
 
     def surplus(self, depletion: Array, p: Parameters) -> Array:
         """Surplus production over K, per year.
@@ -55,6 +55,7 @@ class Production(Component):
     def peak(self, p: Parameters) -> tuple[Array, Array]:
         """B_MSY / K, and F_MSY (per year). Found numerically unless a subclass knows them."""
         p = {name: p[name] for name in ("r", "K", *self.parameters) if name in p}
+        p |= self.fixed_parameters()
         symbolic = xp.is_symbolic(*p.values())
         draws = () if symbolic else np.broadcast_shapes(*map(np.shape, p.values()))
         grid = _GRID.reshape(-1, *[1] * len(draws))
@@ -71,39 +72,51 @@ class Production(Component):
         """The ``r`` (per year) at which this curve has the given F_MSY (per year)."""
         return F_MSY / self.peak({**p, "r": 1.0})[1]
 
-    def _stated_priors(self) -> dict[str, Any]:
+    def steps_under_F(self) -> int:
+        """Steps a year that ``fished_at`` needs to be accurate."""
+        return 8
+
+    def stated_priors(self) -> dict[str, Any]:
         """Priors or fixed values that were given to the constructor."""
         return {}
 
-    def _constants(self) -> dict[str, float]:
+    def fixed_parameters(self) -> dict[str, float]:
         return {}
 
-    def _lags(self) -> tuple[int, ...]:
-        """How many steps back the states lie that ``_flow`` reads, oldest first."""
+    def state_lags(self) -> tuple[int, ...]:
+        """How many steps back the states lie that ``fished_at`` reads, oldest first."""
         return (1,)
 
-    def _growth(self, log_depletion: Array, p: Parameters) -> Array:
+    def per_capita_growth(self, log_depletion: Array, p: Parameters) -> Array:
         """Surplus production per unit of biomass."""
         depletion = xp.exp(log_depletion)
         return self.surplus(depletion, p) / depletion
 
-    def _flow(self, states: Sequence[Array], F: Array, years: float, p: Parameters) -> Array:
+    def fished_at(self, states: Sequence[Array], F: Array, years: float, p: Parameters) -> Array:
         """Log depletion after fishing at F in continuous time, by the midpoint rule."""
         (now,) = states
-        halfway = now + years / 2 * (self._growth(now, p) - F)
-        return now + years * (self._growth(halfway, p) - F)
+        halfway = now + years / 2 * (self.per_capita_growth(now, p) - F)
+        return now + years * (self.per_capita_growth(halfway, p) - F)
 
-    def _quantities(self, p: Parameters) -> dict[str, Array]:
+    def derived_quantities(self, p: Parameters) -> dict[str, Array]:
         """Further quantities to report, in the user's units."""
         return {}
 
-    def _borrows_from(self) -> "Production | None":
+    def drawn_from_priors(
+        self, priors: Mapping[str, Any], p: Parameters, rng: np.random.Generator
+    ) -> dict[str, np.ndarray]:
+        return {}
+
+    def posterior_cautions(self, priors: Mapping[str, Any], p: Parameters) -> list[str]:
+        return []
+
+    def borrows_from(self) -> "Production | None":
         """A curve whose fit to the same data supplies the draws of this one's own parameters."""
         return None
 
-    def _refusals(self, *, steps: int, has_process: bool) -> list[str]:
+    def refusals(self, *, steps: int, has_process: bool) -> list[str]:
         """Why this curve cannot be used with these options."""
         return []
 
-    def _notes(self) -> list[str]:
+    def model_notes(self) -> list[str]:
         return []

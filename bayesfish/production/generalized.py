@@ -13,13 +13,12 @@ from bayesfish.production.conversions import depletion_at_msy
 class _Generalized(Production):
     """g(P) = s·P·(1 − P^(m−1)) / (m − 1), where P = B/K and s is a multiple of r."""
 
-    _effort_steps = 1
     _fixed_shape: ClassVar[float | None] = None
 
     def _polacheck_factor(self, m: Array) -> Array:
         return 1.0
 
-    def _constants(self) -> dict[str, float]:
+    def fixed_parameters(self) -> dict[str, float]:
         return {} if self._fixed_shape is None else {"m": self._fixed_shape}
 
     def _terms(self, p: Parameters) -> tuple[Array, Array]:
@@ -27,18 +26,34 @@ class _Generalized(Production):
         m = p["m"] if self._fixed_shape is None else self._fixed_shape
         return p["r"] * self._polacheck_factor(m), m
 
+    def _is_closed_form(self) -> bool:
+        """A subclass with an equation of its own gets the numerical methods."""
+        return not self.overrides("surplus", "recruitment")
+
     def _growth(self, log_depletion: Array, p: Parameters) -> Array:
         rate, m = self._terms(p)
         return -rate * _box_cox(log_depletion, m - 1)
+
+    def per_capita_growth(self, log_depletion: Array, p: Parameters) -> Array:
+        if not self._is_closed_form():
+            return super().per_capita_growth(log_depletion, p)
+        return self._growth(log_depletion, p)
 
     def surplus(self, depletion: Array, p: Parameters) -> Array:
         return depletion * self._growth(xp.log(depletion), p)
 
     def peak(self, p: Parameters) -> tuple[Array, Array]:
+        if not self._is_closed_form():
+            return super().peak(p)
         rate, m = self._terms(p)
         return depletion_at_msy(m), rate / m
 
-    def _flow(self, states: Sequence[Array], F: Array, years: float, p: Parameters) -> Array:
+    def steps_under_F(self) -> int:
+        return 1 if self._is_closed_form() else super().steps_under_F()
+
+    def fished_at(self, states: Sequence[Array], F: Array, years: float, p: Parameters) -> Array:
+        if not self._is_closed_form():
+            return super().fished_at(states, F, years, p)
         # Bernoulli's equation is linear in w = (P^(1−m) − 1)/(m − 1): dw/dt = F − decay·w.
         rate, m = self._terms(p)
         decay = (rate - (m - 1) * F) * years
@@ -80,7 +95,7 @@ class _Shaped(_Generalized):
         self.m = m
         self.B_MSY_over_K = B_MSY_over_K
 
-    def _stated_priors(self) -> dict[str, Any]:
+    def stated_priors(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if value is not None}
 
 
@@ -119,7 +134,7 @@ class ThetaLogistic(_Shaped):
     Takes the same arguments as ``PellaTomlinson``. The shape must be above 1.
     """
 
-    _lowest_shape = 1.0
+    lowest_shape = 1.0
 
     def _polacheck_factor(self, m: Array) -> Array:
         return m - 1

@@ -5,9 +5,11 @@ growth is called ``growth``, and ``K`` is always the carrying capacity).
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from numbers import Integral
 from typing import Any, ClassVar
+
+import numpy as np
 
 from bayesfish import math as xp
 from bayesfish.errors import InputError
@@ -26,22 +28,33 @@ _USUAL_AGE = 4
 
 
 class _Jensen(Production):
-    _drivers = ("effort",)
-    _default_process = None
-    _effort_steps = 1
+    drivers = ("effort",)
+    default_process = None
+
+
+class _Recruited(_Jensen):
+    """Surplus production is recruitment less net mortality."""
+
+    parameters: ClassVar[dict[str, Any]] = {"c": None}
+
+    def recruitment(self, depletion: Array, p: Parameters) -> Array:
+        """Recruitment over K, per year, from spawners at this depletion."""
+        raise NotImplementedError
+
+    def surplus(self, depletion: Array, p: Parameters) -> Array:
+        return self.recruitment(depletion, p) - p["c"] * depletion
 
 
 class JensenLogistic(_Jensen, Schaefer):
     """Logistic growth driven by effort (eqs. 1–4, 23 and 24). Jensen's k is ``r``."""
 
 
-class JensenAsymptotic(_Jensen, _Generalized):
+class JensenAsymptotic(_Recruited, _Generalized):
     """Constant recruitment R_c (eqs. 6–9 and 25): yield has an asymptote and no maximum."""
 
-    parameters: ClassVar[dict[str, Any]] = {"c": None}
     _fixed_shape = 0.0
-    _rate_names = ()
-    _has_optimum = False
+    rate_names = ()
+    has_optimum = False
 
     def recruitment(self, depletion: Array, p: Parameters) -> Array:
         """Recruitment over K, per year."""
@@ -54,18 +67,17 @@ class JensenAsymptotic(_Jensen, _Generalized):
     def rate_for(self, F_MSY: Array, p: Parameters) -> Array:
         return p["c"]
 
-    def _quantities(self, p: Parameters) -> dict[str, Array]:
+    def derived_quantities(self, p: Parameters) -> dict[str, Array]:
         return dict.fromkeys(["yield_asymptote", "R_c"], p["c"] * p["K"])
 
-    def _notes(self) -> list[str]:
+    def model_notes(self) -> list[str]:
         return [NO_OPTIMUM]
 
 
-class _SpawnerRecruit(_Jensen):
+class _SpawnerRecruit(_Recruited):
     """Recruitment depends on biomass, with slope a = r + c at the origin."""
 
-    parameters: ClassVar[dict[str, Any]] = {"c": None}
-    _splits_mortality = True
+    prior_only_parameters = ("M",)
 
     def recruitment(self, depletion: Array, p: Parameters) -> Array:
         """Recruitment over K, per year, from spawners at this depletion."""
@@ -75,7 +87,7 @@ class _SpawnerRecruit(_Jensen):
         b = p["r"] / p["K"]
         return {"b": b, "B_maxR": (p["r"] + p["c"]) / (2 * b)}
 
-    def _quantities(self, p: Parameters) -> dict[str, Array]:
+    def derived_quantities(self, p: Parameters) -> dict[str, Array]:
         def recruits(biomass: Array) -> Array:
             return p["K"] * self.recruitment(biomass / p["K"], p)
 
@@ -87,7 +99,25 @@ class _SpawnerRecruit(_Jensen):
             "R_msy": recruits(p["B_MSY"]),
         }
 
-    def _notes(self) -> list[str]:
+    def drawn_from_priors(
+        self, priors: Mapping[str, Any], p: Parameters, rng: np.random.Generator
+    ) -> dict[str, np.ndarray]:
+        # M comes from its prior, but above c, since growth is not negative.
+        levels = np.linspace(0, 1, 2001)
+        below = np.interp(p["c"], priors["M"].quantile(levels), levels)
+        M = priors["M"].quantile(below + (1 - below) * rng.random(p["c"].shape))
+        return {"M": M, "growth": M - p["c"]}
+
+    def posterior_cautions(self, priors: Mapping[str, Any], p: Parameters) -> list[str]:
+        share = np.mean(p["c"] > priors["M"].quantile(0.975))
+        if share < 0.05:
+            return []
+        return [
+            f"In {share:.0%} of the draws c = M − growth is above almost all of the prior on M. "
+            "The two disagree, so do not use M or growth."
+        ]
+
+    def model_notes(self) -> list[str]:
         return [
             "Catch and effort cannot tell natural mortality from growth: M and growth restate "
             "the prior on M."
@@ -111,15 +141,15 @@ class JensenRecruitment(_SpawnerRecruit, Schaefer):
             raise InputError(f"c_from is 'prior' or 'asymptotic'; got {c_from!r}.")
         self.c_from = c_from
 
-    def _borrows_from(self) -> Production | None:
+    def borrows_from(self) -> Production | None:
         return JensenAsymptotic() if self.c_from == "asymptotic" else None
 
-    def _notes(self) -> list[str]:
+    def model_notes(self) -> list[str]:
         source = "its prior" if self.c_from == "prior" else "the constant-recruitment fit"
         return [
             f"In this model the data cannot inform c, which comes from {source}. R_star rests on "
             "it wholly, and a, R_max, B_maxR and R_msy in part; MSY, B_MSY and f_opt do not.",
-            *super()._notes(),
+            *super().model_notes(),
         ]
 
 
@@ -130,11 +160,11 @@ class _Delayed(_SpawnerRecruit):
             raise InputError(f"age_at_maturity must be a whole number from 1 to 50; got {age!r}.")
         self.age_at_maturity = age if age is None else int(age)
 
-    def _lags(self) -> tuple[int, ...]:
+    def state_lags(self) -> tuple[int, ...]:
         age = self.age_at_maturity or _USUAL_AGE
         return tuple(sorted({age + 1, age, 1}, reverse=True))
 
-    def _flow(self, states: Sequence[Array], F: Array, years: float, p: Parameters) -> Array:
+    def fished_at(self, states: Sequence[Array], F: Array, years: float, p: Parameters) -> Array:
         # Exact for recruitment that changes linearly between the two lagged states.
         early, late = (self._arrivals(xp.exp(state), p) for state in states[:2])
         loss = p["c"] + F
@@ -146,15 +176,20 @@ class _Delayed(_SpawnerRecruit):
     def _arrivals(self, depletion: Array, p: Parameters) -> Array:
         return self.recruitment(depletion, p)
 
-    def _refusals(self, *, steps: int, has_process: bool) -> list[str]:
+    def steps_under_F(self) -> int:
+        return 1
+
+    def refusals(self, *, steps: int, has_process: bool) -> list[str]:
+        if self.overrides("surplus"):
+            return [f"{self.name} is stepped by its recruitment, so override that, not surplus."]
         return [f"{self.name} is solved a year at a time, so steps must be 1."] if steps > 1 else []
 
-    def _notes(self) -> list[str]:
+    def model_notes(self) -> list[str]:
         assumed = (
             f"The age at maturity was not given, so a lag of {_USUAL_AGE} years is assumed. It "
             "changes the result: set it with --age-at-maturity."
         )
-        return [*([assumed] if self.age_at_maturity is None else []), *super()._notes()]
+        return [*([assumed] if self.age_at_maturity is None else []), *super().model_notes()]
 
 
 class JensenLagged(_Delayed, Schaefer):
@@ -180,7 +215,7 @@ class JensenRicker(_Delayed):
     Takes the same argument as ``JensenLagged``.
     """
 
-    _is_proportional = False
+    is_proportional = False
 
     def _compensation(self, p: Parameters) -> Array:
         """h·K = log(a/c)."""
@@ -189,10 +224,9 @@ class JensenRicker(_Delayed):
     def recruitment(self, depletion: Array, p: Parameters) -> Array:
         return (p["r"] + p["c"]) * depletion * xp.exp(-self._compensation(p) * depletion)
 
-    def surplus(self, depletion: Array, p: Parameters) -> Array:
-        return self.recruitment(depletion, p) - p["c"] * depletion
-
     def peak(self, p: Parameters) -> tuple[Array, Array]:
+        if self.overrides("recruitment"):
+            return super().peak(p)
         # With v = log(1 + F/c), yield peaks where v + 1 − exp(−v) = log(a/c).
         target = self._compensation(p)
         v = xp.maximum(target / 2, target - 1)

@@ -26,16 +26,16 @@ def compare(fits: Mapping[str, CurveFit]) -> pd.DataFrame:
         Best first: ``elpd`` and its ``se``; ``elpd_diff`` from the best and its ``diff_se``;
         ``max_pareto_k``; ``unreliable_pairs``, which have k above 0.7; and ``converged``.
     """
-    from bayesfish._stacks import leave_one_out
+    from bayesfish.core.stacks import leave_one_out
 
     if not isinstance(fits, Mapping) or len(fits) < 2:
         raise InputError("compare takes a dict of two or more fits by name, as from fit_curves.")
     first = next(iter(fits.values()))
     scores, doubts = {}, {}
     for name, fit in fits.items():
-        if not (np.array_equal(fit._x, first._x) and np.array_equal(fit._y, first._y)):
+        if not (np.array_equal(fit.x, first.x) and np.array_equal(fit.y, first.y)):
             raise InputError(f"{name} was fitted to other pairs, so its score is not comparable.")
-        scores[name], k = leave_one_out(fit._log_likelihood())
+        scores[name], k = leave_one_out(fit.log_likelihood())
         unreliable = np.flatnonzero(~(k <= _MAX_PARETO_K)) + 1
         doubts[name] = {
             "max_pareto_k": k.max(),

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from bayesfish import math as xp
-from bayesfish._checked import not_negative, positive
+from bayesfish.core.checked import not_negative, positive
 from bayesfish.errors import InputError, unknown_name
 from bayesfish.fit.regression import Regression, check_pairs
 from bayesfish.math import Array
@@ -44,8 +44,8 @@ class CurveFit(Regression):
         """
         spawners = not_negative("spawners", spawners)
         with np.errstate(divide="ignore", invalid="ignore"):
-            values = np.nan_to_num(np.exp(self._log_curve(spawners, self._draws())))
-        return self._labelled(values, "spawners", spawners).rename("recruits")
+            values = np.nan_to_num(np.exp(self.log_curve(spawners, self.parameter_draws())))
+        return self.labelled(values, "spawners", spawners).rename("recruits")
 
 
 def fit_curve(
@@ -83,7 +83,7 @@ def fit_curve(
     used = {name: given[name] for name in ("R_max", shape.size, "sigma")}
     if curve == "parabolic":
         try:
-            used[shape.size] = used[shape.size]._within(x.max() / 2, math.inf)
+            used[shape.size] = used[shape.size].within(x.max() / 2, math.inf)
         except InputError as error:
             raise InputError(
                 f"{shape.size}: a parabola must give recruits at the largest stock, so {error}"
@@ -93,7 +93,7 @@ def fit_curve(
         return xp.log(p["R_max"]) + shape.log_shape(spawners / p[shape.size])
 
     title = f"{shape.label} curve"
-    fit = CurveFit._fit(title, x, y, log_curve, used, observation, seed=seed, draws=draws)
+    fit = CurveFit.fitted(title, x, y, log_curve, used, observation, seed=seed, draws=draws)
     fit.curve = curve
     fit.posterior["slope"] = shape.slope * fit.posterior["R_max"] / fit.posterior[shape.size]
     return fit

@@ -7,8 +7,7 @@ from bayesfish.advice import curves, risks
 from bayesfish.advice.outlook import Outlook
 from bayesfish.advice.pool import Assessment
 from bayesfish.advice.states import LimitSpec
-from bayesfish.fit import Fit, _names
-from bayesfish.model.dynamic import DynamicProblem
+from bayesfish.fit import Fit, wording
 from bayesfish.plot import checks, distributions, series
 from bayesfish.report.images import Image, image, image_of_each_panel
 
@@ -20,7 +19,7 @@ def of_the_stock(fit: Assessment) -> Gallery:
     return {
         "kobe": [image("Kobe plot of fishing mortality against biomass", plot.kobe(fit))],
         "trajectories": [
-            image(f"{_names.written(name)} by year", plot.trajectories(fit, quantities=name))
+            image(f"{wording.written(name)} by year", plot.trajectories(fit, quantities=name))
             for name in series.usual_trajectories(fit)
         ],
         "posteriors": [
@@ -35,10 +34,10 @@ def of_the_stock(fit: Assessment) -> Gallery:
 
 
 def of_the_model(fit: Fit) -> Gallery:
-    names = fit._problem.observations.names
+    names = fit.problem.observations.names
     wanted = (
-        ("Production curve", plot.production, isinstance(fit._problem, DynamicProblem)),
-        ("Equilibrium yield against effort", plot.equilibrium_yield, bool(names)),
+        ("Production curve", plot.production, fit.problem.has_dynamics),
+        ("Equilibrium yield against effort", plot.equilibrium_yield, bool(fit.problem.index_names)),
         ("Spawner-recruit curve", plot.spawner_recruit, curves.has_recruitment(fit)),
     )
     return {
@@ -54,7 +53,7 @@ def of_the_model(fit: Fit) -> Gallery:
 def of_the_future(outlook: Outlook, limit: LimitSpec) -> Gallery:
     fans = [
         image(f"Projected biomass under {name}", plot.projection(outlook.usual, scenarios=name))
-        for name in outlook.usual._scenarios
+        for name in outlook.usual.scenarios
         if name in _FANS
     ]
     if len(risks.constant_catches(outlook.options)) < 2:

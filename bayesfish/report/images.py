@@ -11,7 +11,7 @@ import matplotlib
 import matplotlib.style
 from matplotlib.figure import Figure
 
-from bayesfish.plot._style import PANEL, offscreen
+from bayesfish.plot.style import PANEL, offscreen
 
 
 class Image(NamedTuple):

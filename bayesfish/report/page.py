@@ -8,16 +8,16 @@ import jinja2
 import pandas as pd
 from markupsafe import Markup, escape
 
-from bayesfish._files import write_text
-from bayesfish._version import __version__
 from bayesfish.advice import pool
+from bayesfish.advice.outcomes import COLLAPSE
 from bayesfish.advice.outlook import Outlook, Request, outlook
 from bayesfish.advice.population import refusal
-from bayesfish.advice.projection import COLLAPSE
 from bayesfish.advice.states import LimitSpec
 from bayesfish.checks import run_all
+from bayesfish.core.files import write_text
+from bayesfish.core.version import __version__
 from bayesfish.errors import InputError
-from bayesfish.fit import Fit, _names
+from bayesfish.fit import Fit, wording
 from bayesfish.report import figures, sentences
 from bayesfish.report import tables as build
 from bayesfish.report.images import drawing
@@ -174,6 +174,6 @@ def _template() -> jinja2.Template:
         lstrip_blocks=True,
     )
     pages.filters["subscripts"] = lambda text: Markup(
-        _names.subscripted(str(escape(text)), r"\1<sub>\2</sub>")
+        wording.subscripted(str(escape(text)), r"\1<sub>\2</sub>")
     )
     return pages.get_template("report.html.jinja")

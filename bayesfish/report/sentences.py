@@ -5,13 +5,13 @@ import math
 import numpy as np
 import pandas as pd
 
-from bayesfish import _summary
 from bayesfish.advice import scenario_table
 from bayesfish.advice.outlook import Largest, Outlook, Request
 from bayesfish.advice.pool import Assessment
 from bayesfish.advice.states import Limit, LimitSpec, probabilities
-from bayesfish.fit import _names
-from bayesfish.fit._draws import draws_of
+from bayesfish.core import summaries
+from bayesfish.fit import wording
+from bayesfish.fit.draws import draws_of
 
 _LIKELIHOODS = (
     (0.9, "very likely"),
@@ -24,11 +24,11 @@ _LIKELIHOODS = (
 
 def _likely(probability: float) -> str:
     words = next(words for least, words in _LIKELIHOODS if round(probability, 2) >= least)
-    return f"{words} ({_names.percent(probability)})"
+    return f"{words} ({wording.percent(probability)})"
 
 
 def _catch(fit: Assessment, value: float) -> str:
-    return _names.amount(_summary.rounded(value), fit.stock.catch_unit)
+    return wording.amount(summaries.rounded(value), fit.stock.catch_unit)
 
 
 def rounded_down(value: float) -> float:
@@ -38,7 +38,7 @@ def rounded_down(value: float) -> float:
 
 
 def status(fit: Assessment, limit: LimitSpec) -> list[str]:
-    chances, year, names = probabilities(fit, limit), fit._status_year, fit._reference
+    chances, year, names = probabilities(fit, limit), fit.status_year, fit.reference
     B, F = (np.median(draws_of(fit, name, year)) for name in names[-2:])
     when = str(year) if year >= 1000 else f"year {year}"
     said = [
@@ -63,7 +63,7 @@ def advice(fit: Assessment, outlook: Outlook, request: Request) -> list[str]:
     said = largest_catches(fit, outlook.largest, request)
     ices = scenario_table(outlook.usual)["catch"].loc["ICES rule"]
     said.append(
-        f"The ICES rule gives {_catch(fit, ices)} for {year}. The catch in {fit._status_year} was "
+        f"The ICES rule gives {_catch(fit, ices)} for {year}. The catch in {fit.status_year} was "
         f"{_catch(fit, fit.stock.catch[-1])}."
     )
     return said
@@ -90,7 +90,7 @@ def _largest(fit: Assessment, goal: str, answer: pd.Series | str, request: Reque
     return (
         f"A constant catch of up to {_catch(fit, rounded_down(answer['catch']))} from "
         f"{answer['advice_year']} gives the stock {chance} (Monte Carlo error "
-        f"±{_summary.rounded(answer['mc_error'], 2)})."
+        f"±{summaries.rounded(answer['mc_error'], 2)})."
     )
 
 

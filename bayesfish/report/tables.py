@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesfish import _summary
-from bayesfish._tables import csv_text
 from bayesfish.advice import Projection, risks
 from bayesfish.advice.outlook import Largest, Request
 from bayesfish.advice.pool import Assessment, Ensemble
 from bayesfish.advice.states import Limit, LimitSpec, probabilities
-from bayesfish.fit import Fit, _names
-from bayesfish.fit._draws import draws_of, yearly_names
+from bayesfish.core import summaries
+from bayesfish.core.tables import csv_text
+from bayesfish.fit import Fit, wording
+from bayesfish.fit.draws import draws_of, yearly_names
 from bayesfish.priors.sets import split_name
 
 _MOST_EFFORTS = 2
@@ -51,26 +51,26 @@ def _text(heading: str, rows: Iterable[Any], columns: dict[str, Any]) -> pd.Data
 def _row_label(fit: Assessment, quantity: str) -> str:
     name, series = split_name(quantity)
     yearly = name in yearly_names(fit)
-    label = _names.written(name) + (f" of {series}" if series else "")
-    unit = _names.unit(fit, quantity)
-    return label + f" in {fit._status_year}" * yearly + f" ({unit})" * bool(unit)
+    label = wording.written(name) + (f" of {series}" if series else "")
+    unit = wording.unit(fit, quantity)
+    return label + f" in {fit.status_year}" * yearly + f" ({unit})" * bool(unit)
 
 
 def _summary_table(fit: Assessment, name: str, caption: str, summary: pd.DataFrame) -> Table:
-    shown = summary[["median", "lower", "upper"]].map(_summary.rounded)
+    shown = summary[["median", "lower", "upper"]].map(summaries.rounded)
     columns = {"Median": shown["median"], "95% interval": shown["lower"] + " to " + shown["upper"]}
     if "rhat" in summary:
         ess = summary[["ess_bulk", "ess_tail"]].min(axis=1)
         columns["R-hat"] = summary["rhat"].map("{:.3f}".format).replace("nan", "–")
         columns["ESS"] = ess.map("{:,.0f}".format).replace("nan", "–")
     text = _text("Quantity", (_row_label(fit, row) for row in summary.index), columns)
-    units = [_names.unit(fit, row) for row in summary.index]
+    units = [wording.unit(fit, row) for row in summary.index]
     return Table(name, caption, summary.assign(unit=units).reset_index(), text)
 
 
 def reference_points(fit: Assessment) -> Table:
     summary = fit.summary()[["median", "lower", "upper"]]
-    by_name = [[r for r in summary.index if split_name(r)[0] == name] for name in fit._reference]
+    by_name = [[r for r in summary.index if split_name(r)[0] == name] for name in fit.reference]
     rows = [row for group in by_name if len(group) <= _MOST_EFFORTS for row in group]
     return _summary_table(fit, "reference_points", "Reference points", summary.loc[rows])
 
@@ -81,13 +81,13 @@ def estimates(fit: Assessment) -> Table:
 
 def status(fit: Assessment, limit: LimitSpec) -> Table:
     chances = probabilities(fit, limit).rename("probability").rename_axis("state")
-    return Table("stock_status", "Status", chances.reset_index().assign(year=fit._status_year))
+    return Table("stock_status", "Status", chances.reset_index().assign(year=fit.status_year))
 
 
 def trajectories(fit: Assessment) -> Table:
     frames = {
         name: pd.DataFrame(
-            np.quantile(draws_of(fit, name), _summary.quantiles(0.95), axis=-1).T,
+            np.quantile(draws_of(fit, name), summaries.quantiles(0.95), axis=-1).T,
             pd.Index(fit.posterior["year"].values, name="year"),
             ["lower", "median", "upper"],
         )
@@ -99,20 +99,20 @@ def trajectories(fit: Assessment) -> Table:
 
 def scenarios(projection: Projection, limit: LimitSpec) -> Table:
     fit, year = projection.fit, projection.advice_year
-    table, (B_ratio, F_ratio) = risks.scenario_table(projection, limit=limit), fit._reference[-2:]
+    table, (B_ratio, F_ratio) = risks.scenario_table(projection, limit=limit), fit.reference[-2:]
     unit = f" ({fit.stock.catch_unit})" * bool(fit.stock.catch_unit)
     formats: dict[str, tuple[str, Callable[[float], str]]] = {
-        "catch": (f"Catch in {year}{unit}", _summary.rounded),
-        F_ratio: (f"{_names.written(F_ratio)} in {year}", "{:.2f}".format),
-        B_ratio: (f"{_names.written(B_ratio)} in {year + 1}", "{:.2f}".format),
+        "catch": (f"Catch in {year}{unit}", summaries.rounded),
+        F_ratio: (f"{wording.written(F_ratio)} in {year}", "{:.2f}".format),
+        B_ratio: (f"{wording.written(B_ratio)} in {year + 1}", "{:.2f}".format),
         "biomass_change": ("Change in biomass", "{:+z.0%}".format),
-        "overfishing": (f"Overfishing in {year}", _names.percent),
-        "overfished": (f"Overfished in {year + 1}", _names.percent),
+        "overfishing": (f"Overfishing in {year}", wording.percent),
+        "overfished": (f"Overfished in {year + 1}", wording.percent),
     }
     if limit is not None:
         level = Limit.of(fit, limit).written(fit)
-        formats["below_limit"] = (f"Below {level} in {year + 1}", _names.percent)
-    formats["shortfall"] = (f"Shortfall in {year}", _names.percent)
+        formats["below_limit"] = (f"Below {level} in {year + 1}", wording.percent)
+    formats["shortfall"] = (f"Shortfall in {year}", wording.percent)
     columns = {heading: table[name].map(write) for name, (heading, write) in formats.items()}
     numbers = table.reset_index().assign(advice_year=year)
     caption = f"Scenarios for {year}: medians and probabilities"
@@ -120,16 +120,16 @@ def scenarios(projection: Projection, limit: LimitSpec) -> Table:
 
 
 def _option_labels(projection: Projection) -> tuple[str, list[str]]:
-    if not all(name.startswith(("Catch ", "No fishing")) for name in projection._scenarios):
-        return "Scenario", list(projection._scenarios)
+    if not all(name.startswith(("Catch ", "No fishing")) for name in projection.scenarios):
+        return "Scenario", list(projection.scenarios)
     unit = projection.fit.stock.catch_unit
-    labels = [name.removeprefix("Catch ") for name in projection._scenarios]
+    labels = [name.removeprefix("Catch ") for name in projection.scenarios]
     return "Catch" + f" ({unit})" * bool(unit), labels
 
 
 def matrices(projection: Projection, limit: LimitSpec) -> list[Table]:
     fit = projection.fit
-    B, F = (_names.written(name) for name in (fit._reference.biomass, fit._reference.F))
+    B, F = (wording.written(name) for name in (fit.reference.biomass, fit.reference.F))
     captions = {
         "green": f"green: B ≥ {B} and F < {F}",
         "not_overfished": f"B ≥ {B}",
@@ -150,13 +150,13 @@ def matrices(projection: Projection, limit: LimitSpec) -> list[Table]:
 
 
 def rebuilding(projection: Projection, probability: float) -> Table:
-    last, target = projection._years[-1], _names.written(projection.fit._reference.biomass)
+    last, target = projection.years[-1], wording.written(projection.fit.reference.biomass)
     wait = risks.time_to_rebuild(projection, probability=probability)
     end = risks.by_the_end(projection)
     columns = {
         f"B ≥ {target} from": [f"not by {last}" if pd.isna(x) else str(x) for x in wait["year"]],
-        f"Shortfall by {last}": end["shortfall"].map(_names.percent),
-        f"Collapse by {last + 1}": end["collapsed"].map(_names.percent),
+        f"Shortfall by {last}": end["shortfall"].map(wording.percent),
+        f"Collapse by {last + 1}": end["collapsed"].map(wording.percent),
     }
     numbers = wait.assign(probability=probability).join(end[["shortfall", "collapsed"]])
     caption = f"Time to rebuild with {100 * probability:g}% probability, and the worst outcomes"
@@ -183,7 +183,7 @@ def checks(table: pd.DataFrame) -> Table:
     names = [f"{a}: {b}" if b else a for a, b in zip(shown["check"], series, strict=True)]
     columns = {
         "Result": shown["status"],
-        "Value": [_summary.rounded(value, 4) for value in shown["value"]],
+        "Value": [summaries.rounded(value, 4) for value in shown["value"]],
         "Passes when": shown["threshold"].fillna(""),
         "Advice": shown["advice"].where(shown["status"] != "pass", ""),
     }
@@ -199,7 +199,7 @@ def _together(names: pd.Series) -> str:
 
 
 def priors(fit: Fit) -> Table:
-    rows = [(name, str(prior), prior.note) for name, prior in fit._problem.priors.items()]
+    rows = [(name, str(prior), prior.note) for name, prior in fit.problem.priors.items()]
     numbers = pd.DataFrame(rows, columns=["parameter", "prior", "reasoning"])
     # The same prior on thirteen indices reads better as one row.
     base = numbers["parameter"].map(lambda name: split_name(name)[0])
@@ -222,7 +222,7 @@ def data(fit: Assessment) -> Table:
 
 def members(pool: Ensemble) -> Table:
     numbers = pool.weights.reset_index().assign(
-        model=[fit._model_name for fit in pool.fits.values()],
+        model=[fit.model_name for fit in pool.fits.values()],
         priors=[fit.model.priors.name for fit in pool.fits.values()],
         seed=[fit.seed for fit in pool.fits.values()],
         diagnostics=[str(fit.convergence) for fit in pool.fits.values()],

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+SAMPLERS = ("walnuts", "pymc", "nutpie")
 MAX_RHAT = 1.01
 MIN_ESS = 400
 MAX_DIVERGENT = 0.001
@@ -36,7 +37,7 @@ class Convergence:
     attempts: list[dict[str, Any]]
     advice: list[str] = field(default_factory=list)
 
-    def _worst(self, column: int) -> tuple[str, float]:
+    def worst(self, column: int) -> tuple[str, float]:
         pick = max if column == 0 else min
         name = pick(self.quantities, key=lambda name: self.quantities[name][column])
         return name, self.quantities[name][column]
@@ -44,27 +45,27 @@ class Convergence:
     @property
     def max_rhat(self) -> float:
         """The largest rank-normalised R-hat."""
-        return self._worst(0)[1]
+        return self.worst(0)[1]
 
     @property
     def min_ess_bulk(self) -> float:
         """The smallest bulk effective sample size."""
-        return self._worst(1)[1]
+        return self.worst(1)[1]
 
     @property
     def min_ess_tail(self) -> float:
         """The smallest tail effective sample size."""
-        return self._worst(2)[1]
+        return self.worst(2)[1]
 
     @property
     def faults(self) -> list[str]:
         """Each criterion that is not met, with the quantity that misses it most."""
         found = []
         if self.max_rhat >= MAX_RHAT:
-            name, value = self._worst(0)
+            name, value = self.worst(0)
             found.append(f"R-hat of {name} is {value:.3f} (must be below {MAX_RHAT})")
         for column, part in ((1, "bulk"), (2, "tail")):
-            name, value = self._worst(column)
+            name, value = self.worst(column)
             if value < MIN_ESS:
                 found.append(f"{part} ESS of {name} is {value:.0f} (must be {MIN_ESS} or more)")
         last = self.attempts[-1]
@@ -78,7 +79,7 @@ class Convergence:
         """Whether every criterion is met."""
         return not self.faults
 
-    def _to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         return asdict(self)
 
     def __str__(self) -> str:
@@ -92,9 +93,23 @@ class Convergence:
         )
 
 
+def judge(
+    quantities: Mapping[str, np.ndarray],
+    diverging: np.ndarray,
+    attempt: dict[str, Any],
+    earlier: list[dict[str, Any]],
+) -> Convergence:
+    """The verdict on an attempt, whose record is completed. ``diverging`` is (chain, draw)."""
+    judged = diagnose({name: x.reshape(diverging.shape) for name, x in quantities.items()})
+    attempt["iterations"] = diverging.size * attempt["thin"]
+    verdict = Convergence(diverging.size, int(diverging.sum()), judged, [*earlier, attempt])
+    attempt["faults"] = verdict.faults
+    return verdict
+
+
 def diagnose(quantities: Mapping[str, np.ndarray]) -> dict[str, list[float]]:
     """R-hat, bulk ESS and tail ESS of each (chain, draw) array that is not a constant."""
-    from bayesfish._stacks import chain_diagnostics
+    from bayesfish.core.stacks import chain_diagnostics
 
     found = {}
     for name, draws in quantities.items():

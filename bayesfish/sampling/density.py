@@ -1,18 +1,21 @@
-"""A PyMC model's log density and gradient, as a C function that the sampler can call."""
+"""A PyMC model's log density for the engine, rewritten in the sampler's coordinates."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+import pytensor.tensor as pt
+from pytensor.graph.replace import graph_replace
 from pytensor.graph.traversal import graph_inputs
 
-from bayesfish._stacks import pymc
+from bayesfish.core.stacks import without_c_compiler
 from bayesfish.errors import InputError
-from bayesfish.model import graph
-from bayesfish.model.problem import Problem, Variables
+from bayesfish.model import extension
+from bayesfish.model.build import build, container_name, coords_of
+from bayesfish.model.problem import Problem
+from bayesfish.sampling.coordinates.rewrite import Coordinates
 from bayesfish.sampling.engine.target import Target
 
-_BY_YEAR = ("log_depletion", "forcing_error")
 _MOST_MAIN = 8
 
 
@@ -20,94 +23,102 @@ class _Graph(NamedTuple):
     model: Any
     logp: Any
     inputs: list[Any]
-    data: list[Any]
+    leaves: list[Any]
+    """Its data."""
 
 
 _graphs: dict[str, _Graph] = {}
 
 
-def _graph_of(problem: Problem) -> tuple[_Graph, dict[Any, np.ndarray]]:
-    """The graph and its data. Users' code can change between fits, so it is never reused."""
-    arrays = {name: array.ndim for name, array in problem.data.items()}
-    key = repr((problem.structure(), list(problem.free), arrays))
-    if problem.model._is_shipped() and key in _graphs:
-        known = _graphs[key]
-        return known, {x: problem.data[x.name.removesuffix("_data")] for x in known.data}
-    built, data = _with_data(graph.build(problem))
-    if problem.model._is_shipped():
-        _graphs[key] = built
-    return built, data
-
-
-def _with_data(model: Any) -> tuple[_Graph, dict[Any, np.ndarray]]:
+def _rewritten(model: Any, coordinates: Coordinates | None) -> _Graph:
     if model.discrete_value_vars:
         raise InputError("added variables must be continuous, for the sampler needs gradients.")
-    logp, inputs = graph.sampled_density(model)
-    leaves = [leaf for leaf in graph_inputs([logp]) if hasattr(leaf, "get_value")]
-    return _Graph(model, logp, inputs, leaves), {leaf: leaf.get_value() for leaf in leaves}
+    if coordinates is None:
+        logp, inputs = model.logp(), model.value_vars
+    else:
+        ours = {name: model[name] for name in coordinates.shapes}
+        u = {k: pt.tensor(k, shape=(None,) * len(shape)) for k, shape in coordinates.shapes.items()}
+        data = {
+            key: pt.tensor(container_name(key), dtype=x.dtype.name, shape=(None,) * x.ndim)
+            for key, x in coordinates.data.items()
+        }
+        values, log_jacobian = coordinates.values(u, data)
+        # The coordinates take the place of PyMC's own transforms.
+        transforms = dict(model.rvs_to_transforms)
+        model.rvs_to_transforms.update(dict.fromkeys(ours.values()))
+        replacements = {
+            (x := model.rvs_to_values[rv]): x.type.filter_variable(values[name])
+            for name, rv in ours.items()
+        }
+        logp = graph_replace(model.logp(), replacements) + log_jacobian
+        model.rvs_to_transforms.update(transforms)
+        inputs = [*u.values(), *(x for x in model.value_vars if x not in replacements)]
+    leaves = [x for x in graph_inputs([logp]) if x not in inputs and not hasattr(x, "data")]
+    return _Graph(model, logp, inputs, leaves)
+
+
+def _graph_of(problem: Problem, coordinates: Coordinates) -> _Graph:
+    """Users' code can change between fits, so a graph that holds any is never reused."""
+    if problem.model.has_own_code():
+        return _rewritten(build(problem), coordinates)
+    key = repr(problem.structure())
+    if key not in _graphs:
+        _graphs[key] = _rewritten(build(problem, reusable=True), coordinates)
+    return _graphs[key]
 
 
 class Density(Target):
-    """The log density over one flat vector that holds the sampled variables in order."""
+    """Its flat vector holds bayesfish's coordinates, and then any added value variables."""
 
     def __init__(self, source: Any) -> None:
         """``source`` is a problem, or any PyMC model with continuous variables."""
-        with graph.without_c_compiler():
-            is_ours = isinstance(source, Problem)
-            self._problem: Problem | None = source if is_ours else None
-            self._graph, data = _graph_of(source) if is_ours else _with_data(source)
-            variables, known = self._graph.inputs, source.free if is_ours else {}
-            added = [x.name for x in variables if x.name not in known]
-            start = self._graph.model.initial_point(random_seed=0) if added else {}
-            self.added_start = {name: start[name][..., None] for name in added}
-            shapes = known | {name: np.shape(start[name]) for name in added}
-            super().__init__(self._graph.logp, {x: shapes[x.name] for x in variables}, data)
+        self.coordinates = Coordinates(source) if isinstance(source, Problem) else None
+        with without_c_compiler():
+            own = self.coordinates
+            self._graph = graph = _graph_of(source, own) if own else _rewritten(source, None)
+            self.model, shapes = graph.model, own.shapes if own else {}
+            self.added_terms = extension.fingerprint(self.model) if own else None
+            added = [x.name for x in graph.inputs if x.name not in shapes]
+            start = self.model.initial_point(random_seed=0) if added else {}
+        self.added_start = {name: start[name][..., None] for name in added}
+        shapes = shapes | {name: np.shape(start[name]) for name in added}
+        super().__init__(graph.logp, {x: shapes[x.name] for x in graph.inputs}, self._leaf_values())
+
+    def _leaf_values(self) -> dict[Any, np.ndarray]:
+        now: dict[str, np.ndarray] = {}
+        if own := self.coordinates:
+            now = {dim: np.array(len(labels)) for dim, labels in coords_of(own.problem).items()}
+            now |= {container_name(key): values for key, values in own.data.items()}
+        is_reused = own is not None and not own.problem.model.has_own_code()
+        return {
+            x: x.get_value() if hasattr(x, "get_value") and not is_reused else now[x.name]
+            for x in self._graph.leaves
+        }
 
     def recentred(self, points: np.ndarray) -> np.ndarray:
         """Change to coordinates that suit these (size, draws) points, and restate the points."""
-        if self._problem is None or not self.takes_new_data:
-            return points
-        raw = self.split(points)
+        u = self.split(points)
         with np.errstate(all="ignore"):
-            changed = self._problem.recentre(raw)
+            changed = self.coordinates.recentre(u) if self.coordinates else {}
         if not changed:
             return points
-        now = {f"{name}_data": values for name, values in self._problem.data.items()}
-        self.set_data({x: now[x.name] for x in self._graph.data if x.name in now})
-        return self.join(raw | changed)
+        self.set_data(self._leaf_values())
+        return self.join(u | changed)
 
     def main_coordinates(self) -> np.ndarray:
         """Where the first few parameters lie in the vector; a short vector gives its first."""
-        parts = [part for name, part in self.slices.items() if name not in _BY_YEAR]
+        latent = self.coordinates.problem.latent if self.coordinates else {}
+        parts = [part for name, part in self.slices.items() if name not in latent]
         firsts = [part.start for part in parts if part.stop > part.start]
         return np.array(firsts[:_MOST_MAIN], dtype=np.int64)
 
-    def join(self, raw: Mapping[str, np.ndarray]) -> np.ndarray:
-        """Draws of the variables as a (size, draws) array."""
-        draws, raw = max(x.shape[-1] for x in raw.values()), self.added_start | dict(raw)
-        parts = [np.broadcast_to(raw[name], (*shape, draws)) for name, shape in self.shapes.items()]
+    def join(self, u: Mapping[str, np.ndarray]) -> np.ndarray:
+        """Draws of the coordinates as a (size, draws) array."""
+        draws, u = max(x.shape[-1] for x in u.values()), self.added_start | dict(u)
+        parts = [np.broadcast_to(u[name], (*shape, draws)) for name, shape in self.shapes.items()]
         return np.concatenate([part.reshape(-1, draws) for part in parts])
 
-    def added_variables(self, points: np.ndarray, log_depletion: Any = None) -> Variables:
-        """Draws of the variables that bayesfish did not name itself."""
-        model = self._graph.model
-        ours = getattr(model, "bayesfish_names", ())
-        added = [x for x in model.unobserved_RVs if x.name not in ours]
-        if not added:
-            return {}
-        with graph.without_c_compiler():
-            function = pymc.pytensorf.compile(
-                model.value_vars, model.replace_rvs_by_values(added), on_unused_input="ignore"
-            )
-        raw = self.split(points)
-        raw |= {"log_depletion": log_depletion} if ours and "log_depletion" in raw else {}
-        rows = [function(*(x[..., i] for x in raw.values())) for i in range(points.shape[1])]
-        return {
-            x.name: (_dims(model, x), np.stack(draws, axis=-1))
-            for x, draws in zip(added, zip(*rows, strict=True), strict=True)
-        }
-
-
-def _dims(model: Any, variable: Any) -> tuple[str, ...]:
-    numbered = (f"{variable.name}_dim_{axis}" for axis in range(variable.ndim))
-    return tuple(model.named_vars_to_dims.get(variable.name) or numbered)
+    def values(self, points: np.ndarray) -> dict[str, np.ndarray]:
+        """Draws of bayesfish's random variables, and of any added value variables."""
+        u = self.split(points)
+        return self.coordinates.draws(u) if self.coordinates else u

@@ -6,14 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from bayesfish.errors import InputError
-from bayesfish.sampling.convergence import Convergence, diagnose
-from bayesfish.sampling.density import Density
-from bayesfish.sampling.engine.chains import CHAINS, Attempt, Chains, OverBudgetError, Run
+from bayesfish.sampling.convergence import Convergence, judge
+from bayesfish.sampling.engine.chains import CHAINS, Attempt, Chains, OverBudgetError
+from bayesfish.sampling.engine.target import Target
 from bayesfish.sampling.progress import Progress
-
-StartingPoints = Callable[[np.random.Generator, int], Mapping[str, np.ndarray]]
-_CANDIDATES = 40
 
 ATTEMPTS = (
     Attempt(300, 4, 0.87, maxdepth=7, most_pieces=256),
@@ -30,21 +26,21 @@ _WANTED_CORRELATION_TIME = 1.3
 
 
 def attempts(
-    density: Density,
-    starting_points: StartingPoints,
+    density: Target,
+    starts: np.ndarray,
     reported: Callable[[np.ndarray], Mapping[str, np.ndarray]],
     *,
     seed: int,
     draws: int,
     progress: bool,
-) -> Iterator[tuple[Run, Convergence]]:
-    """Each run with its verdict, ending at the first that converges.
+) -> Iterator[tuple[dict[str, np.ndarray], Convergence]]:
+    """Each run's statistics and verdict, ending at the first that converges.
 
     The chains carry on from one attempt to the next. Starting afresh could lose a mode that one
     of them has found. ``reported`` turns (size, draws) points into the quantities that are judged.
     """
     rng, shown = np.random.default_rng(seed), Progress(shown=progress)
-    chains = Chains(density, _starts(density, starting_points, rng), rng, shown.advance)
+    chains = Chains(density, starts, rng, shown.advance)
     thin = 1
     history: list[dict[str, Any]] = []
     for number, limits in enumerate(ATTEMPTS, 1):
@@ -66,13 +62,11 @@ def attempts(
         finally:
             shown.clear()
         quantities = reported(run.points.reshape(density.size, -1))
-        judged = diagnose({name: x.reshape(CHAINS, draws) for name, x in quantities.items()})
-        record = limits._replace(thin=thin)._asdict()
-        record |= {"iterations": CHAINS * draws * thin, "divergences": run.divergences}
-        history = [*history, record]
-        verdict = Convergence(CHAINS * draws, int(run.stats["diverging"].sum()), judged, history)
-        record |= {"faults": verdict.faults}
-        yield run, verdict
+        record = {"sampler": "walnuts", **limits._replace(thin=thin)._asdict()}
+        record["divergences"] = run.divergences
+        verdict = judge(quantities, run.stats["diverging"], record, history)
+        history = verdict.attempts
+        yield run.stats, verdict
         if verdict.converged or number == len(ATTEMPTS):
             return
         ess = min(verdict.min_ess_bulk, verdict.min_ess_tail)
@@ -85,20 +79,3 @@ def attempts(
 
 def _affordable(chains: Chains) -> int:
     return int(MOST_GRADIENTS_PER_DRAW / chains.pace)
-
-
-def _starts(
-    density: Density, starting_points: StartingPoints, rng: np.random.Generator
-) -> np.ndarray:
-    """Each chain starts at the best of its own few draws from the priors, so they stay apart."""
-    with np.errstate(all="ignore"):
-        points = density.join(starting_points(rng, 8 * _CANDIDATES)).T.copy()
-    heights = np.array([density(point)[0] for point in points])
-    possible = np.flatnonzero(np.isfinite(heights))
-    if not len(possible):
-        raise InputError(
-            "the data are impossible under every starting value drawn from the priors. Check that "
-            "the priors are in the data's units."
-        )
-    own = np.resize(possible, (CHAINS, _CANDIDATES))
-    return points[own[np.arange(CHAINS), heights[own].argmax(axis=1)]]

@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from bayesfish import errors
-from bayesfish._checked import whole
+from bayesfish.core.checked import whole
 from bayesfish.errors import InputError, unknown_name
 from bayesfish.per_recruit import equations
 from bayesfish.walleye.parameters import WHOLE, with_defaults
@@ -82,7 +82,7 @@ def sensitivity(
         By parameter: recruits, spawners and biomass, and the ``change`` made. Where the
         population dies out, each is −1/change.
     """
-    if not population._on.food_limited:
+    if not population.switches.food_limited:
         raise InputError("without food limitation the population has no size of its own.")
     if not isinstance(change, Real) or not 0 < change <= 1:
         raise InputError(f"change is a share above 0 and at most 1; got {change!r}.")

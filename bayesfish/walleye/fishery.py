@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from bayesfish._checked import not_negative, positive, whole
+from bayesfish.core.checked import not_negative, positive, whole
 from bayesfish.data import Stock
 from bayesfish.errors import InputError
 from bayesfish.walleye.population import Population

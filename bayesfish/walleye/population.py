@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import minimize_scalar
 
-from bayesfish._checked import not_negative, whole
+from bayesfish.core.checked import not_negative, whole
 from bayesfish.errors import InputError, unknown_name
 from bayesfish.walleye import daily
 from bayesfish.walleye.daily import BIOMASS, EGGS, OUTPUTS, START_BIOMASS, YIELD
@@ -54,9 +54,9 @@ class Population:
                 "Priors go to sample_reference_points, or to --priors."
             )
         self.variant = variant
-        self._on = daily.VARIANTS[variant]
+        self.switches = daily.VARIANTS[variant]
         self._p = checked({name: prior.parameters[0] for name, prior in priors.items()})
-        if not self._on.food_limited:
+        if not self.switches.food_limited:
             self._balance()
 
     @property
@@ -124,7 +124,7 @@ class Population:
 
         The search runs to F = 3. If yield is still rising there, all but K are NaN.
         """
-        if not self._on.food_limited:
+        if not self.switches.food_limited:
             raise InputError(
                 "without food limitation any fishing ends in extinction, so there is no MSY."
             )
@@ -146,18 +146,18 @@ class Population:
         self._p = self._p._replace(larval_mortality=balanced)
 
     def _run(self, state: np.ndarray, F: np.ndarray, stocked: float = 0.0) -> np.ndarray:
-        return _finite(daily.run(state, self._p, self._on, F, stocked)) * _IN_KILOGRAMS
+        return _finite(daily.run(state, self._p, self.switches, F, stocked)) * _IN_KILOGRAMS
 
     def _replacement(self, F: float) -> float:
         """Larvae that one larva leaves in its life when it has the lake to itself."""
         barren = self._p._replace(egg_survival=0.0)
         life = np.full(int(self._p.oldest_age), F)
-        eggs = daily.run(daily.empty_lake(barren), barren, self._on, life, 1.0)[:, EGGS]
+        eggs = daily.run(daily.empty_lake(barren), barren, self.switches, life, 1.0)[:, EGGS]
         return self._p.egg_survival * _finite(eggs).sum()
 
     @property
     def _is_viable(self) -> bool:
-        return not self._on.food_limited or self._replacement(0.0) > 1
+        return not self.switches.food_limited or self._replacement(0.0) > 1
 
     @cached_property
     def _unfished(self) -> Settled:
@@ -175,7 +175,7 @@ class Population:
         extinct = Settled(np.zeros(len(OUTPUTS)), 0.0, daily.empty_lake(self._p))
         can_rebuild = self._replacement(F) > 1
         # Where fish mature by size, crowding delays their capture and so might sustain them.
-        if not can_rebuild and not self._on.size_maturity:
+        if not can_rebuild and not self.switches.size_maturity:
             return extinct
         settled = self._settle(unfished.state.copy(), F)
         is_sustained = settled.means[BIOMASS] > 0.01 * unfished.means[BIOMASS]

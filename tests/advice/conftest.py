@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from bayesfish.fit import Fit, labelled
+from bayesfish.model.binding import bind
+from bayesfish.model.prior_draws import prior_state
 
 
 @pytest.fixture
@@ -21,10 +23,10 @@ def from_priors(fitted):
     """A fit whose draws come from the priors, so that any model can be projected unsampled."""
 
     def make(model, stock, draws=40):
-        problem, rng = model._bind(stock), np.random.default_rng(0)
-        variables = problem.variables(problem.prior_state(rng, draws), rng)
+        problem, rng = bind(model, stock), np.random.default_rng(0)
+        variables = problem.variables(prior_state(problem, rng, draws), rng)
         posterior, real = labelled.dataset(variables, problem.coords(), 4), fitted("albacore")
-        return Fit._of(problem, posterior, real._sample_stats, real.convergence, 1, {})
+        return Fit.of(problem, posterior, real._sample_stats, real.convergence, 1, {})
 
     return make
 
@@ -36,7 +38,7 @@ def with_posterior():
     def make(fit, posterior):
         changed = copy.copy(fit)
         changed.posterior = posterior
-        vars(changed).pop("_state", None)
+        vars(changed).pop("state", None)
         return changed
 
     return make

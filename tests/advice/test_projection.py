@@ -17,7 +17,7 @@ class Smith(bf.production.Production):
 
 
 def settles(fit, flat):
-    names = fit._reference
+    names = fit.reference
     run = bf.project(fit, F=[1, 0], relative_to="MSY", years=400, intermediate=None).draws
     at_best, unfished = (run.isel(year=-2, scenario=number) for number in (0, 1))
     np.testing.assert_allclose(at_best["biomass"], flat(fit, names.biomass), rtol=1e-4)

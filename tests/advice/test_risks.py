@@ -97,7 +97,7 @@ def test_the_monte_carlo_error_is_the_scatter_between_independent_samples(from_p
     answers = []
     for first in range(0, 6000, 150):
         posterior = large.posterior.isel(draw=slice(first, first + 150))
-        fit = bf.Fit._of(large._problem, posterior, None, large.convergence, first, {})
+        fit = bf.Fit.of(large.problem, posterior, None, large.convergence, first, {})
         answers.append(bf.advice.largest_catch(fit, year=1994)[["catch", "mc_error"]])
     catches, errors = np.array(answers, dtype=float).T
     # The SD of 40 values is itself uncertain by 11%.

@@ -5,8 +5,8 @@ import pytest
 from matplotlib.figure import Figure
 
 import bayesfish as bf
-from bayesfish.plot._style import offscreen
 from bayesfish.plot.checks import figures
+from bayesfish.plot.style import offscreen
 
 
 def test_every_check_is_drawn(sound):

@@ -6,12 +6,13 @@ from scipy import stats
 
 import bayesfish as bf
 from bayesfish.checks._filter import forecast_ranks
+from bayesfish.model.binding import bind
 
 
 def residuals(model, stock, particles, **truth):
     p = {"K": 1000.0, "r": 0.5, "m": 2.0, "initial_depletion": 1.0} | truth
     p = {name: np.array(x, dtype=float)[..., None] for name, x in p.items()}
-    ranks = forecast_ranks(model._bind(stock), p, particles, np.random.default_rng(0))
+    ranks = forecast_ranks(bind(model, stock), p, particles, np.random.default_rng(0))
     return stats.norm.ppf(ranks)
 
 
@@ -29,13 +30,13 @@ def test_it_matches_a_filter_on_a_grid(simulated):
         P = np.exp(x)
         after = np.log(np.maximum(P + 0.5 * P * (1 - P) - catch / 1000, 1e-9))
         belief = np.exp(-0.5 * ((x[:, None] - after) / 0.05) ** 2) @ belief
-    found = residuals(bf.Model(), stock, 50_000, **TRUTH)
+    found = residuals(bf.Model(fishing="known"), stock, 50_000, **TRUTH)
     np.testing.assert_allclose(found, np.transpose(expected).ravel(), atol=0.06)
 
 
 def test_a_residual_owes_nothing_to_its_own_or_later_observations(simulated):
-    before = residuals(bf.Model(), simulated(), 2000, **TRUTH).reshape(2, -1)
-    after = residuals(bf.Model(), simulated("outlier"), 2000, **TRUTH).reshape(2, -1)
+    before = residuals(bf.Model(fishing="known"), simulated(), 2000, **TRUTH).reshape(2, -1)
+    after = residuals(bf.Model(fishing="known"), simulated("outlier"), 2000, **TRUTH).reshape(2, -1)
     np.testing.assert_array_equal(after[:, :19], before[:, :19])
     assert after[0, 19] == before[0, 19]
     assert after[1, 19] > 4

@@ -19,13 +19,13 @@ def test_a_loaded_fit_gets_the_same_verdicts(fitted, tmp_path, name):
     assert {"runs test", "one-step bias", "prior sensitivity"} <= set(table["check"][applies])
     assert np.isfinite(table["value"][applies]).all()
     assert table["advice"].str.endswith(".").all()
-    assert fit._reference.catch in set(table["series"][table["check"] == "prior-data conflict"])
+    assert fit.reference.catch in set(table["series"][table["check"] == "prior-data conflict"])
 
 
 def test_a_prior_relative_to_cpue_is_put_in_its_unit(fitted):
     fit = fitted("shrimp")
     median = bf.checks.prior_posterior(fit).loc["U_max", "prior_median"]
-    assert median == pytest.approx(np.median(fit._groups["prior"]["U_max"]), rel=0.15)
+    assert median == pytest.approx(np.median(fit.groups["prior"]["U_max"]), rel=0.15)
 
 
 def test_a_fit_whose_added_terms_are_gone_says_so(fitted, tmp_path):
@@ -69,7 +69,7 @@ def test_arviz_works_on_idata_unchanged(simulated_fit):
     matplotlib.use("agg")
     from matplotlib import pyplot
 
-    from bayesfish._stacks import OLD_ARVIZ, az
+    from bayesfish.core.stacks import OLD_ARVIZ, az
 
     idata = simulated_fit().idata
     with warnings.catch_warnings():

@@ -5,6 +5,7 @@ import pytest
 
 import bayesfish as bf
 from bayesfish.checks import _refits
+from bayesfish.model.binding import bind
 
 YEARS = np.arange(1981, 2021)
 
@@ -88,7 +89,7 @@ def test_a_peel_knows_nothing_of_later_years(simulated):
     depletion = {"final": [0.3, 0.7], "2018": [0.3, 0.7], "2010": [0.3, 0.7]}
     model, stock = bf.Model(priors={"depletion": depletion}), simulated()
     changed = stock.replace(catch=np.where(stock.years > 2016, 1.0, stock.catch))
-    one, other = (model._bind(each, last_year=2015) for each in (stock, changed))
+    one, other = (bind(model, each, last_year=2015) for each in (stock, changed))
     assert [name for name in one.priors if name.startswith("depletion")] == ["depletion[2010]"]
     for name in set(one.data) - {"MSY_prior", "typical"}:  # These two only set a scale.
         np.testing.assert_array_equal(one.data[name], other.data[name])

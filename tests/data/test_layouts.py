@@ -6,7 +6,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from bayesfish._tables import write_csv
+from bayesfish.core.tables import write_csv
 from bayesfish.data import Index, Stock, read_stock
 from bayesfish.data.read import stock_readers
 from bayesfish.errors import InputError

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from bayesfish._tables import csv_text, write_csv
+from bayesfish.core.tables import csv_text, write_csv
 from bayesfish.data import Index, Stock, read_stock
 from bayesfish.errors import AssessmentWarning, InputError
 

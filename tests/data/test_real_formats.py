@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from bayesfish._tables import write_csv
+from bayesfish.core.tables import write_csv
 from bayesfish.data import read_stock
 from bayesfish.data.read import stock_readers
 

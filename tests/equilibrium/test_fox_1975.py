@@ -8,6 +8,7 @@ from scipy.optimize import curve_fit, minimize_scalar
 import bayesfish as bf
 from bayesfish.equilibrium import Equilibrium, average_effort, from_pairs, prodfit
 from bayesfish.equilibrium.curve import Curve
+from bayesfish.model.binding import bind
 
 SHRIMP = bf.example("shrimp")
 
@@ -110,12 +111,12 @@ def test_pairs_at_equilibrium_with_an_asymptote():
     assert medians["yield_asymptote"] == pytest.approx(8, rel=0.03)
     assert medians["f_0.1[cpue]"] == pytest.approx(0.8 * (10**0.5 - 1), rel=0.06)
     assert "q" not in fit.posterior
-    assert fit._summary_json()["quantities"]["MSY"]["median"] is None
+    assert fit.summary_json()["quantities"]["MSY"]["median"] is None
 
 
 def test_dropped_years_are_named():
     assert any(
-        "1–3" in note or "1-3" in note for note in bf.Model(Equilibrium(4))._bind(SHRIMP).notes
+        "1–3" in note or "1-3" in note for note in bind(bf.Model(Equilibrium(4)), SHRIMP).notes
     )
 
 

@@ -6,8 +6,8 @@ import pytest
 import xarray as xr
 
 import bayesfish as bf
-from bayesfish._stacks import az
-from bayesfish._stacks import pymc as pm
+from bayesfish.core.stacks import az
+from bayesfish.core.stacks import pymc as pm
 
 ALBACORE = bf.example("albacore")
 
@@ -46,11 +46,11 @@ def test_a_saved_fit_opens_whole(fitted, name, tmp_path):
     assert loaded.stock.to_dict() == fit.stock.to_dict()
     assert repr(loaded.model) == repr(fit.model)
     assert (loaded.seed, loaded.notes, loaded.versions) == (fit.seed, fit.notes, fit.versions)
-    assert loaded._summary_json() == fit._summary_json()
-    assert loaded._groups.keys() == fit._groups.keys()
-    for group, dataset in fit._groups.items():
-        xr.testing.assert_equal(loaded._groups[group], dataset)
-    again = loaded._problem.variables(loaded._state, np.random.default_rng(0))
+    assert loaded.summary_json() == fit.summary_json()
+    assert loaded.groups.keys() == fit.groups.keys()
+    for group, dataset in fit.groups.items():
+        xr.testing.assert_equal(loaded.groups[group], dataset)
+    again = loaded.problem.variables(loaded.state, np.random.default_rng(0))
     np.testing.assert_allclose(again["F"][1].T, fit.posterior["F"].values.reshape(-1, 24))
 
 
@@ -112,10 +112,10 @@ def test_a_users_curve_is_fitted_stored_and_not_silently_redefined(tmp_path):
         fit.posterior["MSY"], fit.posterior["r"] * fit.posterior["K"] / 4, rtol=1e-6
     )
     fit.save(tmp_path / "fit.nc")
-    assert bf.load(tmp_path / "fit.nc")._state.p["r"].size == 400
+    assert bf.load(tmp_path / "fit.nc").state.p["r"].size == 400
     power = 2
     with pytest.raises(bf.InputError, match="no longer computes"):
-        bf.load(tmp_path / "fit.nc")._state  # noqa: B018
+        bf.load(tmp_path / "fit.nc").state  # noqa: B018
 
 
 def test_added_terms_shape_the_posterior():

@@ -5,6 +5,7 @@ import pytest
 from scipy.optimize import minimize
 
 import bayesfish as bf
+from bayesfish.model.binding import bind
 from bayesfish.sampling.density import Density
 
 # From JABBA 2.3.5 with ten times its usual chain length: 2.5%, 50% and 97.5%.
@@ -57,19 +58,18 @@ def test_the_likelihood_peaks_where_aspics_does(shared_data):
     vague = {"flat": "log", "lower": 1e3, "upper": 1e8}
     priors = {"initial_depletion": 1, "K": vague, "MSY": vague, "sigma_index": 0.2}
     model = bf.Model(process=None, steps=12, priors=priors)
-    problem = model._bind(bf.Stock(year.astype(int), catch, indices=[index]))
+    problem = bind(model, bf.Stock(year.astype(int), catch, indices=[index]))
     density = Density(problem)
 
     def state(x):
-        return problem.state(density.split(x[:, None]))
+        return problem.state(density.values(x[:, None]))
 
     def misfit(x):
-        p = problem.space.values(density.split(x), problem.data)
-        priors = problem.space.log_priors({name: value[..., None] for name, value in p.items()})
+        priors = problem.parameters.log_priors(state(x).p)
         return sum(priors.values()).item() - density(x)[0]
 
     start = density.join(
-        {"K_raw": np.array([-4.2]), "MSY_raw": np.array([-7.0]), "q_raw": np.zeros((1, 1))}
+        {"log_K": np.array([0.4]), "log_MSY": np.array([-0.4]), "log_q": np.zeros((1, 1))}
     )
     peak = state(minimize(misfit, start[:, 0], method="Nelder-Mead").x).p
     assert peak["MSY"].item() == pytest.approx(84_760, rel=0.01)

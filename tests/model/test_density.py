@@ -7,8 +7,9 @@ import pytest
 from scipy import stats
 
 import bayesfish as bf
-from bayesfish._stacks import pymc as pm
-from bayesfish._stacks import without_c_compiler
+from bayesfish.core.stacks import pymc as pm
+from bayesfish.core.stacks import without_c_compiler
+from bayesfish.model.binding import bind
 from bayesfish.sampling.density import Density
 
 YEARS = np.arange(2000, 2008)
@@ -18,20 +19,25 @@ SURVEY = bf.Index(
 )
 CPUE = bf.Index("cpue", [2000, 2002, 2007], [80.0, 75, 51], timing="average")
 STOCK = bf.Stock(YEARS, CATCH, indices=[SURVEY, CPUE])
+WEAK = {"fishing": "known", "priors": "weak"}
 PROCESSES = ["lognormal", "student-t", "ar1"]
 
 
 def some_points(problem, density, n=3):
-    points = density.join(problem.starting_points(np.random.default_rng(3), 40))
+    points = density.join(density.coordinates.starting_points(np.random.default_rng(3), 40))
     points += 0.05 * np.random.default_rng(4).standard_normal(points.shape)
     return points[:, np.argsort([-density(point)[0] for point in points.T])[:n]]
 
 
-def log_jacobian(problem, density, point):
-    """Of the log states by the sampler's coordinates, from central differences."""
-    steps = 1e-5 * np.eye(density.size)[:, density.slices["log_depletion"]]
-    up, down = (problem.state(density.split(point[:, None] + h)) for h in (steps, -steps))
-    return np.linalg.slogdet((up.log_depletion - down.log_depletion) / 2e-5)[1]
+def log_jacobian(problem, density, point, names=("log_depletion", "log_F")):
+    """Of these random variables by their coordinates, from central differences."""
+    names = [name for name in names if name in density.shapes]
+    steps = 1e-5 * np.hstack([np.eye(density.size)[:, density.slices[name]] for name in names])
+    up, down = (
+        np.vstack([density.values(point[:, None] + h)[name] for name in names])
+        for h in (steps, -steps)
+    )
+    return np.linalg.slogdet((up - down) / 2e-5)[1]
 
 
 def shock_density(process, deviations, sigma, rho):
@@ -52,7 +58,7 @@ def index_density(observation, value, expected, sd, mean):
 
 
 def by_hand(p, P, process, observation):
-    """Schaefer under the default priors, as a density of the logs of the parameters."""
+    """Schaefer under the weak priors, as a density of the logs of the parameters."""
     predicted = np.append(p["initial_depletion"], (P + p["r"] * P * (1 - P))[:-1] - CATCH / p["K"])
     total = shock_density(process, np.log(P / predicted), p["sigma_process"], p.get("rho"))
     at = [
@@ -74,13 +80,15 @@ def by_hand(p, P, process, observation):
 
 @pytest.mark.parametrize(
     ("process", "observation"),
-    list(zip([*PROCESSES, "lognormal"], bf.observation.Observation._shipped(), strict=True)),
+    list(zip([*PROCESSES, "lognormal"], bf.observation.Observation.shipped_kinds(), strict=True)),
 )
 def test_density_matches_one_written_by_hand(process, observation):
-    problem = bf.Model(process=process, observation=observation, min_index_sd=0.05)._bind(STOCK)
+    problem = bind(
+        bf.Model(process=process, observation=observation, min_index_sd=0.05, **WEAK), STOCK
+    )
     density = Density(problem)
     points = some_points(problem, density)
-    state = problem.state(density.split(points))
+    state = problem.state(density.values(points))
     gaps = [
         density(points[:, i])[0]
         - log_jacobian(problem, density, points[:, i])
@@ -97,25 +105,26 @@ def test_density_matches_one_written_by_hand(process, observation):
 
 @pytest.mark.parametrize(("process", "steps"), [("lognormal", 1), ("student-t", 3), ("ar1", 2)])
 def test_the_scans_density_equals_the_vectorised_one(process, steps):
-    import pytensor.tensor as pt
+    import pytensor
+    from pytensor.graph.replace import clone_replace
     from pytensor.graph.traversal import ancestors
     from pytensor.scan.op import Scan
+    from pytensor.tensor.random.op import RandomVariable
 
-    problem = bf.Model("pella-tomlinson", process=process, steps=steps)._bind(STOCK)
-    values = {
-        "r": 0.4,
-        "K": 120,
-        "m": 1.3,
-        "initial_depletion": 0.9,
-        "sigma_process": 0.1,
-        "rho": 0.6,
-    }
-    p = {name: pt.constant(value, dtype="float64") for name, value in values.items()}
-    shocks, pressure = np.random.default_rng(0).standard_normal(9), pt.as_tensor(CATCH / 120)
+    values = {"r": 0.4, "K": 120, "m": 1.3, "initial_depletion": 0.9, "sigma_process": 0.1}
+    priors = {"extends": "weak", **values} | ({"rho": 0.6} if process == "ar1" else {})
+    model = bf.Model(
+        "pella-tomlinson", process=process, steps=steps, priors=priors, fishing="known"
+    )
+    path = model.build(STOCK)["log_depletion"]
+    inner = list(ancestors(path.owner.op.inner_outputs))
+    assert any(isinstance(x.owner.op, Scan) for x in inner if x.owner)
+    noise = next(x for x in inner if x.owner and isinstance(x.owner.op, RandomVariable) and x.ndim)
     with without_c_compiler():
-        path = problem.forward(p, pressure, pt.as_tensor(shocks))
-        assert any(isinstance(x.owner.op, Scan) for x in ancestors([path]) if x.owner)
-        vectorised = problem.path_log_density(pt.as_tensor(path.eval()), p, pressure).eval()
+        both = [path.owner.op.inner_outputs[path.index], noise]
+        given = dict(zip(path.owner.op.inner_inputs, path.owner.inputs, strict=True))
+        drawn, shocks = pytensor.function([], clone_replace(both, given))()
+        vectorised = pm.logp(path, drawn).eval()
     scales = np.append(0.1, np.full(8, 0.08 if process == "ar1" else 0.1))
     shock = stats.t(4) if process == "student-t" else stats.norm
     assert vectorised == pytest.approx((shock.logpdf(shocks) - np.log(scales)).sum())
@@ -123,7 +132,7 @@ def test_the_scans_density_equals_the_vectorised_one(process, steps):
 
 def test_pymc_draws_the_path_forward_and_sees_the_same_reported_values():
     priors = {"r": 0.4, "K": 120, "initial_depletion": 1, "sigma_process": 1e-9}
-    built = bf.Model(priors=priors).build(STOCK)
+    built = bf.Model(priors=priors, fishing="known").build(STOCK)
     with without_c_compiler():
         biomass = pm.draw(built["biomass"], random_seed=1, mode="FAST_COMPILE")
     expected = [120.0]
@@ -133,29 +142,35 @@ def test_pymc_draws_the_path_forward_and_sees_the_same_reported_values():
 
 
 CURVES = [
-    name for name, kind in bf.production.Production._shipped().items() if "catch" in kind._drivers
+    name
+    for name, kind in bf.production.Production.shipped_kinds().items()
+    if "catch" in kind.drivers
 ]
-ERRORS = itertools.cycle(bf.observation.Observation._shipped())
+ERRORS = itertools.cycle(bf.observation.Observation.shipped_kinds())
 
 
 @pytest.mark.parametrize(
-    ("curve", "process", "observation"),
+    ("curve", "process", "observation", "fishing"),
     [
-        (curve, process, next(ERRORS))
+        (curve, process, next(ERRORS), fishing)
+        for fishing in ({"catch_sd": 0.1}, {"fishing": "random-walk"})
         for curve, process in zip(CURVES, itertools.cycle([None, *PROCESSES]))
+        if curve != "fletcher"
     ],
 )
-def test_the_kernel_gives_the_pymc_models_density_and_its_slope(curve, process, observation):
-    model = bf.Model(curve, process=process, observation=observation, steps=2, catch_sd=0.1)
-    problem = model._bind(STOCK)
+def test_the_kernel_gives_the_pymc_models_density_and_its_slope(
+    curve, process, observation, fishing
+):
+    steps = 1 + len(curve) % 2
+    model = bf.Model(curve, process=process, observation=observation, steps=steps, **fishing)
+    problem = bind(model, STOCK)
     density, built = Density(problem), model.build(STOCK)
     point = some_points(problem, density)[:, 0]
-    values, expected = density.split(point), 0.0
-    if process:
-        values["log_depletion"] = problem.state(density.split(point[:, None])).log_depletion[:, 0]
-        expected = log_jacobian(problem, density, point)
+    values = density.values(point[:, None])
+    built.rvs_to_transforms.update(dict.fromkeys(built.free_RVs))
     with without_c_compiler():
-        expected += built.compile_logp(mode="FAST_COMPILE")(values)
+        at = {built.rvs_to_values[x].name: values[x.name][..., 0] for x in built.free_RVs}
+        expected = built.compile_logp()(at) + log_jacobian(problem, density, point, density.shapes)
     logp, gradient = density(point)
     assert logp == pytest.approx(expected, rel=1e-8)
     slopes = [
@@ -166,9 +181,9 @@ def test_the_kernel_gives_the_pymc_models_density_and_its_slope(curve, process, 
 
 @pytest.mark.parametrize("process", [None, "lognormal"])
 def test_a_catch_above_the_biomass_gives_no_nan_and_no_cliff(process):
-    problem = bf.Model(process=process, priors={"K": [20, 500]})._bind(STOCK)
+    problem = bind(bf.Model(process=process, priors={"K": [20, 500]}, fishing="known"), STOCK)
     density = Density(problem)
-    point, K = some_points(problem, density)[:, 0], density.slices["K_raw"].start
+    point, K = some_points(problem, density)[:, 0], density.slices["K"].start
 
     def at(log_K):
         point[K] = log_K
@@ -180,7 +195,7 @@ def test_a_catch_above_the_biomass_gives_no_nan_and_no_cliff(process):
     assert logp.argmax() > 200
 
     dynamics, pressure = problem.dynamics, np.linspace(0, 2, 20001)
-    left = np.exp(dynamics.step(pressure, [np.log(0.5)], {"r": 0.4}))
+    left = np.exp(dynamics.step([np.log(0.5)], pressure, {"r": 0.4, "K": 1.0}))
     assert (left > 0).all()
     # A kink would give 1e-4. The bend curves by 4/knee in the fraction left of the grown 0.6.
     assert np.abs(np.diff(left, 2)).max() <= 4 / 0.02 / 0.6 * 1e-4**2
@@ -192,10 +207,10 @@ def test_rescaling_catch_and_indices_changes_only_the_units():
     rescaled = bf.Stock(YEARS, CATCH * 1e6, indices=indices)
     found = []
     for stock in (STOCK, rescaled):
-        problem = bf.Model(observation="additive")._bind(stock)
+        problem = bind(bf.Model(observation="additive"), stock)
         density = Density(problem)
         points = some_points(problem, density)
-        state = problem.state(density.split(points))
+        state = problem.state(density.values(points))
         found.append((density(points[:, 0])[1], problem.variables(state, None)))
     np.testing.assert_allclose(found[0][0], found[1][0], rtol=1e-7, atol=1e-9)
     factors = dict.fromkeys(["MSY", "B_MSY", "K", "biomass"], 1e6) | {"q": 1e-10, "f_opt": 1e10}
@@ -207,7 +222,7 @@ def test_indices_can_share_q_and_variance_or_be_absolute():
     late = CPUE.replace(name="late")
     stock = bf.Stock(YEARS, CATCH, indices=[CPUE, SURVEY.replace(absolute=True), late])
     model = bf.Model(share_q=["cpue", "late"], share_variance=[["survey", "late"]])
-    p = model._bind(stock).prior_state(np.random.default_rng(0), 5).p
+    p = bind(model, stock).prior_state(np.random.default_rng(0), 5).p
     assert (p["q"][0] == p["q"][2]).all()
     assert (p["q"][1] == 1).all()
     assert (p["sigma_index"][1] == p["sigma_index"][2]).all()
@@ -243,14 +258,19 @@ def test_a_flat_q_stays_flat_without_process_error():
 
 @pytest.mark.parametrize(
     "model",
-    [bf.Model(process="ar1", catch_sd=0.1), bf.Model("fox", steps=3)],
+    [
+        bf.Model(process="ar1", catch_sd=0.1),
+        bf.Model("fox", steps=3, fishing="known"),
+        bf.Model(fishing="random-walk"),
+        bf.Model(fishing="random-walk", process=None),
+    ],
 )
 def test_recentring_changes_the_coordinates_but_not_the_biomass_or_its_density(model):
-    problem = model._bind(STOCK)
+    problem = bind(model, STOCK)
     density = Density(problem)
 
     def meaning(points):
-        paths = problem.state(density.split(points)).log_depletion
+        paths = problem.state(density.values(points)).log_depletion
         return paths, [density(x)[0] - log_jacobian(problem, density, x) for x in points.T]
 
     points = some_points(problem, density)

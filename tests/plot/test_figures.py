@@ -6,7 +6,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import bayesfish as bf
-from bayesfish.plot._style import offscreen
+from bayesfish.plot.style import offscreen
 
 
 @pytest.fixture(autouse=True)

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import bayesfish as bf
-from bayesfish._stacks import pymc as pm
+from bayesfish.core.stacks import pymc as pm
 from bayesfish.priors import Prior
 
 LEVELS = np.array([0.01, 0.2, 0.5, 0.9, 0.99])
@@ -35,7 +35,7 @@ LEVELS = np.array([0.01, 0.2, 0.5, 0.9, 0.99])
 def test_quantiles_match_scipy_and_survive_storage(spec, reference):
     prior = Prior.parse(spec)
     np.testing.assert_allclose(prior.quantile(LEVELS), reference.ppf(LEVELS), rtol=2e-3)
-    assert Prior.parse(prior._to_spec()) == prior
+    assert Prior.parse(prior.to_spec()) == prior
 
 
 def test_a_prior_on_the_variance():

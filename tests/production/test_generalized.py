@@ -43,7 +43,7 @@ def test_surplus_and_reference_points_match_the_published_curve(curve, m):
 @pytest.mark.parametrize("F", [0.0, 0.3, R, 2.0])
 def test_closed_form_under_constant_F_matches_an_ode_solver(curve, m, F):
     solved = solve_ivp(lambda t, B: PUBLISHED[curve](B, m) - F * B, (0, 1), [90.0], rtol=1e-11)
-    ours = curve()._flow([np.log(90 / K)], F, 1.0, {"r": R, "m": np.array(m)})
+    ours = curve().fished_at([np.log(90 / K)], F, 1.0, {"r": R, "m": np.array(m)})
     assert K * np.exp(ours) == pytest.approx(solved.y[0, -1], rel=1e-6)
 
 

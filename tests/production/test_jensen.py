@@ -9,6 +9,8 @@ from scipy.optimize import minimize, minimize_scalar
 
 import bayesfish as bf
 from bayesfish import production as curves
+from bayesfish.model.binding import bind
+from bayesfish.model.prior_draws import prior_state
 from bayesfish.sampling.density import Density
 
 NAMES = [f"jensen-{name}" for name in ("logistic", "asymptotic", "recruitment", "lagged", "ricker")]
@@ -66,7 +68,7 @@ def test_known_parameters_are_recovered(name):
 @pytest.mark.parametrize("name", CASES)
 def test_the_scan_follows_the_independent_integrator(name):
     curve, relation, lag = CASES[name]
-    dynamics = bf.Model(curve)._bind(bf.Stock(range(36), EFFORT, effort=EFFORT)).dynamics
+    dynamics = bind(bf.Model(curve), bf.Stock(range(36), EFFORT, effort=EFFORT)).dynamics
     p = {"r": C if relation == "constant" else A - C, "c": C, "K": K, "m": 0}
     ours = K * np.exp(dynamics.run(np.log([0.8]), Q * EFFORT[:, None], p))[:, 0]
     np.testing.assert_allclose(ours, integrate(RECRUITS[relation], lag)[0], rtol=3e-3)
@@ -79,10 +81,10 @@ def test_closed_forms_match_an_ode_solver(F):
             lambda t, P: recruits(t) - (C + F) * P, (0, 1), [0.6], rtol=1e-11, atol=1e-12
         ).y[0, -1]
 
-    constant = curves.JensenAsymptotic()._flow([np.log(0.6)], F, 1.0, {"r": C, "c": C})
+    constant = curves.JensenAsymptotic().fished_at([np.log(0.6)], F, 1.0, {"r": C, "c": C})
     assert np.exp(constant) == pytest.approx(solved(lambda t: C))
     early, late = (RECRUITS["ricker"](K * P) / K for P in (0.9, 0.4))
-    lagged = curves.JensenRicker(3)._flow(np.log([0.9, 0.4, 0.6]), F, 1.0, {"r": A - C, "c": C})
+    lagged = curves.JensenRicker(3).fished_at(np.log([0.9, 0.4, 0.6]), F, 1.0, {"r": A - C, "c": C})
     assert np.exp(lagged) == pytest.approx(solved(lambda t: early + t * (late - early)))
 
 
@@ -91,15 +93,13 @@ def test_a_curve_without_a_closed_form_is_substepped_under_effort():
         def surplus(self, depletion, p):
             return p["r"] * depletion * (1 - depletion)
 
-    dynamics = (
-        bf.Model(Parabola(), driver="effort")
-        ._bind(bf.Stock(range(36), EFFORT, effort=EFFORT))
-        .dynamics
-    )
-    fine = dynamics.run(np.log([0.8]), Q * EFFORT[:, None], {"r": A - C, "K": K})
+    dynamics = bind(
+        bf.Model(Parabola(), driver="effort"), bf.Stock(range(36), EFFORT, effort=EFFORT)
+    ).dynamics
+    found = dynamics.without_error(np.log([0.8]), Q * EFFORT[:, None], {"r": A - C, "K": K})
     biomass, yields = integrate(RECRUITS["parabola"], 0)
-    np.testing.assert_allclose(K * np.exp(fine[::8, 0]), biomass, rtol=1e-3)
-    mean = np.exp(dynamics.without_error(fine).log_mean[:, 0])
+    np.testing.assert_allclose(K * np.exp(found.log_depletion[::8, 0]), biomass, rtol=1e-3)
+    mean = np.exp(found.log_mean[:, 0])
     np.testing.assert_allclose(Q * EFFORT * K * mean, yields, rtol=1e-3)
 
 
@@ -128,11 +128,11 @@ TABLE_1 = {
 @pytest.mark.parametrize("stock", TABLE_1)
 def test_table_1_follows_from_its_parameters(stock):
     priors, printed = TABLE_1[stock]
-    problem = bf.Model("jensen-recruitment", priors=priors | {"M": 0.5})._bind(
-        bf.example("maine-lobster")
+    problem = bind(
+        bf.Model("jensen-recruitment", priors=priors | {"M": 0.5}), bf.example("maine-lobster")
     )
     rng = np.random.default_rng(0)
-    found = problem.variables(problem.prior_state(rng, 1), rng)
+    found = problem.variables(prior_state(problem, rng, 1), rng)
     names = [
         "growth",
         "b",
@@ -163,7 +163,7 @@ def test_every_model_converges_on_the_lobster(fitted, name, tmp_path):
 
 def test_the_asymptotic_model_has_no_optimum_and_says_why(fitted):
     fit = fitted("jensen-asymptotic")
-    assert set(fit._summary_json()["quantities"]["f_opt[cpue]"].values()) == {None}
+    assert set(fit.summary_json()["quantities"]["f_opt[cpue]"].values()) == {None}
     assert any("do not exist" in note for note in fit.notes)
     R, c, q, f = (fit.posterior[name].values.ravel() for name in ("R_c", "c", "q", "f_0.1"))
 
@@ -192,14 +192,15 @@ def test_too_much_missing_effort_is_refused_by_name():
 def test_least_squares_on_the_lobster_has_its_known_optimum_at_high_r():
     vague = {"flat": "log", "lower": 1e-3, "upper": 1e7}
     priors = {"r": 3, "MSY": vague, "initial_depletion": vague, "sigma_index": 0.15}
-    problem = bf.Model("jensen-logistic", observation="additive", priors=priors)._bind(
-        bf.example("maine-lobster")
+    problem = bind(
+        bf.Model("jensen-logistic", observation="additive", priors=priors),
+        bf.example("maine-lobster"),
     )
     density = Density(problem)
-    starts = density.join(problem.starting_points(np.random.default_rng(0), 300)).T
+    starts = density.join(density.coordinates.starting_points(np.random.default_rng(0), 300)).T
     best = minimize(
         lambda x: [-y for y in density(x)], max(starts, key=lambda x: density(x)[0]), jac=True
     )
-    p = problem.state(density.split(best.x[:, None])).p
+    p = problem.state(density.values(best.x[:, None])).p
     # From a separate least-squares fit of this series: 9,336 t and 737,000 traps.
     assert [p["MSY"].item(), (p["F_MSY"] / p["q"]).item()] == pytest.approx([9336, 737], rel=0.01)

@@ -5,11 +5,12 @@ import pytest
 from scipy import stats
 
 import bayesfish as bf
-from bayesfish._stacks import az
-from bayesfish._stacks import pymc as pm
+from bayesfish.core.stacks import az
+from bayesfish.core.stacks import pymc as pm
 from bayesfish.sampling import escalation, progress
 from bayesfish.sampling.density import Density
 from bayesfish.sampling.engine.chains import CHAINS, Attempt, Chains
+from bayesfish.sampling.starts import chain_starts
 
 
 def sample(model, draws, thin=1, target_accept=0.87):
@@ -83,10 +84,7 @@ def test_a_density_compiled_by_pytensor_is_sampled_too():
 
 def verdicts(model, draws, shown=False):
     density = Density(model)
-
-    def starts(rng, n):
-        return {name: rng.normal(size=(*shape, n)) for name, shape in density.shapes.items()}
-
+    starts = chain_starts(density, np.random.default_rng(1))
     runs = escalation.attempts(
         density, starts, lambda x: {"first": x[0]}, seed=1, draws=draws, progress=shown
     )

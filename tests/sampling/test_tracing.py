@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import bayesfish as bf
-from bayesfish._stacks import pymc as pm
-from bayesfish._stacks import without_c_compiler
+from bayesfish.core.stacks import pymc as pm
+from bayesfish.core.stacks import without_c_compiler
 from bayesfish.sampling.density import Density
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesfish._tables import unescape
+from bayesfish.core.tables import unescape
 from bayesfish.data import _cells, _values, limits
 from bayesfish.data.index import Index
 from bayesfish.data.layouts.contents import (

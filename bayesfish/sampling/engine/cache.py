@@ -19,7 +19,7 @@ import platformdirs
 from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
 
-from bayesfish._files import atomic_path
+from bayesfish.core.files import atomic_path
 
 _DIGEST_SIZE = 32
 _SHARED = ("instructions", "layout", "_pointers")

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bayesfish import errors
-from bayesfish._stacks import pymc, without_c_compiler
+from bayesfish.core.stacks import pymc, without_c_compiler
 from bayesfish.sampling.engine import cache, native
 from bayesfish.sampling.engine.lowering import Program
 from bayesfish.sampling.engine.tracing import UntraceableError, trace

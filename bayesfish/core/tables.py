@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from bayesfish._files import write_text
+from bayesfish.core.files import write_text
 
 # Text that already starts with apostrophes gets one more, so that the escape can be undone.
 _FORMULA = re.compile(r"'*\s*[=+\-@]")

@@ -36,9 +36,9 @@ def subscripted(text: str, subscript: str) -> str:
 def unit(fit: Any, quantity: str) -> str:
     """The unit of a row of the summary, such as ``f_opt[cpue]``; empty if none is known."""
     name, series = split_name(quantity)
-    stock, reference = fit.stock, fit._reference
+    stock, reference = fit.stock, fit.reference
     curve = fit.model.production if hasattr(fit, "model") else None
-    if curve is not None and name in curve.parameters and not curve._is_shipped():
+    if curve is not None and name in curve.parameters and not curve.is_shipped():
         return ""  # A user's own `c` need not be Jensen's.
     if name in (reference.catch, reference.biomass, *_IN_CATCH_UNITS):
         return stock.catch_unit
@@ -72,7 +72,7 @@ def named_fits(fits: Any) -> dict[str, Fit]:
         raise InputError("an ensemble takes a list of fits, or a dict of fits by name.")
     if isinstance(fits, Mapping):
         return {str(name): fit for name, fit in fits.items()}
-    names = [fit._model_name for fit in listed]
+    names = [fit.model_name for fit in listed]
     return {
         name if names.count(name) == 1 else f"{name} {names[: number + 1].count(name)}": fit
         for number, (name, fit) in enumerate(zip(names, listed, strict=True))

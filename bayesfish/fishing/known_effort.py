@@ -1,31 +1,35 @@
-"""The series that drives the biomass: catch or effort, known exactly or not."""
-
-from typing import NamedTuple
+"""The effort taken as known: F = q·effort, and the yield is observed with error."""
 
 import numpy as np
 
+from bayesfish.core.grid import Grid
 from bayesfish.data import Index, Stock
 from bayesfish.data._values import spans
 from bayesfish.errors import InputError
+from bayesfish.fishing.base import Path
+from bayesfish.fishing.continuous import Continuous
+from bayesfish.fishing.record import Recorded
+from bayesfish.math import Array, Parameters
+from bayesfish.production import Production
 
 _LEAST_EFFORT_SD = 0.2
 
 
-class Forcing(NamedTuple):
-    median: np.ndarray
-    log_sd: np.ndarray
-    """Zero in the years that are known exactly."""
+class KnownEffort(Recorded, Continuous):
+    driver = "effort"
 
-    def data(self) -> dict[str, np.ndarray]:
-        uncertain = self.log_sd > 0
-        if not uncertain.any():
-            return {"forcing": self.median}
-        slot = np.maximum(np.cumsum(uncertain) - 1, 0)
-        return {"forcing": self.median, "forcing_sd": self.log_sd, "forcing_slot": slot}
+    def data(
+        self, stock: Stock, grid: Grid, catch_sd: float, notes: list[str]
+    ) -> dict[str, np.ndarray]:
+        return self._as_data(
+            *(series[: grid.length] for series in _with_gaps_guessed(stock, notes))
+        )
 
+    def _to_amount(self, p: Parameters) -> Array:
+        return p["q"][0]  # The yield is the first series.
 
-def from_catch(stock: Stock, catch_sd: float) -> Forcing:
-    return Forcing(stock.catch, np.where(stock.catch > 0, catch_sd, 0.0))
+    def _step_means(self, curve: Production, path: Path, p: Parameters) -> Array:
+        return path.trapezoids()
 
 
 def recorded_effort(stock: Stock) -> np.ndarray:
@@ -37,8 +41,8 @@ def recorded_effort(stock: Stock) -> np.ndarray:
     return stock.effort
 
 
-def from_effort(stock: Stock, notes: list[str]) -> Forcing:
-    """Unrecorded effort is estimated, as a random walk away from the nearest recorded years."""
+def _with_gaps_guessed(stock: Stock, notes: list[str]) -> tuple[np.ndarray, np.ndarray]:
+    """Median and log-SD. Unrecorded effort walks randomly away from the nearest recorded years."""
     effort, years = recorded_effort(stock), stock.years
     missing, fished = np.isnan(effort) & (stock.catch > 0), effort > 0
     if missing.mean() > 1 / 3 or fished.sum() < 3:
@@ -57,7 +61,7 @@ def from_effort(stock: Stock, notes: list[str]) -> Forcing:
         )
     if (idle := np.isnan(effort) & ~missing).any():
         notes.append(f"No catch and no recorded effort in {spans(years[idle])}: taken as unfished.")
-    return Forcing(
+    return (
         np.where(missing, guess, np.nan_to_num(effort)),
         np.where(missing, max(step_sd, _LEAST_EFFORT_SD) * np.sqrt(distance), 0.0),
     )

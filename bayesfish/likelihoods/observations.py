@@ -1,13 +1,12 @@
 """Every fitted value of every series, in one flat table."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from bayesfish import math as xp
+from bayesfish.core.grid import Grid
 from bayesfish.data import Index
-from bayesfish.math import Array
 
 
 @dataclass(frozen=True)
@@ -17,6 +16,8 @@ class Observations:
     names: tuple[str, ...]
     series: np.ndarray
     """Position in ``names``."""
+    likelihood: np.ndarray
+    """Position among the model's kinds of observation. The indices are first."""
     year: np.ndarray
     timing: np.ndarray
     value: np.ndarray
@@ -29,7 +30,8 @@ class Observations:
     """A yield is an index of the year's mean biomass, multiplied by that year's effort."""
 
     @classmethod
-    def of(cls, indices: Sequence[Index], *, first_is_yield: bool = False) -> "Observations":
+    def of(cls, *kinds: Sequence[Index], first_is_yield: bool = False) -> "Observations":
+        indices = [index for kind in kinds for index in kind]
         sizes = [len(index.values) for index in indices]
         series = np.repeat(np.arange(len(indices)), sizes)
 
@@ -39,6 +41,7 @@ class Observations:
         return cls(
             names=tuple(index.name for index in indices),
             series=series,
+            likelihood=np.repeat(np.arange(len(kinds)), list(map(len, kinds)))[series],
             year=joined("years").astype(np.int64),
             timing=joined("timing"),
             value=joined("values"),
@@ -64,28 +67,11 @@ class Observations:
         """Where each series starts, and where the last one ends."""
         return np.searchsorted(self.series, np.arange(len(self.names) + 1))
 
-    def error_data(self, min_index_sd: float) -> dict[str, np.ndarray]:
-        return {
-            "series": self.series,
-            "value": self.value,
-            "typical": self.typical,
-            "known_variance": self.se**2 + min_index_sd**2,
-            "sd_factor": self.sd_factor,
-        }
+    def of_kind(self, likelihood: int) -> "Observations":
+        return self.select(self.likelihood == likelihood, self.names)
 
-    def position_data(self, years: np.ndarray, steps: int) -> dict[str, np.ndarray]:
-        """Where each observation falls in the fine path followed by the yearly means."""
-        last = len(years) * steps
-        row = self.year - years[0]
-        time = (row + self.timing) * steps
-        left = np.minimum(np.floor(time + 1e-9), last - 1).astype(np.int64)
-        mean = last + 1 + row
-        return {
-            "left": np.where(self.is_average, mean, left),
-            "right": np.where(self.is_average, mean, left + 1),
-            "weight": np.where(self.is_average, 0.0, time - left),
-        }
-
-
-def total_sd(sigma_index: Array, data: Mapping[str, Array]) -> Array:
-    return xp.sqrt(data["known_variance"] + (data["sd_factor"] * sigma_index[data["series"]]) ** 2)
+    def data(self, grid: Grid | None) -> dict[str, np.ndarray]:
+        """The columns that a likelihood reads, with each row's place on the grid."""
+        columns = ("value", "se", "sd_factor", "series", "typical")
+        places = grid.positions(self.year, self.timing, self.is_average) if grid else {}
+        return {name: getattr(self, name) for name in columns} | places

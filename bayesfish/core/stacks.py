@@ -35,6 +35,12 @@ def inference_data(groups: Mapping[str, xr.Dataset]) -> Any:
     return az.InferenceData(**groups) if OLD_ARVIZ else xr.DataTree.from_dict(dict(groups))
 
 
+def group_of(result: Any, name: str) -> xr.Dataset:
+    """One group of a sampler's result."""
+    group = result[name]
+    return group.to_dataset() if isinstance(group, xr.DataTree) else group
+
+
 def chain_diagnostics(draws: np.ndarray) -> tuple[float, float, float]:
     """Rank-normalised R-hat, bulk ESS and tail ESS of a (chain, draw) array."""
     tail = az.ess(draws, method="tail", prob=(0.05, 0.95))

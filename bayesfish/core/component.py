@@ -1,10 +1,13 @@
-"""What production curves and error models have in common: a name, options and parameters."""
+"""What all parts of a model have in common: a name, options and parameters."""
 
+import functools
+import inspect
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, ClassVar, Self
 
 from bayesfish.errors import InputError, unknown_name
+from bayesfish.math import Parameters
 
 
 class Component:
@@ -27,34 +30,49 @@ class Component:
             yield from child._descendants()
 
     @classmethod
-    def _is_shipped(cls) -> bool:
+    def is_shipped(cls) -> bool:
         return cls.__module__.startswith("bayesfish.")
 
-    @classmethod
-    def _shipped(cls) -> dict[str, type[Self]]:
-        return {child.name: child for child in cls._descendants() if child._is_shipped()}
+    def overrides(self, *methods: str) -> bool:
+        # A closed form or a library's distribution may stand in only for bayesfish's own equation.
+        found = (getattr(self, name, None) for name in methods)
+        homes = (getattr(method, "__module__", None) or "" for method in found if callable(method))
+        return any(not home.startswith("bayesfish.") for home in homes)
+
+    def has_own_code(self) -> bool:
+        parts = (x for x in vars(self).values() if isinstance(x, Component))
+        methods = (name for name in dir(self) if not name.startswith("__"))
+        return (
+            not self.is_shipped()
+            or self.overrides(*methods)
+            or any(part.has_own_code() for part in parts)
+        )
 
     @classmethod
-    def _resolve(cls, given: object) -> Self:
+    def shipped_kinds(cls) -> dict[str, type[Self]]:
+        return {child.name: child for child in cls._descendants() if child.is_shipped()}
+
+    @classmethod
+    def resolve(cls, given: object) -> Self:
         """Accept an instance, or the name of a shipped component."""
         if isinstance(given, cls):
             return given
         if isinstance(given, type) and issubclass(given, cls):
             return given()
-        shipped = cls._shipped()
+        shipped = cls.shipped_kinds()
         if not isinstance(given, str) or given.lower() not in shipped:
             raise InputError(unknown_name(cls.kind, given, shipped))
         return shipped[given.lower()]()
 
-    def _to_dict(self) -> dict[str, Any]:
-        return {"name": self.name, "shipped": self._is_shipped(), "options": dict(vars(self))}
+    def to_dict(self) -> dict[str, Any]:
+        return {"name": self.name, "shipped": self.is_shipped(), "options": dict(vars(self))}
 
     @classmethod
-    def _from_dict(cls, stored: Mapping[str, Any]) -> Self:
+    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
         matches = [
             child
             for child in cls._descendants()
-            if child.name == stored["name"] and child._is_shipped() == stored["shipped"]
+            if child.name == stored["name"] and child.is_shipped() == stored["shipped"]
         ]
         if not matches:
             raise InputError(
@@ -74,3 +92,12 @@ class Component:
     def __repr__(self) -> str:
         options = (f"{key}={value!r}" for key, value in vars(self).items() if value is not None)
         return f"{type(self).__name__}({', '.join(options)})"
+
+
+def takes_parameters(method: Callable[..., Any]) -> bool:
+    return "p" in inspect.signature(method).parameters
+
+
+def with_parameters(method: Callable[..., Any], p: Parameters) -> Callable[..., Any]:
+    """An error's method is given the parameters if it asks for them, with an argument ``p``."""
+    return functools.partial(method, p=p) if takes_parameters(method) else method

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from bayesfish import _summary
+from bayesfish.core import summaries
 from bayesfish.errors import InputError
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
@@ -99,7 +99,7 @@ def band(
 ) -> None:
     """The median of draws (on the last axis), in its 50% band and its ``interval``."""
     lower, median, upper, *inner = np.quantile(
-        draws, [*_summary.quantiles(interval), 0.25, 0.75], axis=-1
+        draws, [*summaries.quantiles(interval), 0.25, 0.75], axis=-1
     )
     for ends in ((lower, upper), inner):
         ax.fill_between(x, ends[0], ends[1], color=color, alpha=0.17, linewidth=0)

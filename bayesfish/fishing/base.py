@@ -1,0 +1,128 @@
+"""What the model needs to know of the fishing."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from bayesfish import math as xp
+from bayesfish.core.component import Component
+from bayesfish.core.grid import Grid
+from bayesfish.core.trajectory import Trajectory
+from bayesfish.data import Stock
+from bayesfish.math import Array, Parameters
+from bayesfish.production import Production
+
+Data = Mapping[str, Array]
+FishedYear = Callable[["Fishing", Array], Trajectory]
+"""The coming year, under an amount of some kind of fishing."""
+
+
+class Path(NamedTuple):
+    """Log depletion by step, from which a kind of fishing works out the rest of a trajectory."""
+
+    grid: Grid
+    log_depletion: Array
+    without_deviation: Array
+    """At the start of every step, before the current year's process deviation is spread."""
+    deviations: Array
+
+    def trapezoids(self) -> Array:
+        """Each step's mean depletion, by the trapezoidal rule."""
+        depletion = xp.exp(self.log_depletion)
+        return (depletion[:-1] + depletion[1:]) / 2
+
+
+class Proposal(NamedTuple):
+    """A year of the particle filter."""
+
+    trajectory: Trajectory
+    log_weight: Array
+    memory: Array = None
+    """By particle, what the next year's proposal needs."""
+
+
+class Fishing(Component):
+    """A kind of fishing gives each year an ``amount``, and steps the biomass under it."""
+
+    kind = "fishing"
+    driver: ClassVar[str] = "catch"
+    """The recorded series that it reads."""
+    amount_is: ClassVar[str] = "F"
+    """``"catch"`` in catch units, or ``"F"`` per year."""
+
+    # The equations, for PyTensor variables and arrays alike.
+
+    def steps_needed(self, curve: Production) -> int:
+        return 1
+
+    def step(
+        self, curve: Production, states: Sequence[Array], amount: Array, p: Parameters, dt: float
+    ) -> Array:
+        """Log depletion ``dt`` years on."""
+        raise NotImplementedError
+
+    def trajectory(self, curve: Production, path: Path, amount: Array, p: Parameters) -> Trajectory:
+        raise NotImplementedError
+
+    def amount(self, latent: Data, data: Data, p: Parameters) -> Array:
+        """By year, from the values of the latent series."""
+        raise NotImplementedError
+
+    # What it declares.
+
+    def data(
+        self, stock: Stock, grid: Grid, catch_sd: float, notes: list[str]
+    ) -> dict[str, np.ndarray]:
+        """Its arrays for the years of the grid. The user's own series is under ``driver``."""
+        raise NotImplementedError
+
+    def latent(self, data: Data) -> dict[str, tuple[int, ...]]:
+        """The shape of each latent series."""
+        raise NotImplementedError
+
+    def coords(self, data: Data, grid: Grid) -> dict[str, np.ndarray]:
+        """The dimensions of its PyMC variables."""
+        return {}
+
+    def declare_latent(self, data: Data, p: Parameters) -> dict[str, Any]:
+        """Add the latent series to the open PyMC model."""
+        raise NotImplementedError
+
+    def declare_evidence(self, trajectory: Trajectory, data: Data, p: Parameters) -> None:
+        """Add to the open PyMC model what the record of fishing says about a trajectory."""
+
+    # After the fit, on arrays of draws.
+
+    def reported(self, amount: Array, trajectory: Trajectory, data: Data, p: Parameters) -> Data:
+        """Yearly posterior variables beyond F."""
+        raise NotImplementedError
+
+    def restored(self, variables: Data, data: Data, p: Parameters) -> Array:
+        """The ``amount`` behind a posterior."""
+        raise NotImplementedError
+
+    def recorded(self, row: int, error: Array, data: Data, p: Parameters) -> dict[str, Array]:
+        """A year's record as a ``catch`` or an ``F``, given a standard normal error in it."""
+        raise NotImplementedError
+
+    def taking(self, year: FishedYear, biomass: Array, catch: Array, F: Array) -> Trajectory:
+        """The year under a catch, or as much of it as there is, or else under an F."""
+        raise NotImplementedError
+
+    def falls_short(self, trajectory: Trajectory) -> np.ndarray:
+        """By draw, whether the stock was ever too small to supply the recorded catch."""
+        return np.zeros(trajectory.log_depletion.shape[1:], dtype=bool)
+
+    def propose(
+        self,
+        rng: np.random.Generator,
+        year: FishedYear,
+        row: int,
+        biomass: Array,
+        memory: Array,
+        data: Data,
+        p: Parameters,
+    ) -> Proposal:
+        """Draw a year's fishing for each particle, knowing only the record up to that year."""
+        raise NotImplementedError

@@ -1,0 +1,83 @@
+"""The catch taken as known, and removed in steps: P′ = P + (g(P) − C/K)·dt."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from bayesfish import math as xp
+from bayesfish.core.grid import Grid
+from bayesfish.core.trajectory import Trajectory
+from bayesfish.data import Stock
+from bayesfish.fishing.base import Data, FishedYear, Path
+from bayesfish.fishing.record import Recorded
+from bayesfish.math import Array, Parameters
+from bayesfish.production import Production
+
+
+class KnownCatch(Recorded):
+    """Where less than 2% of the stock would be left, the remainder bends smoothly towards 1%
+    instead of going negative. The trajectory's ``shortfall`` measures the bend."""
+
+    amount_is = "catch"
+
+    def data(
+        self, stock: Stock, grid: Grid, catch_sd: float, notes: list[str]
+    ) -> dict[str, np.ndarray]:
+        catch = stock.catch[: grid.length]
+        return self._as_data(catch, np.where(catch > 0, catch_sd, 0.0))
+
+    def _wanted(self, amount: Array, log_depletion: Array, p: Parameters) -> Array:
+        """The rate of catch, over K."""
+        return amount / p["K"]
+
+    def _grown_and_left(
+        self, curve: Production, log_depletion: Array, amount: Array, p: Parameters, dt: float
+    ) -> tuple[Array, Array]:
+        """Depletion after growth, and the share of it that the catch would leave."""
+        growth = curve.per_capita_growth(log_depletion, p) * dt
+        grown = xp.exp(log_depletion) * xp.positive(1 + growth)
+        return grown, 1 - self._wanted(amount, log_depletion, p) * dt / grown
+
+    def step(
+        self, curve: Production, states: Sequence[Array], amount: Array, p: Parameters, dt: float
+    ) -> Array:
+        grown, left = self._grown_and_left(curve, states[-1], amount, p, dt)
+        return xp.log(grown * xp.positive(left))
+
+    def trajectory(self, curve: Production, path: Path, amount: Array, p: Parameters) -> Trajectory:
+        grid, start = path.grid, path.without_deviation
+        amount = grid.each_step(amount)
+        grown, left = self._grown_and_left(curve, start, amount, p, grid.dt)
+        shortfall, wanted = xp.positive(left) - left, self._wanted(amount, start, p)
+        taken = xp.where(shortfall > 0, grown * (1 - xp.positive(left)) / grid.dt, wanted)
+        return Trajectory(
+            path.log_depletion,
+            path.deviations,
+            log_mean=xp.log(grid.yearly_mean(path.trapezoids())),
+            F=grid.yearly_mean(wanted) / grid.yearly_mean(xp.exp(start)),
+            catch=grid.yearly_mean(taken * p["K"]),
+            shortfall=shortfall,
+            grown=grown,
+        )
+
+    def declare_evidence(self, trajectory: Trajectory, data: Data, p: Parameters) -> None:
+        from bayesfish.core.stacks import pymc as pm
+
+        pm.Potential("catch_was_taken", trajectory.shortfall_penalty())
+
+    def taking(self, year: FishedYear, biomass: Array, catch: Array, F: Array) -> Trajectory:
+        found = year(self, catch) if F is None else year(_HarvestRate(), F)
+        # F counts only what was really taken.
+        K = biomass / np.exp(found.log_depletion[0])
+        asked = found.catch + K * (found.shortfall * found.grown).sum(axis=0)
+        return found._replace(F=found.F * found.catch / np.where(asked > 0, asked, 1.0))
+
+    def falls_short(self, trajectory: Trajectory) -> np.ndarray:
+        return np.asarray((trajectory.shortfall > 0).any(axis=0))
+
+
+class _HarvestRate(KnownCatch):
+    """The same step, with the catch a share of the biomass: an F, in a projection."""
+
+    def _wanted(self, amount: Array, log_depletion: Array, p: Parameters) -> Array:
+        return amount * xp.exp(log_depletion)

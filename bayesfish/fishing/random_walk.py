@@ -1,0 +1,155 @@
+"""Fishing mortality as a latent state, of which the catch is an observation."""
+
+from collections.abc import Mapping
+from numbers import Integral
+from typing import Any, ClassVar
+
+import numpy as np
+
+from bayesfish import math as xp
+from bayesfish.core import checked, densities
+from bayesfish.core.grid import Grid
+from bayesfish.core.trajectory import Trajectory
+from bayesfish.data import Stock
+from bayesfish.errors import InputError
+from bayesfish.fishing.base import Data, FishedYear, Path, Proposal
+from bayesfish.fishing.continuous import HIGHEST_F, Continuous
+from bayesfish.math import Array, Parameters
+from bayesfish.observation import LogNormal, Prediction, StudentT
+from bayesfish.production import Production
+
+_FIRST_F_SD = 2.0
+"""About the first catch over the first biomass: so wide that only prior draws notice it."""
+
+
+class RandomWalk(Continuous):
+    """log F[t] = log F[t−1] + ``sigma_F``·z, and the catch is lognormal about F·∫B dt.
+
+    F is constant within a year, which is solved in continuous time. In a year with a catch of
+    zero there is no fishing, and the walk goes on unseen.
+
+    Parameters
+    ----------
+    nu : float, optional
+        Give the log catch Student's t errors with these degrees of freedom, above 2.
+    sd_factor : mapping, optional
+        By year, a unitless multiple of ``sigma_catch``, as SPiCT's ``stdevfac``. It is 1 elsewhere.
+
+    Examples
+    --------
+    >>> bf.Model(fishing=RandomWalk(sd_factor={year: 2 for year in range(1967, 1975)}))
+    """
+
+    parameters: ClassVar[dict[str, Any]] = {"sigma_F": None, "sigma_catch": None}
+
+    def __init__(
+        self, *, nu: float | None = None, sd_factor: Mapping[int, float] | None = None
+    ) -> None:
+        self.nu = None if nu is None else densities.degrees_of_freedom(nu)
+        if sd_factor is not None and not (
+            isinstance(sd_factor, Mapping) and all(isinstance(x, Integral) for x in sd_factor)
+        ):
+            raise InputError("sd_factor gives a factor by year, such as {1990: 2.0}.")
+        self.sd_factor = [
+            [int(year), checked.positive(f"sd_factor for {year}", factor).item()]
+            for year, factor in (sd_factor or {}).items()
+        ] or None
+
+    def data(
+        self, stock: Stock, grid: Grid, catch_sd: float, notes: list[str]
+    ) -> dict[str, np.ndarray]:
+        factors = {int(year): factor for year, factor in self.sd_factor or []}
+        if strays := sorted(set(factors) - set(stock.years.tolist())):
+            raise InputError(f"sd_factor is given for {strays[0]}, which is not a catch year.")
+        fished = stock.catch[: grid.length] > 0
+        if fished.sum() < 2:
+            raise InputError(
+                f"stock {stock.name!r} has fewer than 2 years with a catch, so F cannot be a "
+                "random walk. Take the catch as known (--fishing known)."
+            )
+        rows = np.flatnonzero(fished)
+        return {
+            "catch": stock.catch[rows],
+            "catch_row": rows,
+            "catch_sd_factor": np.array([factors.get(year, 1.0) for year in stock.years[rows]]),
+            "is_fished": fished * 1.0,
+        }
+
+    def latent(self, data: Data) -> dict[str, tuple[int, ...]]:
+        return {"log_F": (len(data["is_fished"]),)}
+
+    def coords(self, data: Data, grid: Grid) -> dict[str, np.ndarray]:
+        return {"catch_year": grid.years[:-1], "fished_year": grid.years[data["catch_row"]]}
+
+    def declare_latent(self, data: Data, p: Parameters) -> dict[str, Any]:
+        from bayesfish.core.stacks import pymc as pm
+
+        first = pm.Normal.dist(
+            xp.log(data["catch"][0] / (p["K"] * p["initial_depletion"])), _FIRST_F_SD
+        )
+        walk = pm.GaussianRandomWalk(
+            "log_F", sigma=p["sigma_F"], init_dist=first, dims="catch_year"
+        )
+        return {"log_F": walk}
+
+    def amount(self, latent: Data, data: Data, p: Parameters) -> Array:
+        return data["is_fished"] * xp.exp(latent["log_F"])
+
+    def _step_means(self, curve: Production, path: Path, p: Parameters) -> Array:
+        # Exact for exponential change, and corrected for the bend that density dependence adds.
+        # The trapezoidal rule would let a large F take more than the whole stock.
+        start, end = path.log_depletion[:-1], path.log_depletion[1:]
+        growth = curve.per_capita_growth
+        bend = (growth(start, p) - growth(end, p)) * (path.grid.dt / 12)
+        return xp.exp(start + bend / xp.sqrt(1 + bend**2)) * xp.exprel(end - start)
+
+    def _prediction(self, expected: Array, factor: Array, p: Parameters) -> Prediction:
+        error = LogNormal() if self.nu is None else StudentT(self.nu)
+        return Prediction(error, xp.log(expected), factor * p["sigma_catch"], 1.0, p)
+
+    def declare_evidence(self, trajectory: Trajectory, data: Data, p: Parameters) -> None:
+        expected = trajectory.catch[data["catch_row"]]
+        prediction = self._prediction(expected, data["catch_sd_factor"], p)
+        prediction.declare("catch", data["catch"], "fished_year")
+
+    def reported(self, amount: Array, trajectory: Trajectory, data: Data, p: Parameters) -> Data:
+        return {"catch": trajectory.catch}
+
+    def restored(self, variables: Data, data: Data, p: Parameters) -> Array:
+        return variables["F"][:-1]
+
+    def recorded(self, row: int, error: Array, data: Data, p: Parameters) -> dict[str, Array]:
+        return {"catch": data["catch"][data["catch_row"] == row].sum(axis=0)}
+
+    def falls_short(self, trajectory: Trajectory) -> np.ndarray:
+        return np.asarray((trajectory.F > 0.999 * HIGHEST_F).any(axis=0))
+
+    def propose(
+        self,
+        rng: np.random.Generator,
+        year: FishedYear,
+        row: int,
+        biomass: Array,
+        memory: Array,
+        data: Data,
+        p: Parameters,
+    ) -> Proposal:
+        z, zeros, sigma = rng.standard_normal(len(biomass)), np.zeros_like(biomass), p["sigma_F"]
+        own = data["catch_row"] == row
+        if not own.any():
+            return Proposal(
+                year(self, zeros), zeros, None if memory is None else memory + sigma * z
+            )
+        catch, factor = data["catch"][own][0], data["catch_sd_factor"][own][0]
+        # Between where the catch and where the walk would put it; the weights make that exact.
+        centre = np.log(self._F_for(catch + zeros, year, biomass, tolerance=0.05))
+        precision = (1.5 * factor * p["sigma_catch"]) ** -2.0
+        if memory is not None:
+            centre += (memory - centre) / (1 + precision * sigma**2)
+            precision = precision + sigma**-2.0
+        log_F = centre + z / np.sqrt(precision)
+        trajectory = year(self, np.exp(log_F))
+        weight = self._prediction(trajectory.catch[0], factor, p).log_density(catch) + z**2 / 2
+        if memory is not None:
+            weight += densities.normal((log_F - memory) / sigma)
+        return Proposal(trajectory, weight, log_F)

@@ -1,0 +1,71 @@
+"""A recorded catch or effort that drives the biomass, with a lognormal error in some years."""
+
+from typing import Any
+
+import numpy as np
+
+from bayesfish import math as xp
+from bayesfish.core.trajectory import Trajectory
+from bayesfish.fishing.base import Data, FishedYear, Fishing, Proposal
+from bayesfish.math import Array, Parameters
+
+
+class Recorded(Fishing):
+    def _to_amount(self, p: Parameters) -> Array:
+        """The factor from the recorded series to the ``amount``."""
+        return 1.0
+
+    def _as_data(self, median: np.ndarray, log_sd: np.ndarray) -> dict[str, np.ndarray]:
+        if not log_sd.any():
+            return {self.driver: median}
+        slot = np.maximum(np.cumsum(log_sd > 0) - 1, 0)
+        return {self.driver: median, "record_sd": log_sd, "record_error_slot": slot}
+
+    @property
+    def _error(self) -> str:
+        return f"{self.driver}_error"
+
+    def latent(self, data: Data) -> dict[str, tuple[int, ...]]:
+        return {self._error: (int((data["record_sd"] > 0).sum()),)} if "record_sd" in data else {}
+
+    def declare_latent(self, data: Data, p: Parameters) -> dict[str, Any]:
+        from bayesfish.core.stacks import pymc as pm
+
+        if "record_sd" not in data:
+            return {}
+        return {self._error: pm.Normal(self._error, shape=(data["record_sd"] > 0).sum())}
+
+    def amount(self, latent: Data, data: Data, p: Parameters) -> Array:
+        error = latent[self._error][data["record_error_slot"]] if "record_sd" in data else None
+        return self.recorded(slice(None), error, data, p)[self.amount_is]
+
+    def recorded(self, row: Any, error: Array, data: Data, p: Parameters) -> dict[str, Array]:
+        series = data[self.driver][row]
+        if "record_sd" in data:
+            series = series * xp.exp(data["record_sd"][row] * error)
+        return {self.amount_is: self._to_amount(p) * series}
+
+    def reported(self, amount: Array, trajectory: Trajectory, data: Data, p: Parameters) -> Data:
+        return {self.driver: amount / self._to_amount(p)} if "record_sd" in data else {}
+
+    def restored(self, variables: Data, data: Data, p: Parameters) -> Array:
+        series = variables[self.driver][:-1] if "record_sd" in data else data[self.driver]
+        return self._to_amount(p) * series
+
+    def propose(
+        self,
+        rng: np.random.Generator,
+        year: FishedYear,
+        row: int,
+        biomass: Array,
+        memory: Array,
+        data: Data,
+        p: Parameters,
+    ) -> Proposal:
+        # An uncertain record is drawn afresh: its posterior has seen the observation.
+        error = rng.standard_normal(len(biomass)) if "record_sd" in data else None
+        amount = self.recorded(row, error, data, p)[self.amount_is] + np.zeros_like(biomass)
+        trajectory = year(self, amount)
+        if trajectory.shortfall is None:
+            return Proposal(trajectory, np.zeros_like(biomass))
+        return Proposal(trajectory, trajectory.shortfall_penalty())

@@ -1,0 +1,28 @@
+"""Opening a stored fit."""
+
+import os
+
+from bayesfish.data import Stock
+from bayesfish.fit import storage
+from bayesfish.fit.model import Model
+from bayesfish.fit.result import Fit
+from bayesfish.sampling.convergence import Convergence
+
+
+def load(path: str | os.PathLike[str]) -> Fit:
+    """Open a fit that ``Fit.save`` or ``bayesfish assess`` wrote.
+
+    Parameters
+    ----------
+    path : str or path
+    """
+    groups, record = storage.read(path)
+    fit = Fit()
+    fit.stock = Stock.from_dict(record["stock"])
+    fit.posterior, fit._sample_stats = groups["posterior"], groups["sample_stats"]
+    fit.convergence = Convergence(**record["convergence"])
+    fit.notes, fit.seed, fit.versions = tuple(record["notes"]), record["seed"], record["versions"]
+    fit._about = {key: record[key] for key in ("model", "reference", "status_year", "fingerprint")}
+    fit._about["added_terms"], fit._kind_of_model = record.get("added_terms"), Model
+    vars(fit)["groups"] = groups
+    return fit

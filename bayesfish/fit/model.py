@@ -1,0 +1,100 @@
+"""``Model``: a specification that can be built in PyMC and fitted."""
+
+from typing import TYPE_CHECKING, Any
+
+from bayesfish.data import Stock
+from bayesfish.fit.result import Fit
+from bayesfish.model.binding import bind
+from bayesfish.model.spec import Specification
+
+if TYPE_CHECKING:
+    import pymc as pm
+
+
+class Model(Specification):
+    """A production curve, error models and priors, ready to be fitted to any stock.
+
+    Parameters
+    ----------
+    production : str or Production
+        The curve, or its name: ``"schaefer"``, ``"fox"``, ``"pella-tomlinson"`` and so on.
+    process : str, Process or None
+        ``None`` or ``"none"`` leaves only observation error. The default is lognormal, except
+        for Jensen's models and the equilibrium method, which have none.
+    observation : str or Observation
+        The error of the indices, and of the yield where effort drives the model.
+    priors : str, path or dict
+        A shipped set's name, a TOML file, or the same content as a dict.
+    fishing : {"random-walk", "known"} or RandomWalk, optional
+        Whether F is a latent random walk of which the catch is an observation, or the catch (or
+        effort) is taken as known. By default a random walk, unless the priors say otherwise, as
+        ``jabba`` does, or the call describes known fishing: ``process=None``, ``catch_sd``,
+        ``driver``, Jensen's models and the equilibrium method. Those calls also take the ``weak``
+        priors in place of ``default``.
+    driver : {"catch", "effort"}, optional
+        Which series is taken as known. By default effort for Jensen's models, otherwise catch.
+    steps : int, optional
+        Steps a year. The default is 1, or 8 for a curve with no closed form in continuous time.
+    min_index_sd : float
+        The fixed part of the index error, unitless: variance = se² + this² + sigma_index².
+    catch_sd : float
+        Log-SD of the error in each year's known catch; 0 takes the catch as exact.
+    share_q, share_variance : sequence of sequences of str
+        Groups of index names with one catchability, or one ``sigma_index``.
+    likelihoods : sequence of Likelihood
+        Kinds of observation beyond the stock's indices.
+    extend : callable, optional
+        Called as ``extend(pymc_model, stock)`` inside the model's context, to add terms to it.
+
+    Examples
+    --------
+    >>> model = Model("fox", priors="low-resilience")
+    >>> fit = model.fit(bf.example("albacore"), seed=1)
+    """
+
+    def build(self, stock: Stock) -> "pm.Model":
+        """The plain PyMC model for a stock, in the user's units.
+
+        To carry added terms through ``fit`` and all that follows, pass them as ``extend``.
+        """
+        from bayesfish.model.build import build
+
+        return build(bind(self, stock))
+
+    def fit(
+        self,
+        stock: Stock,
+        *,
+        seed: int | None = None,
+        draws: int = 1000,
+        sampler: str | None = None,
+        escalate: bool = True,
+        progress: bool | None = None,
+    ) -> Fit:
+        """Sample the posterior for a stock, with four chains.
+
+        Parameters
+        ----------
+        stock : Stock
+        seed : int, optional
+            The same seed gives the same draws. If omitted, one is chosen and kept in the fit.
+        draws : int
+            Draws kept from each chain.
+        sampler : {"walnuts", "pymc", "nutpie"}, optional
+            By default bayesfish's own, ``"walnuts"``, which is much the fastest. The others run on
+            the model that ``build`` gives; ``"nutpie"`` needs that package.
+        escalate : bool
+            If the chains have not converged, sample again for longer with smaller steps, at
+            most twice. The model and the priors are never changed.
+        progress : bool, optional
+            Show a progress bar; by default on a terminal and in Jupyter.
+
+        Warns
+        -----
+        AssessmentWarning
+            If the result has not converged, or needs some other caution.
+        """
+        from bayesfish.fit.run import fit_problem  # It imports PyMC.
+
+        options: dict[str, Any] = {"draws": draws, "escalate": escalate, "progress": progress}
+        return fit_problem(bind(self, stock), seed=seed, sampler=sampler, **options)

@@ -1,0 +1,43 @@
+"""Deterministic reference points, and the curve's parameters that go with them."""
+
+from typing import NamedTuple
+
+from bayesfish.math import Array, Parameters
+from bayesfish.production import Production, shape_for
+
+
+class Reference(NamedTuple):
+    """Names of the posterior variables that status and advice are measured against."""
+
+    catch: str = "MSY"
+    biomass: str = "B_MSY"
+    F: str = "F_MSY"
+    effort: str = "f_opt"
+    B_ratio: str = "B_over_B_MSY"
+    F_ratio: str = "F_over_F_MSY"
+
+
+_PROXIES = Reference("Y_0.1", "B_0.1", "F_0.1", "f_0.1", "B_over_B_0.1", "F_over_F_0.1")
+
+
+def reference_of(curve: Production) -> Reference:
+    return Reference() if curve.has_optimum else _PROXIES
+
+
+def completed(curve: Production, stated: Parameters) -> dict[str, Array]:
+    """r, K, m and the reference points, from whichever of them have priors."""
+    p = {**stated, **curve.fixed_parameters()}
+    if "B_MSY_over_K" in p:
+        p["m"] = shape_for(p["B_MSY_over_K"])
+    if "r" not in p:
+        if "K" in p and "MSY" in p:
+            p["F_MSY"] = p["MSY"] / (p["K"] * curve.peak({**p, "r": 1.0})[0])
+        p["r"] = curve.rate_for(p.get("F_MSY"), p)
+    top, rate = curve.peak(p)
+    p.setdefault("F_MSY", rate)
+    if "K" not in p:
+        p["K"] = p["MSY"] / (top * p["F_MSY"])
+    p["B_MSY"] = top * p["K"]
+    p.setdefault("MSY", p["B_MSY"] * p["F_MSY"])
+    renamed = dict(zip(Reference(), reference_of(curve), strict=True))
+    return {renamed.get(name, name): value for name, value in p.items()}

@@ -1,0 +1,74 @@
+"""Draws of a stock carried forward a year at a time, by the step that the fit uses.
+
+The prior predictive, ``simulate``, the particle filter and projections all run on it.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bayesfish.core.trajectory import Trajectory
+from bayesfish.fishing.base import Fishing
+from bayesfish.math import Array
+from bayesfish.model.step import Dynamics
+from bayesfish.process import Process
+
+
+@dataclass(frozen=True, eq=False)
+class Simulator:
+    """The stock at the start of a year. Every array has the draws on its last axis."""
+
+    dynamics: Dynamics
+    process: Process | None
+    p: dict[str, np.ndarray]
+    history: np.ndarray
+    """Log depletion at the start of the latest years, as far back as the step looks."""
+    deviation: np.ndarray
+    """The last year's process deviation; after ``shocked``, the coming year's."""
+
+    @classmethod
+    def at_start(
+        cls, dynamics: Dynamics, process: Process | None, p: dict[str, np.ndarray], shock: Array
+    ) -> "Simulator":
+        deviation = process.first_deviation(shock, p) if process else np.zeros_like(p["K"])
+        first = np.log(p["initial_depletion"]) + deviation
+        return cls(dynamics, process, p, np.tile(first, (dynamics.lags[0], 1)), deviation)
+
+    @classmethod
+    def at_end(
+        cls, dynamics: Dynamics, process: Process | None, p: dict[str, np.ndarray], past: Trajectory
+    ) -> "Simulator":
+        yearly = past.log_depletion[:: dynamics.grid.steps]
+        latest = np.maximum(np.arange(-dynamics.lags[0], 0) + len(yearly), 0)
+        return cls(dynamics, process, p, yearly[latest], past.deviations[-1] * bool(process))
+
+    @property
+    def biomass(self) -> np.ndarray:
+        return np.exp(self.history[-1]) * self.p["K"]
+
+    def taking_draws(self, draws: np.ndarray) -> "Simulator":
+        """Resample among draws that share their parameters."""
+        return replace(self, history=self.history[:, draws], deviation=self.deviation[draws])
+
+    def random_shock(self, rng: np.random.Generator) -> np.ndarray:
+        size = len(self.deviation)
+        return self.process.random_shocks(rng, size, self.p) if self.process else np.zeros(size)
+
+    def shocked(self, shock: Array) -> "Simulator":
+        if self.process is None:
+            return self
+        return replace(self, deviation=self.process.next_deviation(self.deviation, shock, self.p))
+
+    def year(self, fishing: Fishing, amount: Array) -> Trajectory:
+        """The coming year, as a trajectory one year long."""
+        dynamics = replace(self.dynamics, fishing=fishing)
+        ends = dynamics.through_year([self.history[-k] for k in dynamics.lags], amount, self.p)
+        yearly = np.stack([self.history[-1], ends[-1] + self.deviation])
+        return dynamics.completed(yearly, ends[:, None], np.asarray(amount)[None], self.p)
+
+    def fished(self, *, catch: Array = None, F: Array = None) -> Trajectory:
+        """The coming year under a catch in catch units, or an F per year."""
+        return self.dynamics.fishing.taking(self.year, self.biomass, catch, F)
+
+    def after(self, year: Trajectory) -> "Simulator":
+        return replace(self, history=np.concatenate([self.history[1:], year.log_depletion[-1:]]))

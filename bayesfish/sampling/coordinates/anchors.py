@@ -1,0 +1,74 @@
+"""What each year's indices and priors say of its own biomass, roughly."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from bayesfish import math as xp
+from bayesfish.likelihoods import At
+from bayesfish.math import Array, Parameters
+from bayesfish.model.dynamic import DynamicProblem
+
+Data = Mapping[str, Array]
+_USUAL_PRECISION = 4.0
+"""A weak pull of each state to its usual value gives the filter a path to be linear about."""
+_FIRST_GUESS = -0.5
+"""The usual log depletion, until tuning has shown better."""
+_YEARLY_CHANGE = 0.1
+"""Roughly how far log biomass moves in a year; it blurs an index taken between two states."""
+_NUDGE = 0.01
+
+
+class Anchors(NamedTuple):
+    near: Array
+    """Log depletion by year."""
+    precision: Array
+    growth: Array
+    """Per unit of biomass, at ``near`` in each fished year."""
+    slope: Array
+    """Of ``growth``, by log depletion."""
+
+
+def data(problem: DynamicProblem) -> dict[str, np.ndarray]:
+    """Assign each observation to its nearest state, and total the priors on each state."""
+    rows, length = problem.observations.of_kind(0), len(problem.years)
+    time = rows.year - problem.years[0] + rows.timing
+    nearest = np.ceil(time - 0.5).astype(np.int64)
+    order = np.argsort(nearest, kind="stable")
+    precision, pull = np.full(length, _USUAL_PRECISION), np.zeros(length)
+    for quantity, shift in (("depletion", 0.0), ("B_over_B_MSY", np.log(0.5))):
+        if (years := problem.data.get(f"{quantity}_row")) is not None:
+            centre, tightness = problem.data[f"{quantity}_prior"][:2]
+            precision += np.bincount(years, tightness**2, length)[:length]
+            pull += np.bincount(years, (centre + shift) * tightness**2, length)[:length]
+    return {
+        "anchor_order": order,
+        "anchor_bounds": np.searchsorted(nearest[order], np.arange(length + 1)),
+        "anchor_distance": np.abs(time - nearest),
+        "anchor_precision": precision,
+        "anchor_pull": pull,
+        "usual_state": np.full(length, _FIRST_GUESS),
+    }
+
+
+def anchors(
+    problem: DynamicProblem, p: Parameters, sigma_process: Array, F: Array, data: Data
+) -> Anchors:
+    """``F`` is needed only where a yield is observed."""
+    precision = data["anchor_precision"] + xp.zeros_like(sigma_process)
+    pull = data["anchor_pull"] + _USUAL_PRECISION * data["usual_state"]
+    if problem.index_names:
+        columns = problem.columns(problem.indices, data)
+        F = F[columns["row"]] if problem.by_effort else None
+        unfished = At(0.0, F, columns["se"], columns["sd_factor"], columns["series"])
+        blur = data["anchor_distance"] * (sigma_process**2 + _YEARLY_CHANGE**2)
+        weight = 1 / (problem.indices.sd(unfished, p) ** 2 + blur)
+        seen = xp.log(columns["value"]) - problem.indices.log_expected(unfished, p)
+        precision, pull = (
+            total + xp.sums_between(x[data["anchor_order"]], data["anchor_bounds"])
+            for total, x in ((precision, weight), (pull, weight * seen))
+        )
+    near, growth_at = pull / precision, problem.model.production.per_capita_growth
+    growth = growth_at(near[:-1], p)
+    return Anchors(near, precision, growth, (growth_at(near[:-1] + _NUDGE, p) - growth) / _NUDGE)

@@ -1,0 +1,128 @@
+"""From the sampler's coordinates to the values of the model's random variables."""
+
+import numpy as np
+
+from bayesfish import math as xp
+from bayesfish.core.bounds import bounded, unbounded
+from bayesfish.math import Array, Parameters
+from bayesfish.model.dynamic import DynamicProblem
+from bayesfish.model.problem import Problem, by_draw
+from bayesfish.priors.variable import Variable
+from bayesfish.sampling.coordinates import anchors
+from bayesfish.sampling.coordinates.anchors import Data
+from bayesfish.sampling.coordinates.joint_smoother import JointSmoother
+from bayesfish.sampling.coordinates.smoother import Smoother
+
+
+class Coordinates:
+    """One coordinate for each value, under the random variable's name.
+
+    A parameter is unbounded by the log or the logit. A q with a flat prior is measured by the
+    depletion that it implies, which frees it from K. Latent paths are a smoother's scores.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        blocks = problem.parameters.free
+        self._proper = [block.variable for block in blocks if block.variable.form.is_proper]
+        self._flat = [block for block in blocks if not block.variable.form.is_proper]
+        self.shapes = {b.variable.name: b.variable.shape for b in blocks} | problem.latent
+        self.data = dict(problem.data)
+        self._smoother: Smoother | JointSmoother | None = None
+        if isinstance(problem, DynamicProblem):
+            if "log_F" in problem.latent:
+                self._smoother = JointSmoother(problem)
+            elif "log_depletion" in problem.latent:
+                self._smoother = Smoother(problem)
+            self.data |= anchors.data(problem) | self._smoother.data if self._smoother else {}
+            self.data |= self._level_data(problem) if self._flat else {}
+
+    def _level_data(self, problem: DynamicProblem) -> dict[str, np.ndarray]:
+        rows = problem.observations.of_kind(0)
+        counts = np.bincount(rows.series)
+        found = {
+            "index_level": problem.index_levels(),
+            "index_bounds": np.append(0, counts.cumsum()),
+            "index_variance": np.bincount(rows.series, rows.se**2) / counts,
+            # The q that drives the dynamics cannot be measured from them.
+            "index_centring": (np.arange(len(counts)) >= problem.by_effort) / counts,
+        }
+        return found | {f"{b.variable.name}_series": np.asarray(b.series) for b in self._flat}
+
+    def values(self, u: Data, data: Data) -> tuple[dict[str, Array], Array]:
+        """The random variables' values and the log Jacobian, as variables or as draws."""
+        problem, values, slopes = self.problem, dict(u), []
+        for variable in self._proper:
+            values[variable.name], slope = _from_line(variable, u[variable.name], data)
+            slopes.append(slope.sum(axis=0) if variable.shape else slope)
+        if not self._flat and not self._smoother:
+            return values, sum(slopes)
+        p = problem.complete(values, data)
+        if self._flat:
+            slopes += self._place_q(u, values, p, data)
+        if self._smoother:
+            paths, slope = self._smoother.values(u, p, data)
+            return values | paths, sum(slopes, slope)
+        self._centre_q(values, p, data)
+        return values, sum(slopes)
+
+    def _place_q(
+        self, u: Data, values: dict[str, Array], p: dict[str, Array], data: Data
+    ) -> list[Array]:
+        spread = xp.zeros_like(p["sigma_index"]) + 1
+        if not self._smoother:
+            # A centred level is sampled in standard errors, or a short series would make a funnel.
+            known = data["index_variance"] + self.problem.model.min_index_sd**2
+            variance = (known + p["sigma_index"] ** 2) * data["index_centring"]
+            spread = xp.sqrt(xp.where(data["index_centring"] > 0, variance, 1.0))
+        slopes = []
+        for name in (block.variable.name for block in self._flat):
+            own = data[f"{name}_series"]
+            values[name] = u[name] * spread[own] + data["index_level"][own] - xp.log(p["K"])
+            slopes.append(xp.log(spread[own]).sum(axis=0))
+        p["q"] = self.problem.parameters.value("q", values, data)
+        return slopes
+
+    def _centre_q(self, values: dict[str, Array], p: dict[str, Array], data: Data) -> None:
+        """With no latent path, measure each level from its series' mean log depletion."""
+        problem = self.problem
+        trajectory = problem.state_from(p, values, data).trajectory
+        at = trajectory.log_depletion_at(problem.columns(problem.indices, data))
+        mean = xp.sums_between(at, data["index_bounds"]) * data["index_centring"]
+        for name in (block.variable.name for block in self._flat):
+            values[name] = values[name] - mean[data[f"{name}_series"]]
+
+    def draws(self, u: Data) -> dict[str, np.ndarray]:
+        return self.values(u, by_draw(self.data))[0]
+
+    def starting_points(self, rng: np.random.Generator, n: int) -> dict[str, np.ndarray]:
+        drawn, data = self.problem.parameters.draw(rng, n), by_draw(self.data)
+        u = {x.name: _to_line(x, drawn[x.name], data) for x in self._proper}
+        for name, shape in self.problem.latent.items():
+            u[name] = rng.standard_normal((*shape, n)) * (0.3 if name.startswith("log_") else 1)
+        for _, variable, _ in self._flat:
+            depleted = rng.uniform(0, 1.5, n) if self._smoother else np.zeros(n)
+            u[variable.name] = depleted + np.zeros((*variable.shape, 1))
+        return u
+
+    def recentre(self, u: Data) -> dict[str, np.ndarray]:
+        """Suit the smoother to these draws; give those coordinates that then change."""
+        if not self._smoother:
+            return {}
+        values = self.draws(u)
+        self.data["usual_state"] = values["log_depletion"].mean(axis=1)
+        p: Parameters = self.problem.complete(values, data := by_draw(self.data))
+        return self._smoother.scores(values, p, data)
+
+
+def _from_line(variable: Variable, x: Array, data: Data) -> tuple[Array, Array]:
+    if not variable.form.has_lower:  # A normal, which is sampled in its own SDs.
+        sigma = variable.number("sigma", data)
+        return variable.number("mu", data) + sigma * x, xp.log(sigma) + xp.zeros_like(x)
+    return bounded(x, variable.number("lower", data), variable.number("upper", data))
+
+
+def _to_line(variable: Variable, value: np.ndarray, data: Data) -> np.ndarray:
+    if not variable.form.has_lower:
+        return (value - variable.number("mu", data)) / variable.number("sigma", data)
+    return unbounded(value, variable.number("lower", data), variable.number("upper", data))

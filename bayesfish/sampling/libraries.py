@@ -1,0 +1,144 @@
+"""PyMC's NUTS and nutpie, on the plain PyMC model."""
+
+import dataclasses
+import functools
+import logging
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from bayesfish.core.stacks import group_of, without_c_compiler
+from bayesfish.core.stacks import pymc as pm
+from bayesfish.model import extension
+from bayesfish.sampling.convergence import Convergence, judge
+from bayesfish.sampling.engine.chains import CHAINS, usable_cores
+
+ATTEMPTS = (
+    {"tune": 1000, "thin": 1, "target_accept": 0.9, "maxdepth": 10},
+    {"tune": 1500, "thin": 4, "target_accept": 0.97, "maxdepth": 10},
+    {"tune": 2000, "thin": 10, "target_accept": 0.995, "maxdepth": 10},
+)
+_STATS = ("energy", "lp", "step_size", "acceptance_rate", "tree_depth", "n_steps", "diverging")
+_NUTPIE_STATS = {"logp": "lp", "mean_tree_accept": "acceptance_rate", "depth": "tree_depth"}
+Starts = Sequence[Mapping[str, np.ndarray]]
+_Sampler = Callable[[Mapping[str, Any], int, int], tuple[xr.Dataset, xr.Dataset]]
+"""From an attempt's settings, the iterations and a seed, to the draws and their statistics."""
+
+
+def attempts(
+    sampler: str,
+    model: Any,
+    starts: Starts,
+    reported: Callable[[xr.Dataset], Mapping[str, np.ndarray]],
+    *,
+    seed: int,
+    draws: int,
+    progress: bool,
+) -> Iterator[tuple[dict[str, np.ndarray], Convergence]]:
+    """Each run's statistics and verdict, ending at the first that converges.
+
+    ``reported`` turns draws of the free and added variables into the quantities that are judged.
+    """
+    kept = [*model.free_RVs, *extension.added(model, model.deterministics)]
+    prepare = _nutpie if sampler == "nutpie" else _pymc
+    with _quietly():
+        sample = prepare(model, starts, [x.name for x in kept], progress)
+    history: list[dict[str, Any]] = []
+    for number, settings in enumerate(ATTEMPTS):
+        thin, own_seed = (
+            int(settings["thin"]),
+            np.random.default_rng([seed, number]).integers(2**31),
+        )
+        with _quietly():
+            posterior, table = sample(settings, draws * thin, int(own_seed))
+        thinned = {"draw": slice(thin - 1, None, thin)}
+        stats = {name: table[name].isel(thinned).values for name in _STATS if name in table}
+        record = {"sampler": sampler, **settings, "divergences": int(table["diverging"].sum())}
+        verdict = judge(reported(posterior.isel(thinned)), stats["diverging"], record, history)
+        history = verdict.attempts
+        yield stats, verdict
+        # A fresh run could lose a mode that one of these chains has found, and then pass.
+        if verdict.converged or verdict.max_rhat > 1.3:
+            return
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """The verdict is bayesfish's own, and no C compiler is needed."""
+    logger = logging.getLogger("pymc")
+    level = logger.level
+    logger.setLevel(logging.ERROR)
+    try:
+        with without_c_compiler(), warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.filterwarnings("ignore", ".*experimental")
+            yield
+    finally:
+        logger.setLevel(level)
+
+
+def _pymc(model: Any, starts: Starts, names: list[str], progress: bool) -> _Sampler:
+    def sample(settings: Mapping[str, Any], draws: int, seed: int) -> tuple[xr.Dataset, xr.Dataset]:
+        result = pm.sample(
+            draws,
+            tune=settings["tune"],
+            target_accept=settings["target_accept"],
+            chains=CHAINS,
+            cores=min(CHAINS, usable_cores()),
+            init="adapt_full",
+            initvals=list(starts),
+            var_names=names,
+            nuts_sampler="pymc",
+            compile_kwargs={"mode": "NUMBA"},
+            compute_convergence_checks=False,
+            progressbar=progress,
+            random_seed=seed,
+            model=model,
+        )
+        posterior = group_of(result, "posterior")
+        if (posterior.sizes["chain"], posterior.sizes["draw"]) != (CHAINS, draws):
+            raise KeyboardInterrupt  # PyMC swallows it, and returns what it has.
+        return posterior, group_of(result, "sample_stats")
+
+    return sample
+
+
+def _nutpie(model: Any, starts: Starts, names: list[str], progress: bool) -> _Sampler:
+    import nutpie
+
+    compiled = nutpie.compile_pymc_model(model, var_names=names)
+
+    def chain(settings: Mapping[str, Any], draws: int, seed: int, number: int) -> Any:
+        point = pm.initial_point.make_initial_point_fn(model=model, overrides=dict(starts[number]))(
+            0
+        )
+        flat = np.concatenate([np.ravel(point[x.name]) for x in model.value_vars])
+        return functools.partial(
+            nutpie.sample,
+            dataclasses.replace(compiled, initial_point_func=lambda seed: flat),
+            draws=draws,
+            tune=settings["tune"],
+            target_accept=settings["target_accept"],
+            chains=1,
+            seed=seed + number,
+            save_warmup=False,
+            progress_bar=False,
+            low_rank_modified_mass_matrix=True,
+        )
+
+    def sample(settings: Mapping[str, Any], draws: int, seed: int) -> tuple[xr.Dataset, xr.Dataset]:
+        # One call for each chain, since nutpie takes no starting point by chain.
+        runs = [chain(settings, draws, seed, number) for number in range(CHAINS)]
+        with ThreadPoolExecutor(min(CHAINS, usable_cores())) as pool:
+            results = list(pool.map(lambda run: run(), runs))
+        posterior, table = (
+            xr.concat([group_of(result, name) for result in results], "chain")
+            for name in ("posterior", "sample_stats")
+        )
+        return posterior, table.rename(_NUTPIE_STATS)
+
+    return sample

@@ -1,0 +1,72 @@
+"""Where the chains start. They must be apart, or R-hat cannot see a second mode."""
+
+import numpy as np
+
+from bayesfish.core.stacks import pymc as pm
+from bayesfish.core.stacks import without_c_compiler
+from bayesfish.errors import InputError
+from bayesfish.model import extension
+from bayesfish.sampling.density import Density
+from bayesfish.sampling.engine.chains import CHAINS
+
+_CANDIDATES = 40
+
+
+def chain_starts(density: Density, rng: np.random.Generator) -> np.ndarray:
+    """A row for each chain: the best of its own few draws from the priors."""
+    with np.errstate(all="ignore"):
+        own = density.coordinates
+        drawn = own.starting_points(rng, 8 * _CANDIDATES) if own else {}
+        points = density.join(drawn or density.added_start).T.copy()
+        heights = _heights(density, points)
+        usable = np.flatnonzero(np.isfinite(heights))
+        shares = np.resize(usable if len(usable) else np.arange(len(points)), (CHAINS, _CANDIDATES))
+        starts = points[shares[np.arange(CHAINS), heights[shares].argmax(axis=1)]]
+        if density.added_start:
+            starts = _with_added_apart(density, starts, rng)
+    if not np.isfinite(_heights(density, starts)).all():
+        raise InputError(
+            "the data are impossible under every starting value drawn from the priors. Check that "
+            "the priors are in the data's units."
+        )
+    return starts
+
+
+def _heights(density: Density, points: np.ndarray) -> np.ndarray:
+    return np.array([density(point)[0] for point in points])
+
+
+def _with_added_apart(density: Density, starts: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Each chain looks in its own quarter of each added variable's prior."""
+    draws = _from_added_priors(density, starts[0], rng)
+    median, found = np.median(draws, axis=0), []
+    for start, quarter in zip(starts, np.split(np.sort(draws, axis=0), CHAINS), strict=True):
+        # Some candidates lie nearer the middle, as a vague prior's quarters are absurdly far out.
+        reach = np.minimum(1, 10 ** rng.uniform(-3, 3, (len(quarter), 1)))
+        candidates = np.tile(start, (len(quarter), 1))
+        candidates[:, -len(median) :] = median + reach * (rng.permuted(quarter, axis=0) - median)
+        heights = _heights(density, candidates)
+        found.append(candidates[heights.argmax()] if np.isfinite(heights).any() else start)
+    return np.array(found)
+
+
+def _from_added_priors(density: Density, start: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Rows of the added value variables, given bayesfish's own at ``start``."""
+    model, count = density.model, CHAINS * 2 * _CANDIDATES
+    free, ours = extension.added(model, model.free_RVs), density.values(start[:, None])
+    given = {x: ours[x.name][..., 0] for x in model.free_RVs if x not in free}
+    centre = np.concatenate([x.ravel() for x in density.added_start.values()])
+    jittered = centre + rng.uniform(-3, 3, (count, len(centre)))
+    outputs = [
+        transform.forward(x, *x.owner.inputs) if (transform := model.rvs_to_transforms[x]) else x
+        for x in free
+    ]
+    try:
+        with without_c_compiler():
+            draw = pm.pytensorf.compile(
+                list(given), outputs, random_seed=rng.integers(2**31), on_unused_input="ignore"
+            )
+        rows = [np.concatenate([np.ravel(x) for x in draw(*given.values())]) for _ in range(count)]
+    except (NotImplementedError, ValueError):  # A flat prior has no draws.
+        return jittered
+    return np.where(np.isfinite(rows), rows, jittered)
