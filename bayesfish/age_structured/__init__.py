@@ -1,0 +1,7 @@
+"""An age-structured simulator: stocks of known status that no production model describes."""
+
+from bayesfish.age_structured.life_history import LifeHistory
+from bayesfish.age_structured.population import Population
+from bayesfish.age_structured.simulation import Simulation, Survey, simulate
+
+__all__ = ["LifeHistory", "Population", "Simulation", "Survey", "simulate"]
