@@ -1,0 +1,25 @@
+"""The models that can be scored. To add one, give ``MODELS`` a function from a case to a model.
+
+A model that learns from the assessed stocks must leave out those in ``case.fold``.
+"""
+
+from collections.abc import Callable
+
+import bayesfish as bf
+from accuracy_parts.cases import Case
+
+# With this log-SD, an index says next to nothing about the biomass.
+UNINFORMATIVE_INDEX_SD = 10.0
+
+
+def jabba(case: Case) -> bf.Model:
+    """JABBA's default, whose fixed index error depends on whether standard errors are given."""
+    has_errors = any(index.se.any() for index in case.stock.indices)
+    return bf.Model(priors="jabba", min_index_sd=0.001 if has_errors else 0.1)
+
+
+MODELS: dict[str, Callable[[Case], bf.Model]] = {
+    "default": lambda case: bf.Model(),
+    "jabba": jabba,
+    "priors-alone": lambda case: bf.Model(min_index_sd=UNINFORMATIVE_INDEX_SD),
+}
