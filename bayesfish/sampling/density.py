@@ -65,7 +65,7 @@ class Density(Target):
 
     def recentred(self, points: np.ndarray) -> np.ndarray:
         """Change to coordinates that suit these (size, draws) points, and restate the points."""
-        if self._problem is None or not self.takes_new_data:
+        if self._problem is None:
             return points
         raw = self.split(points)
         with np.errstate(all="ignore"):

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from scipy import stats
 
-import bayesfish as bf
 from bayesfish._stacks import az
 from bayesfish._stacks import pymc as pm
 from bayesfish.sampling import escalation, progress
@@ -72,12 +71,15 @@ def test_a_curved_ridge_of_changing_width_is_straightened():
     assert_distributed_as((across - 0.5 * along**2) / (0.1 * np.exp(0.7 * along)), stats.norm())
 
 
-def test_a_density_compiled_by_pytensor_is_sampled_too():
+@pytest.mark.parametrize("road", ["call-out", "whole"])
+def test_a_density_compiled_by_pytensor_is_sampled_too(road, monkeypatch):
     with pm.Model() as model:
         x = pm.Flat("x")
-        pm.Potential("normal", -0.5 * x**2 + pm.math.sin(x) ** 2 + pm.math.cos(x) ** 2)
-    with pytest.warns(bf.AssessmentWarning, match="compiled instead"):
-        run, _ = sample(model, 1500)
+        pm.Potential("normal", -0.5 * pm.math.sinh(pm.math.arcsinh(x)) ** 2)
+    if road == "whole":
+        monkeypatch.setattr("bayesfish.sampling.engine.target.trace", lambda *_: 1 / 0)
+    run, chains = sample(model, 1500)
+    assert "compiled" in chains._density.notes[0]
     assert_distributed_as(run.points[0], stats.norm())
 
 

@@ -16,8 +16,6 @@ from typing import Any, NamedTuple
 import llvmlite.binding as llvm
 import numba
 import platformdirs
-from numba.core.registry import cpu_target
-from numba.core.runtime import rtsys
 
 from bayesfish._files import atomic_path
 
@@ -53,17 +51,18 @@ def _checksum(path: Path, body: bytes) -> bytes:
 
 def _compile(module: str, path: Path) -> Function:
     function = importlib.import_module(f"{__package__}.{module}").compile_kernel()
-    library = function._library
-    body = function.native_name.encode() + b"\n"
-    body += library.codegen._tm.emit_object(library._final_module)
-    # A fit never fails for want of a cache.
-    with contextlib.suppress(OSError), atomic_path(path) as temporary:
-        temporary.write_bytes(_checksum(path, body) + body)
+    # A fit never fails for want of a cache, which rests on the disk and on numba's private names.
+    with contextlib.suppress(Exception):
+        library = function._library
+        body = function.native_name.encode() + b"\n"
+        body += library.codegen._tm.emit_object(library._final_module)
+        with atomic_path(path) as temporary:
+            temporary.write_bytes(_checksum(path, body) + body)
     return Function(function.address, function)
 
 
 def _fetch(path: Path) -> Function | None:
-    """The entry, or ``None`` if it is absent or damaged."""
+    """The entry, or ``None`` if it is absent or damaged, or this numba cannot load it."""
     try:
         content = path.read_bytes()
     except OSError:
@@ -72,7 +71,13 @@ def _fetch(path: Path) -> Function | None:
     if checksum != _checksum(path, body):
         return None
     name, _, machine_code = body.partition(b"\n")
-    rtsys.initialize(cpu_target.target_context)  # Registers the symbols that the code calls.
+    try:
+        from numba.core.registry import cpu_target
+        from numba.core.runtime import rtsys
+
+        rtsys.initialize(cpu_target.target_context)  # Registers the symbols that the code calls.
+    except (ImportError, AttributeError, TypeError):
+        return None
     machine = llvm.Target.from_default_triple().create_target_machine(jit=True)
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
     engine.add_object_file(llvm.ObjectFileRef.from_data(machine_code))

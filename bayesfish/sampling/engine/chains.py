@@ -152,6 +152,7 @@ class Chains:
                     Chain.iterate, count=batch, metric=self._metric, bend=self._bend
                 )
                 places, table = map(np.stack, zip(*pool.map(work, self._chains), strict=True))
+                self._density.raise_failure()
                 kept = np.flatnonzero((done + np.arange(batch) + 1) % thin == 0)
                 visited.append(places[:, kept])
                 stats.append(table[:, kept])

@@ -30,7 +30,6 @@ class Code(IntEnum):
 
     ADD = auto()
     """j·a + k·b"""
-    SUB = ADD
     MUL = auto()
     """(a + j)·(b + k)"""
     DIV = auto()
@@ -45,8 +44,24 @@ class Code(IntEnum):
     LOG1P = auto()
     EXPM1 = auto()
     ABS = auto()
-    # These take a and b as they are.
+    # Rarer functions of j·a + k.
+    SIGMOID = auto()
+    SOFTPLUS = auto()
+    LOG1MEXP = auto()
+    LOG_GAMMA = auto()
+    ERF = auto()
+    ERFC = auto()
+    ERFCX = auto()
+    SIN = auto()
+    COS = auto()
+    TANH = auto()
+    ARCTAN = auto()
+    FLOOR = auto()
+    SINGLE = auto()
+    """Rounds to single precision."""
     KEEP = auto()
+    """j·b where a is true, and k elsewhere, even if b is NaN."""
+    # These take a and b as they are.
     MAX = auto()
     POW = auto()
     LESS = auto()

@@ -9,13 +9,9 @@ from bayesfish.sampling.engine import cache
 from bayesfish.sampling.engine.instructions import apply
 from bayesfish.sampling.engine.lowering import Program
 
-_FUNCTIONS = {
-    "exp": "exp",
-    "log": "log",
-    "log1p": "log1p",
-    "expm1": "expm1",
-    "sqrt": "llvm.sqrt.f64",
-}
+_IN_C = ("exp", "log", "log1p", "expm1", "lgamma", "erf", "erfc", "sin", "cos", "tan", "tanh")
+_FUNCTIONS = {name: name for name in _IN_C}
+_FUNCTIONS |= {"arctan": "atan", "sqrt": "llvm.sqrt.f64", "floor": "llvm.floor.f64"}
 _BLOCK = 100
 """Instructions in each basic block. LLVM is slow on long ones."""
 
@@ -69,6 +65,10 @@ class _Symbol:
         if name not in _FUNCTIONS:
             raise AttributeError(name)
         return lambda: _Symbol(self.lines, f"call double @{_FUNCTIONS[name]}(double {self.name})")
+
+    def single(self) -> "_Symbol":
+        rounded = _Symbol(self.lines, f"fptrunc double {self.name} to float")
+        return _Symbol(self.lines, f"fpext float {rounded.name} to double")
 
     def pick(self, a: Any, b: Any) -> "_Symbol":
         return _Symbol(self.lines, f"select i1 {self.name}, double {_text(a)}, double {_text(b)}")

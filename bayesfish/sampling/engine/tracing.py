@@ -1,10 +1,12 @@
 """Unroll a PyTensor graph, scans included, onto a tape.
 
-Whatever depends only on data is evaluated here, once, by PyTensor itself.
+Whatever depends only on data is evaluated here, once, by PyTensor itself. A node that the tape
+cannot do exactly is handed back to PyTensor as a call-out.
 """
 
 import functools
 import math
+import operator
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -15,24 +17,25 @@ from pytensor.graph.traversal import io_toposort
 from pytensor.raise_op import CheckAndRaise
 from pytensor.scan.op import Scan
 from pytensor.tensor.elemwise import CAReduce, Elemwise
+from pytensor.tensor.random.op import RandomVariable
 
+from bayesfish.errors import InputError
+from bayesfish.sampling.engine import matrices, scalars
+from bayesfish.sampling.engine.callouts import CallOut, UntraceableError, perform
+from bayesfish.sampling.engine.layout import Code
 from bayesfish.sampling.engine.lowering import Program, program
-from bayesfish.sampling.engine.tape import Op, Tape
 
 # These only move elements about, so PyTensor can apply them to the slot numbers themselves.
 _MOVES = {
-    *("AdvancedSubtensor", "AdvancedSubtensor1", "Alloc", "DeepCopyOp", "DimShuffle", "Join"),
-    *("Reshape", "SpecifyShape", "Subtensor", "TransformedValue", "ViewOp"),
+    *("AdvancedSubtensor", "AdvancedSubtensor1", "Alloc", "DimShuffle", "ExtractDiag", "Join"),
+    *("Reshape", "SpecifyShape", "Split", "Subtensor"),
 }
-_ONE_OPERAND = {"Exp": Op.EXP, "Log": Op.LOG, "Expm1": Op.EXPM1, "Log1p": Op.LOG1P}
-_ONE_OPERAND |= {"Sqrt": Op.SQRT, "Abs": Op.ABS}
-_FOLDED = {"Add": Op.ADD, "Mul": Op.MUL, "Sub": Op.SUB, "TrueDiv": Op.DIV, "Pow": Op.POW}
-_FOLDED |= {"Maximum": Op.MAX, "OR": Op.MAX, "AND": Op.MUL}
-_FOLDED |= {"LT": Op.LESS, "LE": Op.LESS_EQUAL, "EQ": Op.EQUAL}
-
-
-class UntraceableError(Exception):
-    """The graph holds an operation that the kernel lacks."""
+_UPDATES = {"IncSubtensor", "AdvancedIncSubtensor", "AdvancedIncSubtensor1"}
+_COPIES = {"DeepCopyOp", "ScalarFromTensor", "TensorFromScalar", "TransformedValue", "ViewOp"}
+_CHOICES = {"Switch", "Clip", "Maximum", "Minimum"}
+_OF_INTEGERS = _CHOICES | {"Add", "Sub", "Mul", "Neg", "Abs", "Sign", "Sqr"}
+_MOST_PRODUCTS = 50_000
+"""Linear algebra that takes more is faster as a call-out."""
 
 
 class Slots:
@@ -46,180 +49,287 @@ def trace(
     output: Any, free: Mapping[Any, tuple[int, ...]], data: Mapping[Any, np.ndarray]
 ) -> Program:
     """The program for a scalar ``output``, whose inputs are the ``free`` variables in order."""
-    tracer = _Tracer(Tape(sum(map(math.prod, free.values()))))
+    tracer = _Tracer(scalars.Scalars(sum(map(math.prod, free.values()))))
     known: dict[Any, Any] = dict(data)
     start = 0
-    for variable, shape in free.items():
-        known[variable] = Slots(start + np.arange(math.prod(shape)).reshape(shape))
-        start += math.prod(shape)
     with np.errstate(all="ignore"):
-        (result,) = tracer.evaluate(_in_order(tuple(known), (output,)), known, [output])
-    return program(tracer.tape, int(tracer.slots(result)))
+        for variable, shape in free.items():
+            numbers = start + np.arange(math.prod(shape)).reshape(shape)
+            known[variable] = Slots(tracer.cast(numbers, "float64", variable.dtype))
+            start += math.prod(shape)
+        (result,) = tracer.evaluate(known, [output])
+        return program(tracer.tape, int(tracer.slots(result)))
 
 
 @functools.lru_cache(maxsize=64)
 def _in_order(inputs: tuple[Any, ...], outputs: tuple[Any, ...]) -> list[Any]:
-    return list(io_toposort(inputs, outputs))
-
-
-def _perform(node: Any, inputs: Sequence[Any]) -> list[Any]:
-    storage: list[list[Any]] = [[None] for _ in node.outputs]
-    node.op.perform(node, list(inputs), storage)
-    return [cell[0] for cell in storage]
+    nodes = list(io_toposort(inputs, outputs))
+    for node in nodes:
+        if isinstance(node.op, Elemwise) and node.outputs[0].dtype == "float32":
+            # Unprepared, PyTensor 2 takes the logarithm of a small integer in half precision.
+            node.op.prepare_node(node, None, None, "py")
+        if isinstance(node.op, RandomVariable):
+            raise InputError(
+                f"the model's density holds a random draw ({node.op.name}) that is not a variable "
+                "of the model. Make it one, with a name, in place of .dist()."
+            )
+    return nodes
 
 
 class _Tracer:
-    def __init__(self, tape: Tape) -> None:
+    def __init__(self, tape: scalars.Scalars) -> None:
         self.tape = tape
+        self.real = scalars.operations(tape)
+        self.logical = self.real | scalars.logical_operations(tape)
+        self.last: dict[Any, tuple[list[Any], list[Any]]] = {}
+        """Each node's latest inputs and results, since much of a scan is the same at each step."""
+        self.of_scalars: dict[Any, Callable[..., int]] = {}
+        """The way round NumPy for nodes that have turned out to give one double."""
 
     def slots(self, value: Any) -> np.ndarray:
         if isinstance(value, Slots):
             return value.numbers
         return _each(self.tape.constant, np.asarray(value, dtype=float))
 
-    def evaluate(
-        self, nodes: list[Any], known: dict[Any, Any], outputs: Sequence[Any]
-    ) -> list[Any]:
-        def value(variable: Any) -> Any:
-            return variable.data if isinstance(variable, Constant) else known[variable]
+    def settled(self, numbers: np.ndarray, dtype: str) -> Any:
+        """Plain values if all are constant, so that they can serve as indices."""
+        values = [self.tape.value_of.get(slot) for slot in numbers.ravel().tolist()]
+        return Slots(numbers) if None in values else np.array(values, dtype).reshape(numbers.shape)
 
-        for node in nodes:
-            results = self.apply(node, [value(variable) for variable in node.inputs])
+    def evaluate(self, known: dict[Any, Any], outputs: Sequence[Any]) -> list[Any]:
+        for node in _in_order(tuple(known), tuple(outputs)):
+            inputs = [known[x] if x in known else _data_of(x) for x in node.inputs]
+            before, results = self.last.get(node, (None, []))
+            if before is None or not all(map(operator.is_, inputs, before)):
+                results = self.apply(node, inputs)
+                self.last[node] = inputs, results
             known.update(zip(node.outputs, results, strict=True))
-        return [value(variable) for variable in outputs]
+        return [known[x] if x in known else _data_of(x) for x in outputs]
 
     def inner(self, op: Any, values: Sequence[Any]) -> list[Any]:
-        nodes = _in_order(tuple(op.inner_inputs), tuple(op.inner_outputs))
-        known = dict(zip(op.inner_inputs, values, strict=True))
-        return self.evaluate(nodes, known, op.inner_outputs)
+        return self.evaluate(dict(zip(op.inner_inputs, values, strict=True)), op.inner_outputs)
 
     def apply(self, node: Any, inputs: list[Any]) -> list[Any]:
+        is_varying = Slots in map(type, inputs)
+        if is_varying and (function := self.of_scalars.get(node)):
+            slots = [int(x.numbers) if type(x) is Slots else self.tape.constant(x) for x in inputs]
+            return [Slots(function(*slots))]
         op, name = node.op, type(node.op).__name__
         if isinstance(op, Scan):
             return self.scan(node, inputs)
         if isinstance(op, OpFromGraph):
             return self.inner(op, inputs)
-        if name == "AllocEmpty":
-            return [np.zeros([int(length) for length in inputs])]
-        if not any(isinstance(value, Slots) for value in inputs):
-            return _perform(node, inputs)
-        if name in ("Shape", "Shape_i"):
-            return _perform(node, [inputs[0].numbers])
-        if name in _MOVES or (name == "IncSubtensor" and op.set_instead_of_inc):
-            return [self.move(node, inputs)]
-        operands = [self.slots(value) for value in inputs]
-        if isinstance(op, Elemwise):
-            return [self.elementwise(type(op.scalar_op).__name__, node, inputs, operands)]
-        return [Slots(self.combine(node, operands))]
-
-    def move(self, node: Any, inputs: list[Any]) -> Slots:
-        def carried(variable: Any, value: Any, position: int) -> Any:
-            if position == 0 and isinstance(value, Slots):
-                return value.numbers.astype(float)
-            if getattr(variable, "dtype", "").startswith("float"):
-                return self.slots(value).astype(float)
-            if isinstance(value, Slots):
-                raise UntraceableError(f"{node.op} at a position that depends on the parameters")
-            return value
-
-        joins_others = type(node.op).__name__ in ("Join", "IncSubtensor") and any(
-            variable.ndim and variable.dtype != "float64" for variable in node.inputs
-        )
-        if joins_others or (node.outputs[0].dtype != "float64" and len(inputs) > 1):
-            raise UntraceableError(f"{node.op} of values that are not doubles")
-        moved = map(carried, node.inputs, inputs, range(len(inputs)))
-        return Slots(_perform(node, list(moved))[0])
-
-    def combine(self, node: Any, operands: list[np.ndarray]) -> np.ndarray:
-        op, name = node.op, type(node.op).__name__
-        if name == "MakeVector":
-            return np.stack(operands)
-        if name in ("ScalarFromTensor", "TensorFromScalar"):
-            return operands[0]
         if isinstance(op, CheckAndRaise):
-            holds = functools.reduce(self.scalar("AND"), map(int, operands[1:]))
-            return _each(self.scalar("Switch"), holds, operands[0], self.tape.constant(math.nan))
-        if name == "CumOp" and op.mode == "add" and operands[0].ndim == 1:
-            return np.frompyfunc(self.scalar("Add"), 2, 1).accumulate(operands[0], dtype=object)
+            return [self.check(node, inputs)]
+        if name == "AllocEmpty":
+            return [np.zeros([int(length) for length in inputs], op.dtype)]
+        if name == "IfElse" and not isinstance(inputs[0], Slots):
+            return inputs[1 : 1 + op.n_outs] if inputs[0] else inputs[1 + op.n_outs :]
+        if not is_varying:
+            return perform(node, inputs)
+        if name in _COPIES:
+            return inputs[:1]
+        if name in ("Shape", "Shape_i"):
+            return perform(node, [inputs[0].numbers])
+        if isinstance(op, Elemwise) and type(op.scalar_op).__name__ == "Second":
+            shape = np.broadcast_shapes(*(np.shape(getattr(x, "numbers", x)) for x in inputs))
+            filled = np.broadcast_to(getattr(inputs[1], "numbers", inputs[1]), shape).copy()
+            return [Slots(filled) if isinstance(inputs[1], Slots) else filled]
+        try:
+            found = self.unrolled(node, inputs)
+        except UntraceableError:
+            found = self.call_out(node, inputs)
+        return [
+            Slots(numbers) if x.dtype == "float64" else self.settled(np.asarray(numbers), x.dtype)
+            for numbers, x in zip(found, node.outputs, strict=True)
+        ]
+
+    def unrolled(self, node: Any, inputs: list[Any]) -> list[Any]:
+        op, name = node.op, type(node.op).__name__
+        if name in _MOVES or name in _UPDATES:
+            return self.move(node, inputs)
+        if not all(isinstance(x, Slots) or np.asarray(x).dtype.kind in "biuf" for x in inputs):
+            raise UntraceableError(str(op))
+        operands, dtype = [self.slots(value) for value in inputs], node.outputs[0].dtype
+        if isinstance(op, Elemwise):
+            return [self.elementwise(node, operands)]
+        if name == "MakeVector":
+            pairs = zip(operands, node.inputs, strict=True)
+            return [np.stack([self.cast(slots, x.dtype, dtype) for slots, x in pairs])]
+        if name == "IfElse":
+            branches = zip(operands[1 : 1 + op.n_outs], operands[1 + op.n_outs :], strict=True)
+            return [_each(self.tape.switch, operands[0], *_of_one_shape(x)) for x in branches]
         if isinstance(op, CAReduce):
-            (x,) = operands
-            axes = range(x.ndim) if op.axis is None else op.axis
-            kept = [length for axis, length in enumerate(x.shape) if axis not in axes]
-            rows = np.moveaxis(x, list(axes), range(-len(axes), 0)).reshape(math.prod(kept), -1)
-            return np.reshape([self.reduce(op.scalar_op, row.tolist()) for row in rows], kept)
-        raise UntraceableError(str(op))
+            x = self.cast(operands[0], node.inputs[0].dtype, dtype)
+            function = self.scalar(type(op.scalar_op).__name__, dtype)
+            return [self.reduce(function, x, op.axis, getattr(op.scalar_op, "identity", 0))]
+        if name == "CumOp":
+            x = operands[0].ravel() if op.axis is None else operands[0]
+            step = np.frompyfunc(self.scalar(op.mode.title(), dtype), 2, 1)
+            return [step.accumulate(x, axis=op.axis or 0, dtype=object).astype(np.int64)]
+        if dtype != "float64":
+            raise UntraceableError(str(op))
+        if name in ("Softmax", "LogSoftmax"):
+            total = self.reduce(self.tape.log_add_exp, operands[0], op.axis, -math.inf)
+            total = total if op.axis is None else np.expand_dims(total, op.axis)
+            logs = _each(self.tape.subtract, operands[0], total)
+            return [_each(self.real["Exp"], logs) if name == "Softmax" else logs]
+        return [self.linear_algebra(op, operands)]
 
-    def reduce(self, scalar_op: Any, slots: list[int]) -> int:
-        """Pairwise, so that the kernel gets long runs of independent operations."""
-        function = self.scalar(type(scalar_op).__name__)
-        while len(slots) > 1:
-            slots = [*map(function, slots[::2], slots[1::2]), *slots[len(slots) // 2 * 2 :]]
-        return slots[0] if slots else self.tape.constant(scalar_op.identity)
+    def call_out(self, node: Any, inputs: list[Any]) -> list[np.ndarray]:
+        if any("complex" in x.dtype for x in node.outputs):
+            raise UntraceableError("complex numbers")
+        varying = {i: x.numbers for i, x in enumerate(inputs) if isinstance(x, Slots)}
+        function = CallOut(node, inputs, {i: x.shape for i, x in varying.items()})
+        operands = [slot for x in varying.values() for slot in x.ravel().tolist()]
+        return function.outputs(self.tape.call(function, operands, function.size))
 
-    def elementwise(self, name: str, node: Any, inputs: list[Any], slots: list[np.ndarray]) -> Any:
-        if name == "Second" and not isinstance(inputs[1], Slots):
-            return np.broadcast_to(inputs[1], np.broadcast_shapes(*(x.shape for x in slots))).copy()
-        if name == "Cast":
-            if node.outputs[0].dtype != "float64" and node.inputs[0].dtype != "bool":
+    def check(self, node: Any, inputs: list[Any]) -> Any:
+        """A density is −inf where its parameters are invalid. Other failed checks give NaN."""
+        tape, of_parameters = self.tape, getattr(node.op, "can_be_replaced_by_ninf", False)
+        conditions = (int(self.slots(x)) for x in inputs[1:])
+        holds = functools.reduce(tape.both, conditions, tape.one)
+        # A parameter that is not finite spoils the density with no help from the check.
+        if tape.value_of.get(holds) or (of_parameters and holds in tape.all_but_certain):
+            return inputs[0]
+        if not of_parameters:
+            if holds in tape.value_of:
+                raise node.op.exc_type(node.op.msg)
+            if not node.outputs[0].dtype.startswith("float"):
                 raise UntraceableError(str(node.op))
-            name = "Identity"
-        return Slots(_each(self.scalar(name), *slots))
+        otherwise = tape.constant(-math.inf if of_parameters else math.nan)
+        return Slots(_each(tape.switch, holds, self.slots(inputs[0]), otherwise))
 
-    def scalar(self, name: str) -> Callable[..., int]:
-        """PyTensor's scalar operation of that name, on slots."""
-        name = name.removeprefix("Scalar")
-        record, zero, one = self.tape.record, self.tape.zero, self.tape.one
-        if name in _ONE_OPERAND:
-            return lambda a: record(_ONE_OPERAND[name], a, a)
-        if name in _FOLDED:
-            step = functools.partial(record, _FOLDED[name])
-            return lambda *operands: functools.reduce(step, operands)
+    def move(self, node: Any, inputs: list[Any]) -> list[np.ndarray]:
+        name, dtype = type(node.op).__name__, node.outputs[0].dtype
+        moved = [0, 1] if name in _UPDATES else [0]
+        if name == "Join":  # Its axis may be an input too.
+            moved = [i for i, x in enumerate(node.inputs) if x.ndim]
+        if any(isinstance(x, Slots) for i, x in enumerate(inputs) if i not in moved):
+            raise UntraceableError(f"{node.op} at a position that depends on the parameters")
+        inputs = list(inputs)
+        for i in moved:
+            inputs[i] = self.cast(self.slots(inputs[i]), node.inputs[i].dtype, dtype).astype(float)
+        if any(node.inputs[i].dtype != "float64" for i in moved):  # Slot numbers would not fit.
+            doubles = (x.astype("float64") if i in moved else x for i, x in enumerate(node.inputs))
+            node = node.op.make_node(*doubles)
+        if name in _UPDATES and not node.op.set_instead_of_inc:
+            return [self.increment(node, inputs, self.scalar("Add", dtype))]
+        return [np.asarray(x).astype(np.int64) for x in perform(node, inputs)]
 
-        def negative(a: int) -> int:
-            return record(Op.SUB, zero, a)
+    def increment(self, node: Any, inputs: list[Any], add: Callable[..., int]) -> np.ndarray:
+        """PyTensor shows where each increment lands, and how often, by adding it alone to zeros."""
+        total, increments = inputs[0].astype(np.int64), inputs[1]
+        for position, slot in np.ndenumerate(increments):
+            alone = np.zeros(increments.shape)
+            alone[position] = 1
+            (counts,) = perform(node, [np.zeros(total.shape), alone, *inputs[2:]])
+            for place in map(tuple, np.argwhere(counts)):
+                for _ in range(int(counts[place])):
+                    total[place] = add(int(total[place]), int(slot))
+        return total
 
-        def switch(condition: int, a: int, b: int) -> int:
-            otherwise = record(Op.EQUAL, condition, zero)
-            return record(Op.ADD, record(Op.KEEP, condition, a), record(Op.KEEP, otherwise, b))
+    def reduce(self, function: Any, x: np.ndarray, axis: Any, identity: float) -> np.ndarray:
+        axes = [a % x.ndim for a in (range(x.ndim) if axis is None else np.ravel(axis).tolist())]
+        kept = [length for a, length in enumerate(x.shape) if a not in axes]
+        shape = math.prod(kept), math.prod(x.shape[a] for a in axes)
+        rows = np.moveaxis(x, axes, range(-len(axes), 0)).reshape(shape).tolist()
+        empty = self.tape.constant(identity)
+        found = [matrices.pairwise(function, row, empty) for row in rows]
+        return np.array(found, np.int64).reshape(kept)
 
-        def softplus(a: int) -> int:
-            small = self.scalar("Exp")(negative(self.scalar("Abs")(a)))
-            return record(Op.ADD, record(Op.MAX, a, zero), self.scalar("Log1p")(small))
+    def linear_algebra(self, op: Any, operands: list[np.ndarray]) -> np.ndarray:
+        core = getattr(op, "core_op", op)
+        function = matrices.OPERATIONS.get(type(core).__name__)
+        columns = operands[-1].shape[-1] if operands[-1].ndim > 1 else 1
+        if function is None or operands[0].size * columns > _MOST_PRODUCTS:
+            raise UntraceableError(str(op))
+        function = functools.partial(function, self.tape, core)
+        if core is not op:
+            function = np.vectorize(function, [np.int64], signature=op.signature)
+        return function(*operands)
 
-        composed: dict[str, Callable[..., int]] = {
-            "Identity": lambda a: a,
-            "Second": lambda a, b: b,
-            "Neg": negative,
-            "Sqr": lambda a: record(Op.MUL, a, a),
-            "Reciprocal": lambda a: record(Op.DIV, one, a),
-            "Minimum": lambda a, b: negative(record(Op.MAX, negative(a), negative(b))),
-            "GT": lambda a, b: record(Op.LESS, b, a),
-            "GE": lambda a, b: record(Op.LESS_EQUAL, b, a),
-            "NEQ": lambda a, b: record(Op.SUB, one, record(Op.EQUAL, a, b)),
-            "Sign": lambda a: record(Op.SUB, record(Op.LESS, zero, a), record(Op.LESS, a, zero)),
-            "Switch": switch,
-            "Softplus": softplus,
-            "Sigmoid": lambda a: self.scalar("Exp")(negative(softplus(negative(a)))),
-        }
-        if name not in composed:
+    def elementwise(self, node: Any, operands: list[np.ndarray]) -> np.ndarray:
+        name, dtype = type(node.op.scalar_op).__name__, node.outputs[0].dtype
+        if name in ("Cast", "Identity"):
+            return self.cast(operands[0], node.inputs[0].dtype, dtype)
+        function = self.scalar(name, dtype)
+        if name in ("Add", "Mul") and len(operands) != 2:
+            return functools.reduce(functools.partial(_each, function), operands)
+        if dtype == "float64" and not node.outputs[0].ndim:
+            self.of_scalars[node] = function
+        return _each(function, *operands)
+
+    def scalar(self, name: str, dtype: str) -> Callable[..., int]:
+        """PyTensor's scalar operation of that name on slots, with a result of that type."""
+        name, tape = name.removeprefix("Scalar"), self.tape
+        function = (self.logical if dtype == "bool" else self.real).get(name)
+        if function is None or ("int" in dtype and name not in _OF_INTEGERS):
             raise UntraceableError(name)
-        return composed[name]
+        if dtype in ("float64", "bool") or name in _CHOICES:
+            return function
+        if "int" in dtype:  # A shift that is carried into a product need not stay whole.
+            return lambda *slots: self.converted(
+                function(*(x if x in tape.value_of else tape.plain(x) for x in slots)), dtype
+            )
+        return lambda *slots: self.converted(function(*slots), dtype)
+
+    def cast(self, slots: np.ndarray, old: str, new: str) -> np.ndarray:
+        if old == new or np.can_cast(old, new):
+            return slots
+        if "int" in new and "int" not in old:
+            raise UntraceableError(f"a cast from {old} to {new}")
+        return _each(lambda x: self.converted(x, new), slots)
+
+    def converted(self, x: int, dtype: str) -> int:
+        tape = self.tape
+        if dtype == "bool":
+            return tape.is_zero(tape.is_zero(x))
+        if dtype == "float32":
+            return tape.of_one(Code.SINGLE, x)
+        if "int" in dtype:
+            low, high, _ = tape.bounds(x)
+            if max(np.iinfo(dtype).min, -(2**53)) <= low and high <= min(
+                np.iinfo(dtype).max, 2**53
+            ):
+                return x
+        raise UntraceableError(f"a value that may not fit {dtype}")
 
     def scan(self, node: Any, inputs: list[Any]) -> list[Any]:
         op, info = node.op, node.op.info
         lags = [*info.mit_sot_in_slices, *info.sit_sot_in_slices]
-        if len(lags) != len(node.outputs) or info.as_while:
-            raise UntraceableError("a scan with outputs that are not states")
+        if info.as_while:
+            raise UntraceableError("a scan that stops on a condition")
+        if len(lags) + info.n_nit_sot != len(node.outputs):
+            return [Slots(numbers) for numbers in self.call_out(node, inputs)]
         steps, first_state = int(inputs[0]), 1 + info.n_seqs
-        sequences, rest = inputs[1:first_state], inputs[first_state + len(lags) :]
+        sequences, rest = inputs[1:first_state], inputs[first_state + len(node.outputs) :]
         paths = [self.slots(x).copy() for x in inputs[first_state : first_state + len(lags)]]
+        mapped: list[list[np.ndarray]] = [[] for _ in range(info.n_nit_sot)]
         for t in range(steps):
             given = [Slots(x.numbers[t]) if isinstance(x, Slots) else x[t, ...] for x in sequences]
-            for path, taps in zip(paths, lags, strict=True):
-                given += [Slots(path[t - min(taps) + tap]) for tap in taps]
-            for path, taps, new in zip(paths, lags, self.inner(op, given + rest), strict=True):
-                path[t - min(taps)] = self.slots(new)
-        return [Slots(path) for path in paths]
+            for path, taps, x in zip(paths, lags, node.outputs, strict=False):
+                given += [self.settled(path[t - min(taps) + tap, ...], x.dtype) for tap in taps]
+            results = zip(self.inner(op, given + rest), op.inner_outputs, node.outputs, strict=True)
+            new = [self.cast(self.slots(value), x.dtype, y.dtype) for value, x, y in results]
+            for path, taps, slots in zip(paths, lags, new, strict=False):
+                path[t - min(taps)] = slots
+            for rows, slots in zip(mapped, new[len(lags) :], strict=True):
+                rows.append(slots)
+        outputs = zip([*paths, *map(np.stack, mapped)], node.outputs, strict=True)
+        return [self.settled(slots, x.dtype) for slots, x in outputs]
+
+
+def _data_of(variable: Any) -> Any:
+    if not isinstance(variable, Constant):
+        raise UntraceableError(f"{variable}, which has no value")
+    return variable.data
+
+
+def _of_one_shape(branches: tuple[np.ndarray, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    if branches[0].shape != branches[1].shape:
+        raise UntraceableError("a shape that depends on the parameters")
+    return branches
 
 
 def _each(function: Callable[..., int], *arrays: Any) -> np.ndarray:

@@ -1,0 +1,65 @@
+"""The whole density as PyTensor itself computes it: to check a tape against, or to replace one."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pytensor
+from pytensor.compile.mode import Mode
+from pytensor.graph.replace import clone_replace
+from pytensor.graph.rewriting.db import RewriteDatabaseQuery
+from pytensor.graph.rewriting.utils import rewrite_graph
+
+from bayesfish._stacks import without_c_compiler
+from bayesfish.sampling.engine.callouts import OUT_OF_DOMAIN
+
+_STABILISING = ("canonicalize", "stabilize")
+_TO_MINUS_INFINITY = "local_check_parameter_to_ninf_switch"
+
+Density = Callable[[Sequence[np.ndarray], Mapping[Any, np.ndarray]], tuple[float, np.ndarray]]
+"""From the values of the inputs, and the data, to the log density and its flat gradient."""
+
+
+def as_written(logp: Any, inputs: Sequence[Any], data: Sequence[Any]) -> Density:
+    """In Python, with no rewrites. It is quick to build."""
+    return _density(logp, inputs, data, (), _in_python())
+
+
+def stabilised(logp: Any, inputs: Sequence[Any], data: Sequence[Any]) -> Density:
+    """In Python, with the rewrites that PyMC's own samplers rely on."""
+    return _density(logp, inputs, data, _STABILISING, _in_python(*_STABILISING))
+
+
+def compiled(logp: Any, inputs: Sequence[Any], data: Sequence[Any]) -> Density:
+    """By numba, which can take a minute."""
+    return _density(logp, inputs, data, _STABILISING, "NUMBA")
+
+
+def _in_python(*rewrites: str) -> Any:
+    return Mode("py", RewriteDatabaseQuery(include=["merge", *rewrites]))
+
+
+def _density(
+    logp: Any, inputs: Sequence[Any], data: Sequence[Any], rewrites: Sequence[str], mode: Any
+) -> Density:
+    # Data become inputs, so that they can change.
+    leaves = [x.type() for x in (*inputs, *data)]
+    with without_c_compiler(), np.errstate(all="ignore"):
+        logp = clone_replace(logp, dict(zip((*inputs, *data), leaves, strict=True)))
+        if rewrites:
+            logp = rewrite_graph(logp, include=(*rewrites, _TO_MINUS_INFINITY))
+        slopes = pytensor.grad(logp, leaves[: len(inputs)], disconnected_inputs="ignore")
+        function = pytensor.function(leaves, [logp, *slopes], mode=mode, on_unused_input="ignore")
+
+    def density(
+        values: Sequence[np.ndarray], known: Mapping[Any, np.ndarray]
+    ) -> tuple[float, np.ndarray]:
+        given = (np.asarray(value, x.dtype) for value, x in zip(values, inputs, strict=True))
+        try:
+            with np.errstate(all="ignore"):
+                value, *parts = function(*given, *(known[x] for x in data))
+        except OUT_OF_DOMAIN:
+            return -np.inf, np.full(sum(map(np.size, values)), np.nan)
+        return float(value), np.concatenate(parts, axis=None, dtype=float)
+
+    return density
