@@ -1,5 +1,6 @@
 """The whole density as PyTensor itself computes it: to check a tape against, or to replace one."""
 
+import copy
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -9,11 +10,13 @@ from pytensor.compile.mode import Mode
 from pytensor.graph.replace import clone_replace
 from pytensor.graph.rewriting.db import RewriteDatabaseQuery
 from pytensor.graph.rewriting.utils import rewrite_graph
+from pytensor.graph.traversal import ancestors
+from pytensor.scan.op import Scan
 
 from bayesfish._stacks import without_c_compiler
 from bayesfish.sampling.engine.callouts import OUT_OF_DOMAIN
 
-_STABILISING = ("canonicalize", "stabilize")
+_STABILISING = ("canonicalize", "stabilize", "specialize")
 _TO_MINUS_INFINITY = "local_check_parameter_to_ninf_switch"
 
 Density = Callable[[Sequence[np.ndarray], Mapping[Any, np.ndarray]], tuple[float, np.ndarray]]
@@ -27,7 +30,7 @@ def as_written(logp: Any, inputs: Sequence[Any], data: Sequence[Any]) -> Density
 
 def stabilised(logp: Any, inputs: Sequence[Any], data: Sequence[Any]) -> Density:
     """In Python, with the rewrites that PyMC's own samplers rely on."""
-    return _density(logp, inputs, data, _STABILISING, _in_python(*_STABILISING))
+    return _density(logp, inputs, data, _STABILISING, _in_python("stabilize"))
 
 
 def compiled(logp: Any, inputs: Sequence[Any], data: Sequence[Any]) -> Density:
@@ -39,15 +42,26 @@ def _in_python(*rewrites: str) -> Any:
     return Mode("py", RewriteDatabaseQuery(include=["merge", *rewrites]))
 
 
+def _leave_scans_as_written(clone: Any) -> None:
+    """PyTensor 2 would spend seconds on the step of each, whatever the mode of the function."""
+    for node in {x.owner for x in ancestors([clone]) if x.owner}:
+        if isinstance(node.op, Scan):
+            node.op = copy.copy(node.op)
+            node.op.mode = "FAST_COMPILE"
+
+
 def _density(
     logp: Any, inputs: Sequence[Any], data: Sequence[Any], rewrites: Sequence[str], mode: Any
 ) -> Density:
     # Data become inputs, so that they can change.
     leaves = [x.type() for x in (*inputs, *data)]
-    with without_c_compiler(), np.errstate(all="ignore"):
+    untagged = pytensor.config.change_flags(traceback__limit=0)  # Saves a tenth of the time.
+    with without_c_compiler(), untagged, np.errstate(all="ignore"):
         logp = clone_replace(logp, dict(zip((*inputs, *data), leaves, strict=True)))
         if rewrites:
             logp = rewrite_graph(logp, include=(*rewrites, _TO_MINUS_INFINITY))
+        else:
+            _leave_scans_as_written(logp)
         slopes = pytensor.grad(logp, leaves[: len(inputs)], disconnected_inputs="ignore")
         function = pytensor.function(leaves, [logp, *slopes], mode=mode, on_unused_input="ignore")
 
