@@ -97,6 +97,6 @@ def test_the_tape_agrees_with_pytensor(seed):
     for gradients, point in zip((1, 1, 3e5), rng.normal(size=(3, *SHAPE)), strict=True):
         target.expect(gradients)
         (value, gradient), (expected, slopes) = target(point.ravel()), function(point)
-        # PyTensor carries slopes through single precision where the values go, and the tape does not.
+        # Where values are in single precision, PyTensor rounds the slopes too.
         np.testing.assert_allclose(value, expected, rtol=1e-6, atol=1e-6)
         np.testing.assert_allclose(gradient, slopes.ravel(), rtol=1e-5, atol=1e-5)
