@@ -66,6 +66,14 @@ def test_integers_that_overflow_or_index_are_left_to_pytensor():
     assert (value, *gradient) == (200 - 256 + 7, 0, 1, 0)
 
 
+def test_a_sort_is_a_call_out():
+    x = pt.tensor("x", shape=(3,))
+    target = Target(pt.sort(x) @ np.array([1.0, 10, 100]), {x: (3,)}, {})
+    value, gradient = target(np.array([3.0, 1, 2]))
+    assert (value, *gradient) == (321, 100, 1, 10)
+    assert len(target._program.calls) == 1
+
+
 def test_a_peel_does_not_compile_again():
     def peel(years):
         x, data = pt.tensor("x", shape=(years,)), pytensor.shared(np.arange(1.0, years + 1))

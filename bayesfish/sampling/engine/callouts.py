@@ -53,9 +53,10 @@ class CallOut:
         self._shapes, self._outputs = trials[0], _parts(trials[0])
         self.size = sum(map(math.prod, self._shapes))
         self._sloped = tuple(i for i in shapes if node.inputs[i].dtype.startswith("float"))
-        self._forward, self._back = _compiled(
-            op, tuple(_of_any_length(x.type) for x in node.inputs), self._sloped
-        )
+        types = tuple(_of_any_length(x.type) for x in node.inputs)
+        # PyTensor 2 differentiates a sort only along a constant axis.
+        axis = int(inputs[1]) if self.name == "SortOp" and len(inputs) > 1 else None
+        self._forward, self._back = _compiled(op, types, self._sloped, axis)
 
     def _trial(self, node: Any, shapes: Mapping[int, Any], whole: int) -> list[tuple[int, ...]]:
         """The shapes of the outputs, for inputs that nearly every operation accepts."""
@@ -130,10 +131,12 @@ def _of_any_length(kind: Any) -> Any:
 
 
 @functools.lru_cache(maxsize=256)
-def _compiled(op: Any, types: tuple[Any, ...], sloped: tuple[int, ...]) -> tuple[Any, Any]:
+def _compiled(
+    op: Any, types: tuple[Any, ...], sloped: tuple[int, ...], axis: int | None
+) -> tuple[Any, Any]:
     """Functions for the outputs, and for their vector-Jacobian product."""
     inputs = [kind() for kind in types]
-    outputs = op.make_node(*inputs).outputs
+    outputs = op.make_node(*(inputs if axis is None else (inputs[0], axis))).outputs
     weights = [TensorType("float64", x.type.shape)() for x in outputs]
     pairs = zip(outputs, weights, strict=True)
     known = {x: weight.astype(x.dtype) for x, weight in pairs if x.dtype.startswith("float")}
