@@ -1,5 +1,6 @@
 # The public names. __init__.py imports each on first use.
 from . import advice as advice
+from . import age_structured as age_structured
 from . import checks as checks
 from . import equilibrium as equilibrium
 from . import fishing as fishing

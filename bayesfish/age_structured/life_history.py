@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from bayesfish._checked import amount, not_negative, whole
 from bayesfish.age_structured import baranov
+from bayesfish.core.checked import amount, not_negative, whole
 from bayesfish.errors import InputError
 
 _SURVIVAL_TO_MAX_AGE = 0.01

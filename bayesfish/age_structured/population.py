@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from bayesfish._checked import amount, as_series, not_negative, whole
 from bayesfish.age_structured import baranov
 from bayesfish.age_structured.life_history import LifeHistory
+from bayesfish.core.checked import amount, as_series, not_negative, whole
 from bayesfish.errors import InputError, unknown_name
 
 BIOMASS_KINDS = ("spawning", "exploitable", "total")

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesfish._checked import amount, not_negative, whole
 from bayesfish.age_structured.life_history import LifeHistory
 from bayesfish.age_structured.population import BIOMASS_KINDS, Population, check_observation
+from bayesfish.core.checked import amount, not_negative, whole
 from bayesfish.data import Index, Stock
 from bayesfish.errors import InputError
 

@@ -14,7 +14,12 @@ from bayesfish.sampling.engine.chains import CHAINS
 
 
 def sample_model(
-    model: Any, *, seed: int | None = None, draws: int = 1000, progress: bool | None = None
+    model: Any,
+    *,
+    has_own_code: bool = False,
+    seed: int | None = None,
+    draws: int = 1000,
+    progress: bool | None = None,
 ) -> tuple[xr.Dataset, xr.Dataset, Convergence]:
     """The posterior of every named variable, the sampler's statistics and the verdict."""
 
@@ -23,5 +28,10 @@ def sample_model(
         return labelled.dataset(added_variables(model, {}, values), coords, CHAINS)
 
     return converged_draws(
-        Density(model), posterior_of, seed=checked_seed(seed), draws=draws, progress=progress
+        Density(model),
+        posterior_of,
+        has_own_code=has_own_code,
+        seed=checked_seed(seed),
+        draws=draws,
+        progress=progress,
     )

@@ -95,7 +95,9 @@ class Regression:
         with without_c_compiler(), pymc.Model() as model:
             p = {name: _declared(name, prior) for name, prior in priors.items()}
             pymc.Potential("likelihood", pymc.math.sum(fit._log_density(p)))
-        found, fit._sample_stats, fit.convergence = sample_model(model, seed=fit.seed, draws=draws)
+        found, fit._sample_stats, fit.convergence = sample_model(
+            model, has_own_code=fit._observation.has_own_code(), seed=fit.seed, draws=draws
+        )
         ones = xr.ones_like(next(iter(found.values())))
         fit.posterior = xr.Dataset(
             {n: ones * p[n] if prior.is_fixed else found[n] for n, prior in priors.items()}

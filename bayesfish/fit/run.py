@@ -61,6 +61,7 @@ def fit_problem(
         density,
         posterior_of,
         sampler=sampler,
+        has_own_code=problem.model.has_own_code(),
         status_year=problem.status_year,
         seed=seed,
         draws=draws,
@@ -73,7 +74,7 @@ def fit_problem(
     own_notes = [
         *problem.notes,
         *lender_notes,
-        *getattr(density, "notes", ()),
+        *(density.notes if sampler == "walnuts" else ()),
         *problem.cautions(fit.state),
     ]
     own_notes += despite_convergence(fit)
@@ -88,6 +89,7 @@ def converged_draws(
     posterior_of: Callable[[dict[str, np.ndarray], Any], xr.Dataset],
     *,
     sampler: str = SAMPLERS[0],
+    has_own_code: bool = False,
     seed: int,
     draws: int,
     progress: bool | None,
@@ -111,6 +113,8 @@ def converged_draws(
     starts = chain_starts(density, np.random.default_rng([seed, 1]))
     options: dict[str, Any] = {"seed": seed, "draws": draws, "progress": progress}
     if sampler == "walnuts":
+        if has_own_code:
+            density.verify(starts.T)
         runs = _by_engine(density, starts, reported, **options)
     else:
         runs = _by_library(sampler, density, starts, reported, **options)

@@ -91,7 +91,12 @@ def test_a_peel_knows_nothing_of_later_years(simulated):
     changed = stock.replace(catch=np.where(stock.years > 2016, 1.0, stock.catch))
     one, other = (bind(model, each, last_year=2015) for each in (stock, changed))
     assert [name for name in one.priors if name.startswith("depletion")] == ["depletion[2010]"]
-    for name in set(one.data) - {"MSY_prior", "typical"}:  # These two only set a scale.
+    for name in set(one.data) - {
+        "MSY_mu",
+        "observed.typical",
+        "q_lower",
+        "q_upper",
+    }:  # These only set a scale.
         np.testing.assert_array_equal(one.data[name], other.data[name])
 
 
