@@ -144,10 +144,11 @@ def _compiled(
     slopes = [x.zeros_like() for x in sloping]
     if known and sloping:
         slopes = pytensor.grad(None, sloping, known_grads=known, disconnected_inputs="ignore")
-    # A user's own operation is Python already, so compiling it would gain nothing.
-    is_library = type(op).__module__.startswith(("pytensor.", "pymc."))
-    forward = _Function(inputs, outputs, with_numba=is_library)
-    return forward, _Function(inputs + weights, slopes, with_numba=is_library)
+    # A user's own operation is Python already, and numba takes a minute to compile a sort.
+    with_numba = type(op).__module__.startswith(("pytensor.", "pymc."))
+    with_numba &= "Sort" not in type(op).__name__
+    forward = _Function(inputs, outputs, with_numba=with_numba)
+    return forward, _Function(inputs + weights, slopes, with_numba=with_numba)
 
 
 class _Function:
