@@ -1,10 +1,13 @@
 import functools
+import gc
 import warnings
 from pathlib import Path
 
 import pytest
 
 import bayesfish as bf
+
+gc.set_threshold(100_000)  # Sweeping PyTensor's many small objects would take much of the time.
 
 
 @pytest.fixture(scope="session")
@@ -21,6 +24,7 @@ def fitted():
     """Fits that many tests share, each made on first use: ``fitted("albacore")``."""
     recipes = {
         "albacore": lambda: (bf.Model(), bf.example("albacore")),
+        "meyer-millar": lambda: (bf.Model(priors="meyer-millar"), bf.example("albacore")),
         "deterministic": lambda: (bf.Model("fox", process=None), bf.example("albacore")),
         "every-option": lambda: (
             bf.Model(

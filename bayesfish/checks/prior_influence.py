@@ -41,7 +41,7 @@ def _status_draws(fit: Fit, quantity: str, when: str) -> np.ndarray:
     if when != "mean":
         return draws_of(fit, reported, fit.status_year if when == "final" else int(when))
     yearly = draws_of(fit, reported)[:-1]
-    return np.exp(np.log(yearly[(yearly > 0).all(axis=1)]).mean(axis=0))
+    return yearly[(yearly > 0).all(axis=1)].mean(axis=0)
 
 
 def prior_posterior(fit: Fit) -> pd.DataFrame:

@@ -23,6 +23,7 @@ def load(path: str | os.PathLike[str]) -> Fit:
     fit.convergence = Convergence(**record["convergence"])
     fit.notes, fit.seed, fit.versions = tuple(record["notes"]), record["seed"], record["versions"]
     fit._about = {key: record[key] for key in ("model", "reference", "status_year", "fingerprint")}
-    fit._about["added_terms"], fit._kind_of_model = record.get("added_terms"), Model
+    fit._about |= {key: record.get(key) for key in ("added_terms", "track_record")}  # Of format 2.
+    fit._kind_of_model = Model
     vars(fit)["groups"] = groups
     return fit

@@ -12,7 +12,7 @@ import xarray as xr
 from bayesfish.core import summaries
 from bayesfish.data import Stock
 from bayesfish.errors import InputError
-from bayesfish.fit import labelled, storage
+from bayesfish.fit import labelled, storage, track_record
 from bayesfish.fit.groups import derived_groups
 from bayesfish.model.binding import bind
 from bayesfish.model.problem import Problem, State
@@ -70,6 +70,7 @@ class Fit:
             "status_year": problem.status_year,
             "fingerprint": fit._fingerprint(problem),
             "added_terms": added_terms,
+            "track_record": track_record.figures_for(problem),
         }
         return fit
 
@@ -89,6 +90,20 @@ class Fit:
         from bayesfish.core.stacks import inference_data
 
         return inference_data(self.groups)
+
+    @property
+    def track_record(self) -> pd.DataFrame | None:
+        """Ranges for MSY and status that held a full assessment's value nine times in ten.
+
+        They are wider than the posterior, which takes the model to be right. The columns are
+        ``lower``, ``median`` and ``upper``, in the units of ``summary``, and for status the
+        probability ``p_above_1``. It is ``None`` for a model, priors or data with no record.
+        """
+        figures = self._about["track_record"]
+        return figures and track_record.table(self.scalars(), figures)
+
+    def about_track_record(self) -> str:
+        return track_record.described(self._about["track_record"])
 
     def summary(self, *, interval: float = 0.95) -> pd.DataFrame:
         """Each quantity's posterior in the user's units; yearly ones in the last catch year.
@@ -190,6 +205,9 @@ class Fit:
         expected = [name for name in usual if name != usual.effort]
         expected += [f"{usual.effort}[{index}]" for index in indices]
         diagnostics = ("max_rhat", "min_ess_bulk", "min_ess_tail", "divergences", "draws")
+        record: dict[str, Any] = {"note": self.about_track_record(), "quantities": None}
+        if (ranges := self.track_record) is not None:
+            record["quantities"] = {name: row.dropna().to_dict() for name, row in ranges.iterrows()}
         return {
             "format": summaries.FORMAT,
             "stock": self.stock.name,
@@ -198,6 +216,7 @@ class Fit:
             "converged": self.converged,
             "diagnostics": {name: getattr(verdict, name) for name in diagnostics},
             "quantities": summaries.as_json(self.summary(), expected),
+            "track_record": record,
             "seed": self.seed,
             "attempts": verdict.attempts,
             "notes": [*self.notes, *([] if self.converged else [str(verdict)])],
@@ -208,6 +227,8 @@ class Fit:
         rows = [
             row for name in self.reference for row in summary.index if row.split("[")[0] == name
         ]
+        if (record := self.track_record) is not None:
+            summary = summary.join(record[["lower", "upper"]].add_prefix("record "))
         return summary.loc[rows].map(summaries.rounded).rename_axis(None)
 
     def heading(self) -> list[str]:
@@ -215,6 +236,7 @@ class Fit:
         return [
             f"{self.stock.name}, {years}: {self.model_name} model, seed {self.seed}",
             str(self.convergence),
+            self.about_track_record(),
             f"Medians and 95% intervals, with status in {self.status_year}:",
         ]
 

@@ -96,7 +96,8 @@ def log_densities(
             yearly = xp.log(fished) - xp.log(at_MSY[1])
         else:
             yearly = log_depletion - (0.0 if quantity == "depletion" else xp.log(at_MSY[0]))
-        x = xp.concatenate([yearly, (share * yearly).sum(axis=0)[None]])[data[f"{quantity}_row"]]
+        mean = xp.log((share * xp.exp(yearly)).sum(axis=0))
+        x = xp.concatenate([yearly, mean[None]])[data[f"{quantity}_row"]]
         centre, tightness, lower, upper, power, power_of_rest = (
             data[f"{quantity}_prior"][row] for row in range(6)
         )

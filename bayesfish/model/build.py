@@ -28,7 +28,9 @@ def build(problem: Problem, *, reusable: bool = False) -> pm.Model:
         state = _dynamics(problem, p, data) if isinstance(problem, DynamicProblem) else State(p)
         for name, (dims, value) in problem.reported(state).items():
             if name not in values:
-                pm.Deterministic(name, pt.as_tensor(value).copy(), dims=dims or None)
+                pm.Deterministic(
+                    name, pt.as_tensor(value, dtype="float64").copy(), dims=dims or None
+                )
         for likelihood, _ in problem.by_likelihood(problem.observations):
             columns, dim = problem.columns(likelihood, data), _dim_of(likelihood)
             prediction = problem.predict(likelihood, state, columns)

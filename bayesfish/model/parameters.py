@@ -22,11 +22,11 @@ class Block(NamedTuple):
 
 
 class ParameterSet:
-    def __init__(self, catch: np.ndarray) -> None:
+    def __init__(self, max_catch: float, mean_catch: float) -> None:
         self.blocks: list[Block] = []
         self.data: dict[str, np.ndarray] = {}
         self.scales: dict[str | None, float] = {None: 1.0}
-        self.scales |= {"max_catch": float(catch.max()), "mean_catch": float(catch.mean())}
+        self.scales |= {"max_catch": max_catch, "mean_catch": mean_catch}
 
     def add(self, parameter: str, prior: Prior) -> None:
         self._append(Block(parameter, Variable(parameter, prior, self.scales[prior.relative_to])))

@@ -65,8 +65,12 @@ class Problem:
         self.notes: list[str] = list(model.production.model_notes())
         self.priors: dict[str, Prior] = {}
         """The priors in use, by reported name."""
-        self.parameters = ParameterSet(stock.catch)
-        self.available = model.priors.merged(from_data=self._priors_from_data())
+        # A peel's priors must not learn from the catches that it has not seen.
+        seen = stock.catch if last_year is None else stock.catch[stock.years <= last_year + 1]
+        seen = seen if seen.any() else stock.catch
+        self.parameters = ParameterSet(float(stock.catch.max()), float(seen[seen > 0].mean()))
+        stated = model.priors.merged(from_data=self._priors_from_data())
+        self.available = {name: prior.for_catch(seen) for name, prior in stated.items()}
         by_effort = model.driver == "effort"
         self.indices = Indices(model.observation, model.min_index_sd, first_is_yield=by_effort)
         self.likelihoods: list[Likelihood] = [self.indices, *model.likelihoods]

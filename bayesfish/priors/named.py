@@ -42,6 +42,8 @@ def read_priors(
 def _checked(prior: Prior, name: str, signed: bool) -> Prior:
     if prior.relative_to:
         raise InputError("relative_to is for stock assessments; state it in its own unit.")
+    if prior.early_catch_slope:
+        raise InputError("early_catch_slope is for stock assessments.")
     if prior.on_variance and name != "sigma":
         raise InputError("only a standard deviation's prior can be stated on the variance.")
     if not prior.is_proper or (signed and prior.family == "flat" and prior.lower is None):

@@ -17,6 +17,11 @@ _LARGEST = 1e86  # A very vague prior's quantiles overflow.
 _SCALES = {"max_catch": "largest catch", "mean_catch": "mean catch", "max_cpue": "largest cpue"}
 
 
+def early_catch(catch: np.ndarray) -> float:
+    """The first three catches' mean over the largest: near 0 if the fishery was just starting."""
+    return float(catch[:3].mean() / catch.max())
+
+
 @dataclass(frozen=True)
 class Prior:
     """One parameter's prior. Make one with ``Prior.parse``.
@@ -35,6 +40,9 @@ class Prior:
         ``"max_catch"``, ``"mean_catch"`` or ``"max_cpue"`` when the numbers are multiples of that.
     note : str
         The reasoning behind it.
+    early_catch_slope : float
+        A lognormal's log median rises by this times the first three catches' mean over the
+        largest catch.
     """
 
     family: str
@@ -46,6 +54,7 @@ class Prior:
     on_variance: bool = False
     relative_to: str | None = None
     note: str = field(default="", compare=False)
+    early_catch_slope: float = 0.0
 
     @staticmethod
     def parse(spec: Any) -> "Prior":
@@ -176,6 +185,13 @@ class Prior:
             changes["parameters"] = (self.parameters[0] * scale,)
         return replace(self, relative_to=None, **changes)
 
+    def for_catch(self, catch: np.ndarray) -> "Prior":
+        if not self.early_catch_slope:
+            return self
+        mu, sigma = self.parameters
+        mu += self.early_catch_slope * early_catch(catch)
+        return replace(self, parameters=(mu, sigma), early_catch_slope=0.0)
+
     def within(self, low: float, high: float) -> "Prior":
         """This prior on a parameter that can only lie strictly between ``low`` and ``high``."""
         span = f"above {low:g}" if math.isinf(high) else f"between {low:g} and {high:g}"
@@ -208,6 +224,8 @@ class Prior:
         for key in (*_BOUNDS, "relative_to"):
             if getattr(self, key) is not None:
                 spec[key] = getattr(self, key)
+        if self.early_catch_slope:
+            spec["early_catch_slope"] = self.early_catch_slope
         if self.on_variance:
             spec["on"] = "variance"
         return spec | ({"note": self.note} if self.note else {})
@@ -217,7 +235,9 @@ class Prior:
             text = f"fixed at {self.parameters[0]:g}"
         elif self.family == "LogNormal":
             mu, sigma = self.parameters
-            text = f"lognormal, median {math.exp(mu):.4g}, log-SD {sigma:.3g}"
+            slope = self.early_catch_slope
+            trend = f" × exp({slope:g} × early catch)" if slope else ""
+            text = f"lognormal, median {math.exp(mu):.4g}{trend}, log-SD {sigma:.3g}"
         elif self.parameters:
             named = zip(FAMILIES[self.family].parameters, self.parameters, strict=True)
             text = f"{self.family}({', '.join(f'{key}={value:.4g}' for key, value in named)})"

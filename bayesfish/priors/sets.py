@@ -12,11 +12,11 @@ from typing import Any
 from bayesfish.core.text import read_text
 from bayesfish.errors import InputError, unknown_name
 from bayesfish.priors.prior import Prior
+from bayesfish.priors.species import priors_from
 from bayesfish.priors.syntax import KEYWORDS
 
 FISHING = ("random-walk", "known")
-_ABOUT = ("extends", "description", "source", "fishing")
-_ROOTS = ("default", "weak")
+_ABOUT = ("extends", "description", "source", "fishing", "species")
 STATUS = ("depletion", "B_over_B_MSY", "F_over_F_MSY")
 """Yearly quantities that can have a prior in a year, in every year or on average."""
 _TABLES = ("q", "sigma_index", *STATUS)
@@ -160,7 +160,10 @@ def _load(source: Any, folder: Path, seen: tuple[Path, ...]) -> Priors:
 
     layer = read_layer({key: table[key] for key in table if key not in _ABOUT}, place)
     about = [" ".join(str(table.get(key, "")).split()) for key in ("description", "source")]
-    if shipped and source in _ROOTS:
+    if "species" in table:
+        layer = _with_species(layer, table["species"], place)
+    if shipped and source in ("default", "weak"):
+        layer = _overlay(load("weak"), layer) if source == "default" else layer
         return Priors(name, about[0], about[1], (layer, {}, {}), _root=name)
     if table.get("fishing") not in (None, *FISHING):
         raise InputError(f"{place}: {unknown_name('fishing', table['fishing'], FISHING)}")
@@ -173,6 +176,18 @@ def _load(source: Any, folder: Path, seen: tuple[Path, ...]) -> Priors:
         layers = parent._layers[0], _overlay(parent._layers[1], layer), {}
     fishing = table.get("fishing", parent.fishing)
     return Priors(name, about[0], about[1], layers, fishing, parent._root)
+
+
+def _with_species(layer: dict[str, Prior], known: Any, place: str) -> dict[str, Prior]:
+    try:
+        tables = priors_from(known, read_toml(shipped_folder() / "species" / "assessed.toml"))
+    except InputError as error:
+        raise InputError(f"{place}, species: {error}") from None
+    implied = read_layer(tables, place)
+    combined = _overlay(implied, layer)
+    if lost := [name for name in implied if combined.get(name) is not implied[name]]:
+        raise InputError(f"{place}: {lost[0]} is set both by [species] and by a prior. Keep one.")
+    return combined
 
 
 def read_layer(table: Mapping[str, Any], place: str) -> dict[str, Prior]:

@@ -12,7 +12,7 @@ from bayesfish.priors.families import DISTRIBUTIONS, FAMILIES, FIXED, FLAT, FLAT
 
 _STYLES = ("median", "range", "fixed", "flat", "distribution")
 _BOUNDS = ("lower", "upper", "soft_lower", "soft_upper")
-_MODIFIERS = (*_BOUNDS, "on", "relative_to", "note")
+_MODIFIERS = (*_BOUNDS, "on", "relative_to", "early_catch_slope", "note")
 _ARGUMENTS = {name for family in FAMILIES.values() for name in family.parameters} | {"tau", "scale"}
 KEYWORDS = (*_STYLES, "cv", "log_sd", *_MODIFIERS, *sorted(_ARGUMENTS))
 
@@ -40,6 +40,8 @@ def parse(spec: Any) -> dict[str, Any]:
         raise InputError("a fixed value takes no bounds and is not stated on the variance.")
     if styles == ["distribution"] and family == FLAT and not {"upper", "soft_upper"} & {*modifiers}:
         raise InputError("Uniform needs lower and upper.")
+    if modifiers["early_catch_slope"] and family != "LogNormal":
+        raise InputError("only a lognormal prior takes early_catch_slope.")
     return {"family": family, "parameters": parameters, **modifiers}
 
 
@@ -69,6 +71,7 @@ def _modifiers(given: dict[str, Any]) -> dict[str, Any]:
     return found | {
         "on_variance": "on" in given,
         "relative_to": given.get("relative_to"),
+        "early_catch_slope": _number("early_catch_slope", given.get("early_catch_slope", 0)),
         "note": " ".join(str(given.get("note", "")).split()),
     }
 

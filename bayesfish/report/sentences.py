@@ -10,8 +10,9 @@ from bayesfish.advice.outlook import Largest, Outlook, Request
 from bayesfish.advice.pool import Assessment
 from bayesfish.advice.states import Limit, LimitSpec, probabilities
 from bayesfish.core import summaries
-from bayesfish.fit import wording
+from bayesfish.fit import Fit, wording
 from bayesfish.fit.draws import draws_of
+from bayesfish.fit.track_record import NO_RECORD
 
 _LIKELIHOODS = (
     (0.9, "very likely"),
@@ -41,6 +42,10 @@ def status(fit: Assessment, limit: LimitSpec) -> list[str]:
     chances, year, names = probabilities(fit, limit), fit.status_year, fit.reference
     B, F = (np.median(draws_of(fit, name, year)) for name in names[-2:])
     when = str(year) if year >= 1000 else f"year {year}"
+    model_alone, record = chances.copy(), fit.track_record if isinstance(fit, Fit) else None
+    if record is not None:
+        chances["overfished"] = 1 - record.loc[names.B_ratio, "p_above_1"]
+        chances["overfishing"] = record.loc[names.F_ratio, "p_above_1"]
     said = [
         f"It is {_likely(chances['overfished'])} that the stock was overfished in {when}: "
         f"biomass was about {B:.2f} times {names.biomass}.",
@@ -49,13 +54,30 @@ def status(fit: Assessment, limit: LimitSpec) -> list[str]:
     ]
     if limit is not None:
         level = Limit.of(fit, limit).written(fit)
-        said.append(f"It is {_likely(chances['below_limit'])} that biomass was below {level}.")
+        said.append(
+            f"By the model alone, it is {_likely(chances['below_limit'])} that biomass was "
+            f"below {level}."
+        )
+    said.append(NO_RECORD if record is None else _record(fit, record, model_alone))
     if names.catch != "MSY":
         said.append(
             f"This model's yield has no peak, so {names.F} and {names.biomass} stand in for "
             "F_MSY and B_MSY."
         )
     return said
+
+
+def _record(fit: Assessment, record: pd.DataFrame, model_alone: pd.Series) -> str:
+    ends = record[["lower", "upper"]].map(summaries.rounded, digits=2)
+    MSY, B, F = (" to ".join(ends.loc[name]) for name in ("MSY", *fit.reference[-2:]))
+    overfished, overfishing = map(wording.percent, model_alone[["overfished", "overfishing"]])
+    return (
+        "The chances of overfished and overfishing allow for this model's track record. Nine times "
+        f"in ten a full assessment has fallen within ranges like these: biomass {B} times B_MSY, "
+        f"fishing mortality {F} times F_MSY, and MSY {wording.amount(MSY, fit.stock.catch_unit)}. "
+        f"The advice, figures and tables come from the model alone, which gives {overfished} and "
+        f"{overfishing}."
+    )
 
 
 def advice(fit: Assessment, outlook: Outlook, request: Request) -> list[str]:

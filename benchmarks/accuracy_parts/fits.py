@@ -41,6 +41,15 @@ def summarise(fit: bf.Fit) -> Result:
     }
 
 
+def log_draws(fit: bf.Fit) -> dict[str, np.ndarray]:
+    """What ``prior_designs.py`` reweights."""
+    draws = fit.posterior.stack(sample=("chain", "draw"))
+    fished = draws["F_over_F_MSY"].sel(year=fit.stock.years[fit.stock.catch > 0])
+    last = draws.sel(year=fit.stock.years[-1]).assign(mean_F=fished.mean("year"))
+    with np.errstate(divide="ignore"):
+        return {name: np.log(x.values).astype("float32") for name, x in last.items() if x.ndim == 1}
+
+
 @dataclass(frozen=True)
 class Job:
     """One model on one case, and the file of its result."""
@@ -80,6 +89,9 @@ class Job:
             result: Result = {"error": f"{type(error).__name__}: {error}", "converged": False}
         else:
             result = summarise(fit)
+            if self.model == "default":
+                self.path.parent.mkdir(parents=True, exist_ok=True)
+                np.savez(self.path.with_suffix(".npz"), **log_draws(fit))
         result["seconds"] = round(time.perf_counter() - started, 2)
         result |= {"data": self.data_checksum(), "settings": self.settings_checksum()}
         self.path.parent.mkdir(parents=True, exist_ok=True)

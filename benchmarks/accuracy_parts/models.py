@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 import bayesfish as bf
 from accuracy_parts.cases import Case
+from accuracy_parts.learning import default_priors
 
 # With this log-SD, an index says next to nothing about the biomass.
 UNINFORMATIVE_INDEX_SD = 10.0
@@ -18,8 +19,16 @@ def jabba(case: Case) -> bf.Model:
     return bf.Model(priors="jabba", min_index_sd=0.001 if has_errors else 0.1)
 
 
+def learned(case: Case, **options: object) -> bf.Model:
+    """The default model. A real stock's priors are learned without its species."""
+    priors = "default" if case.fold is None else default_priors(case.fold)
+    return bf.Model(priors=priors, **options)
+
+
 MODELS: dict[str, Callable[[Case], bf.Model]] = {
-    "default": lambda case: bf.Model(),
+    "default": learned,
     "jabba": jabba,
-    "priors-alone": lambda case: bf.Model(min_index_sd=UNINFORMATIVE_INDEX_SD),
+    "priors-alone": lambda case: learned(case, min_index_sd=UNINFORMATIVE_INDEX_SD),
+    "known-catch": lambda case: learned(case, fishing="known"),
+    "known-catch-weak-priors": lambda case: bf.Model(fishing="known", priors="weak"),
 }

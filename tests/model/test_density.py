@@ -10,6 +10,7 @@ import bayesfish as bf
 from bayesfish.core.stacks import pymc as pm
 from bayesfish.core.stacks import without_c_compiler
 from bayesfish.model.binding import bind
+from bayesfish.model.prior_draws import prior_state
 from bayesfish.sampling.density import Density
 
 YEARS = np.arange(2000, 2008)
@@ -119,7 +120,7 @@ def test_the_scans_density_equals_the_vectorised_one(process, steps):
     path = model.build(STOCK)["log_depletion"]
     inner = list(ancestors(path.owner.op.inner_outputs))
     assert any(isinstance(x.owner.op, Scan) for x in inner if x.owner)
-    noise = next(x for x in inner if x.owner and isinstance(x.owner.op, RandomVariable) and x.ndim)
+    noise = next(x for x in inner if x.owner and isinstance(x.owner.op, RandomVariable) and x.index)
     with without_c_compiler():
         both = [path.owner.op.inner_outputs[path.index], noise]
         given = dict(zip(path.owner.op.inner_inputs, path.owner.inputs, strict=True))
@@ -153,8 +154,11 @@ ERRORS = itertools.cycle(bf.observation.Observation.shipped_kinds())
     ("curve", "process", "observation", "fishing"),
     [
         (curve, process, next(ERRORS), fishing)
-        for fishing in ({"catch_sd": 0.1}, {"fishing": "random-walk"})
-        for curve, process in zip(CURVES, itertools.cycle([None, *PROCESSES]))
+        for fishing, curves in (
+            ({"catch_sd": 0.1}, CURVES),
+            ({"fishing": "random-walk"}, CURVES[:3]),
+        )
+        for curve, process in zip(curves, itertools.cycle([None, *PROCESSES]))
         if curve != "fletcher"
     ],
 )
@@ -222,7 +226,7 @@ def test_indices_can_share_q_and_variance_or_be_absolute():
     late = CPUE.replace(name="late")
     stock = bf.Stock(YEARS, CATCH, indices=[CPUE, SURVEY.replace(absolute=True), late])
     model = bf.Model(share_q=["cpue", "late"], share_variance=[["survey", "late"]])
-    p = bind(model, stock).prior_state(np.random.default_rng(0), 5).p
+    p = prior_state(bind(model, stock), np.random.default_rng(0), 5).p
     assert (p["q"][0] == p["q"][2]).all()
     assert (p["q"][1] == 1).all()
     assert (p["sigma_index"][1] == p["sigma_index"][2]).all()

@@ -16,7 +16,8 @@ from bayesfish.math import Array, Parameters
 from bayesfish.model.dynamic import DynamicProblem
 from bayesfish.sampling.coordinates.anchors import Data, anchors
 
-_NO_PROCESS_ERROR = 1e-3
+_NO_PROCESS_ERROR = 5e-3
+"""Small beside any other error, and large enough to keep the filter's digits."""
 
 
 class _Year(NamedTuple):

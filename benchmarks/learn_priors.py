@@ -1,0 +1,54 @@
+"""Write the default priors, from the assessed stocks of the RAM Legacy database and ICES.
+
+python benchmarks/learn_priors.py
+"""
+
+import json
+from pathlib import Path
+
+from accuracy_parts.learning import default_priors, species_figures
+
+PRIORS = Path(__file__).parents[1] / "priors"
+HEADING = "# Written by benchmarks/learn_priors.py.\n"
+SOURCE = (
+    "166 assessed stocks from the RAM Legacy Stock Assessment Database (Ricard et al. 2012) and "
+    "ICES. Parameters that they say nothing of keep the priors of the set weak."
+)
+DESCRIPTION = "What age-structured assessments have found, for a stock of which little is known."
+NOTES = {
+    "MSY": "Assessed MSY over the mean catch, which predicts it better than the largest does.",
+    "F_MSY": "Assessed MSY over B_MSY. Sharpen it with what is known of the species.",
+    "initial_depletion": (
+        "Half the assessed B/B_MSY in the first year, which is lower where the first catches are "
+        "already large. Assessed spawning biomass can be well over twice B_MSY, so this can be "
+        "above 1."
+    ),
+    "F_over_F_MSY.mean": (
+        "Assessed F/F_MSY, averaged over the years. It is higher where the first catches are "
+        "already large, and it keeps the stock from being taken for a huge one that is hardly fished."
+    ),
+    "sigma_process": "The scatter of assessed log biomass about the best-fitting Schaefer curve.",
+    "sigma_F": "The SD of the yearly change in assessed log F.",
+}
+
+
+def as_toml(name: str, table: dict) -> str:
+    plain = {key: value for key, value in table.items() if not isinstance(value, dict)}
+    lines = "".join(f"{key} = {json.dumps(value)}\n" for key, value in plain.items())
+    inner = (as_toml(f"{name}.{key}", table[key]) for key in table if key not in plain)
+    return f"\n[{name}]\n{lines}" * bool(plain) + "".join(inner)
+
+
+def main() -> None:
+    priors = default_priors()
+    priors["F_over_F_MSY.mean"] = priors.pop("F_over_F_MSY")["mean"]
+    about = f"{HEADING}description = {json.dumps(DESCRIPTION)}\nsource = {json.dumps(SOURCE)}\n"
+    tables = [as_toml(name, priors[name] | {"note": note}) for name, note in NOTES.items()]
+    (PRIORS / "default.toml").write_text(about + "".join(tables))
+    groups = [as_toml(name, table) for name, table in species_figures().items()]
+    about = f"{HEADING}source = {json.dumps(SOURCE.partition('. P')[0] + '.')}\n"
+    (PRIORS / "species" / "assessed.toml").write_text(about + "".join(groups))
+
+
+if __name__ == "__main__":
+    main()

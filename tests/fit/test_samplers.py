@@ -1,0 +1,71 @@
+"""Three samplers, and the manual's model in plain PyMC, give one posterior."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import bayesfish as bf
+from bayesfish.core.stacks import without_c_compiler
+
+ALBACORE = bf.example("albacore")
+QUANTITIES = ["MSY", "K", "r", "q[cpue]", "sigma_process", "B_over_B_MSY", "F_over_F_MSY"]
+
+
+@pytest.mark.filterwarnings("ignore::bayesfish.AssessmentWarning")
+@pytest.mark.parametrize("sampler", ["pymc", "nutpie"])
+def test_another_sampler_gives_the_same_complete_fit(sampler, fitted, tmp_path):
+    ours = fitted("meyer-millar")
+    fit = ours.model.fit(ALBACORE, seed=1, sampler=sampler, draws=700, escalate=False)
+    assert fit.convergence.attempts[-1]["sampler"] == sampler
+    assert fit.convergence.max_rhat < 1.03
+    assert list(fit.posterior) == list(ours.posterior)
+    both = [one.summary().loc[QUANTITIES] for one in (fit, ours)]
+    error = np.sqrt(sum(one["sd"] ** 2 / one["ess_bulk"] for one in both))
+    assert (abs(both[0]["mean"] - both[1]["mean"]) < 4 * error).all()
+    np.testing.assert_allclose(both[0]["sd"], both[1]["sd"], rtol=0.2)
+
+    fit.save(tmp_path / "fit.nc")
+    loaded = bf.load(tmp_path / "fit.nc")
+    assert loaded.groups.keys() == ours.groups.keys()
+    assert set(loaded.groups["sample_stats"]) == set(ours.groups["sample_stats"])
+    assert bf.checks.residuals(loaded)["rmse"] == pytest.approx(
+        bf.checks.residuals(ours)["rmse"].item(), rel=0.03
+    )
+    advice = [bf.advice.ices_advice(one)["catch"] for one in (loaded, ours)]
+    assert advice[0] == pytest.approx(advice[1], rel=0.1)
+
+
+def test_an_unknown_sampler_is_refused():
+    with pytest.raises(bf.InputError, match="Did you mean 'nutpie'"):
+        bf.Model().fit(ALBACORE, sampler="nutpy")
+
+
+def test_the_manuals_plain_model_has_the_same_posterior_density(fitted):
+    page = (Path(__file__).parents[2] / "docs" / "pymc.md").read_text()
+    names = {}
+    with without_c_compiler():
+        exec("\n".join(re.findall(r"```python\n(.*?)```", page, flags=re.DOTALL)[:2]), names)
+        models = names["by_hand"], names["built"]
+        for model in models:
+            model.rvs_to_transforms.update(dict.fromkeys(model.free_RVs))
+        logps = [model.compile_logp() for model in models]
+    gaps = []
+    for draw in range(0, 1000, 50):
+        p = {
+            k: x.values
+            for k, x in fitted("meyer-millar").posterior.isel(chain=0, draw=draw).items()
+        }
+        variances, path = (p["sigma_process"] ** 2, p["sigma_index"] ** 2), np.log(p["depletion"])
+        values = (
+            [p["r"], p["K"], np.log(p["q"][0]), variances[0], variances[1][0], path],
+            [p["F_MSY"], p["K"], variances[0], np.log(p["q"]), variances[1], path],
+        )
+        by_hand, built = (
+            logp({x.name: value for x, value in zip(model.value_vars, own, strict=True)})
+            for logp, model, own in zip(logps, models, values, strict=True)
+        )
+        gaps.append(by_hand - built)
+    # The two differ by the Jacobian of r = 2·F_MSY alone.
+    np.testing.assert_allclose(gaps, -np.log(2), atol=1e-4)
