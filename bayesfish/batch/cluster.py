@@ -1,5 +1,8 @@
 """Jobs on a Dask cluster."""
 
+import os
+import threading
+import warnings
 from collections.abc import Generator, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
@@ -11,6 +14,8 @@ from bayesfish.batch.job import Job, Outcome, assess
 from bayesfish.errors import InputError
 
 _JOBS_PER_THREAD = 2
+_CORES = "BAYESFISH_CORES"
+_ENVIRONMENT = threading.Lock()
 
 
 @contextmanager
@@ -21,14 +26,28 @@ def connection(scheduler: Any) -> Iterator[Any]:
     except ImportError:
         raise InputError("a scheduler needs Dask: pip install 'bayesfish[dask]'.") from None
     if isinstance(scheduler, Client):
-        yield scheduler
+        with warnings.catch_warnings():  # Threads that change the filters can restore wrong ones.
+            yield scheduler
         return
     try:
         client = Client(scheduler, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {scheduler!r}: {error}") from None
-    with client:
+    with client, warnings.catch_warnings():
         yield client
+
+
+def _assess_as_guest(job: Job) -> Outcome:
+    """A Dask worker is not ours, and may be a thread of the user's own process."""
+    with _ENVIRONMENT:
+        cores = os.environ.get(_CORES)
+        try:
+            return assess(job)
+        finally:
+            if cores is None:
+                os.environ.pop(_CORES, None)
+            else:
+                os.environ[_CORES] = cores
 
 
 def outcomes(jobs: Iterator[Job], client: Any) -> Generator[tuple[Job, Outcome]]:
@@ -43,7 +62,7 @@ def outcomes(jobs: Iterator[Job], client: Any) -> Generator[tuple[Job, Outcome]]
         while True:
             room = _JOBS_PER_THREAD * max(1, sum(client.nthreads().values())) - len(running)
             for job in islice(jobs, max(room, 0)):
-                future = client.submit(assess, job, pure=False)
+                future = client.submit(_assess_as_guest, job, pure=False)
                 running[future] = job
                 finished.add(future)
             if not running:

@@ -16,6 +16,8 @@ from typing import Any
 from bayesfish.batch.job import Job, Outcome, assess
 
 _TRIES = 2
+# Windows can wait on only so many pipes at once. The standard library's pools stop here too.
+_MOST_WORKERS_ON_WINDOWS = 61
 
 
 def _serve(pipe: Any) -> None:
@@ -52,6 +54,8 @@ class _Worker:
 
 def outcomes(jobs: Iterator[Job], workers: int) -> Generator[tuple[Job, Outcome]]:
     """Yield each job with its outcome as it finishes, taking jobs only as workers fall free."""
+    if sys.platform == "win32":
+        workers = min(workers, _MOST_WORKERS_ON_WINDOWS)
     busy: list[_Worker] = []
     try:
         while len(busy) < workers and (job := next(jobs, None)):

@@ -13,6 +13,7 @@ from typing import Any
 import pandas as pd
 
 from bayesfish import errors
+from bayesfish._folders import NotReplacedError, staged
 from bayesfish._tables import write_csv
 from bayesfish.batch import cluster, local, store, table
 from bayesfish.batch.job import Job, Outcome, make_job
@@ -59,7 +60,8 @@ def batch(
     draws : int
         Draws kept from each of the four chains.
     workers : int, optional
-        Local processes, by default one for each core. Results do not depend on it.
+        Local processes, by default one for each core, and at most 61 on Windows. Results do not
+        depend on it.
     scheduler : str or distributed.Client, optional
         The address of a Dask scheduler, to use its workers in place of local ones.
     save_fits : bool
@@ -85,13 +87,18 @@ def batch(
     store.check_unclaimed(out)
     readers = _readers(stocks, out, reading)
     rows: dict[tuple[str, str], dict[str, Any]] = {}
+    displaced: list[str] = []
     shown = Progress(len(readers) * len(labelled), shown=progress)
 
     def record(name: str, label: str, stock: Stock | None, outcome: Outcome, new: bool) -> None:
-        if new:
-            store.keep(out, name, label, outcome)
-        rows[name, label] = table.row(name, label, stock, outcome)
-        shown.advance(rows[name, label], reused=not new)
+        row = rows[name, label] = table.row(name, label, stock, outcome)
+        try:
+            if new:
+                store.keep(out, name, label, outcome)
+        except NotReplacedError as error:
+            row["folder"] = Path(os.path.relpath(error.kept, out.resolve())).as_posix()
+            displaced.append(str(error))
+        shown.advance(row, reused=not new)
 
     def jobs() -> Iterator[Job]:
         for name, reader in readers.items():
@@ -116,8 +123,11 @@ def batch(
             record(job.stock.name, job.label, job.stock, outcome, True)
 
     summary = table.table([rows[name, label] for name in readers for label in labelled])
-    write_csv(summary, out / "summary.csv")
-    write_overview(summary, seed, out / "overview.html")
+    for message in displaced:
+        errors.warn(message)
+    with staged(out) as folder:
+        write_csv(summary, folder / "summary.csv")
+        write_overview(summary, seed, folder / "overview.html")
     if not summary["converged"].all():
         message = f"{table.tally(summary)} The summary's reason column says why."
         errors.warn(message)

@@ -2,16 +2,19 @@
 
 import json
 import re
+import shutil
 import unicodedata
 from pathlib import Path
 from typing import Any
 
-from bayesfish._files import atomic_path, write_text
+from bayesfish._files import write_text
+from bayesfish._folders import SCRATCH_PREFIX, exchange, staged
 from bayesfish.batch.job import Job, Outcome, digest
 from bayesfish.data.sources import BATCH_RECORD
 from bayesfish.errors import InputError
 
 _FAILURE = "failed.txt"
+_OF_ALL_STOCKS = ("summary.csv", "overview.html")
 
 
 def folder_name(name: str) -> str:
@@ -43,16 +46,16 @@ def earlier_seed(out: Path) -> int | None:
 
 def check_unclaimed(out: Path) -> None:
     """Refuse to write over files that an earlier batch did not make."""
-    for name in ("summary.csv", "overview.html"):
+    for name in _OF_ALL_STOCKS:
         if (out / name).exists() and not (out / BATCH_RECORD).exists():
             raise InputError(f"{out / name}: is not from a batch. Choose another output folder.")
 
 
 def begin(out: Path, seed: int) -> None:
-    write_text(out / BATCH_RECORD, json.dumps({"format": 1, "seed": seed}) + "\n")
+    out.mkdir(parents=True, exist_ok=True)
     # If this run is killed, the table of an earlier one must not pass for its result.
-    for name in ("summary.csv", "overview.html"):
-        (out / name).unlink(missing_ok=True)
+    exchange(out, _OF_ALL_STOCKS)
+    write_text(out / BATCH_RECORD, json.dumps({"format": 1, "seed": seed}) + "\n")
 
 
 def finished(out: Path, job: Job) -> dict[str, Any] | None:
@@ -69,18 +72,17 @@ def finished(out: Path, job: Job) -> dict[str, Any] | None:
 
 
 def keep(out: Path, stock: str, label: str, outcome: Outcome) -> None:
-    """Write an outcome. summary.json marks a finished fit, so it goes first and returns last."""
+    """Write an outcome. A fit's files replace the earlier ones all together, or not at all."""
     folder = out / place(stock, label)
     if outcome.summary is None:
         earlier = "Any other files here are from an earlier run, with other data or settings."
         write_text(folder / _FAILURE, f"{stock}: {outcome.failure}\n{earlier}\n")
         return
-    for name in ("summary.json", "fit.nc", _FAILURE):
-        (folder / name).unlink(missing_ok=True)
-    for leftover in folder.glob(".*.tmp.*"):
-        leftover.unlink()
-    for name, content in outcome.files.items():
-        with atomic_path(folder / name) as temporary:
-            temporary.write_bytes(content)
-    text = json.dumps(outcome.summary, indent=1, ensure_ascii=False, allow_nan=False)
-    write_text(folder / "summary.json", text + "\n")
+    folder.mkdir(parents=True, exist_ok=True)
+    for leftover in folder.glob(f"{SCRATCH_PREFIX}*"):  # From a run that was killed.
+        shutil.rmtree(leftover, ignore_errors=True)
+    with staged(folder, outdated=("fit.nc", _FAILURE)) as scratch:
+        for name, content in outcome.files.items():
+            (scratch / name).write_bytes(content)
+        text = json.dumps(outcome.summary, indent=1, ensure_ascii=False, allow_nan=False)
+        write_text(scratch / "summary.json", text + "\n")

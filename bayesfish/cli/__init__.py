@@ -10,7 +10,9 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
+from bayesfish._folders import NotReplacedError
 from bayesfish._version import __version__
+from bayesfish.cli.output import WRITTEN_ELSEWHERE
 from bayesfish.errors import AssessmentWarning, InputError
 
 __all__ = ["main"]
@@ -23,7 +25,8 @@ def _parser() -> argparse.ArgumentParser:
         prog="bayesfish",
         description="Bayesian fish stock assessment. "
         "Try: bayesfish assess --example albacore --out out",
-        epilog="Exit status: 0 done; 2 bad input, nothing written; 3 finished but not converged.",
+        epilog="Exit status: 0 done; 2 bad input, nothing written; 3 finished but not converged; "
+        "4 finished, but a file was in use, so the results are in another folder.",
     )
     parser.add_argument("--version", action="version", version=f"bayesfish {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
@@ -57,7 +60,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             return 0
         except (InputError, OSError) as error:
             print(f"bayesfish: error: {error}", file=sys.stderr)
-            return 2
+            return WRITTEN_ELSEWHERE if isinstance(error, NotReplacedError) else 2
         except KeyboardInterrupt:
             print("bayesfish: interrupted", file=sys.stderr)
             return 130

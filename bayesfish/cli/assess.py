@@ -40,9 +40,9 @@ def run(args: argparse.Namespace) -> int:
         advice_files.refuse_to_overwrite(args.out, advice_files.REPORT_TABLES)
     stock = stock_from_arguments(args)
     model = model_from_arguments(args, args.model)
-    fit = model.fit(stock, seed=args.seed, draws=args.draws)
     tables = (*advice_files.REPORT_TABLES, *advice_files.PROJECT_TABLES)
     outdated = ("report.html", *advice_files.written_earlier(args.out, tables))
+    fit = model.fit(stock, seed=args.seed, draws=args.draws)
     with staged(args.out, outdated=outdated) as folder:
         fit.save(folder / "fit.nc")
         write_json(folder / "summary.json", fit._summary_json())

@@ -16,7 +16,8 @@ def register(commands: Any) -> None:
         description="Assess every stock in a long table or a folder. Writes summary.csv, "
         "overview.html and each stock's results. Repeat the command to resume it.",
         epilog="Exit status: 0 all converged; 2 bad input, nothing written; "
-        "3 finished, but some stock failed or did not converge.",
+        "3 finished, but some stock failed or did not converge; "
+        "4 finished, but a file was in use, so the summary is in another folder.",
     )
     group = parser.add_argument_group("data")
     group.add_argument(

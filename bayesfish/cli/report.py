@@ -44,7 +44,8 @@ def run(args: argparse.Namespace) -> int:
     if out.suffix.lower() in (".html", ".htm"):
         check_folder(out.parent)
         page = compose(fit, request, advice_options.checks_from_arguments(args, fit))
-        write_text(out, page.html)
+        with staged(out.parent) as folder:
+            write_text(folder / out.name, page.html)
         headline = page.headline
     else:
         advice_files.refuse_to_overwrite(out, advice_files.REPORT_TABLES)

@@ -1,0 +1,102 @@
+"""A batch among locked files, Windows' limits and the user's own threads. Nothing is fitted."""
+
+import os
+import warnings
+from dataclasses import replace
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+import bayesfish as bf
+from bayesfish.batch import local, run, store
+from bayesfish.batch.job import Outcome
+
+# With neither an index nor a prior on depletion, it is refused before any sampling.
+UNFITTABLE = bf.example("albacore").replace(indices=())
+
+
+def lock(monkeypatch, locked):
+    move = os.replace
+
+    def refuse(source, target):
+        if locked in (Path(source), Path(target)):
+            raise PermissionError(13, "The file is in use")
+        move(source, target)
+
+    monkeypatch.setattr(os, "replace", refuse)
+
+
+def files(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def test_an_open_summary_stops_a_batch_before_it_changes_anything(tmp_path, monkeypatch):
+    for name in ("batch.json", "summary.csv", "overview.html"):
+        (tmp_path / name).write_text("{}")
+    before = files(tmp_path)
+    lock(monkeypatch, tmp_path / "summary.csv")
+    with pytest.raises(OSError, match=r"summary\.csv: cannot be replaced.*close it"):
+        bf.batch([UNFITTABLE], tmp_path, seed=2)
+    assert files(tmp_path) == before
+
+
+def test_one_stocks_open_file_moves_only_its_results(tmp_path, monkeypatch):
+    old = Outcome({"run": 1}, {"summary.csv": b"old", "fit.nc": b"old"})
+    store.keep(tmp_path, "albacore", "schaefer", old)
+    folder = tmp_path / store.place("albacore", "schaefer")
+    before = files(folder)
+    lock(monkeypatch, folder / "summary.csv")
+    new, row = Outcome({"run": 2}, {"summary.csv": b"new"}), run.table.row
+    monkeypatch.setattr(local, "outcomes", lambda jobs, count: ((job, new) for job in jobs))
+    monkeypatch.setattr(run.table, "row", lambda *a: row(*a[:3], replace(a[3], summary=None)))
+    with pytest.warns(bf.AssessmentWarning) as caught:
+        summary = bf.batch([UNFITTABLE], tmp_path, progress=False)
+    assert "schaefer-new" in str(caught[0].message) and files(folder) == before
+    assert (tmp_path / summary["folder"][0] / "summary.csv").read_bytes() == b"new"
+
+
+@pytest.mark.parametrize(("platform", "expected"), [("win32", 61), ("linux", 100)])
+def test_windows_gets_at_most_61_workers(monkeypatch, platform, expected):
+    class Worker:
+        pipe = None
+
+        def give(self, job, tries):
+            return self
+
+        def stop(self):
+            pass
+
+    def wait(pipes):
+        raise LookupError(len(pipes))
+
+    monkeypatch.setattr(local, "sys", SimpleNamespace(platform=platform))
+    monkeypatch.setattr(local, "_Worker", Worker)
+    monkeypatch.setattr(local, "wait", wait)
+    with pytest.raises(LookupError, match=f"^{expected}$"):
+        next(local.outcomes(iter(range(1, 200)), 100))
+
+
+@pytest.mark.filterwarnings("ignore::bayesfish.errors.AssessmentWarning")
+@pytest.mark.parametrize("cores", [None, "7"])
+def test_a_threaded_cluster_leaves_the_environment_as_it_was(tmp_path, monkeypatch, cores):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.delenv("BAYESFISH_CORES", raising=False)
+    if cores:
+        monkeypatch.setenv("BAYESFISH_CORES", cores)
+    stocks = [UNFITTABLE.replace(name=name) for name in "abcd"]
+    with distributed.Client(
+        processes=False,
+        n_workers=1,
+        threads_per_worker=2,
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        worker_dashboard_address="127.0.0.1:0",
+        host="127.0.0.1",
+        protocol="tcp://",
+        set_as_default=False,
+    ) as client:
+        summary = bf.batch(stocks, tmp_path, scheduler=client, progress=False)
+    assert summary["reason"].str.contains("depletion").all()
+    assert os.environ.get("BAYESFISH_CORES") == cores
+    assert ("ignore", None, Warning, None, 0) not in warnings.filters
