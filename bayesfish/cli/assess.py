@@ -1,12 +1,13 @@
 """``bayesfish assess``: from data files to a fit, its summary and a report."""
 
 import argparse
+import sys
 from pathlib import Path
 from typing import Any
 
 from bayesfish.cli import advice_files
 from bayesfish.cli.advice_options import add_advice_arguments, request_from_arguments
-from bayesfish.cli.data import add_stock_arguments, stock_from_arguments
+from bayesfish.cli.data import add_stock_arguments, print_what_was_read, stock_from_arguments
 from bayesfish.cli.model import add_model_arguments, model_from_arguments
 from bayesfish.cli.output import NOT_CONVERGED, check_folder, staged, write_json
 from bayesfish.cli.report import write_report
@@ -40,6 +41,7 @@ def run(args: argparse.Namespace) -> int:
         advice_files.refuse_to_overwrite(args.out, advice_files.REPORT_TABLES)
     stock = stock_from_arguments(args)
     model = model_from_arguments(args, args.model)
+    print_what_was_read(stock, sys.stdout)
     tables = (*advice_files.REPORT_TABLES, *advice_files.PROJECT_TABLES)
     outdated = ("report.html", *advice_files.written_earlier(args.out, tables))
     fit = model.fit(stock, seed=args.seed, draws=args.draws)

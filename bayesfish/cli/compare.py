@@ -1,10 +1,11 @@
 """``bayesfish compare``: several models of one stock side by side."""
 
 import argparse
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from bayesfish.cli.data import add_stock_arguments, stock_from_arguments
+from bayesfish.cli.data import add_stock_arguments, print_what_was_read, stock_from_arguments
 from bayesfish.cli.model import add_model_arguments, model_from_arguments
 from bayesfish.cli.output import NOT_CONVERGED, check_folder, staged
 from bayesfish.errors import InputError
@@ -103,6 +104,7 @@ def _new_fits(args: argparse.Namespace) -> "dict[str, Fit]":
         each[name] = list(zip(series, rows.year.tolist(), rows.value.tolist(), strict=True))
     if args.method != "none":
         require_same_observations(each)
+    print_what_was_read(stock, sys.stdout)
     return {
         name: model.fit(stock, seed=args.seed, draws=args.draws) for name, model in models.items()
     }

@@ -1,8 +1,9 @@
 """The `data` command, and the arguments that choose a stock in every command."""
 
 import argparse
+import contextlib
 import sys
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, TextIO
 
 from bayesfish.errors import InputError
 
@@ -20,7 +21,8 @@ def add_stock_arguments(parser: argparse.ArgumentParser) -> None:
         "files",
         nargs="*",
         metavar="FILE",
-        help="a table, a workbook, a JABBA, SPiCT, ASPIC or CMSY file, or a folder",
+        help="a table, a workbook, a JABBA, SPiCT, ASPIC or CMSY file, an ICES, FishStat or "
+        "Stock SMART export, or a folder",
     )
     add("--example", metavar="NAME", help="albacore, maine-lobster or shrimp, in place of files")
     add("--name", help="the stock's name (default: that of the file or folder)")
@@ -34,6 +36,13 @@ def add_reading_arguments(group: Any) -> None:
     add("--catch", action="append", metavar="COLUMN", help="catch column; repeat to sum fleets")
     add("--effort", metavar="COLUMN", help="effort column, or 'none'")
     add("--index", action="append", metavar="COLUMN", help="index column, or 'none'; repeatable")
+    add(
+        "--se",
+        action="append",
+        metavar="INDEX=COLUMN",
+        help="an index's standard errors; given twice, its confidence limits; or 'none'; "
+        "repeatable",
+    )
     add("--years", metavar="FIRST:LAST", help="use only these years; either end may be left open")
     add(
         "--timing",
@@ -65,6 +74,7 @@ def reading_options(args: argparse.Namespace) -> dict[str, Any]:
         "catch": args.catch,
         "effort": False if args.effort == "none" else args.effort,
         "index": [] if args.index == ["none"] else args.index,
+        "se": _errors(args.se) if args.se else None,
         "years": args.years,
         "timing": _timing(args.timing) if args.timing else None,
         "absolute": args.absolute,
@@ -88,7 +98,28 @@ def stock_from_arguments(args: argparse.Namespace) -> "Stock":
     if not options:
         return stock
     chosen = Stock.from_frame(stock.to_frame(), **{"name": stock.name} | options)
-    return chosen.replace(source=stock.source)
+    return chosen.replace(source=stock.source, catch_source="")
+
+
+def print_what_was_read(stock: "Stock", stream: TextIO) -> None:
+    """Say how the data were understood. A reader that has gone must not stop the work."""
+    from bayesfish.data import what_was_read
+
+    lines = [f"  {label}: {text}" for label, text in what_was_read(stock)]
+    with contextlib.suppress(BrokenPipeError):
+        print(f"Read {stock.name}:", *lines, sep="\n", file=stream, flush=True)
+
+
+def _errors(settings: list[str]) -> dict[str, list[str]] | Literal[False]:
+    if settings == ["none"]:
+        return False
+    by_index: dict[str, list[str]] = {}
+    for setting in settings:
+        index, _, column = setting.partition("=")
+        if not index or not column:
+            raise InputError(f"--se {setting}: give INDEX=COLUMN, such as survey=sd, or 'none'.")
+        by_index.setdefault(index, []).extend([column] * (column != "none"))
+    return by_index
 
 
 def _timing(settings: list[str]) -> float | str | dict[str, float | str]:
@@ -122,7 +153,9 @@ def run(args: argparse.Namespace) -> int:
     """Print the stock as tidy CSV."""
     from bayesfish._tables import csv_text
 
-    text = csv_text(stock_from_arguments(args).to_frame())
+    stock = stock_from_arguments(args)
+    print_what_was_read(stock, sys.stderr)
+    text = csv_text(stock.to_frame())
     # Redirected output would otherwise take a code page that may lack the series' names.
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(encoding="utf-8")

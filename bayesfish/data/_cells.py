@@ -13,6 +13,13 @@ from bayesfish.data._values import LAST_YEAR, Floats
 from bayesfish.errors import InputError
 
 _MISSING = {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "-", "--", "—", "."}
+_MISSING |= {"..", "..."}
+UNSAVED = "=formula with no saved result"
+"""Stands in a workbook's cell, so that it is refused wherever its value is needed."""
+UNSAVED_ADVICE = (
+    "the formula has no saved result. Open the workbook in Excel or LibreOffice, recalculate it "
+    "and save it."
+)
 MISSING_CODES = (-999, -9999)
 _GRAMMAR = {
     point: re.compile(
@@ -53,6 +60,10 @@ def label(cell: str) -> str:
 
 def is_missing(cell: str) -> bool:
     return _plain(cell) in _MISSING
+
+
+def may_be_number(cell: str) -> bool:
+    return cell == UNSAVED or bool(cell and readings(cell))
 
 
 @lru_cache(maxsize=4096)
@@ -130,6 +141,8 @@ def parse_numbers(
     for position, (cell, place) in enumerate(zip(cells, places, strict=True)):
         if is_missing(cell):
             continue
+        if cell == UNSAVED:
+            raise InputError(f"{place}: {UNSAVED_ADVICE}")
         values = readings(cell)
         if not values or not np.isfinite(list(values.values())).all():
             raise InputError(f"{place}: {cell[:40]!r} is not a number. Leave a gap blank or NA.")

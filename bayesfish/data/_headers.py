@@ -5,33 +5,54 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 
-def _set(text: str) -> frozenset[str]:
+def word_set(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-_YEAR = _set("year years yr yrs yy yyyy ano anio anno annee an jahr jaar ar aar season date fecha")
+_YEAR = word_set("""year years yr yrs yy yyyy ano anio anno annee an jahr jaar ar aar season date
+    fecha""")
+CATCH_WORDS = {
+    "catch": word_set("""catch catches removals captura capturas capture captures fang
+        fangst"""),
+    "landings": word_set("""landing landings yield harvest desembarque desembarques
+        debarquements"""),
+    "discards": word_set("discard discards"),
+    "other": word_set("ibc"),
+}
 _WORDS = {
-    "catch": _set("""catch catches landing landings yield harvest removals discards captura
-        capturas capture captures desembarque desembarques debarquements fang fangst"""),
-    "effort": _set("effort efforts esfuerzo esforco aufwand"),
-    "index": _set("cpue lpue index indices indice indexes survey surveys abundance biomass"),
+    "catch": frozenset().union(*CATCH_WORDS.values()),
+    "effort": word_set("effort efforts esfuerzo esforco aufwand"),
+    "index": word_set("cpue lpue index indices indice indexes survey surveys abundance biomass"),
 }
 # Symbols count only as a whole header.
-_SYMBOLS = {
-    "catch": _set("c y ct obsc"),
-    "effort": _set("e f obse"),
-    "index": _set("i u bt obsi"),
+SYMBOLS = {
+    "catch": word_set("c y ct obsc"),
+    "effort": word_set("e f obse"),
+    "index": word_set("i u bt obsi"),
 }
-_ERROR = _set("se cv logse stderr")
+ERROR_WORDS = word_set("se cv logse stderr")
+DEVIATION_WORDS = word_set("sd logsd sdlog stdev stddev sem")
+_SPELLED_OUT = re.compile(r"\b(?:standard|std|st) (?:(err)(?:or)?s?|dev(?:iation)?s?)\b")
+_LIMITS = {
+    "lower": word_set("lower low lo lcl lci lwr"),
+    "upper": word_set("upper high hi ucl uci upr"),
+}
+_LEVELS = word_set("80 90 95 99")
+_ABOUT_ERRORS = ERROR_WORDS | DEVIATION_WORDS | word_set("log ln of pct percent")
+_ABOUT_LIMITS = _LIMITS["lower"] | _LIMITS["upper"] | _LEVELS
+_ABOUT_LIMITS |= word_set("ci cl limit bound conf confidence interval pct percent")
 # Words that make a column something else, however much the rest sounds like a series.
-_OTHER = _set("""price value revenue usd eur cost tac quota limit advice lower upper low high lo hi
-    lcl ucl lci uci ci min max sd std stdev var variance log ln pct percent share n count fit fitted
-    pred predicted cumulative temp temperature sst month quarter time timing id flag note notes
-    comment comments unit units number numbers""")
+_OTHER = word_set("""price value revenue usd eur cost tac quota limit advice ci min max std var
+    variance log ln pct percent share n count fit fitted pred predicted cumulative temp temperature
+    sst month quarter time timing id flag note notes comment comments unit units number numbers""")
+# Beside a word for catch, these make it a rate or a reference point.
+_RATE = word_set("""ssb mortality fbar recruit recruitment ratio fraction proportion prop survival
+    msy fmsy""")
 _STOCK = ("stock", "stockid", "stockname", "stockcode", "stockkeylabel", "fishstock", "species")
-_MASS_UNITS = _set("t mt kt kg lb lbs ton tons tonne tonnes pounds")
+MASS_UNITS = word_set("t mt kt kg lb lbs ton tons tonne tonnes pounds")
 
 
 def words(text: str) -> list[str]:
@@ -40,16 +61,25 @@ def words(text: str) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).lower())
 
 
+@lru_cache(maxsize=4096)
+def key_of(text: str) -> str:
+    """Return text without case, accents, spaces or punctuation."""
+    return "".join(words(text))
+
+
 def is_mass_unit(unit: str) -> bool:
-    return not _MASS_UNITS.isdisjoint(words(unit))
+    return not MASS_UNITS.isdisjoint(words(unit))
 
 
 @dataclass(frozen=True)
 class Header:
     """A header taken apart.
 
-    ``role`` is year, catch, effort, index, se, other (known not to be a series) or unknown.
-    ``bare`` means that the header is the word for its role and no more.
+    ``role`` is year, catch, effort, index, se, lower or upper (a confidence limit), other (known
+    not to be a series) or unknown. An agency's layout may also know a column to be output (a
+    model's estimate of the stock) or aside (not worth a mention). ``bare`` means that the header
+    is the word for its role and no more. ``is_fleet`` means that the table itself calls the column
+    one fleet's. ``level`` is that of a confidence limit, in percent, where it is stated.
     """
 
     text: str
@@ -57,29 +87,56 @@ class Header:
     unit: str
     role: str
     bare: bool
+    is_fleet: bool = False
+    level: float | None = None
+
+    @property
+    def subject(self) -> list[str]:
+        """The words of the name, less those that make it a standard error or a limit."""
+        about = {"se": _ABOUT_ERRORS, "lower": _ABOUT_LIMITS, "upper": _ABOUT_LIMITS}
+        return [word for word in _words(self.name) if word not in about.get(self.role, ())]
 
     @property
     def key(self) -> str:
-        """The name without case, punctuation or the word for a standard error."""
-        parts = words(self.name)
-        if self.role == "se":
-            parts = [word for word in parts if word not in {*_ERROR, "log"}]
-        return "".join(parts)
+        return "".join(self.subject)
+
+    @property
+    def short_key(self) -> str:
+        """What tells an index from others: 1 for ``index1``, spring for ``survey_spring``."""
+        return "".join(w for w in self.subject if w not in _WORDS["index"] | {"i", "obs"})
+
+    @property
+    def label(self) -> str:
+        """The header as written, with the name that its layout gave it if that says more."""
+        written = "".join(_words(self.text))
+        says_more = any(word not in written for word in _words(self.name) if word != "se")
+        return f"{self.text}: {self.name}" if says_more else self.text
 
 
+def _words(text: str) -> list[str]:
+    """As `words`, with one spelling for "standard error" and the like, and for ``L95``."""
+    spaced = _SPELLED_OUT.sub(lambda found: "se" if found[1] else "sd", " ".join(words(text)))
+    return re.sub(r"\bl 95\b", "lower 95", re.sub(r"\bu 95\b", "upper 95", spaced)).split()
+
+
+@lru_cache(maxsize=4096)
 def parse_header(text: str) -> Header:
     name, unit = " ".join(text.split()), ""
     if bracketed := re.fullmatch(r"(.+?)\s*[(\[](.+)[)\]]", name):
         name, unit = bracketed.groups()
-    parts = words(name)
-    if (_ERROR | _OTHER) & set(words(unit)) and len(words(unit)) == 1 and unit.lower() != "n":
-        parts += words(unit)
+    inside = set(_words(unit))
+    if inside and inside <= (_ABOUT_ERRORS | _ABOUT_LIMITS | _OTHER) and unit.lower() != "n":
         name, unit = f"{name} {unit}", ""
+    parts = _words(name)
     role, bare = _role(parts)
-    if role == "catch" and not bare and parts[-1] in _MASS_UNITS and not unit:
+    if role == "catch" and not bare and parts[-1] in MASS_UNITS and not unit:
         unit = "1000 " * ("1000" in parts or "000" in parts) + parts[-1]
         bare = len(parts) == 2
-    return Header(text, name.lower() if bare and len(name) > 1 else name, unit, role, bare)
+    if role == "catch" and ("%" in text or _is_rate([*parts, *words(unit)])):
+        role, bare = "other", False
+    stated = _LEVELS.intersection([*parts, *inside]) if role in _LIMITS else ()
+    name = name.lower() if bare and len(name) > 1 else name
+    return Header(text, name, unit, role, bare, level=next(map(float, stated), None))
 
 
 def _role(parts: list[str]) -> tuple[str, bool]:
@@ -87,21 +144,36 @@ def _role(parts: list[str]) -> tuple[str, bool]:
     if whole in _YEAR or whole in ("fishingyear", "calendaryear", "fishingseason"):
         return "year", True
     for role, known in _WORDS.items():
-        if whole in known | _SYMBOLS[role]:
+        if whole in known | SYMBOLS[role]:
             return role, True
-    if present & _ERROR:
-        return "se", present <= {*_ERROR, "log"}
+    if present & (ERROR_WORDS | DEVIATION_WORDS):
+        return "se", present <= _ABOUT_ERRORS
+    for role, known in _LIMITS.items():
+        if present & known:
+            return role, present <= _ABOUT_LIMITS
     roles = [role for role, known in _WORDS.items() if present & known]
     if "catch" in roles and present & {"per", "rate"} and not present & _YEAR:
-        return "index", False
-    if present & (_OTHER | _YEAR) or len(roles) > 1:
+        is_cpue = not present & {"discard", "discards", "harvest"} and not _is_rate(parts)
+        return "index" if is_cpue else "other", False
+    if present & (_OTHER | _YEAR) or len(roles) > 1 or whole in ("flandings", "fdiscards"):
         return "other", False
     return (roles[0] if roles else "unknown"), False
 
 
+def _is_rate(parts: list[str]) -> bool:
+    """``F_Landings`` is a fishing mortality, and ``F1_landings`` the first fleet's catch."""
+    is_mortality = parts[:1] == ["f"] and not _WORDS["catch"].isdisjoint(parts[1:2])
+    return is_mortality or (not _RATE.isdisjoint(parts) and not _WORDS["catch"].isdisjoint(parts))
+
+
+def could_be_catch(header: Header) -> bool:
+    """Whether a column that has no word for catch may yet be one, as ``SSB`` may not."""
+    return "%" not in header.text and _RATE.union(["rate", "per"]).isdisjoint(words(header.name))
+
+
 def stock_column(header: Sequence[str]) -> int | None:
     """Return the position of the column that names each row's stock, if there is one."""
-    keys = ["".join(words(cell)) for cell in header]
+    keys = list(map(key_of, header))
     return next((keys.index(name) for name in _STOCK if name in keys), None)
 
 
@@ -119,7 +191,7 @@ def file_roles(stems: Sequence[str]) -> list[str | None]:
             for role, known in _WORDS.items()
             if known & name.keys() or any(f"{role}".replace("index", "cpue") in w for w in name)
         ]
-        if _ERROR & name.keys() and found in ([], ["index"]):
+        if ERROR_WORDS & name.keys() and found in ([], ["index"]):
             found = ["se"]
         roles.append(found[0] if len(found) == 1 else None)
     return roles

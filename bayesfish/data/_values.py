@@ -17,6 +17,10 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
 LAST_YEAR = 9999
+_EVERY_YEAR = (
+    "Every year between two catches needs one: give an estimate, or choose the years on one side "
+    "with --years. A catch of 0 means that there was no fishing."
+)
 
 
 def as_floats(values: Any, what: str) -> Floats:
@@ -94,7 +98,7 @@ def check_consecutive(years: Ints, places: Sequence[str]) -> None:
         skipped = f"{before + 1}" if after - before == 2 else f"{before + 1}–{after - 1}"
         raise InputError(
             f"{places[order[step + 1]]}: the years jump from {before} to {after}, so the catch "
-            f"for {skipped} is missing. Every year needs a catch; write 0 if there was none."
+            f"for {skipped} is missing. {_EVERY_YEAR}"
         )
 
 
@@ -107,10 +111,9 @@ def check_catch(years: Ints, catch: Floats, places: Sequence[str]) -> None:
     check_consecutive(years, places)
     check_not_negative("catch", years, catch, places)
     for at in np.flatnonzero(np.isnan(catch)).tolist():
-        raise InputError(
-            f"{places[at]}: the catch for {years[at]} is missing. "
-            "Every year needs a catch; write 0 if there was none."
-        )
+        is_late = np.isnan(catch[years >= years[at]]).all()
+        advice = "If it is not yet reported, end the years before it." if is_late else _EVERY_YEAR
+        raise InputError(f"{places[at]}: the catch for {years[at]} is missing. {advice}")
 
 
 def spans(years: Iterable[int]) -> str:

@@ -1,22 +1,17 @@
-"""From one stock's tables to the stock: a layout finds the series, and the settings apply."""
+"""From one stock's tables to its parts: a layout finds the series, and the settings apply."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from bayesfish.data import limits
-from bayesfish.data._headers import parse_header
 from bayesfish.data._values import LAST_YEAR, Ints, spans
 from bayesfish.data.layouts import cmsy, spict, tidy, wide
 from bayesfish.data.layouts.contents import Contents
-from bayesfish.data.options import Options, Timing, as_list
+from bayesfish.data.options import Options
 from bayesfish.data.sources import Source
-from bayesfish.data.stock import Stock
 from bayesfish.data.table import Table
-from bayesfish.errors import InputError, unknown_name
+from bayesfish.errors import InputError
 
 # Each has `recognises` and `read`. A table that none of them recognises is wide or long.
 _LAYOUTS = (tidy, spict)
@@ -24,9 +19,24 @@ _LAYOUTS = (tidy, spict)
 Span = tuple[int | None, int | None]
 
 
-def assemble(source: Source, options: Options, name: str) -> Stock:
+@dataclass(frozen=True)
+class Parts:
+    """All that a stock is made from. The notes are not yet raised as warnings."""
+
+    name: str
+    origins: str
+    contents: Contents
+    options: Options
+    priors: dict[str, Any]
+    notes: list[str]
+
+
+def assemble(source: Source, options: Options, name: str) -> Parts:
     if not source.tables:
         raise InputError(f"{source.ids[0].origin}: is an ID file. Give its catch file with it.")
+    for table in source.tables:
+        if table.refusal:
+            raise InputError(table.refusal)
     tables = [replace(table, decimal=options.decimal or table.decimal) for table in source.tables]
     origins = ", ".join(table.origin for table in tables)
     layout: Any = next((each for each in _LAYOUTS if any(map(each.recognises, tables))), wide)
@@ -66,11 +76,7 @@ def assemble(source: Source, options: Options, name: str) -> Stock:
     # Notes travel in fits and reports, where a path on the author's computer has no place.
     for origin in [each.origin for each in [*tables, *source.ids]]:  # type: ignore[attr-defined]
         notes = [note.replace(origin, Path(origin).name) for note in notes]
-    try:
-        stock = _stock(found, options, name=name, priors=priors, notes=notes)
-    except InputError as error:
-        raise InputError(f"{origins}: {error}") from None
-    return _with_settings(stock, options.timing, as_list(options.absolute) or [])
+    return Parts(name, origins, found, options, priors, notes)
 
 
 def _within(tables: list[Table], first: int | None, last: int | None, origins: str) -> list[Table]:
@@ -114,40 +120,3 @@ def _for_years(
         del by_year[year]
         notes.append(f"The file's prior on depletion in {year} is outside the years; not applied.")
     return priors | ({"depletion": by_year} if by_year else {})
-
-
-def _stock(found: Contents, options: Options, **about: Any) -> Stock:
-    effort = found.effort
-    effort_unit = effort.unit if effort else ""
-    lacks_cpue = effort and found.cpue_settled and not any(i.from_effort for i in found.indices)
-    stock = Stock(
-        found.catch.years,
-        found.catch.values,
-        effort=effort and pd.Series(effort.values, index=effort.years),
-        indices=() if lacks_cpue else found.indices,
-        catch_unit=found.catch.unit if options.catch_unit is None else options.catch_unit,
-        effort_unit=effort_unit if options.effort_unit is None else options.effort_unit,
-        **about,
-    )
-    return stock.replace(indices=found.indices) if lacks_cpue else stock
-
-
-def _with_settings(stock: Stock, timing: Timing | None, absolute: list[str]) -> Stock:
-    """Set the timing of indices and mark the absolute ones."""
-    if timing is None and not absolute:
-        return stock
-    if not stock.indices:
-        raise InputError("timing and absolute apply to indices, and the stock has none.")
-    indices = {index.name: index for index in stock.indices}
-    if timing is not None and not isinstance(timing, Mapping):
-        given = [name for name, index in indices.items() if not index.from_effort]
-        timing = dict.fromkeys(given or indices, timing)
-    changes: list[tuple[str, dict[str, Any]]] = [(name, {"absolute": True}) for name in absolute]
-    changes += [(name, {"timing": when}) for name, when in (timing or {}).items()]
-    for name, change in changes:
-        spellings = (name.lower(), parse_header(name).name.lower())
-        matches = [name] if name in indices else [n for n in indices if n.lower() in spellings]
-        if len(matches) != 1:
-            raise InputError(unknown_name("index", name, indices))
-        indices[matches[0]] = indices[matches[0]].replace(**change)
-    return stock.replace(indices=indices.values())

@@ -2,6 +2,7 @@
 
 from bayesfish.errors import InputError
 
+LONGEST_ROW = 100_000
 _LIMITS = {
     "years": 1_000,
     "indices": 200,
@@ -9,7 +10,7 @@ _LIMITS = {
     "rows": 500_000,
     "cells": 5_000_000,
     "sheets": 2_000,
-    "characters in one row": 100_000,
+    "characters in one row": LONGEST_ROW,
 }
 
 

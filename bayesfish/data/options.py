@@ -11,6 +11,7 @@ from bayesfish.errors import InputError, unknown_name
 
 Names = str | Sequence[str]
 Timing = float | str | Mapping[str, float | str]
+Errors = Mapping[str, Names | Literal[False]] | Literal[False]
 Years = str | range | tuple[int | None, int | None]
 
 
@@ -21,6 +22,7 @@ class Options:
     catch: Names | None = None
     effort: str | Literal[False] | None = None
     index: Names | None = None
+    se: Errors | None = None
     years: Years | None = None
     timing: Timing | None = None
     absolute: Names = ()
@@ -42,7 +44,8 @@ class Options:
 
     def choices(self) -> Choices:
         efforts = [] if self.effort is False else as_list(self.effort)
-        return Choices(as_list(self.catch), efforts, as_list(self.index), self.years is not None)
+        catch, index = as_list(self.catch), as_list(self.index)
+        return Choices(catch, efforts, index, _errors(self.se), self.years is not None)
 
     def year_limits(self) -> tuple[int | None, int | None]:
         """The first and last year to read; None leaves that end open."""
@@ -56,6 +59,18 @@ def as_list(names: Names | None) -> list[str] | None:
     if not isinstance(names, Iterable):
         raise InputError(f"choose columns and indices by name, not with {names!r}.")
     return [names] if isinstance(names, str) else [str(name) for name in names]
+
+
+def _errors(se: Errors | None) -> dict[str, list[str]] | None:
+    if se is None or se is False:
+        return None if se is None else {}
+    if not isinstance(se, Mapping):
+        raise InputError(f"se is False, or a dict such as {{'survey': 'sd'}}, not {se!r}.")
+    columns = {str(index): as_list(names or []) or [] for index, names in se.items()}
+    for index, names in columns.items():
+        if len(names) > 2:
+            raise InputError(f"se: give {index!r} one column, or its two confidence limits.")
+    return columns or None
 
 
 def _year_limits(years: Years) -> tuple[int, int]:

@@ -1,22 +1,17 @@
 """Reading one stock, or many: files become tables, and each stock's tables are assembled."""
 
-import difflib
 import os
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, Literal
 
 import pandas as pd
 
-from bayesfish.data._cells import label
 from bayesfish.data.assemble import assemble
-from bayesfish.data.options import Names, Options, Timing, Years, as_list
-from bayesfish.data.sources import Finder, Source, discover, load, split
-from bayesfish.data.stock import Stock
-from bayesfish.data.text_tables import table_from_frame
-from bayesfish.errors import InputError
-
-_MOST_LISTED = 8
+from bayesfish.data.options import Errors, Names, Options, Timing, Years, as_list
+from bayesfish.data.selection import chosen, one_stock
+from bayesfish.data.sources import Finder, discover, load, of_frame, split
+from bayesfish.data.stock import Stock, from_parts
 
 
 def read_stock(
@@ -26,6 +21,7 @@ def read_stock(
     catch: Names | None = None,
     effort: str | Literal[False] | None = None,
     index: Names | None = None,
+    se: Errors | None = None,
     years: Years | None = None,
     timing: Timing | None = None,
     absolute: Names = (),
@@ -33,8 +29,9 @@ def read_stock(
     effort_unit: str | None = None,
     decimal: str | None = None,
 ) -> Stock:
-    """Read a stock from a table, a workbook, or the files of JABBA, SPiCT, ASPIC or CMSY.
+    """Read a stock from a table, a workbook, another program's files or an agency's export.
 
+    It knows the files of JABBA, SPiCT, ASPIC and CMSY, and the exports of ICES, FAO and NOAA.
     Series are joined on year and fleets are summed. Whatever is left out or assumed raises an
     `AssessmentWarning` and is kept in the stock's ``notes``.
 
@@ -43,12 +40,15 @@ def read_stock(
     *paths : str or path
         The stock's files, or one folder. The layout is recognised from the content.
     stock : str, optional
-        Which stock to read, from a table with a stock column or a workbook with a sheet for each.
+        Which stock to read, where the files hold several: by rows, by sheets or by columns.
     name : str, optional
         By default the name in the stock column, or that of the file or folder.
     catch, effort, index : str or list of str, optional
         The columns to use, in place of those that the headers suggest. Several catch columns
         are summed. ``effort=False`` and ``index=[]`` use none.
+    se : dict or False, optional
+        For an index, its column of standard errors, a pair of columns of confidence limits, or
+        False for none: ``{"acoustic": "sea", "eggs": ("from", "to")}``. False uses none at all.
     years : (first, last), range or str, optional
         Read only these years, ends included: ``(1950, 2010)``, ``(1950, None)``, ``"1950:2010"``.
     timing : float, "average" or dict, optional
@@ -70,6 +70,7 @@ def read_stock(
         "catch": catch,
         "effort": effort,
         "index": index,
+        "se": se,
         "years": years,
         "timing": timing,
         "absolute": absolute,
@@ -77,12 +78,12 @@ def read_stock(
         "effort_unit": effort_unit,
         "decimal": decimal,
     }
-    return _read_one(load(paths), stock=stock, name=name, **options)
+    return from_parts(one_stock(load(paths), stock=stock, name=name, **options))
 
 
 def read_frame(frame: pd.DataFrame, **options: Any) -> Stock:
     """Read a DataFrame with the options of `read_stock`."""
-    return _read_one(Source("stock", [table_from_frame(frame)]), **options)
+    return Stock.from_frame(frame, **options)
 
 
 def stock_readers(
@@ -93,45 +94,11 @@ def stock_readers(
 ) -> dict[str, Callable[[], Stock]]:
     """Return a reader for each stock by name, so that one stock's refusal stops no other."""
     checked = Options.checked(options)
-    if isinstance(data, pd.DataFrame):
-        finders = split(Source("stock", [table_from_frame(data)]))
-    else:
-        finders = discover(data)
-    names = (
-        list(finders) if stock is None else [_match(name, finders) for name in as_list(stock) or []]
-    )
-    if not names:
-        raise InputError("no stock is chosen.")
-    return {name: partial(_assembled, finders[name], checked, name) for name in names}
+    is_frame = isinstance(data, pd.DataFrame)
+    find = partial(split, of_frame(data)) if is_frame else partial(discover, data)
+    finders = chosen(find, as_list(stock), checked)
+    return {name: partial(_stock, finder, checked, name) for name, finder in finders.items()}
 
 
-def _assembled(finder: Finder, options: Options, name: str) -> Stock:
-    return assemble(finder(), options, name)
-
-
-def _read_one(
-    source: Source, *, stock: str | None = None, name: str | None = None, **options: Any
-) -> Stock:
-    checked, finders = Options.checked(options), split(source)
-    if stock is None and len(finders) > 1:
-        raise InputError(
-            f"{source.tables[0].origin}: there are {len(finders)} stocks ({_listed(finders)}). "
-            "Choose one with --stock (stock= in Python), or assess all with `bayesfish batch`."
-        )
-    chosen = next(iter(finders)) if stock is None else _match(str(stock), finders)
-    return assemble(finders[chosen](), checked, chosen if name is None else name)
-
-
-def _match(name: str, known: Collection[str]) -> str:
-    name = name if name in known else label(name)
-    alike = [each for each in known if each.casefold() == name.casefold()]
-    if name in known or len(alike) == 1:
-        return name if name in known else alike[0]
-    near = alike or [each for each in known if name.casefold() in each.casefold()]
-    near = near or difflib.get_close_matches(name, known)
-    hint = f"Did you mean {_listed(near)}?" if near else f"Choose from: {_listed(known)}."
-    raise InputError(f"unknown stock {name!r}. {hint}")
-
-
-def _listed(names: Collection[str]) -> str:
-    return ", ".join([*map(repr, list(names)[:_MOST_LISTED]), *["…"] * (len(names) > _MOST_LISTED)])
+def _stock(finder: Finder, options: Options, name: str) -> Stock:
+    return from_parts(assemble(finder(), options, name))

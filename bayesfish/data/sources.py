@@ -7,19 +7,32 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
+from typing import Literal
+
+import pandas as pd
 
 from bayesfish._text import is_workbook, read_text
 from bayesfish.data import workbook
 from bayesfish.data._headers import file_roles
-from bayesfish.data.layouts import aspic, cmsy
+from bayesfish.data.layouts import (
+    aspic,
+    aspic7,
+    cmsy,
+    fishstat,
+    ices_graphs,
+    stock_columns,
+    stock_smart,
+)
 from bayesfish.data.table import Table
-from bayesfish.data.text_tables import NoTableError, table_from_text
+from bayesfish.data.text_tables import NoTableError, table_from_frame, table_from_text
 from bayesfish.errors import InputError
 
 BATCH_RECORD = "batch.json"
 """Marks a folder of results, which is never searched for stocks."""
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".inp", ".a7inp", ".xlsx", ".xlsm", ".xls", ".ods")
+# Each has `table`, which gives None for a text that is not in its layout.
+_OWN_LAYOUTS = (aspic7, aspic, ices_graphs, fishstat, stock_smart)
 _UNNAMED = "is not read: its name has no catch, cpue, effort or se."
 _ROLE_IN_NAME = (
     r"(?i)catch(?:es)?|landings|cpue|index|indices|survey|effort"
@@ -38,6 +51,16 @@ class Source:
 
 
 Finder = Callable[[], Source]
+Columns = Literal["fleets", "species", "stocks"]
+"""Whether catch columns are never stocks, are so if they name species, or always are."""
+
+
+def of_frame(frame: pd.DataFrame) -> Source:
+    table = table_from_frame(frame)
+    if ices_graphs.is_header(table.header):
+        rows = list(zip(table.labels, table.rows, strict=True))
+        table = ices_graphs.parted(table.origin, table.header, rows)
+    return Source("stock", [table])
 
 
 def load(paths: Sequence[str | os.PathLike[str]]) -> Source:
@@ -67,29 +90,50 @@ def load(paths: Sequence[str | os.PathLike[str]]) -> Source:
     )
 
 
-def split(source: Source) -> dict[str, Finder]:
-    """Part a source into its stocks, by a stock column or else by the sheets of a workbook."""
+def split(
+    source: Source, columns: Columns = "species", *, is_chosen: bool = False
+) -> dict[str, Finder]:
+    """Part a source into its stocks: by a stock column, by a workbook's sheets or by columns.
+
+    Where one stock ``is_chosen``, a table that names no stock is taken to be that one's.
+    """
     parts = [table.by_stock() for table in source.tables]
     names = list(dict.fromkeys(name for part in parts for name in part))
-    if len(names) > 1 and not all(parts):
-        lacking = source.tables[parts.index({})].origin
+    if len(names) > 1 and not all(parts) and not is_chosen:
+        lacking = source.tables[parts.index({})]
         raise InputError(
-            f"{lacking}: has no stock column, and the other tables hold several stocks."
+            lacking.refusal
+            or f"{lacking.origin}: has no stock column, and the other tables hold several stocks. "
+            "Say whose it is with --stock (stock= in Python)."
         )
     if names:
         return {name: partial(_of_stock, source, parts, name) for name in names}
-    sheets = [table.sheet for table in source.tables]
-    if len(sheets) < 2 or not all(sheets) or len({t.stems[1] for t in source.tables}) > 1:
+    finders = _by_sheet(source, is_chosen)
+    if len(finders) > 1 or columns == "fleets":
+        return finders
+    only = next(iter(finders.values()))()
+    parts = stock_columns.by_stock(only.tables, asked=columns == "stocks")
+    names = list(dict.fromkeys(name for part in parts for name in part))
+    having = replace(only, tables=[t for t, part in zip(only.tables, parts, strict=False) if part])
+    parts = list(filter(None, parts))
+    return {name: partial(_of_stock, having, parts, name) for name in names} or finders
+
+
+def _by_sheet(source: Source, is_chosen: bool) -> dict[str, Finder]:
+    book = [table for table in source.tables if table.sheet]
+    others = [table for table in source.tables if not table.sheet]
+    if len(book) < 2 or len({table.stems[1] for table in book}) > 1 or (others and not is_chosen):
         return {source.name: lambda: source}
+    sheets = [table.sheet for table in book]
     groups = _grouped(sheets)
     if all(name for name, _ in groups):
         return {
-            name: partial(replace, source, name=name, tables=[source.tables[at] for at in group])
+            name: partial(replace, source, name=name, tables=[book[at] for at in group] + others)
             for name, group in groups
         }
     # Sheets called only "catch" and "cpue" make the whole workbook one stock.
     roles = file_roles(sheets)
-    tables = [table for table, role in zip(source.tables, roles, strict=True) if role]
+    tables = [table for table, role in zip(book, roles, strict=True) if role] + others
     notes = [f"Sheet {s!r} {_UNNAMED}" for s, role in zip(sheets, roles, strict=True) if not role]
     return {source.name: partial(replace, source, tables=tables, notes=[*source.notes, *notes])}
 
@@ -100,7 +144,9 @@ def _of_stock(source: Source, parts: list[dict[str, Callable[[], Table]]], name:
     return replace(source, name=name, tables=tables)
 
 
-def discover(paths: Sequence[str | os.PathLike[str]]) -> dict[str, Finder]:
+def discover(
+    paths: Sequence[str | os.PathLike[str]], columns: Columns = "species"
+) -> dict[str, Finder]:
     """Find every stock among files and folders. A file that cannot be read fails only itself."""
     entries = _as_paths(paths)
     for entry in entries:
@@ -123,7 +169,7 @@ def discover(paths: Sequence[str | os.PathLike[str]]) -> dict[str, Finder]:
     for group in groups:
         try:
             source = load(group)
-            stocks = split(replace(source, ids=[*source.ids, *ids]))
+            stocks = split(replace(source, ids=[*source.ids, *ids]), columns)
         except InputError as error:
             if len(groups) == 1:
                 raise
@@ -179,16 +225,22 @@ def _open(file: Path) -> Source:
                 )
             )
             continue
+        except InputError as error:  # It matters only to someone who asks for this sheet.
+            part = Source("", [Table.refused(origin, str(error))])
         tables = [replace(table, sheet=sheet.name, decimal=sheet.decimal) for table in part.tables]
         parts.append(replace(part, tables=tables, notes=sheet.notes))
     if len(faults) == len(parts):
         raise faults[0] if faults else InputError(f"{file}: the workbook is empty.")
-    return _joined(file.stem, parts)
+    source = _joined(file.stem, parts)
+    if len(source.tables) == 1 and source.tables[0].refusal:
+        raise InputError(source.tables[0].refusal)
+    return source
 
 
 def _parse(text: str, origin: str, name: str) -> Source:
-    if aspic.recognises(text):
-        return Source(name, [aspic.table(text, origin)])
+    for layout in _OWN_LAYOUTS:
+        if table := layout.table(text, origin):
+            return Source(name, [table])
     if ids := cmsy.id_file(text, origin):
         return Source(name, [], [ids])
     return Source(name, [table_from_text(text, origin)])

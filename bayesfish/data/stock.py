@@ -10,19 +10,25 @@ import numpy as np
 import pandas as pd
 
 from bayesfish.data import _cpue, _values, limits
+from bayesfish.data._headers import parse_header
 from bayesfish.data._values import Floats, Ints, announce, freeze, on_years, spans, with_years
+from bayesfish.data.assemble import Parts
 from bayesfish.data.index import Index
+from bayesfish.data.options import Timing, as_list
+from bayesfish.data.selection import one_stock
+from bayesfish.data.sources import of_frame
+from bayesfish.data.tidy_frame import tidy_frame
 from bayesfish.errors import InputError, unknown_name
 
 _FORMAT = 1
-_LABELS = ("name", "catch_unit", "effort_unit", "source")
+_LABELS = ("name", "catch_unit", "effort_unit", "source", "catch_source")
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Stock:
     """The data of one stock. It is immutable.
 
-    Two stocks are equal if their series, units and priors are; name, source and notes may differ.
+    Two stocks are equal if their series, units and priors are; other labels and notes may differ.
 
     Parameters
     ----------
@@ -36,8 +42,9 @@ class Stock:
     indices : sequence of Index, or mapping from name to values
         An observation outside the catch years is left out with a warning, except at the very
         start of the year after the last catch.
-    name, catch_unit, effort_unit, source : str
-        Labels; nothing is converted. ``source`` credits the data.
+    name, catch_unit, effort_unit, source, catch_source : str
+        Labels; nothing is converted. ``source`` credits the data, and ``catch_source`` names the
+        columns that the catch was read from.
     priors : dict, optional
         Priors that came with the data, as plain values that JSON can hold.
     notes : sequence of str
@@ -58,6 +65,7 @@ class Stock:
     catch_unit: str
     effort_unit: str
     source: str
+    catch_source: str
     notes: tuple[str, ...]
     _priors: str
 
@@ -74,8 +82,10 @@ class Stock:
         source: str = "",
         priors: Mapping[str, Any] | None = None,
         notes: Iterable[str] = (),
+        catch_source: str = "",
     ) -> None:
-        labels = dict(zip(_LABELS, (name, catch_unit, effort_unit, source), strict=True))
+        texts = (name, catch_unit, effort_unit, source, catch_source)
+        labels = dict(zip(_LABELS, texts, strict=True))
         found = [*notes, *self._set_series(years, catch, effort, priors, labels)]
         given = _as_indices(indices, years)
         found += self._set_indices(given, add_cpue=True)
@@ -172,6 +182,7 @@ class Stock:
         parts["notes"] = self.notes
         for key in changes.keys() - parts.keys():
             raise InputError(unknown_name("part of a stock", key, parts))
+        parts |= {"catch_source": ""} if "catch" in changes else {}
         parts |= changes
 
         copy = object.__new__(type(self))
@@ -224,7 +235,7 @@ class Stock:
         stock = object.__new__(cls)
         try:
             series = [stored[key] for key in ("years", "catch", "effort", "priors")]
-            stock._set_series(*series, labels=stored)  # type: ignore[misc]
+            stock._set_series(*series, labels={"catch_source": "", **stored})  # type: ignore[misc]
             stock._set_indices([Index._restore(i) for i in stored["indices"]], add_cpue=False)
             freeze(stock, notes=tuple(stored["notes"]))
         except (KeyError, TypeError) as error:
@@ -242,9 +253,7 @@ class Stock:
         **options
             Those of `read_stock`.
         """
-        from bayesfish.data.read import read_frame
-
-        return read_frame(frame, **options)
+        return from_parts(one_stock(of_frame(frame), **options))
 
     def to_frame(self) -> pd.DataFrame:
         """Return one row per value, with the columns series, kind, year, time, value and se.
@@ -252,9 +261,10 @@ class Stock:
         ``time`` is the fraction of the year. The columns unit, sd_factor, average, absolute,
         from_effort and priors follow only where the stock needs them to read back the same.
         """
-        from bayesfish.data.layouts.tidy import tidy_frame
-
-        return tidy_frame(self)
+        totals = {"catch": (self.catch, self.catch_unit)}
+        if self.effort is not None:
+            totals["effort"] = (self.effort, self.effort_unit)
+        return tidy_frame(self.years, totals, self.indices, self.priors)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return self.from_dict, (self.to_dict(),)
@@ -262,7 +272,7 @@ class Stock:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Stock):
             return NotImplemented
-        ignored = dict.fromkeys(("name", "source", "notes"))
+        ignored = dict.fromkeys(("name", "source", "catch_source", "notes"))
         return self.to_dict() | ignored == other.to_dict() | ignored
 
     def __hash__(self) -> int:
@@ -298,6 +308,51 @@ class Stock:
         )
         title = f"Stock <b>{html.escape(self.name)}</b>, {spans(self.years)}"
         return f"<table><caption {left}>{title}</caption>{rows}</table>"
+
+
+def from_parts(parts: Parts) -> Stock:
+    """Make the stock that a reader found."""
+    found, options, effort = parts.contents, parts.options, parts.contents.effort
+    effort_unit = effort.unit if effort else ""
+    lacks_cpue = effort and found.cpue_settled and not any(i.from_effort for i in found.indices)
+    try:
+        stock = Stock(
+            found.catch.years,
+            found.catch.values,
+            effort=effort and pd.Series(effort.values, index=effort.years),
+            indices=() if lacks_cpue else found.indices,
+            name=parts.name,
+            catch_unit=found.catch.unit if options.catch_unit is None else options.catch_unit,
+            effort_unit=effort_unit if options.effort_unit is None else options.effort_unit,
+            priors=parts.priors,
+            notes=parts.notes,
+            catch_source=found.catch_source,
+        )
+        stock = stock.replace(indices=found.indices) if lacks_cpue else stock
+    except InputError as error:
+        raise InputError(f"{parts.origins}: {error}") from None
+    return _with_settings(stock, options.timing, as_list(options.absolute) or [])
+
+
+def _with_settings(stock: Stock, timing: Timing | None, absolute: list[str]) -> Stock:
+    """Set the timing of indices and mark the absolute ones."""
+    if timing is None and not absolute:
+        return stock
+    if not stock.indices:
+        raise InputError("timing and absolute apply to indices, and the stock has none.")
+    indices = {index.name: index for index in stock.indices}
+    if timing is not None and not isinstance(timing, Mapping):
+        given = [name for name, index in indices.items() if not index.from_effort]
+        timing = dict.fromkeys(given or indices, timing)
+    changes: list[tuple[str, dict[str, Any]]] = [(name, {"absolute": True}) for name in absolute]
+    changes += [(name, {"timing": when}) for name, when in (timing or {}).items()]
+    for name, change in changes:
+        spellings = (name.lower(), parse_header(name).name.lower())
+        matches = [name] if name in indices else [n for n in indices if n.lower() in spellings]
+        if len(matches) != 1:
+            raise InputError(unknown_name("index", name, indices))
+        indices[matches[0]] = indices[matches[0]].replace(**change)
+    return stock.replace(indices=indices.values())
 
 
 def _as_indices(indices: Any, years: Any) -> list[Index]:

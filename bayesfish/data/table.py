@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from itertools import islice
@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from bayesfish.data import _cells
 from bayesfish.data._headers import Header, stock_column
@@ -28,7 +29,9 @@ class Table:
     year, where rows fall within years. ``faults`` holds the
     refusals that concern only one stock of many. ``file_mark`` is the decimal mark proven by the
     table that this one is part of. ``parsed`` and ``cell_labels`` give the headers and rows of
-    columns that were turned from a long table.
+    columns that a layout made, and ``exported`` says that an agency's layout gave their roles.
+    ``stocks`` holds the tables of a file that its layout has already parted, and ``refusal`` why
+    a sheet cannot be read; either way there are no rows.
     """
 
     origin: str
@@ -47,6 +50,23 @@ class Table:
     faults: dict[str, str] = field(default_factory=dict)
     parsed: dict[int, Header] = field(default_factory=dict)
     cell_labels: dict[int, list[str]] = field(default_factory=dict)
+    exported: bool = False
+    stocks: dict[str, Callable[[], "Table"]] = field(default_factory=dict)
+    refusal: str = ""
+
+    @classmethod
+    def of_stocks(cls, origin: str, stocks: dict[str, Callable[[], "Table"]]) -> "Table":
+        return cls(origin, [], [], [], 0, np.array([], dtype=np.int64), [], stocks=stocks)
+
+    @classmethod
+    def refused(cls, origin: str, refusal: str) -> "Table":
+        return dataclasses.replace(cls.of_stocks(origin, {}), refusal=refusal)
+
+    @property
+    def moments(self) -> pd.MultiIndex:
+        """Each row's year, and its time in that year."""
+        times = np.zeros(len(self.years)) if self.times is None else self.times
+        return pd.MultiIndex.from_arrays([self.years, times])
 
     @property
     def stems(self) -> tuple[str, str]:
@@ -89,16 +109,24 @@ class Table:
             cell_labels={k: [x[at] for at in positions] for k, x in self.cell_labels.items()},
         )
 
-    def without(self, column: int) -> "Table":
+    def only(self, columns: Iterable[int]) -> "Table":
+        """Return the years and these columns, of a table whose headers are not yet parsed."""
+        kept = sorted({self.year_column, *columns})
         return dataclasses.replace(
             self,
-            header=self.header[:column] + self.header[column + 1 :],
-            rows=[row[:column] + row[column + 1 :] for row in self.rows],
-            year_column=self.year_column - (column < self.year_column),
+            header=[self.header[at] for at in kept],
+            rows=[[row[at] for at in kept] for row in self.rows],
+            year_column=kept.index(self.year_column),
+            file_mark=self.proven_mark,
         )
+
+    def without(self, column: int) -> "Table":
+        return self.only(at for at in range(len(self.header)) if at != column)
 
     def by_stock(self) -> dict[str, Callable[[], "Table"]]:
         """Return a way to get each stock's own table, or nothing if there is no stock column."""
+        if self.stocks:
+            return {name: partial(self._saved_alike, make) for name, make in self.stocks.items()}
         column = stock_column(self.header)
         if column is None:
             return {}
@@ -118,6 +146,10 @@ class Table:
         names = dict.fromkeys([*positions, *self.faults])
         return {name: partial(self._of_stock, name, positions[name], column) for name in names}
 
+    def _saved_alike(self, make: Callable[[], "Table"]) -> "Table":
+        own = make()
+        return dataclasses.replace(own, sheet=self.sheet, decimal=self.decimal or own.decimal)
+
     def _of_stock(self, name: str, positions: list[int], column: int) -> "Table":
         if name in self.faults:
             raise InputError(self.faults[name])
@@ -125,3 +157,22 @@ class Table:
         return dataclasses.replace(
             own, notes=list(self.notes), file_mark=self.proven_mark, faults={}
         )
+
+
+def named_apart(labels: Iterable[tuple[str, ...]]) -> dict[tuple[str, ...], str]:
+    """Name each by its first label, with as few of the rest in brackets as tell it from others."""
+    names = {}
+    namesakes = defaultdict(list)
+    for each in (labels := list(labels)):
+        namesakes[each[0]].append(each)
+    for first, alike in namesakes.items():
+        telling: list[int] = []
+        for at in range(1, len(alike[0])):
+            before, after = (
+                {tuple(each[n] for n in chosen) for each in alike}
+                for chosen in (telling, [*telling, at])
+            )
+            telling += [at] * (len(after) > len(before))
+        for each in alike:
+            names[each] = f"{first} ({'; '.join(each[at] for at in telling)})" if telling else first
+    return {each: names[each] for each in labels}

@@ -9,13 +9,16 @@ import numpy as np
 import pandas as pd
 
 from bayesfish.data import _cells, limits
-from bayesfish.data._headers import parse_header, stock_column, words
+from bayesfish.data._headers import key_of, parse_header, stock_column
 from bayesfish.data.table import Table
 from bayesfish.errors import InputError
 
 # The comma comes late because it also turns up inside numbers; " " is any run of spaces.
 _SEPARATORS = (";", "\t", ",", "|", " ")
 _ROWS_SEARCHED_FOR_HEADER = 200
+_ROWS_SEARCHED_FOR_LAYOUT = 40
+# Rows of units and descriptions may lie between a header and its values.
+_MOST_ROWS_UNDER_HEADER = 6
 _CHARACTERS_SEARCHED = 200_000
 _MOST_PADDING = 1_000
 _TIMES = ("timestart", "timec", "time")
@@ -43,16 +46,17 @@ def table_from_text(text: str, origin: str) -> Table:
                 return _from_rows(rows, year_column, separator, origin)
     if across := find_header(text, _is_row_of_years):
         return _transposed(rows_under(text, origin, *across), origin, across[1])
-    _lines(text, origin)
+    lines_of(text, origin)
     raise NoTableError(
         f"{origin}: found no table. It needs a header row, such as 'year,catch,cpue', "
-        "and under it one row for each year."
+        "and under it one row for each year. If the years run across the page, only one column "
+        "of names may come before them, unless the table is FishStat's."
     )
 
 
 def find_header(text: str, is_header: Callable[[list[str]], bool]) -> tuple[int, str] | None:
     """Return the line and the separator of the first row that passes for a header."""
-    start = _first_lines(text)[:20]
+    start = _first_lines(text)[:_ROWS_SEARCHED_FOR_LAYOUT]
     for separator in _SEPARATORS[:-1]:
         for number, cells in _split(start, separator, "", partial=True):
             if is_header(cells):
@@ -65,7 +69,7 @@ def rows_under(text: str, origin: str, header_line: int, separator: str) -> list
     if separator != " ":
         limits.check("cells", text.count(separator), origin)
     rows, count = [], 0
-    for row in _split(_lines(text, origin), separator, origin, first=header_line):
+    for row in _split(lines_of(text, origin), separator, origin, first=header_line):
         rows.append(row)
         # Spreadsheets may pad rows with thousands of empty cells.
         if len(row[1]) > _MOST_PADDING:
@@ -82,7 +86,7 @@ def _first_lines(text: str) -> list[str]:
     ]
 
 
-def _lines(text: str, origin: str) -> list[str]:
+def lines_of(text: str, origin: str) -> list[str]:
     limits.check("rows", text.count("\n"), origin)
     lines = text.split("\n")
     limits.check("characters in one row", max(map(len, lines)), origin)
@@ -105,7 +109,7 @@ def table_from_frame(frame: pd.DataFrame, origin: str = "the DataFrame") -> Tabl
         ["" if pd.isna(cell) else str(cell).strip() for cell in row]
         for row in frame.astype(object).itertuples(index=False)
     ]
-    table = _dated(origin, header, list(zip(labels, rows, strict=True)), year_column, [], {})
+    table = dated_table(origin, header, list(zip(labels, rows, strict=True)), year_column)
     has_commas = any("," in cell and _cells.readings(cell) for row in rows for cell in row)
     return dataclasses.replace(table, decimal=None if has_commas else ".")
 
@@ -144,7 +148,7 @@ def _split(
 
 def _year_column(header: list[str]) -> int | None:
     found = [at for at, cell in enumerate(header) if parse_header(cell).role == "year"]
-    found = found or [at for at, cell in enumerate(header) if "".join(words(cell)) in _TIMES]
+    found = found or [at for at, cell in enumerate(header) if key_of(cell) in _TIMES]
     # "Year" wins over "Date" or "Season".
     return min(found, key=lambda at: header[at].lower() not in ("year", "yr"), default=None)
 
@@ -155,11 +159,11 @@ def _named_years(rows: list[Row]) -> tuple[int, int] | None:
         column = _year_column(cells)
         if column is None or sum(map(bool, cells)) < 2:
             continue
-        for _, below in rows[position + 1 : position + 4]:
+        for _, below in rows[position + 1 :][: _MOST_ROWS_UNDER_HEADER + 1]:
             if _year_column(below) is not None and len(below) >= len(cells):
                 break
             near = below[column : column + 1 + (len(below) == len(cells) + 1)]
-            if any(_cells.year_of(cell) is not None for cell in near):
+            if _cells.UNSAVED in near or any(_cells.year_of(cell) is not None for cell in near):
                 return number, column
     return None
 
@@ -195,7 +199,7 @@ def _transposed(rows: list[Row], origin: str, separator: str) -> Table:
     )
     body = [(f"of values for {cells[0]}", cells) for cells in columns]
     return dataclasses.replace(
-        _dated(origin, ["year", *header[1:]], body, 0, [], {}), separator=separator
+        dated_table(origin, ["year", *header[1:]], body, 0), separator=separator
     )
 
 
@@ -223,7 +227,7 @@ def _from_rows(rows: list[Row], year_column: int, separator: str, origin: str) -
         if any(header[len(cells) :]) and not notes:
             notes.append(f"{counts}. The last cells of short rows are read as blank.")
     padded = [(str(number), cells + [""] * (width - len(cells))) for number, cells in body]
-    table = _dated(origin, header, padded, year_column, notes, faults)
+    table = dated_table(origin, header, padded, year_column, notes, faults)
     return dataclasses.replace(table, separator=separator)
 
 
@@ -247,20 +251,22 @@ def _years(cells: list[str], header: str) -> list[int | None]:
     """Among whole years, a lone 1991.5 is a slip; where there are many, they are times."""
     whole, timed = ([read(cell) for cell in cells] for read in (_cells.parse_year, _cells.year_of))
     decimals = sum(one != other for one, other in zip(whole, timed, strict=True))
-    return (
-        timed if decimals >= max(2, len(cells) / 3) or "".join(words(header)) in _TIMES else whole
-    )
+    return timed if decimals >= max(2, len(cells) / 3) or key_of(header) in _TIMES else whole
 
 
-def _dated(
+def dated_table(
     origin: str,
     header: list[str],
     body: list[tuple[str, list[str]]],
     year_column: int,
-    notes: list[str],
-    faults: dict[str, str],
+    notes: list[str] | None = None,
+    faults: dict[str, str] | None = None,
 ) -> Table:
     """Keep the rows that have a year, and refuse any other that might hold data."""
+    notes, faults = notes or [], faults or {}
+    for label, cells in body:
+        if cells[year_column] == _cells.UNSAVED:
+            raise InputError(f"{origin}, row {label}: {_cells.UNSAVED_ADVICE}")
     years = _years([cells[year_column] for _, cells in body], header[year_column])
     dated = [position for position, year in enumerate(years) if year is not None]
     if not dated:

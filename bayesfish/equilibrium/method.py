@@ -5,8 +5,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from bayesfish.data import Index, Stock
-from bayesfish.data._values import spans
+from bayesfish.data import Index, Stock, spans
 from bayesfish.equilibrium.averaging import average_effort, yearly_weights
 from bayesfish.errors import InputError
 from bayesfish.production import Production

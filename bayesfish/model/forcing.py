@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bayesfish.data import Index, Stock
-from bayesfish.data._values import spans
+from bayesfish.data import Index, Stock, spans
 from bayesfish.errors import InputError
 
 _LEAST_EFFORT_SD = 0.2

@@ -16,6 +16,7 @@ from bayesfish.advice.population import refusal
 from bayesfish.advice.projection import COLLAPSE
 from bayesfish.advice.states import LimitSpec
 from bayesfish.checks import run_all
+from bayesfish.data import what_was_read
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit, _names
 from bayesfish.report import figures, sentences
@@ -118,6 +119,7 @@ def compose(fit: pool.Assessment, request: Request, checks: Any) -> Page:
         no_projection=no_projection,
         cautions=cautions,
         said=said,
+        read=what_was_read(fit.stock),
         verdict=verdict,
         tables=tables,
         gallery=gallery,

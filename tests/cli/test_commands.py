@@ -34,7 +34,8 @@ def test_assess_writes_the_documented_summary(tmp_path, capsys):
     for name in ("MSY", "B_MSY", "f_opt[cpue]", "B_over_B_MSY"):
         figures = summary["quantities"][name]
         assert 0 < figures["lower"] < figures["median"] < figures["upper"]
-    assert "f_opt[cpue]" in capsys.readouterr().out
+    printed = capsys.readouterr().out
+    assert printed.startswith("Read albacore:\n  Catch: 1967–1989, ") and "f_opt[cpue]" in printed
 
 
 def test_an_unconverged_run_writes_everything_and_exits_3(tmp_path, monkeypatch):

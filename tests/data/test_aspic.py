@@ -97,3 +97,60 @@ def test_any_damage_gives_a_stock_or_a_refusal(write, at, text):
 def test_a_header_that_claims_a_billion_years(write):
     with pytest.raises(InputError, match="line 22: 1,000,000,000 years is beyond the limit"):
         read_stock(write(aspic(SMALL).replace("7\n2\n", "7\n1000000000\n")))
+
+
+VERSION_7 = """\
+ASPIC-V7
+# Made-up data.
+"Gurnard"
+FIT  102
+LOGISTIC  YLD  {objective}
+3  3
+0  20000
+1.0E-08  3.0E-08  1.0E-04
+6.0E+00  6  24
+4711
+B1K   8.0E-01  0  1.0E-01  1.5E+00  penalty  0.0E+00
+MSY   4.5E+02  1  5.0E+01  5.0E+03
+Fmsy  2.0E-01  0  1.0E-02  1.5E+00
+q     2.0E-03  1  1.0E+00  1.0E-05  1.0E-01
+q     2.0E-03  1  1.0E+00  1.0E-05  1.0E-01
+q     2.0E-03  1  0.0E+00  1.0E-05  1.0E-01
+DATA
+"Trawl"
+CC
+  2011  9.1000E+00  4.1000E+02  0.2
+  2012  8.8000E+00  4.5500E+02  0.3
+  2013 -1.0000E+00 -1.0000E+00  -1
+"Survey"
+I0
+  2011  -1  -1
+  2012  3  0.1
+  2013  2  0.4
+"Unweighted"
+I1
+  2011  1  0.1
+  2012  1  0.1
+  2013  1  0.1
+"""
+
+
+@pytest.mark.parametrize(
+    ("objective", "errors"), [("SSE", (None, None)), ("MLE", ([0.2, 0.3], [0.1, 0.4]))]
+)
+def test_version_7(write, objective, errors):
+    stock = read_stock(write(VERSION_7.format(objective=objective)))
+    trawl = Index("Trawl", [2011, 2012], [9.1, 8.8], timing="average", se=errors[0])
+    survey = Index("Survey", [2012, 2013], [3, 2], se=errors[1])
+    priors = {"initial_depletion": {"fixed": 0.8}}
+    assert stock == Stock([2011, 2012], [410, 455], indices=[trawl, survey], priors=priors)
+    assert "the fixed Fmsy" in stock.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [("3  3", "3  2", "line 17: 3 lines start with q"), ("DATA", "", "ends before the line DATA")],
+)
+def test_version_7_refusals(write, old, new, message):
+    with pytest.raises(InputError, match=message):
+        read_stock(write(VERSION_7.format(objective="SSE").replace(old, new)))

@@ -35,6 +35,16 @@ def test_none_leaves_a_series_out(tmp_path):
     assert (stock.effort, stock.indices) == (None, ())
 
 
+def test_what_was_read_goes_beside_the_table(capsys, tmp_path):
+    path = tmp_path / "cod.csv"
+    path.write_text("year,landings,discards,survey,w\n1990,10,2,3,0.25\n")
+    args = parse(str(path), "--se", "survey=w")
+    assert args.run(args) == 0
+    printed = capsys.readouterr()
+    assert printed.out.endswith("survey,index,1990,0.0,3.0,0.25\n")
+    assert "Catch: 1990, 12 in all, from 'landings' + 'discards'" in printed.err
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -45,6 +55,7 @@ def test_none_leaves_a_series_out(tmp_path):
         ("--example albacore --timing june", "fraction of the year"),
         ("--example albacore --timing 6", "fraction of the year"),
         ("--example albacore --absolute cpu", "Did you mean 'cpue'"),
+        ("--example albacore --se sd", "give INDEX=COLUMN"),
         ("--example albacore --years 1980", "first and a last year"),
     ],
 )

@@ -185,7 +185,8 @@ def test_cmsy_priors_stay_with_their_years(cmsy):
 def test_cmsy_settings_are_applied_or_named(cmsy):
     np.testing.assert_allclose(cmsy({"e.creep": 10}).indices[0].values, [100, 90, 81])
     assert cmsy({"btype": "biomass"}).indices[0].absolute
-    assert cmsy({"btype": "None"}).indices == ()
+    assert cmsy({"btype": "None"}).indices == cmsy({"btype": "F"}).indices == ()
+    assert cmsy({"e.creep": "F", "r.low": "FALSE", "r.hi": False}) == cmsy()
     assert said(cmsy({"force.cmsy": "T", "q.start": 1992}), "not applied: force.cmsy, q.start")
     assert said(cmsy({"endb.low": 0}), "taken as 0.01")
 

@@ -50,7 +50,7 @@ def test_a_cyrillic_code_page(write):
     [
         ("1991,-5,2", "row 5, column 'catch': the catch for 1991 is negative"),
         ("1991,,2", "row 5, column 'catch': the catch for 1991 is missing"),
-        ("1991,,2\n1992,,2", "row 5, column 'catch': the catch for 1991 is missing"),
+        ("1991,,2\n1992,,2\n1993,4,2", "row 5, column 'catch': the catch for 1991 is missing"),
         ("1990,5,2", "row 5: the year 1990 is repeated"),
         ("1993,5,2", "row 5, column 'catch': the years jump from 1990 to 1993"),
         ("1991,5,about 2", "row 5, column 'cpue': 'about 2' is not a number"),

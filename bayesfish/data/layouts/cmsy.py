@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from bayesfish.data import _cells
-from bayesfish.data._headers import words
+from bayesfish.data._headers import key_of
 from bayesfish.data.index import Index
 from bayesfish.data.text_tables import Row, find_header, rows_under
 from bayesfish.errors import InputError, unknown_name
@@ -15,6 +15,8 @@ _RESILIENCE = {
     "verylow": "very-low-resilience",
     **{name: f"{name}-resilience" for name in ("low", "medium", "high")},
 }
+# R users write FALSE, or F, for a setting that is off.
+_NONE = ("none", "f", "false")
 _RANGES = ("r", "stb", "intb", "endb")
 _SETTINGS = {"startyear", "endyear", "resilience", "btype", "ecreep", "intyr"}
 _SETTINGS |= {name + end for name in _RANGES for end in ("low", "hi")}
@@ -44,7 +46,7 @@ class Settings:
 
     def text(self, key: str) -> str:
         cell = self.cells.get(key, "")
-        return "" if _cells.is_missing(cell) else cell
+        return "" if _cells.is_missing(cell) or cell.lower() in _NONE else cell
 
     def fault(self, key: str, cause: str) -> InputError:
         return InputError(f"{self.place}, column {self.spelling.get(key, key)!r}: {cause}")
@@ -95,10 +97,10 @@ class Settings:
         if rate:  # CMSY's r is Schaefer's.
             priors["F_MSY"] = {"range": [end / 2 for end in rate]}
         elif resilience := self.text("resilience"):
-            if _key(resilience) not in _RESILIENCE:
+            if key_of(resilience) not in _RESILIENCE:
                 known = ["Very low", "Low", "Medium", "High"]
                 raise self.fault("resilience", unknown_name("resilience", resilience, known))
-            priors["extends"] = _RESILIENCE[_key(resilience)]
+            priors["extends"] = _RESILIENCE[key_of(resilience)]
         if first:
             priors["initial_depletion"] = {"range": first}
         year = self.year("intyr")
@@ -111,7 +113,7 @@ class Settings:
         return priors
 
     def wants_index(self) -> bool:
-        return self.cells.get("btype", "").lower() != "none"
+        return self.cells.get("btype", "").lower() not in _NONE
 
     def adjusted(self, indices: list[Index]) -> list[Index]:
         """Apply btype and e.creep."""
@@ -145,18 +147,13 @@ class Settings:
         names = [
             self.spelling[key]
             for key in self.cells
-            if key not in _SETTINGS | _DESCRIPTIONS
-            and self.text(key).lower() not in ("", "f", "false")
+            if key not in _SETTINGS | _DESCRIPTIONS and self.text(key)
         ]
         return [f"{self.place}: not applied: {', '.join(names)}."] * bool(names)
 
 
-def _key(cell: str) -> str:
-    return "".join(words(cell))
-
-
 def _is_header(cells: list[str]) -> bool:
-    keys = set(map(_key, cells))
+    keys = set(map(key_of, cells))
     return "stock" in keys and bool(keys & _SETTINGS) and not keys & {"yr", "year"}
 
 
@@ -169,7 +166,7 @@ def id_file(text: str, origin: str) -> IdFile | None:
     if (found := find_header(text, _is_header)) is None:
         return None
     (_, header), *body = rows_under(text, origin, *found)
-    column = list(map(_key, header)).index("stock")
+    column = list(map(key_of, header)).index("stock")
     file = IdFile(origin, header, {})
     for number, cells in body:
         if any(cells[column : column + 1]) and sum(map(bool, cells)) > 1:
@@ -194,7 +191,7 @@ def settings_of(stock: str, files: list[IdFile]) -> Settings | None:
         numbers = " and ".join(str(number) for _, (number, _) in found)
         raise InputError(f"{origins}: rows {numbers} are for the same stock, {stock!r}. Keep one.")
     ((file, (number, cells)),) = found
-    place, keys = f"{file.origin}, row {number}", list(map(_key, file.header))
+    place, keys = f"{file.origin}, row {number}", list(map(key_of, file.header))
     if any(cells[len(keys) :]):
         raise InputError(f"{place}: has more cells than the header. Look for a stray separator.")
     return Settings(

@@ -1,35 +1,56 @@
 """What each column of a wide table holds, from its header, its file's name or a choice."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from bayesfish.data import _cells
-from bayesfish.data._headers import Header, file_roles, parse_header, words
-from bayesfish.data.layouts.contents import Choices, Series
+from bayesfish.data._headers import (
+    DEVIATION_WORDS,
+    ERROR_WORDS,
+    Header,
+    could_be_catch,
+    file_roles,
+    parse_header,
+    words,
+)
+from bayesfish.data.layouts.contents import MOST_LISTED, Choices, Series, quoted
 from bayesfish.data.table import Table
 from bayesfish.errors import InputError, unknown_name
+
+_SERIES = ("catch", "effort", "index")
+ERRORS = ("se", "lower", "upper")
+_UNUSED = ("unknown", "other", "year", *ERRORS)
 
 
 @dataclass(eq=False)
 class Column:
+    """``errors`` is an index's column of standard errors, or its two of confidence limits."""
+
     table: Table
     position: int
     header: Header
     role: str
     file_role: str | None
-    errors: "Column | None" = None
+    errors: list["Column"] = field(default_factory=list)
     times: "Column | None" = None
 
     def series(self) -> Series:
-        table = self.table
+        table, header = self.table, self.header
         values, places = table.numbers(self.position), table.places(self.position)
-        return Series(self.header.name, self.header.unit, table.years, values, places)
+        return Series(
+            header.name, header.unit, table.years, values, places, header.label, header.is_fleet
+        )
+
+    @property
+    def holds_numbers(self) -> bool:
+        return any(map(_cells.may_be_number, self.table.cells(self.position)))
 
 
 def classified(tables: list[Table], choices: Choices, notes: list[str]) -> list[Column]:
-    """Return every column with its role, and note those that are not used."""
+    """Return every column with its role."""
     columns = []
-    for table, role in zip(tables, _file_roles(tables), strict=True):
-        own = _columns(table, role if len(tables) > 1 or role == "catch" else None)
+    for table, role in zip(tables, roles_by_name(tables), strict=True):
+        speaks = not table.exported and (len(tables) > 1 or role == "catch")
+        own = _columns(table, role if speaks else None)
         _take_roles_from_file(own, choices, notes, alone=len(tables) == 1)
         columns += own
     _apply_choices(columns, choices)
@@ -39,18 +60,22 @@ def classified(tables: list[Table], choices: Choices, notes: list[str]) -> list[
         for column in columns
         if column.header.name in ("F", "U") and getattr(choices, column.role, []) is None
     ]
-    _pair_errors(columns, notes)
-    _report_unused(columns, tables, choices, notes)
     return columns
 
 
-def _file_roles(tables: list[Table]) -> list[str | None]:
+def roles_by_name(tables: list[Table]) -> list[str | None]:
+    """Return what the name of each table's sheet, or else of its file, says it holds."""
     by_sheet, by_file = (file_roles([table.stems[at] for table in tables]) for at in (0, 1))
     return [sheet or file for sheet, file in zip(by_sheet, by_file, strict=True)]
 
 
 def listed(columns: list[Column]) -> str:
-    return ", ".join(repr(column.header.text) for column in columns)
+    return quoted(column.header.label for column in columns)
+
+
+def is_error_of(error: Header, index: Header) -> bool:
+    """Whether a header names an index, as ``sd_survey`` does, and ``cv1`` does ``index1``."""
+    return bool(error.key) and error.key in (index.key, index.short_key)
 
 
 def _columns(table: Table, file_role: str | None) -> list[Column]:
@@ -64,13 +89,19 @@ def _columns(table: Table, file_role: str | None) -> list[Column]:
         header = table.parsed.get(position) or parse_header(text or f"column {position + 1}")
         role = header.role if text else "other"
         columns.append(Column(table, position, header, role, file_role))
+    by_key = {column.header.key: column for column in columns if column.role not in ERRORS}
     for column in columns:
         first, *rest = words(column.header.name) or [""]
         # ICES writes year.index1 beside index1, and SPiCT timeI beside obsI.
-        keys = ("".join(rest), "obs" + "".join(rest))
-        for other in columns if first in ("year", "time") and rest else []:
-            if other.header.key in keys and other.role != "catch":
-                other.times, column.role = column, "times"
+        for key in ("".join(rest), "obs" + "".join(rest)) if first in ("year", "time") else ():
+            if key and key in by_key and by_key[key].role != "catch":
+                by_key[key].times, column.role = column, "times"
+        # As in CPUEcv and sesurvey.
+        for word in ERROR_WORDS | DEVIATION_WORDS if column.role == "unknown" else ():
+            key = column.header.key
+            if owners := {key.removeprefix(word), key.removesuffix(word)} - {key} & by_key.keys():
+                name = f"{by_key[owners.pop()].header.name} {word}"
+                column.header, column.role = replace(column.header, name=name, role="se"), "se"
     return columns
 
 
@@ -80,21 +111,23 @@ def _take_roles_from_file(
     """Let a file called catch, cpue or se speak for the columns whose headers say nothing."""
     if not columns or (role := columns[0].file_role) is None:
         return
-    keys = {column.header.key for column in columns if column.role != "se"}
+    origin = columns[0].table.origin
     for column in columns:
-        # SE_longline, with no longline beside it, is a fleet from the south-east.
-        is_region = column.role == "se" and not column.header.bare and column.header.key not in keys
-        if role == "se" or (is_region and role == "index"):
+        if role == "se":
             column.role = role
         elif role == "index" and column.role == "catch":
             column.role = "other"
-    unknown = [
-        column
-        for column in columns
-        if column.role == "unknown" and not _is_text(column.table.cells(column.position))
-    ]
+        elif role == "index" and _is_south_east(column, columns):
+            column.role = role
+            if choices.index is None and choices.se is None:
+                notes.append(
+                    f"{origin}: {column.header.text!r} names no other column, so it is taken as "
+                    "an index. If it is a standard error, say whose with --se INDEX=COLUMN."
+                )
+    unknown = [column for column in columns if column.role == "unknown" and not _is_text(column)]
+    unknown = [column for column in unknown if role != "catch" or could_be_catch(column.header)]
     named = [column for column in columns if column.role == role]
-    if alone and any(column.role in ("catch", "effort", "index") for column in columns):
+    if alone and any(column.role in _SERIES for column in columns):
         return
     if role != "index" and any(column.header.bare for column in named):
         return
@@ -102,114 +135,100 @@ def _take_roles_from_file(
         column.role = role
     if role == "index" and unknown and choices.index is None and any(c.header.bare for c in named):
         notes.append(
-            f"{columns[0].table.origin}: {listed(unknown)} taken as an index because of the "
+            f"{origin}: {listed(unknown)} taken as an index because of the "
             "file's name. Choose the indices with --index (index= in Python) if that is wrong."
         )
 
 
-def _is_text(cells: list[str]) -> bool:
-    return not any(map(_cells.readings, cells)) and not all(map(_cells.is_missing, cells))
+def _is_south_east(column: Column, columns: list[Column]) -> bool:
+    """SE_longline, with no longline beside it, is a fleet."""
+    header = column.header
+    if column.role != "se" or header.bare or header.key.isdecimal():
+        return False
+    owners = [other for other in columns if other.header.role not in ERRORS]
+    return "se" in words(header.text) and not any(is_error_of(header, o.header) for o in owners)
+
+
+def _is_text(column: Column) -> bool:
+    cells = column.table.cells(column.position)
+    return not column.holds_numbers and not all(map(_cells.is_missing, cells))
 
 
 def _apply_choices(columns: list[Column], choices: Choices) -> None:
     candidates = [column for column in columns if column.file_role != "se"]
     chosen: dict[Column, str] = {}
-    for role in ("catch", "effort", "index"):
+    for role in _SERIES:
         for name in getattr(choices, role) or ():
-            column = _find(name, role, candidates)
+            column = find(name, role, candidates)
             if chosen.setdefault(column, role) != role:
                 raise InputError(f"column {name!r} is chosen as both {chosen[column]} and {role}.")
     for column in candidates:
         if column in chosen:
             column.role = chosen[column]
-        elif getattr(choices, column.role, None) is not None:
+        elif column.role in _SERIES and getattr(choices, column.role) is not None:
             column.role = f"unchosen {column.role}"
 
 
-def _find(name: str, role: str, columns: list[Column]) -> Column:
+def find(name: str, role: str, columns: list[Column], what: str = "column") -> Column:
+    """Return the column that the user named, preferring one that already has the role."""
     found = [column for column in columns if column.header.text == name] or [
         column
         for column in columns
-        if words(name) in (words(column.header.text), words(column.header.name))
+        if words(name) in map(words, (column.header.text, column.header.name, column.header.label))
     ]
     # A fleet may have a column of the same name in the catch file and in the CPUE file.
     found = [column for column in found if column.role == role] or found
     origins = ", ".join(dict.fromkeys(column.table.origin for column in found or columns))
     if not found:
-        known = [column.header.text for column in columns]
-        raise InputError(f"{origins}: {unknown_name('column', name, known)}")
+        known = [column.header.label for column in columns if column.holds_numbers]
+        raise InputError(f"{origins}: {unknown_name(what, name, known)}".removeprefix(": "))
     if len(found) > 1:
-        raise InputError(f"{origins}: more than one column is called {name!r}. Rename one.")
+        distinct = len({column.header.label for column in found}) == len(found)
+        remedy = f"Choose from {listed(found)}." if distinct else "Rename one."
+        raise InputError(f"{origins}: more than one column is called {name!r}. {remedy}")
     return found[0]
 
 
-def _pair_errors(columns: list[Column], notes: list[str]) -> None:
-    """Give each index its standard errors: by name, or else by position."""
-    indices = [column for column in columns if column.role in ("index", "unchosen index")]
-    by_file: dict[str, list[Column]] = {}
-    for column in columns:
-        if column.role != "se":
-            continue
-        if column.file_role == "se":
-            by_file.setdefault(column.table.origin, []).append(column)
-            continue
-        beside = [index for index in indices if index.table is column.table]
-        if not column.header.bare:
-            owners = [index for index in beside if index.header.key == column.header.key]
-        else:
-            before = [other for other in columns if other.table is column.table]
-            before = [other for other in before if other.position == column.position - 1]
-            owners = [other for other in before if other in beside]
-            if not owners and len(beside) == 1 and not any(o.role == "catch" for o in before):
-                owners = beside
-        if len(owners) == 1:
-            _attach(column, owners[0])
-
-    for origin, errors in by_file.items():
-        by_name = [[i for i in indices if i.header.key == column.header.key] for column in errors]
-        if any(len(owners) != 1 for owners in by_name):
-            if len(errors) != len(indices) or any(
-                owners and index not in owners
-                for owners, index in zip(by_name, indices, strict=True)
-            ):
-                raise InputError(
-                    f"{origin}: its columns ({listed(errors)}) match the indices "
-                    f"({listed(indices)}) neither by name nor by position. Use the same headers."
-                )
-            by_name = [[index] for index in indices]
-            if len(errors) > 1:
-                notes.append(
-                    f"{origin}: its headers differ from the indices', so {listed(errors)} are "
-                    f"paired by position with {listed(indices)}."
-                )
-        for column, (owner,) in zip(errors, by_name, strict=True):
-            _attach(column, owner)
-
-
-def _attach(errors: Column, index: Column) -> None:
-    if index.errors:
-        raise InputError(
-            f"{errors.table.origin}: {listed([index.errors, errors])} both give the standard "
-            f"error of {index.header.text!r}. Keep one."
-        )
-    index.errors, errors.role = errors, "paired se"
-
-
-def _report_unused(
+def report_unused(
     columns: list[Column], tables: list[Table], choices: Choices, notes: list[str]
 ) -> None:
+    """Name every column of numbers that is not used, unless the user asked for none of its kind."""
+    roles = {*_UNUSED, *(f"unchosen {role}" for role in _SERIES if getattr(choices, role))}
+    if choices.se == {}:
+        roles -= set(ERRORS)
     for table in tables:
         own = [column for column in columns if column.table is table]
-        ignored = [column for column in own if column.role in ("unknown", "other", "year", "se")]
-        if len(tables) > 1 and len(ignored) == len(own) and choices.index is None:
+        is_unclear = all(column.role in _UNUSED and column.file_role != "se" for column in own)
+        if len(tables) > 1 and is_unclear and choices.index is None:
             raise InputError(
                 f"{table.origin}: cannot tell what its columns ({listed(own)}) hold. Put 'catch', "
                 "'cpue', 'effort' or 'se' in the file's name, or use --catch, --effort or --index."
             )
-        if choices.index is not None:
-            ignored = [column for column in ignored if column.role == "se"]
-        if ignored:
+        notes += _on_model_output(own, choices)
+        unused = [column for column in own if column.role in roles and column.holds_numbers]
+        if len(unused) > MOST_LISTED:  # What is likeliest to be a series must not be cut.
+            unused.sort(key=lambda column: column.role in ("other", "year"))
+        if unused:
             notes.append(
-                f"{table.origin}: not used: {listed(ignored)}. To use a column, name it with "
-                "--index, --effort or --catch (index=, effort= or catch= in Python)."
+                f"{table.origin}: not used: {listed(unused)}. To use a column, name it with "
+                "--index, --se INDEX=COLUMN, --effort or --catch, or the same options in Python."
             )
+
+
+def _on_model_output(columns: list[Column], choices: Choices) -> list[str]:
+    notes = []
+    for column in columns:
+        if column.header.role != "output" or not column.holds_numbers:
+            continue
+        start = f"{column.table.origin}: {column.header.label!r} is not described as a survey or "
+        if column.role == "index":
+            notes.append(
+                f"{start}an index. If it is another model's estimate, this assessment is not "
+                "independent of that one, and its intervals are too narrow."
+            )
+        elif column.role == "output" and choices.index != []:
+            notes.append(
+                f"{start}an index, so it is taken as a model's output and not used. To use it, "
+                f"give --index {column.header.text!r}."
+            )
+    return notes

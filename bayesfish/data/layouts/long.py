@@ -5,42 +5,18 @@ from dataclasses import replace
 import numpy as np
 
 from bayesfish.data import _cells, limits
-from bayesfish.data._headers import Header, parse_header, words
+from bayesfish.data._headers import Header, parse_header, word_set, words
+from bayesfish.data.layouts.columns import ERRORS
 from bayesfish.data.layouts.contents import Choices
 from bayesfish.data.table import Table
 from bayesfish.errors import InputError
 
 _ROLES = ("catch", "effort", "index")
 # Only these part a year's rows. A column such as "version" or "model" would count catch twice.
-_KEYS = frozenset(
-    [
-        "series",
-        "variable",
-        "name",
-        "type",
-        "kind",
-        "category",
-        "indicator",
-        "metric",
-        "measure",
-        "quantity",
-        "parameter",
-        "fleet",
-        "gear",
-        "fishery",
-        "sector",
-        "metier",
-        "area",
-        "region",
-        "zone",
-        "country",
-        "flag",
-        "season",
-        "flota",
-        "arte",
-        "pais",
-    ]
-)
+_FLEET_KEYS = word_set("""fleet gear fishery sector metier area region zone country flag season
+    flota arte pais""")
+_KEYS = _FLEET_KEYS | word_set("""series variable name type kind category indicator metric measure
+    quantity parameter""")
 _VALUES = frozenset(("value", "values", "obs", "observation", "amount", "estimate", "valor"))
 
 
@@ -59,7 +35,7 @@ def widened(table: Table, choices: Choices) -> tuple[Table, Choices]:
         return table, choices  # A stray repeated year, which the wide layout refuses.
     ordered = dict(sorted((moment, at) for at, moment in reversed(list(enumerate(moments)))))
     measures = [
-        at for at in others if at not in keys and any(map(_cells.readings, table.cells(at)))
+        at for at in others if at not in keys and any(map(_cells.may_be_number, table.cells(at)))
     ]
     measures = [at for at in measures if table.header[at] not in ("", "X", "Unnamed: 0")]
     limits.check("columns", len(groups) * len(measures), table.origin)
@@ -186,8 +162,9 @@ def _header(
         if cell.lower() in ("unit", "units")
         for row in rows.values()
     }
-    if own.role == "se":
-        return Header(f"{name} {own.text}", f"{name} se", "", "se", False)
+    if own.role in ERRORS:
+        about = " ".join(word for word in words(own.name) if word not in own.subject) or "se"
+        return replace(own, text=f"{name} {own.text}", name=f"{name} {about}", bare=False)
     if own.name.lower() not in _VALUES:
         role, text, bare = own.role, f"{own.text} {name}", False
         alike = [at for at in measures if parse_header(table.header[at]).role == own.role]
@@ -205,7 +182,8 @@ def _header(
             f"{table.origin}: {name!r} is in several units: {', '.join(sorted(units))}."
         )
     unit = own.unit or (kinds[0].unit if bare else "") or "".join(list(units)[:1])
-    return Header(text, name, "" if _cells.is_missing(unit) else unit, role, bare)
+    is_fleet = all(words(table.header[at])[0] in _FLEET_KEYS for at in keys)
+    return Header(text, name, "" if _cells.is_missing(unit) else unit, role, bare, is_fleet)
 
 
 def _expanded(choices: Choices, column: Header, series: list[str]) -> Choices:

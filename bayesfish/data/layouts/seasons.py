@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bayesfish.data import _cells
-from bayesfish.data._headers import words
+from bayesfish.data._headers import key_of
 from bayesfish.data._values import Floats, check_not_negative, spans
 from bayesfish.data.layouts.contents import Series
 from bayesfish.data.table import Table
@@ -36,7 +36,7 @@ def with_times(table: Table) -> Table:
     if not len(counts) or (counts > 1).mean() < 0.5:
         return table
     for column, header in enumerate(table.header):
-        key = "".join(words(header))
+        key = key_of(header)
         is_period = key in _PERIODS and column != table.year_column
         if is_period and (found := _from_periods(table.cells(column), _PERIODS[key])) is not None:
             return replace(table.without(column), times=found)
@@ -103,7 +103,8 @@ def yearly(series: Series, table: Table, what: str, notes: list[str]) -> Series:
         if gaps[rows].any() and what == "catch":
             raise InputError(
                 f"{series.places[np.argmax(gaps & rows)]}: the catch for part of {year} is "
-                "missing. Write 0 if there was none, or leave the year out with --years."
+                "missing. Give it, or leave the year out with --years. A catch of 0 means that "
+                "there was no fishing."
             )
         covered[year] = set(months[rows & given].tolist())
         totals[at] = np.nan if gaps[rows].any() else series.values[rows & given].sum()
@@ -114,7 +115,8 @@ def yearly(series: Series, table: Table, what: str, notes: list[str]) -> Series:
     parts = pd.Series(series.values[given]).groupby(series.years[given])
     if (parts.nunique() == 1).all() and (parts.size() > 1).any():
         notes.append(f"{label} is the same all year. If it is the total, give it once.")
-    return Series(series.name, series.unit, years, totals, [series.places[at] for at in first_rows])
+    places = [series.places[at] for at in first_rows]
+    return replace(series, years=years, values=totals, places=places)
 
 
 def _check_coverage(covered: dict[int, set[int]], label: str, notes: list[str]) -> None:
@@ -125,7 +127,8 @@ def _check_coverage(covered: dict[int, set[int]], label: str, notes: list[str]) 
     if max(covered[last]) < min(max(covered[year]) for year in earlier):
         raise InputError(
             f"{label} stops earlier in {last} than in any other year, so its total would be too "
-            f"low. Write 0 for the rest of the year, or leave it out with --years :{last - 1}."
+            f"low. If the rest is not yet reported, leave the year out with --years :{last - 1}. "
+            "A catch of 0 means that there was no fishing."
         )
     most = max(map(len, covered.values()))
     if short := [year for year, months in covered.items() if len(months) < most]:

@@ -1,17 +1,19 @@
 """SPiCT's text layout: one observation to a row, with its interval of time and its fleet."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from bayesfish.data import _values, limits
-from bayesfish.data._headers import words
+from bayesfish.data._headers import key_of
 from bayesfish.data.index import Index
+from bayesfish.data.layouts.catch import total_catch
 from bayesfish.data.layouts.contents import (
     Choices,
     Contents,
     Series,
     checked,
     make_index,
-    total_catch,
 )
 from bayesfish.data.table import Table
 from bayesfish.errors import InputError, unknown_name
@@ -23,7 +25,7 @@ _ROUNDING = 0.011
 
 
 def _positions(table: Table) -> dict[str, int]:
-    return {"".join(words(cell)): at for at, cell in enumerate(table.header)}
+    return {key_of(cell): at for at, cell in enumerate(table.header)}
 
 
 def recognises(table: Table) -> bool:
@@ -67,8 +69,12 @@ def read(tables: list[Table], choices: Choices) -> Contents:
     chosen = [f"fleet {name.lower().removeprefix('fleet').strip()}" for name in choices.index or ()]
     for name in set(chosen) - present.keys():
         raise InputError(f"{table.origin}: {unknown_name('index', name, present)}")
+    if choices.se:
+        raise InputError(f"{table.origin}: SPiCT's layout has no column of standard errors.")
+    yearly = replace(_yearly(catch, "catch", notes), name="obsC", heading=f"fleet {_CATCH}")
+    observed = {int(year) for rows in present.values() for year in rows.years}
     return Contents(
-        total_catch([_yearly(catch, "catch", notes)], table.origin, notes, chosen=True),
+        *total_catch([yearly], table.origin, notes, chosen=True, observed=observed),
         _yearly(effort, "effort", notes) if effort and choices.effort is None else None,
         [
             index

@@ -9,58 +9,19 @@ import pandas as pd
 from bayesfish._tables import unescape
 from bayesfish.data import _cells, _values, limits
 from bayesfish.data.index import Index
+from bayesfish.data.layouts.catch import total_catch
 from bayesfish.data.layouts.contents import (
     Choices,
     Contents,
     Series,
     checked,
     make_index,
-    total_catch,
 )
-from bayesfish.data.stock import Stock
 from bayesfish.data.table import Table
+from bayesfish.data.tidy_frame import COLUMNS, FLAGS
 from bayesfish.errors import InputError, unknown_name
 
-_COLUMNS = ["series", "kind", "year", "time", "value", "se"]
-_FLAGS = ["average", "absolute", "from_effort"]
 _KINDS = ("catch", "effort", "index")
-
-
-def tidy_frame(stock: Stock) -> pd.DataFrame:
-    """Return the frame that `Stock.to_frame` describes."""
-    totals = [("catch", stock.catch, stock.catch_unit), ("effort", stock.effort, stock.effort_unit)]
-    parts: list[dict[str, Any]] = [
-        {"series": kind, "kind": kind, "year": stock.years, "value": values, "unit": unit}
-        for kind, values, unit in totals
-        if values is not None
-    ]
-    parts += [
-        {
-            "series": index.name,
-            "kind": "index",
-            "year": index.years,
-            "time": index.timing,
-            "value": index.values,
-            "se": index.se if index.se.any() else np.nan,
-            "unit": index.unit,
-            "sd_factor": index.sd_factor,
-            **{flag: getattr(index, flag) for flag in _FLAGS},
-        }
-        for index in stock.indices
-    ]
-    needed = {
-        "unit": any(part["unit"] for part in parts),
-        "sd_factor": any((index.sd_factor != 1).any() for index in stock.indices),
-        "average": any(index.average for index in stock.indices),
-        "absolute": any(index.absolute for index in stock.indices),
-        "from_effort": stock.effort is not None,
-    }
-    blank = dict.fromkeys(("time", "se", "sd_factor"), np.nan) | dict.fromkeys(_FLAGS, False)
-    frame = pd.concat([pd.DataFrame(blank | part) for part in parts], ignore_index=True)
-    frame = frame[_COLUMNS + [column for column, wanted in needed.items() if wanted]]
-    if not stock.priors:
-        return frame
-    return frame.assign(priors=[json.dumps(stock.priors)] + [""] * (len(frame) - 1))
 
 
 def priors(table: Table) -> dict[str, Any]:
@@ -87,7 +48,7 @@ def read(tables: list[Table], choices: Choices) -> Contents:
     if others:
         origins = ", ".join(each.origin for each in tables)
         raise InputError(f"{origins}: a tidy table holds the whole stock, so give it alone.")
-    known = [*_COLUMNS, *_FLAGS, "unit", "sd_factor", "priors", ""]
+    known = [*COLUMNS, *FLAGS, "unit", "sd_factor", "priors", ""]
     notes = [
         f"{table.origin}: column {name!r} is not used."
         for name in table.header
@@ -119,12 +80,15 @@ def read(tables: list[Table], choices: Choices) -> Contents:
     for part in [*of_kind("catch"), *of_kind("effort")]:
         if (_numbers(part, "se", 0.0) > 0).any():
             notes.append(f"{table.origin}: the se of {_same(part, 'series')!r} is not used.")
+    if choices.se:
+        raise InputError(f"{table.origin}: its layout says where the standard errors are.")
+    indices = [index for part in of_kind("index") for index in _index(part, choices, notes)]
+    chosen = table.fleets_add_up or choices.catch is not None
+    observed = {int(year) for index in indices for year in index.years}
     return Contents(
-        total_catch(
-            fleets, table.origin, notes, chosen=table.fleets_add_up or choices.catch is not None
-        ),
+        *total_catch(fleets, table.origin, notes, chosen=chosen, observed=observed),
         checked(efforts[0], "effort") if efforts else None,
-        [index for part in of_kind("index") for index in _index(part, choices, notes)],
+        indices,
         notes,
         cpue_settled=_position(table, "from_effort") is not None,
     )
@@ -173,7 +137,7 @@ def _series(table: Table) -> Series:
 
 def _index(table: Table, choices: Choices, notes: list[str]) -> list[Index]:
     series = _series(table)
-    flags = {flag: _flag(table, flag) for flag in _FLAGS}
+    flags = {flag: _flag(table, flag) for flag in FLAGS}
     average = flags.pop("average")
     times, errors = _numbers(table, "time", 0.5 * average), _numbers(table, "se", 0.0)
     _values.check_not_negative("standard error", table.years, errors, series.places)
@@ -186,5 +150,6 @@ def _index(table: Table, choices: Choices, notes: list[str]) -> list[Index]:
         for at in np.flatnonzero(wrong & (series.values > 0)):
             raise InputError(f"{series.places[at]}: {cause}.")
     timing = "average" if average else times
-    options = {"se": errors, "timing": timing, "sd_factor": _numbers(table, "sd_factor", 1.0)}
+    se = None if choices.se == {} else errors
+    options = {"se": se, "timing": timing, "sd_factor": _numbers(table, "sd_factor", 1.0)}
     return make_index(series, table.origin, choices, notes, **options, **flags)

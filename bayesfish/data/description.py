@@ -1,0 +1,18 @@
+"""A stock in a few lines, for its user to check against what they meant."""
+
+from bayesfish.data._values import spans
+from bayesfish.data.stock import Stock
+
+
+def what_was_read(stock: Stock) -> list[tuple[str, str]]:
+    """Return a label and a line for the catch, the effort and each index."""
+    total = stock.catch.sum()
+    amount = f"{total:,.0f}" if total >= 1000 else f"{total:.4g}"
+    unit = f" ({stock.catch_unit})" * bool(stock.catch_unit)
+    source = f", from {stock.catch_source}" * bool(stock.catch_source)
+    lines = [("Catch", f"{spans(stock.years)}, {amount}{unit} in all{source}")]
+    if stock.effort is not None:
+        unit = f" ({stock.effort_unit})" * bool(stock.effort_unit)
+        lines.append(("Effort", spans(stock.years[stock.effort >= 0]) + unit))
+    lines += [(f"Index {index.name!r}", index._describe()) for index in stock.indices]
+    return lines + [("Indices", "none")] * (not stock.indices)

@@ -1,0 +1,216 @@
+"""The stock's one catch series, from the columns that hold catch."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from bayesfish.data import _values
+from bayesfish.data._headers import is_mass_unit, key_of
+from bayesfish.data._removals import Removal
+from bayesfish.data._values import Floats, Ints, on_years, spans
+from bayesfish.data.layouts import catch_parts
+from bayesfish.data.layouts.catch_parts import names, summed
+from bayesfish.data.layouts.contents import CHOOSE_CATCH, Series
+from bayesfish.errors import InputError
+
+# More years of zeros than this at the end are a closure, not a catch that is yet to come.
+_MOST_YEARS_UNREPORTED = 2
+_MOST_GAPS_LISTED = 4
+
+
+def total_catch(
+    columns: Sequence[Series],
+    origin: str,
+    notes: list[str],
+    *,
+    chosen: bool,
+    exported: bool = False,
+    observed: Collection[int] = (),
+) -> tuple[Series, str]:
+    """Return the catch from its first year to its last, and which columns made it.
+
+    Columns that were ``chosen`` are summed as they are. Those ``exported`` by an agency mean what
+    their names say. ``observed`` are the years with an index or effort.
+    """
+    columns = _aligned(columns)
+    years, places = columns[0].years, columns[0].places
+    if len({column.unit.lower() for column in columns if is_mass_unit(column.unit)}) > 1:
+        raise InputError(f"{origin}: {names(columns)} are in different units. {CHOOSE_CATCH}")
+    filled = [column for column in columns if not np.isnan(column.values).all()]
+    if not filled:
+        raise InputError(f"{origin}: {names(columns)} is blank in every year.")
+    columns = _without_fillers(filled, origin, notes)
+
+    total, parts = None, columns
+    if len(columns) > 1 and not chosen:
+        total, parts = catch_parts.total_and_parts(columns, origin, notes)
+    from_parts = summed(parts) if parts else np.full(len(years), np.nan)
+    if not chosen and (total or exported):  # Discards alone are not a year's catch.
+        main = [part for part in parts if Removal.named(part.name).is_main]
+        if total and not main and not exported and parts:
+            raise _not_the_sum(total, parts, origin)
+        from_parts[np.isnan(summed(main)) if main else slice(None)] = np.nan
+    given = np.full(len(years), np.nan)
+    if total:
+        given = _reconciled(total, parts, from_parts, origin, notes, exported=exported)
+    catch = np.where(np.isnan(given), from_parts, given)
+    if np.isnan(catch).all():
+        raise InputError(f"{origin}: there is no catch or landings, only {names(columns)}.")
+
+    inside = _caught_years(years, catch, origin, notes, observed, quiet=exported)
+    places = [place for place, is_inside in zip(places, inside, strict=True) if is_inside]
+    _values.check_catch(years[inside], catch[inside], places)
+    is_sum = inside & np.isnan(given)
+    parts = [part for part in parts if not np.isnan(part.values[is_sum]).all()]
+    notes += _on_the_sum(total, parts, is_sum, origin, doubtful=not chosen)
+    notes += _on_zeros(columns[0], years[inside], catch[inside], origin)
+    used = [total, *parts] if total else parts
+    units = {column.unit for column in used}
+    unit = units.pop() if len(units) == 1 else ""
+    source = names(parts, " + ")
+    if total:
+        source = names([total]) + f", or {source} where that is blank" * bool(parts)
+    return Series("catch", unit, years[inside], catch[inside], places), source
+
+
+def _aligned(columns: Sequence[Series]) -> list[Series]:
+    """Put the columns on the same years. Only a correction, as ICES makes, may be negative."""
+    for column in columns:
+        _values.check_unique(column.years, column.places)
+        if "unallocated" not in Removal.named(column.name).whose:
+            _values.check_not_negative("catch", column.years, column.values, column.places)
+    place_of = {
+        int(year): place
+        for column in reversed(columns)
+        for year, place in zip(column.years, column.places, strict=True)
+    }
+    years = np.array(sorted(place_of))
+    places = [place_of[year] for year in years]
+    return [
+        replace(c, years=years, values=on_years(years, c.years, c.values), places=places)
+        for c in columns
+    ]
+
+
+def _without_fillers(columns: list[Series], origin: str, notes: list[str]) -> list[Series]:
+    """Blank the zeros that only fill a row whose catch is not known."""
+    values = np.array([column.values for column in columns])
+    blank, caught = np.isnan(values), np.nan_to_num(values).any(axis=0)
+    is_main = [Removal.named(column.name).is_main for column in columns]
+    filler = ~caught & blank[is_main].all(axis=0) & any(is_main)
+    if caught.any():
+        # At the end, so is a zero beside a blank in a column that had catch until then.
+        last = np.flatnonzero(caught)[-1]
+        stopped = blank[np.array(is_main) & (values[:, last] > 0)].any(axis=0)
+        filler[last + 1 :] |= np.logical_and.accumulate(stopped[:last:-1])[::-1]
+    filler &= ~blank.all(axis=0)
+    if filler.any():
+        zeros = [column for column in columns if (column.values[filler] == 0).any()]
+        notes.append(
+            f"{origin}: the 0 in {names(zeros)} for {spans(columns[0].years[filler])} is not taken "
+            "as the year's catch, because the rest of the catch is blank."
+        )
+    return [replace(c, values=np.where(filler, np.nan, c.values)) for c in columns]
+
+
+def _reconciled(
+    total: Series,
+    parts: list[Series],
+    from_parts: Floats,
+    origin: str,
+    notes: list[str],
+    *,
+    exported: bool,
+) -> Floats:
+    """Return the total where it is given, having held it against its parts."""
+    given = np.where((total.values == 0) & (from_parts > 0), np.nan, total.values)
+    both = ~np.isnan(given + from_parts)
+    differs = both & ~np.isclose(from_parts, given, rtol=catch_parts.ROUNDING, atol=0)
+    # Parts that only ever stand in for the total may be anything, unless named as landings.
+    is_unproven = parts and not both.any() and not catch_parts.are_plainly_parts(parts)
+    if not exported and (differs.sum() > both.sum() / 2 or is_unproven):
+        raise _not_the_sum(total, parts, origin)
+    if differs.any():
+        notes.append(
+            f"{origin}: {total.label!r} is not {names(parts, ' + ')} in "
+            f"{spans(total.years[differs])}. It is taken as the catch there too; check it."
+        )
+    return given
+
+
+def _not_the_sum(total: Series, parts: list[Series], origin: str) -> InputError:
+    return InputError(
+        f"{origin}: {total.label!r} is not the sum of {names(parts)}, so they could each be the "
+        f"catch. {CHOOSE_CATCH}"
+    )
+
+
+def _caught_years(
+    years: Ints,
+    catch: Floats,
+    origin: str,
+    notes: list[str],
+    observed: Collection[int],
+    *,
+    quiet: bool,
+) -> np.ndarray:
+    """Mark the years from the first catch to the last. Exports are padded, so are ``quiet``."""
+    first, last = years[~np.isnan(catch)][[0, -1]]
+    before, after = years[years < first], years[years > last]
+    if len(before) and not quiet:
+        notes.append(
+            f"{origin}: there is no catch for {spans(before)}, so the stock starts in {first}."
+        )
+    if held := [year for year in after if year in observed]:
+        notes.append(
+            f"{origin}: {spans(held)} {'has' if len(held) == 1 else 'have'} an index but no catch, "
+            f"so the catch ends in {last}."
+        )
+    elif len(after) and not quiet:
+        notes.append(f"{origin}: there is no catch for {spans(after)}, so it ends in {last}.")
+    return (years >= first) & (years <= last)
+
+
+def _on_the_sum(
+    total: Series | None, parts: list[Series], is_sum: np.ndarray, origin: str, *, doubtful: bool
+) -> list[str]:
+    notes = []
+    if total and parts:
+        notes.append(
+            f"{origin}: {total.label!r} gives no catch for {spans(total.years[is_sum])}, so the "
+            f"catch there is {names(parts, ' + ')}."
+        )
+    if doubtful and not catch_parts.are_plainly_parts(parts):
+        notes.append(
+            f"{origin}: the catch is the sum of {names(parts)}, taken to be fleets. If they are "
+            "species, stocks or versions of one series, choose with --stock or --catch."
+        )
+    gaps = [
+        f"{part.label!r} has no catch for {spans(part.years[gap])}"
+        for part in parts
+        if (gap := is_sum & np.isnan(part.values)).any()
+    ]
+    if gaps:
+        more = len(gaps) - _MOST_GAPS_LISTED
+        listed = "; ".join(gaps[:_MOST_GAPS_LISTED]) + f"; {more} more have gaps" * (more > 0)
+        notes.append(f"{origin}: {listed}; it counts as 0 in the sum.")
+    return notes
+
+
+def _on_zeros(column: Series, years: Ints, catch: Floats, origin: str) -> list[str]:
+    """A zero is no fishing. Say so where the writer may have meant that it is not known."""
+    zeros = years[catch == 0]
+    if len(zeros) and key_of(column.name) == "obsc":
+        return [
+            f"{origin}: a catch of zero in {spans(zeros)} is ambiguous. It is taken as no fishing, "
+            "but SPiCT takes it as missing. If the catch is unknown, give an estimate or leave "
+            "those years out with --years."
+        ]
+    last = zeros[zeros > years[catch > 0].max(initial=0)]
+    if 0 < len(last) <= _MOST_YEARS_UNREPORTED and len(last) < len(years):
+        return [
+            f"{origin}: the catch ends with 0 in {spans(last)}, which is taken as no fishing. "
+            "If it is not yet reported, leave it blank."
+        ]
+    return []

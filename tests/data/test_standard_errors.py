@@ -1,0 +1,117 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+
+from bayesfish.data import read_stock
+from bayesfish.errors import InputError
+
+pytestmark = pytest.mark.filterwarnings("ignore::bayesfish.errors.AssessmentWarning")
+
+
+def errors(stock):
+    return {index.name: index.se.tolist() for index in stock.indices}
+
+
+@pytest.mark.parametrize("beside_a_catch_file", [False, True])
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("sd_survey", "se.survey", "surveySD", "SEsurvey", "surveycv", "survey (sd)", "cv1", "sd"),
+        *("survey std. error", "Standard deviation of survey", "log_sd_survey", "Std.Error"),
+    ],
+)
+def test_names_of_an_error_column(write, name, beside_a_catch_file):
+    files = [write(f"year,catch,survey,{name}\n1990,9,5,0.2\n")]
+    if beside_a_catch_file:
+        catch = write("year,catch\n1990,9\n", "catch.csv")
+        files = [catch, write(f"year,survey,{name}\n1990,5,0.2\n", "cpue.csv")]
+    stock = read_stock(*files)
+    assert (errors(stock), stock.notes) == ({"survey": [0.2]}, ())
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("index1,index2,cv1,cv2", "5,6,.1,.2"),
+        ("index1,index2,cv2,cv1", "5,6,.2,.1"),
+        ("survey_a,survey_b,se1,se2", "5,6,.1,.2"),
+        ("survey_spring,survey_autumn,sd_autumn,sd_spring", "5,6,.2,.1"),
+        ("survey,sd,cpue,sd", "5,.1,6,.2"),
+        ("survey,survey CV (%),cpue,cpue_cv_pct", "5,10,6,20"),
+        ("survey,survey_sd,survey_cv,cpue,cpue_se", "5,.9,.1,6,.2"),
+    ],
+)
+def test_each_index_gets_its_own_errors(write, header, row):
+    stock = read_stock(write(f"year,catch,{header}\n1990,9,{row}\n"))
+    assert list(errors(stock).values()) == [[0.1], [0.2]]
+
+
+@pytest.mark.parametrize(
+    ("names", "level", "is_assumed"),
+    [
+        ("survey_lower,survey_upper", 0.95, True),
+        ("Low_survey,High_survey", 0.95, True),
+        ("lcl,ucl", 0.95, True),
+        ("L95,U95", 0.95, False),
+        ("lower 90% CI,upper 90% CI", 0.9, False),
+    ],
+)
+def test_confidence_limits_give_the_error(write, names, level, is_assumed):
+    low, high = stats.lognorm(0.3, scale=5).interval(level)
+    stock = read_stock(write(f"year,catch,survey,{names}\n1990,9,5,{low},{high}\n"))
+    assert_allclose(stock.indices[0].se, [0.3])
+    assert ["taken as 95%" in note for note in stock.notes] == [True] * is_assumed
+
+
+def test_limits_that_reach_zero_are_normal_ones(write):
+    low, high = stats.norm(5, 3).interval(0.95)
+    stock = read_stock(write(f"year,catch,survey,lower,upper\n1990,9,5,{low},{high}\n"))
+    assert_allclose(stock.indices[0].se, [0.6])
+
+
+def test_limits_of_something_else_are_not_used(write):
+    stock = read_stock(write("year,catch,survey,low,high\n1990,9,5,100,200\n"))
+    assert errors(stock) == {"survey": [0]} and "do not enclose" in stock.notes[0]
+
+
+def test_a_long_table_with_limits(write):
+    rows = [f"1990,9,{name},5,{5 / ratio},{5 * ratio}\n" for name, ratio in (("a", 2), ("b", 3))]
+    stock = read_stock(write("".join(["year,catch,index,value,lower,upper\n", *rows])))
+    assert_allclose([index.se[0] for index in stock.indices], np.log([2, 3]) / 1.96, rtol=1e-4)
+
+
+def test_errors_are_named_or_left_out_by_choice(write):
+    path = write("year,landings,acoustic,sea,eggs,from,to,cpue,cv\n1990,9,5,.2,2,1,4,7,.3\n")
+    indices = ["acoustic", "eggs"]
+    (note,) = read_stock(path, index=indices).notes
+    assert "not used: 'sea', 'from', 'to', 'cpue'." in note and "--se INDEX=COLUMN" in note
+    stock = read_stock(path, index=indices, se={"acoustic": "sea", "eggs": ("from", "to")})
+    assert_allclose(list(errors(stock).values()), [[0.2], [np.log(2) / 1.96]], rtol=1e-4)
+    assert errors(read_stock(path)) == {"cpue": [0.3]}
+    for none in (False, {"cpue": False}):
+        assert errors(read_stock(path, se=none)) == {"cpue": [0]}
+
+
+def test_a_chosen_error_in_a_cpue_file_is_no_index(write):
+    files = write("year,catch\n1990,9\n", "catch.csv"), write("year,JPN,w\n1990,5,.2\n", "cpue.csv")
+    assert errors(read_stock(*files, se={"JPN": "w"})) == {"JPN": [0.2]}
+
+
+def test_an_index_that_is_not_chosen_keeps_its_errors_to_itself(write):
+    path = write("year,catch,acoustic,eggs,se\n1990,9,5,2,.3\n")
+    assert errors(read_stock(path, index="acoustic")) == {"acoustic": [0]}
+
+
+@pytest.mark.parametrize(
+    ("se", "message"),
+    [
+        ({"survy": "x"}, "unknown index 'survy'. Did you mean 'survey'"),
+        ({"survey": "y"}, "unknown column 'y'"),
+        ({"survey": "catch"}, "cannot also be a standard error"),
+        ("x", "a dict such as"),
+    ],
+)
+def test_bad_choices(write, se, message):
+    with pytest.raises(InputError, match=message):
+        read_stock(write("year,catch,survey,x\n1990,9,5,.2\n"), se=se)
