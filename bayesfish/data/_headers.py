@@ -22,10 +22,11 @@ CATCH_WORDS = {
     "discards": word_set("discard discards"),
     "other": word_set("ibc"),
 }
+INDEX_WORDS = word_set("cpue lpue index indices indice indexes survey surveys abundance biomass")
 _WORDS = {
     "catch": frozenset().union(*CATCH_WORDS.values()),
     "effort": word_set("effort efforts esfuerzo esforco aufwand"),
-    "index": word_set("cpue lpue index indices indice indexes survey surveys abundance biomass"),
+    "index": INDEX_WORDS,
 }
 # Symbols count only as a whole header.
 SYMBOLS = {
@@ -44,6 +45,7 @@ _LEVELS = word_set("80 90 95 99")
 _ABOUT_ERRORS = ERROR_WORDS | DEVIATION_WORDS | word_set("log ln of pct percent")
 _ABOUT_LIMITS = _LIMITS["lower"] | _LIMITS["upper"] | _LEVELS
 _ABOUT_LIMITS |= word_set("ci cl limit bound conf confidence interval pct percent")
+_OF_ERRORS_ALONE = ERROR_WORDS | DEVIATION_WORDS | _LIMITS["lower"] | _LIMITS["upper"]
 # Words that make a column something else, however much the rest sounds like a series.
 _OTHER = word_set("""price value revenue usd eur cost tac quota limit advice ci min max std var
     variance log ln pct percent share n count fit fitted pred predicted cumulative temp temperature
@@ -52,6 +54,8 @@ _OTHER = word_set("""price value revenue usd eur cost tac quota limit advice ci 
 _RATE = word_set("""ssb mortality fbar recruit recruitment ratio fraction proportion prop survival
     msy fmsy""")
 _STOCK = ("stock", "stockid", "stockname", "stockcode", "stockkeylabel", "fishstock", "species")
+# What R and pandas put over their row names.
+UNNAMED = ("", "X", "Unnamed: 0")
 MASS_UNITS = word_set("t mt kt kg lb lbs ton tons tonne tonnes pounds")
 
 
@@ -80,6 +84,7 @@ class Header:
     model's estimate of the stock) or aside (not worth a mention). ``bare`` means that the header
     is the word for its role and no more. ``is_fleet`` means that the table itself calls the column
     one fleet's. ``level`` is that of a confidence limit, in percent, where it is stated.
+    ``described`` is what the file says elsewhere that the column holds.
     """
 
     text: str
@@ -89,6 +94,7 @@ class Header:
     bare: bool
     is_fleet: bool = False
     level: float | None = None
+    described: str = ""
 
     @property
     def subject(self) -> list[str]:
@@ -103,11 +109,18 @@ class Header:
     @property
     def short_key(self) -> str:
         """What tells an index from others: 1 for ``index1``, spring for ``survey_spring``."""
-        return "".join(w for w in self.subject if w not in _WORDS["index"] | {"i", "obs"})
+        return "".join(w for w in self.subject if w not in INDEX_WORDS | {"i", "obs"})
+
+    @property
+    def is_deviation(self) -> bool:
+        """Whether it is called an SD, which says less of its meaning than se or CV."""
+        return self.role == "se" and ERROR_WORDS.isdisjoint(_words(self.name))
 
     @property
     def label(self) -> str:
-        """The header as written, with the name that its layout gave it if that says more."""
+        """The header as written, with what its layout knows of it if that says more."""
+        if self.described:
+            return f"{self.text}: {self.described}"
         written = "".join(_words(self.text))
         says_more = any(word not in written for word in _words(self.name) if word != "se")
         return f"{self.text}: {self.name}" if says_more else self.text
@@ -125,7 +138,8 @@ def parse_header(text: str) -> Header:
     if bracketed := re.fullmatch(r"(.+?)\s*[(\[](.+)[)\]]", name):
         name, unit = bracketed.groups()
     inside = set(_words(unit))
-    if inside and inside <= (_ABOUT_ERRORS | _ABOUT_LIMITS | _OTHER) and unit.lower() != "n":
+    is_no_unit = inside <= _ABOUT_ERRORS | _ABOUT_LIMITS and inside & _OF_ERRORS_ALONE
+    if is_no_unit or (len(inside) == 1 and inside <= _OTHER and unit.lower() != "n"):
         name, unit = f"{name} {unit}", ""
     parts = _words(name)
     role, bare = _role(parts)
@@ -160,10 +174,14 @@ def _role(parts: list[str]) -> tuple[str, bool]:
     return (roles[0] if roles else "unknown"), False
 
 
+def mentions_catch(parts: list[str]) -> bool:
+    return not _WORDS["catch"].isdisjoint(parts)
+
+
 def _is_rate(parts: list[str]) -> bool:
     """``F_Landings`` is a fishing mortality, and ``F1_landings`` the first fleet's catch."""
-    is_mortality = parts[:1] == ["f"] and not _WORDS["catch"].isdisjoint(parts[1:2])
-    return is_mortality or (not _RATE.isdisjoint(parts) and not _WORDS["catch"].isdisjoint(parts))
+    is_mortality = parts[:1] == ["f"] and mentions_catch(parts[1:2])
+    return is_mortality or (mentions_catch(parts) and not _RATE.isdisjoint(parts))
 
 
 def could_be_catch(header: Header) -> bool:

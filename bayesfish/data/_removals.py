@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from bayesfish.data._headers import CATCH_WORDS, MASS_UNITS, SYMBOLS, word_set, words
+from bayesfish.data._headers import CATCH_WORDS, INDEX_WORDS, MASS_UNITS, SYMBOLS, word_set, words
 
 # Removals that are counted on top of the landings, whatever else their names say.
 _ON_TOP = word_set("recreational subsistence unallocated unreported illegal iuu ibc")
@@ -12,9 +12,10 @@ _FILLERS = MASS_UNITS | word_set("in of metric thousand thousands 1000 000 weigh
 _FLEET = word_set("""fleet fleets gear gears fishery sector trawl trawls trawler trawlers line lines
     longline longlines longliners handline hook hooks troll pole baitboat seine seines seiners net
     nets gillnet gillnets driftnet pot pots trap traps dredge jig harpoon ll ps bb gn hl otb tbb
-    commercial artisanal industrial sport foreign domestic inshore offshore other others""")
-_VERSION = word_set("""official ices wg fao estimate estimated est reported nominal reconstructed
-    revised corrected adjusted updated old new raw original preliminary final version v alt
+    commercial recreational subsistence artisanal industrial sport foreign domestic inshore offshore
+    other others""")
+_VERSION = word_set("""official ices wg fao estimate estimated reported nominal reconstructed
+    revised corrected adjusted updated raw original preliminary final version alt
     alternative base scenario model modelled modeled obs observed raised""")
 _SPECIES = word_set("""cod haddock hake whiting saithe pollack pollock ling tusk plaice sole
     flounder halibut turbot brill dab megrim herring sprat sardine sardinella pilchard anchovy
@@ -22,7 +23,7 @@ _SPECIES = word_set("""cod haddock hake whiting saithe pollack pollock ling tusk
     bonito shark dogfish skate ray redfish rockfish snapper grouper bream seabream bass seabass
     mullet gurnard monkfish anglerfish sablefish croaker salmon trout eel perch pike walleye shrimp
     prawn lobster nephrops crab squid octopus cuttlefish scallop yft bet skj bft swo""")
-_YEAR = re.compile(r"(?:19|20)\d\d")
+_EDITION = re.compile(r"\b(?:(?:19|20)\d\d|v \d+|old|new(?! [a-z]))\b")
 _LATIN = re.compile(r"[a-z]{2,}(?:us|um|[aio]s?|ae|es|ns|ps|ys|x|er|or|on)|spp?")
 
 
@@ -32,6 +33,7 @@ class Removal:
 
     kind: str
     whose: tuple[str, ...]
+    written: str = ""
 
     @classmethod
     def named(cls, name: str) -> "Removal":
@@ -44,8 +46,8 @@ class Removal:
         if _TOTAL.intersection(parts) and set(whose) <= {"fleets", "gears", "areas", "countries"}:
             whose = ()
         if "discards" not in kinds and _ON_TOP.intersection(parts):
-            return cls("other", whose)
-        return cls(kinds[-1] if kinds else "catch", whose)
+            return cls("other", whose, name)
+        return cls(kinds[-1] if kinds else "catch", whose, name)
 
     @property
     def is_whole(self) -> bool:
@@ -61,19 +63,20 @@ class Removal:
         """The gear or fleet that it names, if any, with its number."""
         if _FLEET.isdisjoint(self.whose) and not re.fullmatch(r"f \d+", str(self)):
             return ""
-        return " ".join(w for w in self.whose if w not in _VERSION and not _YEAR.fullmatch(w))
+        return " ".join(w for w in _EDITION.sub("", str(self)).split() if w not in _VERSION)
 
     @property
-    def is_version(self) -> bool:
-        """Whether it is named for who counted it, or when, as ``catch_2019`` and ``ICES`` are."""
-        dated = any(map(_YEAR.fullmatch, self.whose))
-        return dated or not _VERSION.isdisjoint(self.whose)
+    def version(self) -> set[str]:
+        """The words for who counted it, or when, as in ``catch_ICES`` and ``catch_2019``."""
+        return {*_EDITION.findall(str(self)), *_VERSION.intersection(self.whose)}
 
     @property
     def species(self) -> str:
         """The species or stock that it names, if any."""
-        own = [word for word in self.whose if word not in _FLEET]
-        if {"stock", "species"} & set(own) or (len(own) == 2 and all(map(_LATIN.fullmatch, own))):
+        own = [word for word in self.whose if word not in _FLEET | INDEX_WORDS]
+        # A species' second name has no capital, unlike Costa Rica's.
+        is_latin = len(own) == 2 and all(map(_LATIN.fullmatch, own))
+        if {"stock", "species"} & set(own) or (is_latin and own[1].title() not in self.written):
             return " ".join(own)
         return " ".join(word for word in own if word in _SPECIES)
 

@@ -13,7 +13,7 @@ from bayesfish.errors import InputError, unknown_name
 
 _PER_OBSERVATION = ("years", "values", "se", "sd_factor", "timing")
 # A log-scale error of 2 is a 95% interval of a fiftieth to fifty times the value.
-_LARGEST_LIKELY_SE = 2.0
+LARGEST_LIKELY_SE = 2.0
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -233,9 +233,9 @@ def _notes_on_errors(name: str, years: Ints, errors: Floats) -> list[str]:
             f"Index {name!r} has no standard error in {spans(years[np.isnan(errors)])}; it is "
             "taken as 0 there, so those values carry only the error that the model adds."
         )
-    if (errors > _LARGEST_LIKELY_SE).any():
+    if (errors > LARGEST_LIKELY_SE).any():
         notes.append(
-            f"Index {name!r} has standard errors above {_LARGEST_LIKELY_SE:g}, so those values "
+            f"Index {name!r} has standard errors above {LARGEST_LIKELY_SE:g}, so those values "
             "count for almost nothing. Errors are read on the log scale, where 0.2 is a CV of "
             "20%: divide percentages by 100, and errors in the index's unit by the index."
         )

@@ -76,6 +76,10 @@ def test_the_catch_of_an_ices_stock(write, columns, catch):
     assert read_stock(path, stock="cod") == COD.replace(catch=catch)
 
 
+def test_an_ordinary_ices_stock_has_no_warning(write):
+    assert read_stock(write(ices(assessment(Discards=[4, 5, 6, ""])))).notes == ()
+
+
 @pytest.mark.parametrize("description", ["SSB", "B/Bmsy", "", "Total biomass"])
 def test_ices_model_output_is_used_only_when_asked_for(write, description):
     path = write(ices(assessment(StockSizeDescription=description)))
@@ -106,6 +110,11 @@ def test_an_ices_catch_in_the_assessment_year_is_warned_of(write):
     assert stock.catch[-1] == 9 and said(stock, "--years :2021")
 
 
+def test_ices_discards_without_landings_are_left_out_with_a_warning(write):
+    stock = read_stock(write(ices(assessment(Landings=["", 50, 60, ""], Discards=[4, 5, 6, ""]))))
+    assert stock.catch.tolist() == [55, 66] and said(stock, "2019 has discards but no landings")
+
+
 def test_two_assessments_of_one_ices_stock_stay_apart(write):
     path = write(ices(assessment(key=11), assessment(key=12, Landings=[1, 2, 3, ""])))
     with pytest.raises(InputError, match=r"'cod' could be 'cod \(11\)', 'cod \(12\)'"):
@@ -129,6 +138,15 @@ def test_a_broken_ices_row_spoils_only_its_own_stock(write, broken):
     assert list(readers) == ["a", "ling", "cod"] and readers["a"]() == readers["cod"]() == COD
     with pytest.raises(InputError, match="row 7"):
         readers["ling"]()
+
+
+def test_an_ices_row_without_a_stock_spoils_its_neighbours(write):
+    unnamed = assessment(["", "ling", "ling", "ling"], 3)
+    readers = stock_readers([write(ices(assessment("a", 2), unnamed, assessment()))])
+    assert readers["cod"]() == COD
+    for name in ("a", "ling"):
+        with pytest.raises(InputError, match="row 6: the stock is not named"):
+            readers[name]()
 
 
 def test_ices_notes_with_line_breaks_and_frames(write):
@@ -199,6 +217,12 @@ def test_stock_smart_uses_the_primary_catch_and_every_survey(write):
     assert said(stock, "not used: 'Catch: Landings'.") and said(stock, "a model's output")
     chosen = read_stock(write(SMART), catch="Landings", index="Abundance")
     assert (chosen.catch[0], chosen.indices[0].name) == (35, "Spawning biomass")
+
+
+def test_stock_smart_anywhere_on_the_page(write):
+    rows = [line.split(",") for line in SMART.strip().splitlines()]
+    moved = "".join(",".join(["", *row[1:], row[0]]) + "\n" for row in rows)
+    assert read_stock(write(moved, "moved.csv")) == read_stock(write(SMART))
 
 
 def test_stock_smart_asks_which_catch_if_none_is_primary(write):

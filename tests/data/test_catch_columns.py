@@ -107,6 +107,8 @@ def test_official_landings_yield_to_the_estimate(write):
         {"catch_2019": LANDED, "catch_2021": OTHER},
         {"catch_trawl_old": LANDED, "catch_trawl_new": OTHER},
         {"catch_logbook": LANDED, "catch_auction": RECOUNTED},
+        {"catch_NW": LANDED, "catch_SE": OTHER},
+        {"catch_EEZ": LANDED, "catch_high_seas": OTHER},
         {"catch_trawl": CAUGHT, "landings_trawl": LANDED},
         {"catch_trawl": CAUGHT, "discards_trawl": DISCARDED},
         {"Landings": LANDED, "Discards_F": RATE},
@@ -122,8 +124,18 @@ def test_what_the_file_does_not_settle_is_asked(write, columns):
     assert read_stock(path, catch=first).catch.tolist() == columns[first]
 
 
-def test_columns_that_may_be_fleets_are_summed_with_a_warning(write):
-    stock = read_stock(write(table({"JPN": LANDED, "TWN": OTHER}), "catch.csv"))
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("EST", "LTU"),
+        ("IV", "V"),
+        ("ICES 4", "ICES 5"),
+        ("Costa Rica", "Sri Lanka"),
+        ("New Zealand", "Fiji"),
+    ],
+)
+def test_columns_that_may_be_fleets_are_summed_with_a_warning(write, names):
+    stock = read_stock(write(table(dict(zip(names, [LANDED, OTHER], strict=True))), "catch.csv"))
     assert stock.catch.tolist() == WITH_OTHER and said(stock, "taken to be fleets")
 
 
@@ -155,6 +167,11 @@ def test_species_are_stocks_in_a_batch_and_never_lend_their_index(by_columns):
     stocks = {name: read() for name, read in stock_readers(files).items()}
     assert stocks["Molva molva"] == Stock(YEARS, OTHER, indices={"Molva molva": DISCARDED})
     assert read_stock(*files, catch="Gadus morhua") == stocks["Gadus morhua"]
+
+
+def test_an_index_of_another_species_is_warned_of(write):
+    stock = read_stock(write(table({"cod catch": LANDED, "cod cpue": RATE, "ling cpue": OTHER})))
+    assert said(stock, "'ling cpue' may be of another species")
 
 
 def test_gears_with_their_own_indices_are_one_stock(by_columns):
@@ -200,7 +217,7 @@ def test_a_late_catch_is_not_advised_to_be_zero():
 @pytest.mark.parametrize(
     "rows",
     [
-        "timeC,obsC|2011,4|2012,0|2013,5",
+        "TIMEC,OBSC|2011,4|2012,0|2013,5",
         "time_start,time_end,fleet,obs|2011,2012,1,4|2012,2013,1,0|2013,2014,1,5",
     ],
 )

@@ -113,6 +113,11 @@ def test_ices_indices_have_their_own_times(write):
     assert stock.notes == ()
 
 
+@pytest.mark.parametrize("header", ["timeC,obsC,timeI,obsI", "timec,obsc,timei,obsi"])
+def test_spicts_names_in_any_case(write, header):
+    assert read_stock(write(f"{header}\n1990,30,1990.25,2\n")).indices[0].timing == [0.25]
+
+
 def test_spict(write):
     rows = """## SPiCT data file
 "time_start","time_end","fleet","obs","stdevfac"

@@ -64,6 +64,16 @@ def test_confidence_limits_give_the_error(write, names, level, is_assumed):
     assert ["taken as 95%" in note for note in stock.notes] == [True] * is_assumed
 
 
+def test_an_sd_in_the_unit_of_the_index_becomes_a_cv(write):
+    stock = read_stock(write("year,catch,survey,survey_sd\n1990,9,5000,1000\n1991,9,400,100\n"))
+    assert errors(stock) == {"survey": [0.2, 0.25]} and "divided by that" in stock.notes[0]
+
+
+def test_an_sd_after_another_column_is_not_the_indexs(write):
+    stock = read_stock(write("year,catch,survey,temperature,sd\n1990,9,5,11,0.4\n"))
+    assert errors(stock) == {"survey": [0]}
+
+
 def test_limits_that_reach_zero_are_normal_ones(write):
     low, high = stats.norm(5, 3).interval(0.95)
     stock = read_stock(write(f"year,catch,survey,lower,upper\n1990,9,5,{low},{high}\n"))

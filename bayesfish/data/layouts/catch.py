@@ -46,11 +46,8 @@ def total_catch(
     if len(columns) > 1 and not chosen:
         total, parts = catch_parts.total_and_parts(columns, origin, notes)
     from_parts = summed(parts) if parts else np.full(len(years), np.nan)
-    if not chosen and (total or exported):  # Discards alone are not a year's catch.
-        main = [part for part in parts if Removal.named(part.name).is_main]
-        if total and not main and not exported and parts:
-            raise _not_the_sum(total, parts, origin)
-        from_parts[np.isnan(summed(main)) if main else slice(None)] = np.nan
+    if parts and not chosen and (total or exported):
+        from_parts = _where_landed(parts, from_parts)
     given = np.full(len(years), np.nan)
     if total:
         given = _reconciled(total, parts, from_parts, origin, notes, exported=exported)
@@ -58,7 +55,12 @@ def total_catch(
     if np.isnan(catch).all():
         raise InputError(f"{origin}: there is no catch or landings, only {names(columns)}.")
 
-    inside = _caught_years(years, catch, origin, notes, observed, quiet=exported)
+    first, last = years[~np.isnan(catch)][[0, -1]]
+    inside = (years >= first) & (years <= last)
+    if not exported:  # An export is padded with years, and the stock tells of any value it drops.
+        notes += _on_the_ends(years, first, last, observed, origin)
+    if (partial := ~inside & (summed(parts) > 0 if parts else False)).any():
+        notes.append(f"{origin}: {spans(years[partial])} has discards but no landings; left out.")
     places = [place for place, is_inside in zip(places, inside, strict=True) if is_inside]
     _values.check_catch(years[inside], catch[inside], places)
     is_sum = inside & np.isnan(given)
@@ -114,6 +116,12 @@ def _without_fillers(columns: list[Series], origin: str, notes: list[str]) -> li
     return [replace(c, values=np.where(filler, np.nan, c.values)) for c in columns]
 
 
+def _where_landed(parts: list[Series], from_parts: Floats) -> Floats:
+    """Discards alone are not a year's catch."""
+    main = [part for part in parts if Removal.named(part.name).is_main]
+    return np.where(np.isnan(summed(main)) if main else True, np.nan, from_parts)
+
+
 def _reconciled(
     total: Series,
     parts: list[Series],
@@ -127,8 +135,9 @@ def _reconciled(
     given = np.where((total.values == 0) & (from_parts > 0), np.nan, total.values)
     both = ~np.isnan(given + from_parts)
     differs = both & ~np.isclose(from_parts, given, rtol=catch_parts.ROUNDING, atol=0)
-    # Parts that only ever stand in for the total may be anything, unless named as landings.
-    is_unproven = parts and not both.any() and not catch_parts.are_plainly_parts(parts)
+    # With no year to compare, only their names can show that the parts make up the total.
+    are_enough = catch_parts.are_plainly_parts(parts) and not np.isnan(from_parts).all()
+    is_unproven = parts and not both.any() and not are_enough
     if not exported and (differs.sum() > both.sum() / 2 or is_unproven):
         raise _not_the_sum(total, parts, origin)
     if differs.any():
@@ -146,30 +155,18 @@ def _not_the_sum(total: Series, parts: list[Series], origin: str) -> InputError:
     )
 
 
-def _caught_years(
-    years: Ints,
-    catch: Floats,
-    origin: str,
-    notes: list[str],
-    observed: Collection[int],
-    *,
-    quiet: bool,
-) -> np.ndarray:
-    """Mark the years from the first catch to the last. Exports are padded, so are ``quiet``."""
-    first, last = years[~np.isnan(catch)][[0, -1]]
-    before, after = years[years < first], years[years > last]
-    if len(before) and not quiet:
-        notes.append(
-            f"{origin}: there is no catch for {spans(before)}, so the stock starts in {first}."
-        )
-    if held := [year for year in after if year in observed]:
-        notes.append(
-            f"{origin}: {spans(held)} {'has' if len(held) == 1 else 'have'} an index but no catch, "
-            f"so the catch ends in {last}."
-        )
-    elif len(after) and not quiet:
-        notes.append(f"{origin}: there is no catch for {spans(after)}, so it ends in {last}.")
-    return (years >= first) & (years <= last)
+def _on_the_ends(
+    years: Ints, first: int, last: int, observed: Collection[int], origin: str
+) -> list[str]:
+    notes = []
+    if len(before := years[years < first]):
+        notes.append(f"there is no catch for {spans(before)}, so the stock starts in {first}.")
+    if held := [year for year in years[years > last] if year in observed]:
+        has = "has" if len(held) == 1 else "have"
+        notes.append(f"{spans(held)} {has} an index but no catch, so the catch ends in {last}.")
+    elif len(after := years[years > last]):
+        notes.append(f"there is no catch for {spans(after)}, so the catch ends in {last}.")
+    return [f"{origin}: {note}" for note in notes]
 
 
 def _on_the_sum(

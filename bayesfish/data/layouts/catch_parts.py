@@ -81,7 +81,7 @@ def _without_official(columns: Sequence[Series], origin: str, notes: list[str]) 
 
 
 def _check_one_species(columns: Sequence[Series], origin: str) -> None:
-    by_species = {_removal(column).common_name: column for column in reversed(columns)}
+    by_species = {_removal(c).common_name: c for c in reversed(columns) if not c.is_fleet}
     by_species.pop("", None)
     if len(by_species) > 1:
         raise InputError(
@@ -113,14 +113,14 @@ def _overlap(first: Series, second: Series) -> str:
         return ""
     if unqualified or one.whose == other.whose:
         return "could each be the catch: one may include the other, and is not the sum of the rest"
-    are_two_fleets = one.fleet and other.fleet and one.fleet != other.fleet
-    if (one.is_version or other.is_version) and not are_two_fleets:
+    are_two_fleets = first.is_fleet or (one.fleet and other.fleet and one.fleet != other.fleet)
+    if one.version != other.version and not are_two_fleets:
         return "could each be the catch: they look like two versions of it"
     both = (first.values > 0) & (second.values > 0)
     logs = np.log([first.values[both], second.values[both]])
     if both.sum() > 2 and np.ptp(logs[0] - logs[1]) < min(ROUNDING, np.ptp(logs[0])):
         return "are in proportion, like one catch in two units"
-    if are_two_fleets or first.is_fleet or both.sum() < _FEWEST_YEARS_TO_TELL:
+    if are_two_fleets or both.sum() < _FEWEST_YEARS_TO_TELL:
         return ""
     is_close = np.quantile(np.abs(logs[0] - logs[1]), 0.8) < _NEARLY_THE_SAME
     return "could each be the catch: they are nearly the same in most years" if is_close else ""

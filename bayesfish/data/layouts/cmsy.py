@@ -22,7 +22,19 @@ _SETTINGS = {"startyear", "endyear", "resilience", "btype", "ecreep", "intyr"}
 _SETTINGS |= {name + end for name in _RANGES for end in ("low", "hi")}
 _DESCRIPTIONS = {"continent", "region", "subregion", "stock", "group", "name", "englishname"}
 _DESCRIPTIONS |= {"scientificname", "speccode", "source", "minofyear", "maxofyear", "comment"}
-_DESCRIPTIONS |= {"comments", ""}
+# CMSY only prints an official assessment's reference points beside its own.
+_DESCRIPTIONS |= {
+    "comments",
+    "",
+    "flim",
+    "fpa",
+    "blim",
+    "bpa",
+    "bmsy",
+    "fmsy",
+    "msybtrigger",
+    "lastf",
+}
 # A range is lognormal, so it cannot start at 0. This is the lowest value in CMSY's own defaults.
 _LOWEST_DEPLETION = 0.01
 _HIGHEST_DEPLETION = 2.0

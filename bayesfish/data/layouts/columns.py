@@ -1,11 +1,13 @@
 """What each column of a wide table holds, from its header, its file's name or a choice."""
 
+import re
 from dataclasses import dataclass, field, replace
 
 from bayesfish.data import _cells
 from bayesfish.data._headers import (
     DEVIATION_WORDS,
     ERROR_WORDS,
+    UNNAMED,
     Header,
     could_be_catch,
     file_roles,
@@ -81,7 +83,7 @@ def is_error_of(error: Header, index: Header) -> bool:
 def _columns(table: Table, file_role: str | None) -> list[Column]:
     columns = []
     for position, text in enumerate(table.header):
-        unnamed = text in ("", "X", "Unnamed: 0")
+        unnamed = text in UNNAMED
         is_row_names = unnamed and position < table.year_column
         is_empty = unnamed and all(map(_cells.is_missing, table.cells(position)))
         if position == table.year_column or is_row_names or is_empty:
@@ -91,10 +93,10 @@ def _columns(table: Table, file_role: str | None) -> list[Column]:
         columns.append(Column(table, position, header, role, file_role))
     by_key = {column.header.key: column for column in columns if column.role not in ERRORS}
     for column in columns:
-        first, *rest = words(column.header.name) or [""]
+        timed = re.fullmatch(r"(?:year|time)(.+)", column.header.key)
         # ICES writes year.index1 beside index1, and SPiCT timeI beside obsI.
-        for key in ("".join(rest), "obs" + "".join(rest)) if first in ("year", "time") else ():
-            if key and key in by_key and by_key[key].role != "catch":
+        for key in (timed[1], f"obs{timed[1]}") if timed else ():
+            if key in by_key and by_key[key].role != "catch":
                 by_key[key].times, column.role = column, "times"
         # As in CPUEcv and sesurvey.
         for word in ERROR_WORDS | DEVIATION_WORDS if column.role == "unknown" else ():

@@ -24,9 +24,11 @@ _LABELS = {
     "unit": word_set("unit measure"),
     "source": word_set("source environment"),
 }
+_NAMING = ("species", "group", "area", "unit", "source", None)
+_EVERY_COUNTRY = "all countries"
 # As FishStatJ writes a year, and as R and others rename it.
 _YEAR = re.compile(r"\[?(?:[xy]\W?_?)?((?:19|20)\d\d)[\].]?", re.IGNORECASE)
-_FLAG_COLUMN = re.compile(r"(?:s|symbol|status|flag)?\d*")
+_FLAG_COLUMN = re.compile(r"(?:s|symbol|status)\d*|")
 _FLAGGED = re.compile(r"(.*\d)\s+[A-Z]")
 _NOT_AVAILABLE = ("...", "…", "O", "M", "L", "Q")
 # Nil, and less than half a unit.
@@ -38,17 +40,24 @@ def _years(header: list[str]) -> dict[int, int]:
     return {at: int(year[1]) for at, year in found.items() if year}
 
 
-def _topic(text: str) -> str | None:
-    return next((topic for topic, known in _LABELS.items() if known & set(words(text))), None)
+def _labels(header: list[str]) -> dict[int, str | None]:
+    """Return what each column is about, for those that are neither years nor their flags."""
+    years = _years(header)
+    return {
+        at: next((topic for topic, known in _LABELS.items() if known & set(words(cell))), None)
+        for at, cell in enumerate(header)
+        if cell and at not in years and not _FLAG_COLUMN.fullmatch(key_of(cell))
+    }
 
 
 def _is_header(cells: list[str]) -> bool:
     if len(years := _years(cells)) < 2:
         return False
-    labels = [cell for cell in cells[: min(years)] if cell]
-    topics = set(map(_topic, labels))
-    is_plain = len(labels) == 1 and cells[min(years)].isdecimal()  # Any table may be laid so.
-    return not is_plain and None not in topics and bool(topics & {"country", "species"})
+    topics = list(_labels(cells).values())
+    if len(topics) == 1 and cells[min(years)].isdecimal():  # Any table may be laid out so.
+        return False
+    named = {"country", "species"}.intersection(topics)
+    return len(named) > (None in topics)
 
 
 def table(text: str, origin: str) -> Table | None:
@@ -56,54 +65,41 @@ def table(text: str, origin: str) -> Table | None:
     if (found := find_header(text, _is_header)) is None:
         return None
     (_, header), *body = rows_under(text, origin, *found)
-    first_year = min(_years(header))
-    topics = [_topic(cell) for cell in header[:first_year]]
-    # The species comes first in a stock's name. Codes for what is already named add nothing.
-    naming = [topics.index(t) for t in ("species", "area", "unit", "source") if t in topics]
-    if "species" not in topics and "group" in topics:
-        naming.insert(0, topics.index("group"))
-    naming += [at for at, t in enumerate(topics) if t in ("species", "area") and at not in naming]
+    labels, years = _labels(header), _years(header)
+    # Only countries are added up. Every other label may tell stocks apart, the species first.
+    naming = [at for topic in _NAMING for at in labels if labels[at] == topic]
     stocks: dict[tuple[str, ...], list[Row]] = defaultdict(list)
     for number, cells in body:
-        is_total = any(words(cell)[:1] in (["total"], ["totals"]) for cell in cells[:first_year])
-        if any(cells[first_year:]) and not is_total and cells != header:
-            stocks[tuple(_cells.label(cells[at]) for at in naming) or ("",)].append((number, cells))
+        padded = cells + [""] * (len(header) - len(cells))
+        is_total = any(re.match(r"totals?\b", padded[at], re.IGNORECASE) for at in labels)
+        is_row = any(padded[at] for at in labels) or any(map(_cells.readings, cells))
+        if is_total or not is_row or not any(padded[at] for at in years) or cells == header:
+            continue
+        owner = tuple(_cells.label(padded[at]) for at in naming) or (_EVERY_COUNTRY,)
+        if not owner[0]:
+            raise InputError(f"{origin}, row {number}: {header[naming[0]]!r} is blank.")
+        stocks[owner].append((number, cells))
     if not stocks:
         raise InputError(f"{origin}: no row has a catch, apart from totals.")
     return Table.of_stocks(
         origin,
         {
-            name or "all countries": partial(_stock, origin, header, stocks[owner], found[1])
+            name: partial(_stock, origin, header, stocks[owner], found[1])
             for owner, name in named_apart(stocks).items()
         },
     )
 
 
 def _stock(origin: str, header: list[str], rows: list[Row], separator: str) -> Table:
-    years = _years(header)
-    topics = [_topic(cell) for cell in header[: min(years)]]
+    labels, years = _labels(header), _years(header)
     limits.check("columns", len(rows), origin)
-    countries = [at for at, topic in enumerate(topics) if topic == "country"]
-    countries.sort(key=lambda at: "country" not in words(header[at]))
-    labelled: dict[tuple[str, ...], int] = {}
-    for number, cells in rows:
-        is_shifted = len(cells) > len(header) and (separator == "," or any(cells[len(header) :]))
-        if is_shifted or len(cells) <= max(years):
-            raise InputError(
-                f"{origin}, row {number}: has {len(cells)} cells where the header has "
-                f"{len(header)}. Look for a stray separator, as in an area's name."
-            )
-        whose = tuple(_cells.label(cells[at]) for at in countries) or (cells[0] or cells[1],)
-        if labelled.setdefault(whose, number) != number:
-            raise InputError(
-                f"{origin}, row {number}: has the labels of row {labelled[whose]}. Give each once."
-            )
-    names = list(named_apart(labelled).values())
-    unit = rows[0][1][topics.index("unit")] if "unit" in topics else ""
+    names = _countries(origin, header, rows, separator)
+    said = {at: rows[0][1][at] for at in labels}
+    unit = next((said[at] for at in labels if labels[at] == "unit"), "")
     columns = _filled([[_value(header, cells, at) for at in years] for _, cells in rows])
     notes = [
         f"{origin}: {cell!r} is not a catch of wild fish; check that it is meant."
-        for cell in rows[0][1][: min(years)]
+        for cell in said.values()
         if "aquaculture" in words(cell)
     ]
     return Table(
@@ -126,11 +122,31 @@ def _stock(origin: str, header: list[str], rows: list[Row], separator: str) -> T
     )
 
 
+def _countries(origin: str, header: list[str], rows: list[Row], separator: str) -> list[str]:
+    """Name each row of one stock, refusing any that is out of line or given twice."""
+    labels = _labels(header)
+    columns = [at for at, topic in labels.items() if topic == "country"]
+    columns.sort(key=lambda at: "country" not in words(header[at]))
+    last = max([*labels, *_years(header)])
+    numbers: dict[tuple[str, ...], int] = {}
+    for number, cells in rows:
+        is_long = len(cells) > len(header) and (separator == "," or any(cells[len(header) :]))
+        if is_long or len(cells) <= last:
+            raise InputError(
+                f"{origin}, row {number}: has {len(cells)} cells where the header has "
+                f"{len(header)}. Look for a stray separator, as in an area's name."
+            )
+        whose = tuple(_cells.label(cells[at]) or "no country" for at in columns)
+        if (earlier := numbers.setdefault(whose or (_EVERY_COUNTRY,), number)) != number:
+            raise InputError(f"{origin}, row {number}: has the labels of row {earlier}. Keep one.")
+    return list(named_apart(numbers).values())
+
+
 def _value(header: list[str], cells: list[str], at: int) -> str:
     """Return a cell without its flag, which is in the cell or in the next column."""
-    has_flag = at + 1 < min(len(header), len(cells))
-    has_flag = has_flag and bool(_FLAG_COLUMN.fullmatch(key_of(header[at + 1])))
-    has_flag = has_flag and not _YEAR.fullmatch(header[at + 1])
+    has_flag = at + 1 < min(len(header), len(cells)) and _FLAG_COLUMN.fullmatch(
+        key_of(header[at + 1])
+    )
     cell = cells[at]
     if cell in _ZERO:
         return "0"

@@ -69,14 +69,18 @@ def parted(origin: str, header: list[str], rows: list[Row], separator: str = ","
     naming += [keys.index(key) for key in ("assessmentkey", "assessmentyear") if key in keys][:1]
     assessments: dict[tuple[str, ...], list[Row]] = defaultdict(list)
     owner = None
+    unnamed: list[Row] = []
     for label, cells in rows:
-        named = tuple(_cells.label("".join(cells[at : at + 1])) for at in naming)
-        if named[0] and cells != header:
-            owner = (named[0], *(part.removesuffix(".0") for part in named[1:]))
-        if cells != header:
-            if owner is None:
-                raise InputError(f"{origin}, row {label}: the stock is not named.")
-            assessments[owner].append((label, cells))
+        name, *rest = (_cells.label("".join(cells[at : at + 1])) for at in naming)
+        if name and cells != header:
+            owner = (name, *(part.removesuffix(".0") for part in rest))
+            assessments[owner] += [*unnamed, (label, cells)]
+            unnamed = []
+        elif any(map(_cells.readings, cells)):
+            # It could be of the stock before it or of the one after, so it spoils both.
+            unnamed.append((label, cells))
+            if owner:
+                assessments[owner].append((label, cells))
     if not assessments:
         raise InputError(f"{origin}: has a header and no rows.")
     # Some programs leave off the blank cells at the end of every row.
@@ -95,6 +99,8 @@ def _assessment(
 ) -> Table:
     keys, width = list(map(key_of, header)), len(header)
     for label, cells in rows:
+        if not any(cell for cell, key in zip(cells, keys, strict=False) if key in _STOCK):
+            raise InputError(f"{origin}, row {label}: the stock is not named.")
         is_short = len(cells) < width and not is_ragged and any(map(_cells.readings, cells))
         if len(cells) > width or is_short:
             raise InputError(
@@ -123,7 +129,6 @@ def _assessment(
             role, unit = "catch", said(*_CATCH_UNIT)
         elif key == size:
             role, unit = "index" if is_index else "output", said("stocksizeunits")
-            name = text if is_index or not description else f"{text} {description}"
         elif key in (f"low{size}", f"high{size}") and is_index:
             pass
         elif custom := re.fullmatch(r"custom(?:series)?(\d+)", key):
@@ -132,7 +137,9 @@ def _assessment(
         elif role not in ("index", "effort", "se") or key in ("totalbiomass", "tbiomass"):
             role = "aside"
         level = _level(said("confidenceintervaldefinition"))
-        parsed[at] = Header(text, name, unit, role, False, level=level)
+        parsed[at] = Header(
+            text, name, unit, role, False, level=level, described=description * (key == size)
+        )
     _check_assessment_year(own, parsed, _cells.parse_year(said("assessmentyear")))
     decimal = "." if separator == "," else None
     return replace(own, parsed=parsed, exported=True, separator=separator, decimal=decimal)

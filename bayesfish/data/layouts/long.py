@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from bayesfish.data import _cells, limits
-from bayesfish.data._headers import Header, parse_header, word_set, words
+from bayesfish.data._headers import UNNAMED, Header, parse_header, word_set, words
 from bayesfish.data.layouts.columns import ERRORS
 from bayesfish.data.layouts.contents import Choices
 from bayesfish.data.table import Table
@@ -37,7 +37,7 @@ def widened(table: Table, choices: Choices) -> tuple[Table, Choices]:
     measures = [
         at for at in others if at not in keys and any(map(_cells.may_be_number, table.cells(at)))
     ]
-    measures = [at for at in measures if table.header[at] not in ("", "X", "Unnamed: 0")]
+    measures = [at for at in measures if table.header[at] not in UNNAMED]
     limits.check("columns", len(groups) * len(measures), table.origin)
     limits.check("cells", len(groups) * len(measures) * len(ordered), table.origin)
 

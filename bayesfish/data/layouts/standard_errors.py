@@ -5,8 +5,9 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from bayesfish.data._headers import ERROR_WORDS, words
+from bayesfish.data._headers import words
 from bayesfish.data._values import Floats, check_not_negative, spans
+from bayesfish.data.index import LARGEST_LIKELY_SE
 from bayesfish.data.layouts.columns import ERRORS, Column, find, is_error_of, listed
 from bayesfish.data.layouts.contents import Choices
 from bayesfish.errors import InputError
@@ -69,7 +70,9 @@ def _owner(error: Column, columns: list[Column], choices: Choices) -> Column | N
         owners = [column for column in left[-1:] if column in indices]
         # With --index, an unknown column to the left may well be an index that was not chosen.
         rivals = ("catch", "unchosen catch", *["unknown"] * (choices.index is not None))
-        if not owners and not any(column.role in rivals for column in left[-1:]):
+        # An SD or a limit may be of anything, so it must follow its index.
+        is_se = header.role == "se" and not header.is_deviation
+        if is_se and not owners and not any(column.role in rivals for column in left[-1:]):
             owners = indices
     else:
         owners = [index for index in indices if index.header.key == header.key]
@@ -109,7 +112,7 @@ def _best(index: Column, claimed: list[Column]) -> list[Column]:
     """Prefer an se or a CV to an SD, which may be that of the hauls, and that to limits."""
     errors, lower, upper = ([c for c in claimed if c.role == role] for role in ERRORS)
     errors = [c for c in errors if c.holds_numbers] or errors * (not lower)
-    named = [c for c in errors if c.file_role == "se" or ERROR_WORDS & set(words(c.header.name))]
+    named = [c for c in errors if c.file_role == "se" or not c.header.is_deviation]
     errors = named or errors
     if len(errors) > 1:
         raise InputError(
@@ -135,7 +138,16 @@ def values(index: Column, observed: Floats, notes: list[str]) -> Floats | None:
         return None
     text = index.errors[0].header.text
     is_percent = "%" in text or bool({"pct", "percent"} & set(words(text)))
-    return columns[0] / 100 if is_percent else columns[0]
+    (errors,) = columns
+    is_sd = index.errors[0].header.is_deviation
+    if is_sd and not is_percent and (errors > LARGEST_LIKELY_SE).sum() > (errors >= 0).sum() / 2:
+        notes.append(
+            f"{index.table.origin}: {text!r} is too large to be on the log scale, so it is taken "
+            f"in the unit of {index.header.text!r}, and divided by that. To leave it out, use "
+            "--se none."
+        )
+        return errors / np.where(observed > 0, observed, np.nan)
+    return errors / 100 if is_percent else errors
 
 
 def _from_limits(

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from bayesfish.data import _cells
-from bayesfish.data._headers import parse_header, words
+from bayesfish.data._headers import UNNAMED, parse_header, words
 from bayesfish.data._removals import Removal
 from bayesfish.data.layouts.columns import roles_by_name
 from bayesfish.data.table import Table
@@ -21,7 +21,7 @@ def by_stock(tables: list[Table], *, asked: bool) -> list[dict[str, Callable[[],
         return []
     removals: dict[str, Removal] = {}
     for table, role in zip(tables, roles_by_name(tables), strict=True):
-        for header in map(parse_header, _series(table).values()):
+        for header in (parse_header(table.header[at]) for at in _series(table)):
             removal = Removal.named(header.name)
             if removal.whose and header.role == "catch":
                 removals[str(removal)] = removal
@@ -30,21 +30,32 @@ def by_stock(tables: list[Table], *, asked: bool) -> list[dict[str, Callable[[],
     species = {removal.species for removal in removals.values()} - {""}
     if len(removals) < 2 or (not asked and len(species) < len(removals)):
         return []
-    return [_parted(table, list(removals)) for table in tables]
+    roles = zip(tables, roles_by_name(tables), strict=True)
+    return [_parted(table, list(removals), role in ("index", "se")) for table, role in roles]
 
 
-def _series(table: Table) -> dict[int, str]:
-    return {
-        at: text
+def _series(table: Table) -> list[int]:
+    """Return the columns that hold neither years, row names nor text."""
+    return [
+        at
         for at, text in enumerate(table.header)
-        if at != table.year_column and any(map(_cells.may_be_number, table.cells(at)))
-    }
+        if at != table.year_column
+        and text not in UNNAMED
+        and (_has_values(table, at) or all(map(_cells.is_missing, table.cells(at))))
+    ]
 
 
-def _parted(table: Table, stocks: list[str]) -> dict[str, Callable[[], Table]]:
+def _has_values(table: Table, column: int) -> bool:
+    return any(map(_cells.may_be_number, table.cells(column)))
+
+
+def _parted(table: Table, stocks: list[str], is_index: bool) -> dict[str, Callable[[], Table]]:
     """A column goes to the stock that it names. One that names no species serves every stock."""
     own: dict[str, list[int]] = {stock: [] for stock in stocks}
-    for at, text in _series(table).items():
+    for at in _series(table):
+        text = table.header[at]
+        if is_index and not _has_values(table, at):
+            continue
         spaced = f" {' '.join(words(text))} "
         named = [stock for stock in stocks if f" {' '.join(words(stock))} " in spaced]
         removal = Removal.named(parse_header(text).name)

@@ -5,14 +5,14 @@ from dataclasses import replace
 from functools import partial
 
 from bayesfish.data import _cells
-from bayesfish.data._headers import Header, key_of
+from bayesfish.data._headers import Header, key_of, word_set
 from bayesfish.data.table import Table, named_apart
 from bayesfish.data.text_tables import Row, dated_table, find_header, rows_under
 from bayesfish.errors import InputError
 
 _CATEGORY = ("category", "parameter")
-_DESCRIBING = ("stockname", "stockid", "assessmentid", "assessmentyear", "assessmentmonth")
-_DESCRIBING_ALL = (*_DESCRIBING, *_CATEGORY, "primary", "description", "unit", "units")
+_DESCRIBING = word_set("""stockname stockid assessmentid assessmentyear assessmentmonth category
+    parameter primary description unit units""")
 # Abundance is the assessment's own estimate, and so are the fishing mortality and recruitment.
 _ROLES = {
     "catch": "catch",
@@ -21,12 +21,13 @@ _ROLES = {
     "fmort": "aside",
     "recruitment": "aside",
 }
-_YEAR_COLUMN = 1
 
 
 def _is_first_row(cells: list[str]) -> bool:
-    first, second, *rest = [*map(key_of, cells), ""]
-    return any(rest) and (first, second) in [("stockname", ""), *((c, "year") for c in _CATEGORY)]
+    keys = set(map(key_of, cells)) - {""}
+    if "year" in keys:
+        return not keys.isdisjoint(_CATEGORY)
+    return "stockname" in keys and len(keys) > 1
 
 
 def table(text: str, origin: str) -> Table | None:
@@ -34,36 +35,42 @@ def table(text: str, origin: str) -> Table | None:
     if (found := find_header(text, _is_first_row)) is None:
         return None
     rows = rows_under(text, origin, *found)
-    width = len(rows[0][1])
+    first, width = rows[0][1], len(rows[0][1])
+    titles = next(at for at, cell in enumerate(first) if key_of(cell) in ("stockname", *_CATEGORY))
+    rows = [(number, cells + [""] * (width - len(cells))) for number, cells in rows]
     about: dict[str, list[str]] = {}
     for _, cells in rows:
-        if key_of(cells[0]) not in _DESCRIBING_ALL or key_of(cells[0]) in about:
+        if (title := key_of(cells[titles])) not in _DESCRIBING or title in about:
             break
-        about[key_of(cells[0])] = cells + [""] * (width - len(cells))
-    if "description" not in about or about.keys().isdisjoint(_CATEGORY):
+        about[title] = cells
+    categories = [key_of(cell) for title in _CATEGORY for cell in about.get(title, [])]
+    if "description" not in about or "year" not in categories:
         return None
     for number, cells in rows:
         if any(cells[width:]):
             raise InputError(f"{origin}, row {number}: has more cells than the header.")
-    body = [(number, cells + [""] * (width - len(cells))) for number, cells in rows[len(about) :]]
-    series = [at for at in range(_YEAR_COLUMN + 1, width) if any(row[at] for row in about.values())]
+    year = categories.index("year")
+    series = [at for at in range(width) if categories[at] and at not in (titles, year)]
+    make = partial(_stock, origin, about, rows[len(about) :], year, found[1])
     if "stockname" not in about:
-        return _stock(origin, about, body, series, found[1])
+        return make(series)
     naming = [about[key] for key in ("stockname", "assessmentyear", "assessmentid") if key in about]
     stocks = defaultdict(list)
     for at in series:
         stocks[tuple(_cells.label(row[at]) for row in naming)].append(at)
     return Table.of_stocks(
         origin,
-        {
-            name: partial(_stock, origin, about, body, stocks[owner], found[1])
-            for owner, name in named_apart(stocks).items()
-        },
+        {name: partial(make, stocks[owner]) for owner, name in named_apart(stocks).items()},
     )
 
 
 def _stock(
-    origin: str, about: dict[str, list[str]], body: list[Row], series: list[int], separator: str
+    origin: str,
+    about: dict[str, list[str]],
+    body: list[Row],
+    year: int,
+    separator: str,
+    series: list[int],
 ) -> Table:
     def said(at: int, *keys: str) -> str:
         cell = next((about[key][at] for key in keys if key in about), "")
@@ -85,7 +92,7 @@ def _stock(
         if is_empty or (role == "catch" and [at] != rivals):
             role = "aside" if is_empty else "unknown"
         headers.append(Header(category, name, said(at, "unit", "units"), role, False))
-    kept = [_YEAR_COLUMN, *series]
+    kept = [year, *series]
     rows = [(str(number), [cells[at] for at in kept]) for number, cells in body]
     own = dated_table(origin, ["Year", *(header.label for header in headers)], rows, 0)
     return replace(own, parsed=dict(enumerate(headers, 1)), exported=True, separator=separator)

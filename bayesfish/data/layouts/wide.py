@@ -9,11 +9,13 @@ from dataclasses import replace
 import numpy as np
 
 from bayesfish.data import limits
+from bayesfish.data._headers import mentions_catch, words
+from bayesfish.data._removals import Removal
 from bayesfish.data._values import check_unique, years_and_fractions
-from bayesfish.data.index import Index
+from bayesfish.data.index import LARGEST_LIKELY_SE, Index
 from bayesfish.data.layouts import catch_parts, long, seasons, standard_errors
 from bayesfish.data.layouts.catch import total_catch
-from bayesfish.data.layouts.columns import Column, classified, listed, report_unused
+from bayesfish.data.layouts.columns import ERRORS, Column, classified, listed, report_unused
 from bayesfish.data.layouts.contents import (
     CHOOSE_CATCH,
     Choices,
@@ -49,6 +51,8 @@ def read(tables: list[Table], choices: Choices) -> Contents:
         origins = ", ".join(table.origin for table in tables)
         numeric = [column for column in columns if column.holds_numbers] or columns
         raise InputError(f"{origins}: no catch column among {listed(numeric)}. {CHOOSE_CATCH}")
+    if choices.catch is None:
+        _check_none_is_missed(fleets, columns)
     catch, source = _catch(fleets, [*indices, *efforts], choices, notes)
     effort = None
     for column in efforts:
@@ -58,6 +62,13 @@ def read(tables: list[Table], choices: Choices) -> Contents:
                 f"{column.table.origin}: {column.header.text!r} is taken as the effort behind the "
                 "whole catch. If it is one fleet's, use --effort none and give that fleet's CPUE."
             )
+    caught = {Removal.named(fleet.header.name).species for fleet in fleets} - {""}
+    foreign = [c for c in indices if Removal.named(c.header.name).species not in ("", *caught)]
+    if caught and foreign and choices.index is None:
+        notes.append(
+            f"{foreign[0].table.origin}: {listed(foreign)} may be of another species than the "
+            "catch. Choose the indices with --index (index= in Python)."
+        )
     found = [index for column in indices for index in _index(column, indices, choices, notes)]
     return Contents(catch, source, effort, found, notes)
 
@@ -88,6 +99,24 @@ def _index(
         years, options["timing"] = years_and_fractions(when)
         series = replace(series, years=years)
     return make_index(series, table.origin, choices, notes, **options)
+
+
+def _check_none_is_missed(fleets: list[Column], columns: list[Column]) -> None:
+    """Among regions, ``catch_SE`` is no standard error and ``catch_high_seas`` no upper limit."""
+    if not all(Removal.named(fleet.header.name).whose for fleet in fleets):
+        return
+    keys = {fleet.header.key for fleet in fleets}
+    for column in columns:
+        named = words(column.header.name)
+        is_doubtful = column.role in ERRORS or (column.role == "other" and named[-1:] == ["n"])
+        is_catch = column.file_role == "catch" or mentions_catch(named)
+        if not (is_doubtful and is_catch and column.holds_numbers) or column.header.key in keys:
+            continue
+        if (column.series().values > LARGEST_LIKELY_SE).any():
+            raise InputError(
+                f"{column.table.origin}: {column.header.text!r} may be catch, like "
+                f"{listed(fleets)}, or may only describe it. {CHOOSE_CATCH}"
+            )
 
 
 def _catch(
