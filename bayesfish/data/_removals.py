@@ -8,6 +8,8 @@ from bayesfish.data._headers import CATCH_WORDS, INDEX_WORDS, MASS_UNITS, SYMBOL
 # Removals that are counted on top of the landings, whatever else their names say.
 _ON_TOP = word_set("recreational subsistence unallocated unreported illegal iuu ibc")
 _TOTAL = word_set("total totals tot sum all")
+_WITH = word_set("incl including with plus")
+_WITHOUT = word_set("excl excluding without no")
 _FILLERS = MASS_UNITS | word_set("in of metric thousand thousands 1000 000 weight wt annual")
 _FLEET = word_set("""fleet fleets gear gears fishery sector trawl trawls trawler trawlers line lines
     longline longlines longliners handline hook hooks troll pole baitboat seine seines seiners net
@@ -41,6 +43,10 @@ class Removal:
         if "".join(parts) in SYMBOLS["catch"]:
             return cls("landings" if parts == ["y"] else "catch", ())
         kinds = [kind for kind, known in CATCH_WORDS.items() if known.intersection(parts)]
+        if "discards" in kinds and _WITHOUT.intersection(parts):
+            return cls("landings", (), name)
+        if "discards" in kinds and ("landings" in kinds or _WITH.intersection(parts)):
+            return cls("catch", (), name)
         unsaid = (_TOTAL | _FILLERS).union(*CATCH_WORDS.values()) - _ON_TOP
         whose = tuple(word for word in parts if word not in unsaid)
         if _TOTAL.intersection(parts) and set(whose) <= {"fleets", "gears", "areas", "countries"}:
@@ -52,6 +58,10 @@ class Removal:
     @property
     def is_whole(self) -> bool:
         return self.kind == "catch" and not self.whose
+
+    @property
+    def is_called_total(self) -> bool:
+        return not _TOTAL.isdisjoint(words(self.written))
 
     @property
     def is_main(self) -> bool:
@@ -76,7 +86,9 @@ class Removal:
         own = [word for word in self.whose if word not in _FLEET | INDEX_WORDS]
         # A species' second name has no capital, unlike Costa Rica's.
         is_latin = len(own) == 2 and all(map(_LATIN.fullmatch, own))
-        if {"stock", "species"} & set(own) or (is_latin and own[1].title() not in self.written):
+        if {"stock", "species"} & set(own) or (
+            is_latin and (own[1] in self.written or self.written.isupper())
+        ):
             return " ".join(own)
         return " ".join(word for word in own if word in _SPECIES)
 

@@ -111,7 +111,7 @@ def _overlap(first: Series, second: Series) -> str:
         return "may overlap, since a catch can include its discards"
     if len(kinds) > 1 and kinds != {"catch", "landings"}:
         return ""
-    if unqualified or one.whose == other.whose:
+    if unqualified or one.whose == other.whose or one.is_called_total != other.is_called_total:
         return "could each be the catch: one may include the other, and is not the sum of the rest"
     are_two_fleets = first.is_fleet or (one.fleet and other.fleet and one.fleet != other.fleet)
     if one.version != other.version and not are_two_fleets:
