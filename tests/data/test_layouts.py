@@ -5,6 +5,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from scipy import stats
 
 from bayesfish._tables import write_csv
 from bayesfish.data import Index, Stock, read_stock
@@ -167,17 +168,31 @@ def cmsy(write):
 def test_cmsy_years_and_priors_apply_and_read_back(cmsy, tmp_path):
     stock = cmsy()
     assert (stock.name, stock.catch.tolist()) == ("cod", [11, 12, 13])
-    assert stock.priors == {
-        "extends": "very-low-resilience",
-        "initial_depletion": {"range": [0.5, 0.9]},
-        "depletion": {"1992": {"range": [0.2, 0.6]}, "final": {"range": [0.1, 0.4]}},
-    }
+    assert list(stock.priors) == ["extends", "initial_depletion", "depletion"]
+    assert stock.priors["extends"] == "very-low-resilience"
     write_csv(stock.to_frame(), tmp_path / "tidy.csv")
     assert read_stock(tmp_path / "tidy.csv") == stock
     assert read_stock(tmp_path / "tidy.csv", years="1992:") == cmsy(years="1992:")
     assert cmsy({"r.low": 0.2, "r.hi": 0.8}).priors["F_MSY"] == {"range": [0.1, 0.4]}
     assert cmsy({"Stock": "COD\xa0"}) == stock
     assert said(cmsy(stock="ling"), "has no row for 'ling'")
+
+
+@pytest.mark.parametrize(("low", "high"), [(0.01, 0.4), (0, 0.3), (0.9, 1), (0, 1)])
+def test_cmsy_depletion_ranges_are_beta_distributions(cmsy, low, high):
+    priors = cmsy({"endb.low": low, "endb.hi": high}).priors
+    ranges = [(0.5, 0.9), (0.2, 0.6), (low, high)]
+    found = [priors["initial_depletion"], priors["depletion"]["1992"], priors["depletion"]["final"]]
+    for prior, ends in zip(found, ranges, strict=True):
+        beta = stats.beta(prior["alpha"], prior["beta"])
+        assert prior["distribution"] == "Beta"
+        np.testing.assert_allclose([beta.mean(), beta.std()], [np.mean(ends), np.ptp(ends) / 3.92])
+
+
+def test_a_cmsy_range_that_passes_k_keeps_its_middle(cmsy):
+    stock = cmsy({"stb.low": 0.8, "stb.hi": 1.2})
+    assert stock.priors["initial_depletion"] == pytest.approx({"median": 1, "cv": 0.102}, rel=1e-3)
+    assert said(stock, "stb.hi is above 1")
 
 
 def test_cmsy_priors_stay_with_their_years(cmsy):
@@ -193,13 +208,13 @@ def test_cmsy_settings_are_applied_or_named(cmsy):
     assert cmsy({"btype": "None"}).indices == cmsy({"btype": "F"}).indices == ()
     assert cmsy({"e.creep": "F", "r.low": "FALSE", "r.hi": False}) == cmsy()
     assert said(cmsy({"force.cmsy": "T", "q.start": 1992}), "not applied: force.cmsy, q.start")
-    assert said(cmsy({"endb.low": 0}), "taken as 0.01")
 
 
 @pytest.mark.parametrize(
     "changes",
     [
         {"stb.low": 0.95},
+        {"endb.low": -0.1},
         {"endb.hi": 40},
         {"endb.hi": "NA"},
         {"r.low": 0, "r.hi": 0.5},

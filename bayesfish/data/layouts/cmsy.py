@@ -35,8 +35,8 @@ _DESCRIPTIONS |= {
     "msybtrigger",
     "lastf",
 }
-# A range is lognormal, so it cannot start at 0. This is the lowest value in CMSY's own defaults.
-_LOWEST_DEPLETION = 0.01
+# CMSY++ takes a range of depletion to hold 95%, which is this many standard deviations.
+_SD_IN_A_RANGE = 3.92
 _HIGHEST_DEPLETION = 2.0
 
 
@@ -93,19 +93,33 @@ class Settings:
             raise self.fault(name + ("low" if low is None else "hi"), "a range needs both ends.")
         if name != "r" and high > _HIGHEST_DEPLETION:
             raise self.fault(f"{name}hi", f"{high:g} is not a fraction of K, such as 0.4.")
-        if name != "r" and low == 0 and high > _LOWEST_DEPLETION:
-            low = _LOWEST_DEPLETION
-            self.notes.append(f"{self.place}: {name}.low is 0, which is taken as {low}.")
-        if not 0 < low < high:
+        if not 0 <= low < high or (name == "r" and low == 0):
+            start = "above 0" if name == "r" else "0 or more"
             raise self.fault(
-                f"{name}low", f"a range runs upwards from above 0, not from {low:g} to {high:g}."
+                f"{name}low", f"a range runs upwards from {start}, not from {low:g} to {high:g}."
             )
         return [low, high]
+
+    def _depletion(self, name: str) -> dict[str, Any] | None:
+        """The beta distribution of CMSY++, with its mean in the middle of the range."""
+        if (ends := self._range(name)) is None:
+            return None
+        low, high = ends
+        mean, sd = (low + high) / 2, (high - low) / _SD_IN_A_RANGE
+        if high > 1:
+            self.notes.append(
+                f"{self.place}: {name}.hi is above 1, where no beta distribution reaches, so the "
+                "prior is lognormal about the middle of the range."
+            )
+            return {"median": mean, "cv": sd / mean}
+        size = mean * (1 - mean) / sd**2 - 1
+        return {"distribution": "Beta", "alpha": mean * size, "beta": (1 - mean) * size}
 
     def priors(self) -> dict[str, Any]:
         """The priors in the syntax of a priors file."""
         priors: dict[str, Any] = {}
-        rate, first, middle, last = map(self._range, _RANGES)
+        rate = self._range("r")
+        first, middle, last = map(self._depletion, ("stb", "intb", "endb"))
         if rate:  # CMSY's r is Schaefer's.
             priors["F_MSY"] = {"range": [end / 2 for end in rate]}
         elif resilience := self.text("resilience"):
@@ -114,14 +128,14 @@ class Settings:
                 raise self.fault("resilience", unknown_name("resilience", resilience, known))
             priors["extends"] = _RESILIENCE[key_of(resilience)]
         if first:
-            priors["initial_depletion"] = {"range": first}
+            priors["initial_depletion"] = first
         year = self.year("intyr")
         if (year is None) != (middle is None):
             self.notes.append(f"{self.place}: int.yr and intb apply only together; not applied.")
         elif middle:
-            priors["depletion"] = {str(year): {"range": middle}}
+            priors["depletion"] = {str(year): middle}
         if last:
-            priors.setdefault("depletion", {})["final"] = {"range": last}
+            priors.setdefault("depletion", {})["final"] = last
         return priors
 
     def wants_index(self) -> bool:
