@@ -25,9 +25,12 @@ NOTES = {
     ),
     "F_over_F_MSY.mean": (
         "Assessed F/F_MSY, averaged over the years. It is higher where the first catches are "
-        "already large, and it keeps the stock from being taken for a huge one that is hardly fished."
+        "already large, and it keeps the stock from passing for a huge one that is hardly fished."
     ),
-    "sigma_process": "The scatter of assessed log biomass about the best-fitting Schaefer curve.",
+    "sigma_process": (
+        "The scatter of assessed log biomass about the best-fitting Schaefer curve. It is narrower "
+        "than the spread among stocks, lest process error explain a decline in place of the fishing."
+    ),
     "sigma_F": "The SD of the yearly change in assessed log F.",
 }
 

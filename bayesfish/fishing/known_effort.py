@@ -3,8 +3,7 @@
 import numpy as np
 
 from bayesfish.core.grid import Grid
-from bayesfish.data import Index, Stock
-from bayesfish.data._values import spans
+from bayesfish.data import Index, Stock, spans
 from bayesfish.errors import InputError
 from bayesfish.fishing.base import Path
 from bayesfish.fishing.continuous import Continuous

@@ -16,6 +16,7 @@ from bayesfish.advice.states import LimitSpec
 from bayesfish.checks import run_all
 from bayesfish.core.files import write_text
 from bayesfish.core.version import __version__
+from bayesfish.data import what_was_read
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit, wording
 from bayesfish.report import figures, sentences
@@ -118,6 +119,7 @@ def compose(fit: pool.Assessment, request: Request, checks: Any) -> Page:
         no_projection=no_projection,
         cautions=cautions,
         said=said,
+        read=what_was_read(fit.stock),
         verdict=verdict,
         tables=tables,
         gallery=gallery,

@@ -43,11 +43,12 @@ def summarise(fit: bf.Fit) -> Result:
 
 def log_draws(fit: bf.Fit) -> dict[str, np.ndarray]:
     """What ``prior_designs.py`` reweights."""
-    draws = fit.posterior.stack(sample=("chain", "draw"))
-    fished = draws["F_over_F_MSY"].sel(year=fit.stock.years[fit.stock.catch > 0])
-    last = draws.sel(year=fit.stock.years[-1]).assign(mean_F=fished.mean("year"))
+    fished = fit.posterior["F_over_F_MSY"].sel(year=fit.stock.years[fit.stock.catch > 0])
+    last = fit.posterior.sel(year=fit.stock.years[-1]).assign(mean_F=fished.mean("year"))
     with np.errstate(divide="ignore"):
-        return {name: np.log(x.values).astype("float32") for name, x in last.items() if x.ndim == 1}
+        return {
+            k: np.log(x.values).astype("float32").ravel() for k, x in last.items() if x.ndim == 2
+        }
 
 
 @dataclass(frozen=True)

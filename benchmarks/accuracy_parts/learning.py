@@ -1,7 +1,7 @@
 """Priors learned from the assessed stocks, with any one fold left out.
 
 Each is lognormal, with the median of the logs and 1.48 times their median absolute deviation: a
-few odd assessments then decide nothing. No figure is tuned to a score.
+few odd assessments then decide nothing. Only the limits below are judgements.
 """
 
 import functools
@@ -14,8 +14,9 @@ from accuracy_parts.cases import fold_of
 from accuracy_parts.real import ASSESSED
 from bayesfish.priors.prior import early_catch
 
-_WIDEST_PROCESS_SD = 0.7
-"""Assessments with no recruitment deviations, and the most erratic ones, make the spread 1.1."""
+_WIDEST_PROCESS_SD = 0.3
+"""The spread among stocks is 1.1. So wide a prior lets the noise of real surveys pass for process
+error, which then explains a decline in place of the fishing."""
 _HIGHEST_DEPLETION = 2.0
 _SPECIES_TO_HALF_WEIGHT = 3
 _STARTS_FISHED = 0.25

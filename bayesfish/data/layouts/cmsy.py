@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from bayesfish.data import _cells
-from bayesfish.data._headers import words
+from bayesfish.data._headers import key_of
 from bayesfish.data.index import Index
 from bayesfish.data.text_tables import Row, find_header, rows_under
 from bayesfish.errors import InputError, unknown_name
@@ -15,14 +15,28 @@ _RESILIENCE = {
     "verylow": "very-low-resilience",
     **{name: f"{name}-resilience" for name in ("low", "medium", "high")},
 }
+# R users write FALSE, or F, for a setting that is off.
+_NONE = ("none", "f", "false")
 _RANGES = ("r", "stb", "intb", "endb")
 _SETTINGS = {"startyear", "endyear", "resilience", "btype", "ecreep", "intyr"}
 _SETTINGS |= {name + end for name in _RANGES for end in ("low", "hi")}
 _DESCRIPTIONS = {"continent", "region", "subregion", "stock", "group", "name", "englishname"}
 _DESCRIPTIONS |= {"scientificname", "speccode", "source", "minofyear", "maxofyear", "comment"}
-_DESCRIPTIONS |= {"comments", ""}
-# A range is lognormal, so it cannot start at 0. This is the lowest value in CMSY's own defaults.
-_LOWEST_DEPLETION = 0.01
+# CMSY only prints an official assessment's reference points beside its own.
+_DESCRIPTIONS |= {
+    "comments",
+    "",
+    "flim",
+    "fpa",
+    "blim",
+    "bpa",
+    "bmsy",
+    "fmsy",
+    "msybtrigger",
+    "lastf",
+}
+# CMSY++ takes a range of depletion to hold 95%, which is this many standard deviations.
+_SD_IN_A_RANGE = 3.92
 _HIGHEST_DEPLETION = 2.0
 
 
@@ -44,7 +58,7 @@ class Settings:
 
     def text(self, key: str) -> str:
         cell = self.cells.get(key, "")
-        return "" if _cells.is_missing(cell) else cell
+        return "" if _cells.is_missing(cell) or cell.lower() in _NONE else cell
 
     def fault(self, key: str, cause: str) -> InputError:
         return InputError(f"{self.place}, column {self.spelling.get(key, key)!r}: {cause}")
@@ -79,39 +93,53 @@ class Settings:
             raise self.fault(name + ("low" if low is None else "hi"), "a range needs both ends.")
         if name != "r" and high > _HIGHEST_DEPLETION:
             raise self.fault(f"{name}hi", f"{high:g} is not a fraction of K, such as 0.4.")
-        if name != "r" and low == 0 and high > _LOWEST_DEPLETION:
-            low = _LOWEST_DEPLETION
-            self.notes.append(f"{self.place}: {name}.low is 0, which is taken as {low}.")
-        if not 0 < low < high:
+        if not 0 <= low < high or (name == "r" and low == 0):
+            start = "above 0" if name == "r" else "0 or more"
             raise self.fault(
-                f"{name}low", f"a range runs upwards from above 0, not from {low:g} to {high:g}."
+                f"{name}low", f"a range runs upwards from {start}, not from {low:g} to {high:g}."
             )
         return [low, high]
+
+    def _depletion(self, name: str) -> dict[str, Any] | None:
+        """The beta distribution of CMSY++, with its mean in the middle of the range."""
+        if (ends := self._range(name)) is None:
+            return None
+        low, high = ends
+        mean, sd = (low + high) / 2, (high - low) / _SD_IN_A_RANGE
+        if high > 1:
+            self.notes.append(
+                f"{self.place}: {name}.hi is above 1, where no beta distribution reaches, so the "
+                "prior is lognormal about the middle of the range."
+            )
+            return {"median": mean, "cv": sd / mean}
+        size = mean * (1 - mean) / sd**2 - 1
+        return {"distribution": "Beta", "alpha": mean * size, "beta": (1 - mean) * size}
 
     def priors(self) -> dict[str, Any]:
         """The priors in the syntax of a priors file."""
         priors: dict[str, Any] = {}
-        rate, first, middle, last = map(self._range, _RANGES)
+        rate = self._range("r")
+        first, middle, last = map(self._depletion, ("stb", "intb", "endb"))
         if rate:  # CMSY's r is Schaefer's.
             priors["F_MSY"] = {"range": [end / 2 for end in rate]}
         elif resilience := self.text("resilience"):
-            if _key(resilience) not in _RESILIENCE:
+            if key_of(resilience) not in _RESILIENCE:
                 known = ["Very low", "Low", "Medium", "High"]
                 raise self.fault("resilience", unknown_name("resilience", resilience, known))
-            priors["extends"] = _RESILIENCE[_key(resilience)]
+            priors["extends"] = _RESILIENCE[key_of(resilience)]
         if first:
-            priors["initial_depletion"] = {"range": first}
+            priors["initial_depletion"] = first
         year = self.year("intyr")
         if (year is None) != (middle is None):
             self.notes.append(f"{self.place}: int.yr and intb apply only together; not applied.")
         elif middle:
-            priors["depletion"] = {str(year): {"range": middle}}
+            priors["depletion"] = {str(year): middle}
         if last:
-            priors.setdefault("depletion", {})["final"] = {"range": last}
+            priors.setdefault("depletion", {})["final"] = last
         return priors
 
     def wants_index(self) -> bool:
-        return self.cells.get("btype", "").lower() != "none"
+        return self.cells.get("btype", "").lower() not in _NONE
 
     def adjusted(self, indices: list[Index]) -> list[Index]:
         """Apply btype and e.creep."""
@@ -145,18 +173,13 @@ class Settings:
         names = [
             self.spelling[key]
             for key in self.cells
-            if key not in _SETTINGS | _DESCRIPTIONS
-            and self.text(key).lower() not in ("", "f", "false")
+            if key not in _SETTINGS | _DESCRIPTIONS and self.text(key)
         ]
         return [f"{self.place}: not applied: {', '.join(names)}."] * bool(names)
 
 
-def _key(cell: str) -> str:
-    return "".join(words(cell))
-
-
 def _is_header(cells: list[str]) -> bool:
-    keys = set(map(_key, cells))
+    keys = set(map(key_of, cells))
     return "stock" in keys and bool(keys & _SETTINGS) and not keys & {"yr", "year"}
 
 
@@ -169,7 +192,7 @@ def id_file(text: str, origin: str) -> IdFile | None:
     if (found := find_header(text, _is_header)) is None:
         return None
     (_, header), *body = rows_under(text, origin, *found)
-    column = list(map(_key, header)).index("stock")
+    column = list(map(key_of, header)).index("stock")
     file = IdFile(origin, header, {})
     for number, cells in body:
         if any(cells[column : column + 1]) and sum(map(bool, cells)) > 1:
@@ -194,7 +217,7 @@ def settings_of(stock: str, files: list[IdFile]) -> Settings | None:
         numbers = " and ".join(str(number) for _, (number, _) in found)
         raise InputError(f"{origins}: rows {numbers} are for the same stock, {stock!r}. Keep one.")
     ((file, (number, cells)),) = found
-    place, keys = f"{file.origin}, row {number}", list(map(_key, file.header))
+    place, keys = f"{file.origin}, row {number}", list(map(key_of, file.header))
     if any(cells[len(keys) :]):
         raise InputError(f"{place}: has more cells than the header. Look for a stray separator.")
     return Settings(
