@@ -28,8 +28,8 @@ NOTES = {
         "already large, and it keeps the stock from passing for a huge one that is hardly fished."
     ),
     "sigma_process": (
-        "The scatter of assessed log biomass about the best-fitting Schaefer curve. It is narrower "
-        "than the spread among stocks, lest process error explain a decline in place of the fishing."
+        "The scatter of assessed log biomass about the best-fitting Schaefer curve. It is "
+        "narrower than the spread among stocks, lest process error explain a decline in place of the fishing."
     ),
     "sigma_F": "The SD of the yearly change in assessed log F.",
 }

@@ -25,6 +25,7 @@ def fitted():
     recipes = {
         "albacore": lambda: (bf.Model(), bf.example("albacore")),
         "meyer-millar": lambda: (bf.Model(priors="meyer-millar"), bf.example("albacore")),
+        "known-catch": lambda: (bf.Model(fishing="known", priors="weak"), bf.example("albacore")),
         "deterministic": lambda: (bf.Model("fox", process=None), bf.example("albacore")),
         "every-option": lambda: (
             bf.Model(

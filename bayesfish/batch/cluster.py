@@ -1,7 +1,5 @@
 """Jobs on a Dask cluster."""
 
-import os
-import threading
 import warnings
 from collections.abc import Generator, Iterator
 from concurrent.futures import CancelledError
@@ -14,8 +12,6 @@ from bayesfish.batch.job import Job, Outcome, assess
 from bayesfish.errors import InputError
 
 _JOBS_PER_THREAD = 2
-_CORES = "BAYESFISH_CORES"
-_ENVIRONMENT = threading.Lock()
 
 
 @contextmanager
@@ -37,19 +33,6 @@ def connection(scheduler: Any) -> Iterator[Any]:
         yield client
 
 
-def _assess_as_guest(job: Job) -> Outcome:
-    """A Dask worker is not ours, and may be a thread of the user's own process."""
-    with _ENVIRONMENT:
-        cores = os.environ.get(_CORES)
-        try:
-            return assess(job)
-        finally:
-            if cores is None:
-                os.environ.pop(_CORES, None)
-            else:
-                os.environ[_CORES] = cores
-
-
 def outcomes(jobs: Iterator[Job], client: Any) -> Generator[tuple[Job, Outcome]]:
     """Yield each job with its outcome. Few are out at once, so results never pile up."""
     from distributed import KilledWorker, as_completed
@@ -62,7 +45,7 @@ def outcomes(jobs: Iterator[Job], client: Any) -> Generator[tuple[Job, Outcome]]
         while True:
             room = _JOBS_PER_THREAD * max(1, sum(client.nthreads().values())) - len(running)
             for job in islice(jobs, max(room, 0)):
-                future = client.submit(_assess_as_guest, job, pure=False)
+                future = client.submit(assess, job, pure=False)
                 running[future] = job
                 finished.add(future)
             if not running:

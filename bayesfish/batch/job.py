@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import os
 import tempfile
 import threading
 import time
@@ -21,6 +20,7 @@ from bayesfish.errors import InputError
 from bayesfish.fit import Fit, Model
 from bayesfish.fit.draws import draws_of
 from bayesfish.model.binding import bind
+from bayesfish.sampling.cores import one_core
 
 # A Dask worker may have several threads, and warning filters and HDF5 are shared among them.
 _ONE_FIT_AT_A_TIME = threading.Lock()
@@ -71,8 +71,7 @@ def assess(job: Job) -> Outcome:
     """Run a job in a worker. Whatever goes wrong with it is its outcome."""
     if job.version != __version__:
         return Outcome(failure=f"the worker has bayesfish {__version__}, not {job.version}.")
-    os.environ["BAYESFISH_CORES"] = "1"
-    with _ONE_FIT_AT_A_TIME, threadpool_limits(1), warnings.catch_warnings():
+    with _ONE_FIT_AT_A_TIME, one_core(), threadpool_limits(1), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
             return _fitted(job)

@@ -22,6 +22,7 @@ from bayesfish.data import Stock
 from bayesfish.data.read import stock_readers
 from bayesfish.errors import AssessmentWarning, InputError
 from bayesfish.fit import Model
+from bayesfish.sampling.cores import usable_cores
 
 Models = str | Model | Iterable[str | Model] | Mapping[str, str | Model]
 
@@ -197,8 +198,6 @@ def _check_count(name: str, value: Any, least: int) -> None:
 
 def _worker_count(workers: int | None, scheduler: Any) -> int:
     if workers is None:
-        from bayesfish.sampling.engine.chains import usable_cores
-
         return usable_cores()
     if scheduler is not None:
         raise InputError("workers counts local processes; a cluster has its own. Give only one.")

@@ -15,6 +15,7 @@ from bayesfish.advice.population import refusal
 from bayesfish.advice.states import LimitSpec
 from bayesfish.checks import run_all
 from bayesfish.core.files import write_text
+from bayesfish.core.folders import staged
 from bayesfish.core.version import __version__
 from bayesfish.data import what_was_read
 from bayesfish.errors import InputError
@@ -85,8 +86,9 @@ def report(
     pool.warn_about(fit)
     page = compose(fit, request, checks)
     if tables is not None:
-        for name, text in page.files.items():
-            write_text(Path(tables) / name, text)
+        with staged(Path(tables)) as folder:
+            for name, text in page.files.items():
+                write_text(folder / name, text)
     write_text(path, page.html)
     return Path(path)
 

@@ -16,7 +16,8 @@ from bayesfish.core.stacks import group_of, without_c_compiler
 from bayesfish.core.stacks import pymc as pm
 from bayesfish.model import extension
 from bayesfish.sampling.convergence import Convergence, judge
-from bayesfish.sampling.engine.chains import CHAINS, usable_cores
+from bayesfish.sampling.cores import usable_cores
+from bayesfish.sampling.engine.chains import CHAINS
 
 ATTEMPTS = (
     {"tune": 1000, "thin": 1, "target_accept": 0.9, "maxdepth": 10},

@@ -62,8 +62,14 @@ def simulated_fit():
 
     @functools.cache
     def fit(fault=None, *, curve="schaefer", process=True, rough=False, **medians):
-        priors = PRIORS | {name: {"median": x, "log_sd": 0.1} for name, x in medians.items()}
-        model = bf.Model(curve, process="lognormal" if process else None, priors=priors)
+        priors = (
+            {"extends": "weak"}
+            | PRIORS
+            | {name: {"median": x, "log_sd": 0.1} for name, x in medians.items()}
+        )
+        model = bf.Model(
+            curve, process="lognormal" if process else None, priors=priors, fishing="known"
+        )
         stock = simulate(fault, process_sd=0.05 * process)
         return fit_quietly(model, stock, **({"draws": 300, "escalate": False} if rough else {}))
 

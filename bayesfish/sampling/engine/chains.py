@@ -2,7 +2,6 @@
 
 import functools
 import math
-import os
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -11,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from bayesfish.sampling.cores import usable_cores
 from bayesfish.sampling.engine import bend, metric
 from bayesfish.sampling.engine.bend import Bend
 from bayesfish.sampling.engine.chain import Chain
@@ -50,13 +50,6 @@ class Attempt(NamedTuple):
 
 class OverBudgetError(Exception):
     """The chains need more gradients than they were allowed."""
-
-
-def usable_cores() -> int:
-    """The cores this process may use; a batch worker limits itself with BAYESFISH_CORES."""
-    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    limit = os.environ.get("BAYESFISH_CORES", "")
-    return max(1, int(limit)) if limit.isdecimal() else allowed or 1
 
 
 class Chains:
