@@ -11,22 +11,37 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 from scipy import stats
 
 import bayesfish as bf
 
-QUANTITIES = ["MSY", "B_MSY", "f_opt[cpue]", "B_over_B_MSY"]
+QUANTITIES = ["MSY", "B_MSY", "f_opt[cpue]", "B_over_B_MSY", "F_over_F_MSY"]
 HISTORY = np.interp(np.arange(25), [0, 9, 14, 19, 24], [20, 100, 90, 45, 60])
 # Under effort there is no catch to scale a prior by, and a flat q cannot be drawn from.
 EFFORT_PRIORS = {"MSY": {"median": 70, "log_sd": 1.0}, "q": {"median": 0.002, "log_sd": 0.7}}
-MODELS = ["schaefer", "pella-tomlinson", "jensen-logistic"]
+MODELS = ["schaefer", "pella-tomlinson", "jensen-logistic", "default"]
+WALK = ["MSY", "F_MSY", "initial_depletion", "F_over_F_MSY[mean]"]
+WALK += [f"sigma_{name}" for name in ("process", "F", "catch", "index")]
 SHRIMP_TRUTH = {"MSY": 5.60, "f_opt": 1.118}
 
 
 def ranks(name: str, replicate: int) -> dict[str, float]:
     """The share of the posterior below the truth, for one stock drawn from the priors."""
+    model, stock, truth = (
+        from_the_default(replicate) if name == "default" else known(name, replicate)
+    )
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", bf.AssessmentWarning)
+        fit = model.fit(stock, seed=replicate, draws=400, escalate=False, progress=False)
+    below = (fit.posterior < truth).sel(year=stock.years[-1], index="cpue").mean()
+    return {quantity: float(below[quantity.split("[")[0]]) for quantity in QUANTITIES}
+
+
+def known(name: str, replicate: int) -> tuple[bf.Model, bf.Stock, xr.Dataset]:
+    """Under known catch or effort, and the weak priors."""
     by_effort = name.startswith("jensen")
-    model = bf.Model(name, priors=EFFORT_PRIORS if by_effort else "default")
+    model = bf.Model(name, priors=EFFORT_PRIORS if by_effort else "weak", fishing="known")
     rng = np.random.default_rng([MODELS.index(name), replicate])
     while True:  # The fit knows that the catch was taken, so collapsed stocks are drawn again.
         try:
@@ -36,11 +51,36 @@ def ranks(name: str, replicate: int) -> dict[str, float]:
         except bf.InputError as error:
             if "collapsed" not in str(error):
                 raise
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", bf.AssessmentWarning)
-        fit = model.fit(stock, seed=replicate, draws=400, escalate=False, progress=False)
-    below = (fit.posterior < truth).sel(year=stock.years[-1], index="cpue").mean()
-    return {quantity: float(below[quantity.split("[")[0]]) for quantity in QUANTITIES}
+    return model, stock, truth
+
+
+def from_the_default(replicate: int) -> tuple[bf.Model, bf.Stock, xr.Dataset]:
+    """The default priors, as they are for one catch history, since they depend on the catch."""
+    default, rng = bf.priors.load(), np.random.default_rng([99, replicate])
+    priors = {name: default[name].for_catch(HISTORY).in_units(HISTORY.mean()) for name in WALK}
+    while True:  # Choosing stocks by their data leaves the calibration as it is.
+        p = {name: float(prior.sample(rng, 1)[0]) for name, prior in priors.items()}
+        stock, truth = walking_stock(p, len(HISTORY), rng)
+        if stock.indices[0].values.min() > 1e-3 * stock.indices[0].values.max():
+            return bf.Model(priors=priors), stock, truth
+
+
+def walking_stock(p: dict, years: int, rng: np.random.Generator) -> tuple[bf.Stock, xr.Dataset]:
+    """A stock under a random walk in F, from code that shares nothing with the package."""
+    r, B_MSY = 2 * p["F_MSY"], p["MSY"] / p["F_MSY"]
+    F = np.exp(np.cumsum(rng.normal(0, p["sigma_F"], years)))
+    F *= p["F_over_F_MSY[mean]"] * p["F_MSY"] / F.mean()
+    deviations, t = rng.normal(0, p["sigma_process"], years + 1), (np.arange(200) + 0.5) / 200
+    P, catch = [p["initial_depletion"] * np.exp(deviations[0])], []
+    for rate, deviation in zip(F, deviations[1:], strict=True):
+        rise = np.exp((r - rate) * (times := np.append(t, 1)))
+        path = P[-1] * rise / (1 + r * P[-1] * (rise - 1) / (r - rate)) * np.exp(deviation * times)
+        catch.append(rate * 2 * B_MSY * path[:-1].mean() * rng.lognormal(0, p["sigma_catch"]))
+        P.append(path[-1])
+    index = 2 * B_MSY * np.array(P[:-1]) * rng.lognormal(0, p["sigma_index"], years)
+    truth = {name: p[name] for name in p if "[" not in name} | {"B_MSY": B_MSY, "f_opt": p["F_MSY"]}
+    truth |= {"B_over_B_MSY": 2 * P[-2], "F_over_F_MSY": F[-1] / p["F_MSY"]}
+    return bf.Stock(np.arange(years) + 1, catch, indices={"cpue": index}), xr.Dataset(truth)
 
 
 def calibration_table(found: pd.DataFrame) -> pd.DataFrame:

@@ -29,7 +29,8 @@ NOTES = {
     ),
     "sigma_process": (
         "The scatter of assessed log biomass about the best-fitting Schaefer curve. It is "
-        "narrower than the spread among stocks, lest process error explain a decline in place of the fishing."
+        "narrower than the spread among stocks, lest process error explain a decline in place of "
+        "the fishing."
     ),
     "sigma_F": "The SD of the yearly change in assessed log F.",
 }
@@ -43,7 +44,7 @@ def as_toml(name: str, table: dict) -> str:
 
 
 def main() -> None:
-    priors = default_priors()
+    priors = dict(default_priors())
     priors["F_over_F_MSY.mean"] = priors.pop("F_over_F_MSY")["mean"]
     about = f"{HEADING}description = {json.dumps(DESCRIPTION)}\nsource = {json.dumps(SOURCE)}\n"
     tables = [as_toml(name, priors[name] | {"note": note}) for name, note in NOTES.items()]

@@ -81,6 +81,7 @@ def _lognormal(logs: pd.Series, early: pd.Series | None = None) -> dict:
     return {"median": float(f"{np.exp(logs.median()):.3g}"), "log_sd": round(spread, 2)} | found
 
 
+@functools.cache
 def default_priors(without_fold: int | None = None, *, by_early_catch: bool = True) -> dict:
     figures = _training(without_fold)
     early = figures["early_catch"] if by_early_catch else None
@@ -96,6 +97,7 @@ def default_priors(without_fold: int | None = None, *, by_early_catch: bool = Tr
     }
 
 
+@functools.cache
 def species_figures(without_fold: int | None = None) -> dict:
     """F_MSY by group, drawn towards that of all stocks where a group has few species."""
     figures = _training(without_fold)
