@@ -14,7 +14,7 @@ from bayesfish.sampling.engine import cache, callouts, lowering, native, whole
 from bayesfish.sampling.engine.lowering import Program
 from bayesfish.sampling.engine.tracing import trace
 
-_REPAYS_COMPILING, _REPAYS_OPTIMISING = 200_000, 700_000
+_REPAYS_COMPILING, _REPAYS_OPTIMISING = 50_000, 1_500_000
 """Gradients. The costs of compiling and of running both grow with the program's length."""
 _LONGEST_NATIVE = 20_000
 _C_DENSITY = ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_void_p] * 3)
