@@ -8,7 +8,7 @@ demo: $(VENV)/.installed
 	$(BIN)/bayesfish assess --example albacore --seed 1 --out out
 
 test: $(VENV)/.installed-test
-	$(BIN)/pytest
+	BAYESFISH_CORES=1 OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -10,6 +10,7 @@ nav:
   - index.md
   - data.md
   - models.md
+  - pymc.md
   - jensen-and-fox.md
   - priors.md
   - sampling.md
@@ -20,11 +21,13 @@ nav:
   - recruitment.md
   - per-recruit.md
   - walleye.md
+  - age-structured.md
   - command-line.md
   - peers.md
   - validation.md
   - formats.md
   - architecture.md
+  - engine.md
   - api.md
 plugins:
   - search

@@ -67,7 +67,7 @@ if __name__ == "__main__":
     args = parser.parse_args()
     warnings.simplefilter("ignore", bf.AssessmentWarning)
     population = bf.walleye.Population(args.variant)
-    models = {name: bf.Model(name) for name in DYNAMIC}
+    models = {name: bf.Model(name, fishing="known", priors="weak") for name in DYNAMIC}
     models["equilibrium"] = bf.Model(bf.equilibrium.Equilibrium(year_classes=4, earlier_effort=0))
     rows, start = [], time.perf_counter()
     for seed in range(args.replicates):

@@ -33,6 +33,15 @@ def fitted():
             ),
             bf.example("albacore"),
         ),
+        "walk": lambda: (
+            bf.Model(
+                "pella-tomlinson",
+                process="ar1",
+                observation="student-t",
+                fishing=bf.fishing.RandomWalk(nu=5, sd_factor={1967: 2}),
+            ),
+            (stock := bf.example("albacore")).replace(catch=stock.catch * (stock.years != 1975)),
+        ),
         "catch-only": lambda: (
             bf.Model(priors={"extends": "medium-resilience", "depletion": {"final": [0.3, 0.6]}}),
             bf.example("albacore").replace(indices=()),

@@ -15,9 +15,6 @@ _MOST_ITERATIONS = 60
 
 
 class Continuous(Fishing):
-    def steps_needed(self, curve: Production) -> int:
-        return curve.steps_under_F()
-
     def step(
         self, curve: Production, states: Sequence[Array], amount: Array, p: Parameters, dt: float
     ) -> Array:

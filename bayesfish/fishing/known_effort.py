@@ -24,6 +24,9 @@ class KnownEffort(Recorded, Continuous):
             *(series[: grid.length] for series in _with_gaps_guessed(stock, notes))
         )
 
+    def steps_needed(self, curve: Production) -> int:
+        return curve.steps_under_F()
+
     def _to_amount(self, p: Parameters) -> Array:
         return p["q"][0]  # The yield is the first series.
 

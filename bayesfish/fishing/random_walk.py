@@ -1,6 +1,7 @@
 """Fishing mortality as a latent state, of which the catch is an observation."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from numbers import Integral
 from typing import Any, ClassVar
 
@@ -18,6 +19,7 @@ from bayesfish.math import Array, Parameters
 from bayesfish.observation import LogNormal, Prediction, StudentT
 from bayesfish.production import Production
 
+_MOST_PIECES = 4
 _FIRST_F_SD = 2.0
 """About the first catch over the first biomass: so wide that only prior draws notice it."""
 
@@ -94,6 +96,15 @@ class RandomWalk(Continuous):
 
     def amount(self, latent: Data, data: Data, p: Parameters) -> Array:
         return data["is_fished"] * xp.exp(latent["log_F"])
+
+    def step(
+        self, curve: Production, states: Sequence[Array], amount: Array, p: Parameters, dt: float
+    ) -> Array:
+        # A curve with no closed form takes its small steps here, which keeps the grid yearly.
+        pieces = math.ceil(min(curve.steps_under_F(), _MOST_PIECES) * dt)
+        for _ in range(pieces):
+            states = [super().step(curve, states, amount, p, dt / pieces)]
+        return states[0]
 
     def _step_means(self, curve: Production, path: Path, p: Parameters) -> Array:
         # Exact for exponential change, and corrected for the bend that density dependence adds.

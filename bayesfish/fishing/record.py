@@ -46,7 +46,10 @@ class Recorded(Fishing):
         return {self.amount_is: self._to_amount(p) * series}
 
     def reported(self, amount: Array, trajectory: Trajectory, data: Data, p: Parameters) -> Data:
-        return {self.driver: amount / self._to_amount(p)} if "record_sd" in data else {}
+        if "record_sd" not in data:
+            return {}
+        estimated = amount / self._to_amount(p)
+        return {self.driver: np.where(data["record_sd"] > 0, estimated, data[self.driver])}
 
     def restored(self, variables: Data, data: Data, p: Parameters) -> Array:
         series = variables[self.driver][:-1] if "record_sd" in data else data[self.driver]

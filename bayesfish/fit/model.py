@@ -34,7 +34,7 @@ class Model(Specification):
     driver : {"catch", "effort"}, optional
         Which series is taken as known. By default effort for Jensen's models, otherwise catch.
     steps : int, optional
-        Steps a year. The default is 1, or 8 for a curve with no closed form in continuous time.
+        Steps a year. The default is 1, or 8 where effort drives a curve with no closed form.
     min_index_sd : float
         The fixed part of the index error, unitless: variance = se² + this² + sigma_index².
     catch_sd : float

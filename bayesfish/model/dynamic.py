@@ -211,7 +211,7 @@ class DynamicProblem(Problem):
         curve, p = self.model.production, state.p
         if any(name not in p for name in curve.prior_only_parameters):
             p |= curve.drawn_from_priors(self.priors, p, rng)
-        own = self.model.fishing.reported(state.fishing, state.trajectory, self.data, p)
+        own = self.model.fishing.reported(state.fishing, state.trajectory, by_draw(self.data), p)
         return self.reported(state) | {
             k: (("year",), _with_no_last_year(x)) for k, x in own.items()
         }

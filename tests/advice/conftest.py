@@ -25,7 +25,7 @@ def from_priors(fitted):
     def make(model, stock, draws=40):
         problem, rng = bind(model, stock), np.random.default_rng(0)
         variables = problem.variables(prior_state(problem, rng, draws), rng)
-        posterior, real = labelled.dataset(variables, problem.coords(), 4), fitted("albacore")
+        posterior, real = labelled.dataset(variables, problem.coords(), 4), fitted("known-catch")
         return Fit.of(problem, posterior, real._sample_stats, real.convergence, 1, {})
 
     return make

@@ -8,7 +8,7 @@ import bayesfish as bf
 
 @pytest.fixture
 def pair(fitted):
-    return {"a": fitted("albacore"), "b": fitted("deterministic")}
+    return {"a": fitted("known-catch"), "b": fitted("deterministic")}
 
 
 @pytest.mark.parametrize("weights", [[1, 1], [3, 1], [0, 1]])

@@ -25,7 +25,7 @@ def settles(fit, flat):
     np.testing.assert_allclose(unfished["biomass"], flat(fit, "K"), rtol=1e-4)
 
 
-@pytest.mark.parametrize("steps", [1, 3])
+@pytest.mark.parametrize(("fishing", "steps"), [("known", 1), ("known", 3), ("random-walk", 1)])
 @pytest.mark.parametrize(
     "curve",
     [
@@ -38,8 +38,16 @@ def settles(fit, flat):
         Smith(),
     ],
 )
-def test_catch_driven_curves_settle_on_their_reference_points(curve, steps, from_priors, flat):
-    model = bf.Model(curve, process=None, steps=steps, priors=SLOW_AND_LARGE)
+def test_catch_driven_curves_settle_on_their_reference_points(
+    curve, fishing, steps, from_priors, flat
+):
+    model = bf.Model(
+        curve,
+        process=None,
+        steps=steps,
+        fishing=fishing,
+        priors={"extends": "weak"} | SLOW_AND_LARGE,
+    )
     settles(from_priors(model, bf.example("albacore")), flat)
 
 
@@ -91,7 +99,9 @@ def test_recruits_come_from_the_last_fitted_years(from_priors, flat, with_poster
 
 def test_an_autocorrelated_deviation_carries_on_from_the_fit(from_priors, flat):
     priors = SLOW_AND_LARGE | {"MSY": [600, 900], "rho": 0.8, "sigma_process": 0.1}
-    fit = from_priors(bf.Model(process="ar1", priors=priors), bf.example("albacore"), 4000)
+    fit = from_priors(
+        bf.Model(process="ar1", priors=priors, fishing="known"), bf.example("albacore"), 4000
+    )
     r, K = flat(fit, "r"), flat(fit, "K")
 
     def deviation(before, after, catch):

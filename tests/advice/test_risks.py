@@ -5,7 +5,7 @@ import bayesfish as bf
 
 
 def test_status_counts_the_draws(fitted, flat):
-    fit = fitted("albacore")
+    fit = fitted("known-catch")
     B, K, r = flat(fit, "biomass", year=1989), flat(fit, "K"), flat(fit, "r")
     low, hard = B < K / 2, r / 2 <= 25.3 / B
     expected = [low, hard, ~low & ~hard, low & ~hard, ~low & hard, low & hard, B < 0.3 * K]
@@ -19,7 +19,7 @@ def test_status_counts_the_draws(fitted, flat):
 @pytest.fixture
 def by_hand(fitted, flat):
     """Schaefer's equation, under the shocks that an unfished projection shows."""
-    fit = fitted("albacore")
+    fit = fitted("known-catch")
     r, K = flat(fit, "r"), flat(fit, "K")
     free = bf.project(fit, catch=0, years=11, intermediate=None).draws["biomass"].values[0]
     shocks = free[1:] / (free + r * free * (1 - free / K))[:-1]
@@ -36,7 +36,7 @@ def by_hand(fitted, flat):
 
 def test_the_kobe_matrix_matches_a_projection_by_hand(fitted, by_hand):
     catches = [25, 5, 15]
-    run = bf.project(fitted("albacore"), catch=catches)
+    run = bf.project(fitted("known-catch"), catch=catches)
     B, F = np.moveaxis(np.array([by_hand(catch) for catch in catches]), 1, 0)
     goals = {"green": (B >= 1) & (F < 1), "not_overfished": B >= 1, "no_overfishing": F < 1}
     for goal, met in (goals | {"above_limit": B >= 0.5}).items():
@@ -52,7 +52,7 @@ def test_the_kobe_matrix_matches_a_projection_by_hand(fitted, by_hand):
 
 
 def test_fishing_at_exactly_f_msy_is_never_green_by_rounding(fitted):
-    run = bf.project(fitted("albacore"), F=[1, 0.999], relative_to="MSY")
+    run = bf.project(fitted("known-catch"), F=[1, 0.999], relative_to="MSY")
     matrix = bf.advice.kobe_matrix(run, goal="no_overfishing")
     assert (matrix.iloc[0] == 0).all() and (matrix.iloc[1] == 1).all()
 
@@ -62,7 +62,7 @@ def test_fishing_at_exactly_f_msy_is_never_green_by_rounding(fitted):
     [(0.2, 0), (0.2999, 0), (0.3, 0.6), (0.3001, 0.6002), (0.4999, 0.9998), (0.5, 1), (0.5001, 1)],
 )
 def test_the_ices_rule_around_its_breakpoints(fitted, flat, with_posterior, median, multiplier):
-    fit = fitted("albacore")
+    fit = fitted("known-catch")
     scale = median / np.median(flat(fit, "B_over_B_MSY", year=1990))
     moved = with_posterior(fit, fit.posterior.assign(depletion=fit.posterior["depletion"] * scale))
     catches = multiplier * flat(fit, "r") / 2 * scale * flat(fit, "biomass", year=1990)
@@ -74,7 +74,7 @@ def test_the_ices_rule_around_its_breakpoints(fitted, flat, with_posterior, medi
 
 
 def test_the_ices_rule_reads_the_stock_after_the_intermediate_year(fitted, flat, by_hand):
-    fit = fitted("albacore")
+    fit = fitted("known-catch")
     B = by_hand(0)[0, 0]
     assert np.median(B) > 0.5
     expected = np.percentile(B * flat(fit, "MSY"), 35)
@@ -87,12 +87,14 @@ def test_the_largest_catch_meets_the_goal_and_a_larger_one_does_not(fitted, by_h
         B, F = by_hand(catch)
         return ((B[-1] >= 1) & (F[-1] < 1) if limit is None else (B[1:] >= limit).all(0)).mean()
 
-    answer = bf.advice.largest_catch(fitted("albacore"), probability=0.7, limit=limit)
+    answer = bf.advice.largest_catch(fitted("known-catch"), probability=0.7, limit=limit)
     assert chance(answer["catch"]) == answer["probability"] >= 0.7 > chance(1.001 * answer["catch"])
 
 
 def test_the_monte_carlo_error_is_the_scatter_between_independent_samples(from_priors):
-    model = bf.Model(priors={"F_MSY": [0.1, 0.2], "MSY": [40, 60]})
+    model = bf.Model(
+        priors={"extends": "weak", "F_MSY": [0.1, 0.2], "MSY": [40, 60]}, fishing="known"
+    )
     large = from_priors(model, bf.example("albacore"), 24000)
     answers = []
     for first in range(0, 6000, 150):
@@ -106,7 +108,7 @@ def test_the_monte_carlo_error_is_the_scatter_between_independent_samples(from_p
 
 def test_a_goal_out_of_reach_gives_no_catch(fitted):
     with pytest.warns(bf.AssessmentWarning, match="even with no fishing"):
-        answer = bf.advice.largest_catch(fitted("albacore"), probability=0.9, year=1992)
+        answer = bf.advice.largest_catch(fitted("known-catch"), probability=0.9, year=1992)
     assert np.isnan(answer["catch"]) and answer["probability"] < 0.9
 
 
@@ -124,4 +126,4 @@ def test_a_goal_out_of_reach_gives_no_catch(fitted):
 )
 def test_questions_without_an_answer_are_refused(fitted, options, message):
     with pytest.raises(bf.InputError, match=message):
-        bf.advice.largest_catch(fitted("albacore"), **options)
+        bf.advice.largest_catch(fitted("known-catch"), **options)

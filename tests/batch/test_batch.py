@@ -161,7 +161,7 @@ class Fatal:
 
 
 def test_a_dying_local_worker_costs_only_its_job():
-    job = make_job(bf.example("albacore").replace(indices=()), "m", MODEL, 1, 100, False)
+    job = make_job(bf.example("albacore").replace(indices=()), "m", MODEL, 1, 100, "walnuts", False)
     outcomes = local.outcomes(iter([replace(job, model=Fatal()), job]), 1)
     died, refused = (outcome.failure for _, outcome in outcomes)
     assert "worker died" in died and "depletion" in refused

@@ -9,7 +9,7 @@ import pytest
 import bayesfish as bf
 
 
-@pytest.mark.parametrize("name", ["shrimp", "jensen-asymptotic", "jensen-lagged", "every-option"])
+@pytest.mark.parametrize("name", ["shrimp", "jensen-asymptotic", "jensen-lagged", "walk"])
 def test_a_loaded_fit_gets_the_same_verdicts(fitted, tmp_path, name):
     fit = fitted(name)
     fit.save(tmp_path / "fit.nc")

@@ -38,8 +38,11 @@ def test_a_crash_from_far_above_K_is_named_and_more_steps_remove_it():
     priors |= {"q": 0.01, "sigma_index": 0.1}  # So the index is the depletion.
     options = {"seed": 1, "draws": 100, "escalate": False}
     with pytest.warns(bf.AssessmentWarning, match="crashes without fishing"):
-        fit = bf.Model(priors=priors).fit(stock, **options)
+        fit = bf.Model(priors=priors, driver="catch").fit(stock, **options)
     assert "crash from far above K" in str(fit.convergence)
     with pytest.warns(bf.AssessmentWarning, match="NOT CONVERGED"):
-        finer = bf.Model(priors=priors, steps=4).fit(stock, **options)
+        finer = bf.Model(priors=priors, driver="catch", steps=4).fit(stock, **options)
     assert "crash" not in " ".join([*finer.notes, str(finer.convergence)])
+    with pytest.warns(bf.AssessmentWarning, match="NOT CONVERGED"):
+        default = bf.Model(priors=priors).fit(stock, **options)
+    assert "crash" not in " ".join([*default.notes, str(default.convergence)])

@@ -19,7 +19,7 @@ def quick(model, stock=ALBACORE, seed=1):
 
 
 def test_reported_quantities_obey_their_definitions(fitted):
-    fit = fitted("albacore")
+    fit = fitted("known-catch")
     draws = fit.posterior
     assert fit.converged
     assert draws["year"].values.tolist() == list(range(1967, 1991))
@@ -38,7 +38,9 @@ def test_the_same_seed_gives_the_same_draws_on_any_number_of_cores(monkeypatch):
     assert not first.posterior.equals(quick(bf.Model(), seed=8).posterior)
 
 
-@pytest.mark.parametrize("name", ["albacore", "deterministic", "every-option", "catch-only"])
+@pytest.mark.parametrize(
+    "name", ["albacore", "deterministic", "every-option", "walk", "catch-only"]
+)
 def test_a_saved_fit_opens_whole(fitted, name, tmp_path):
     fit = fitted(name)
     fit.save(tmp_path / "fit.nc")
@@ -107,7 +109,7 @@ def test_a_users_curve_is_fitted_stored_and_not_silently_redefined(tmp_path):
         def surplus(self, depletion, p):
             return p["r"] * depletion * (1 - depletion**power)
 
-    fit = quick(bf.Model(Parabola()))
+    fit = quick(bf.Model(Parabola(), fishing="known"))
     np.testing.assert_allclose(
         fit.posterior["MSY"], fit.posterior["r"] * fit.posterior["K"] / 4, rtol=1e-6
     )
@@ -123,6 +125,6 @@ def test_added_terms_shape_the_posterior():
         bias = pm.LogNormal("bias", 0, 0.01)
         pm.Normal("tagging", bias * model["biomass"][-2], 2.0, observed=150.0)
 
-    summary = quick(bf.Model(extend=survey)).summary()
+    summary = quick(bf.Model(extend=survey, fishing="known")).summary()
     assert summary.loc["biomass", "median"] == pytest.approx(150, abs=2)
     assert summary.loc["bias", "sd"] == pytest.approx(0.01, rel=0.3)

@@ -35,7 +35,6 @@ def test_each_survives_storage_and_reaches_the_checks_and_the_report(fit, tmp_pa
     fit.save(tmp_path / "fit.nc")
     loaded = bf.load(tmp_path / "fit.nc")
     checks = bf.checks.run_all(loaded, peels=0, leave_out=False)
-    print(checks.table.to_string())
     judged = checks.table.query("status != 'not applicable'")
     assert {"drag", "inflation"} <= set(judged.query("check == 'prior-data conflict'")["series"])
     tagged = set(judged.query("series == 'tagging F'")["check"])

@@ -40,7 +40,7 @@ def test_equilibrium_yield_is_schaefers_parabola(fitted):
 
 
 def test_production_is_the_change_in_biomass_plus_the_catch(fitted):
-    fit = fitted("albacore")
+    fit = fitted("known-catch")
     _, drawn = line(bf.plot.production(fit), "Each year's production")
     change = fit.posterior["biomass"].diff("year").median(["chain", "draw"])
     np.testing.assert_allclose(drawn, change + fit.stock.catch)
@@ -55,7 +55,7 @@ def test_the_spawner_recruit_curve_is_jensens_parabola(fitted):
 
 
 @pytest.mark.parametrize(
-    ("name", "parameter", "median"), [("albacore", "MSY", 0.7 * 37.5), ("shrimp", "U_max", None)]
+    ("name", "parameter", "median"), [("known-catch", "MSY", 0.7 * 37.5), ("shrimp", "U_max", None)]
 )
 def test_a_relative_prior_is_drawn_in_the_users_units(fitted, name, parameter, median):
     fit = fitted(name)

@@ -42,7 +42,9 @@ def awkward(tmp_path_factory):
 
 def test_the_first_screen_gives_status_advice_checks_and_warnings(awkward):
     fit, path = awkward
-    assert f"({bf.status(fit)['overfished']:.0%}) that the stock was overfished" in words(path)
+    chance = 1 - fit.track_record.loc["B_over_B_MSY", "p_above_1"]
+    assert f"({chance:.0%}) that the stock was overfished" in words(path)
+    assert f"model alone, which gives {bf.status(fit)['overfished']:.0%}" in words(path, "status")
     shown = float(re.search(r"up to ([\d.]+) ", words(path, "advice"))[1])
     assert 0.99 < shown / bf.advice.largest_catch(fit)["catch"] <= 1
     checks = pd.read_csv(path.with_name("checks.csv"))["status"]
