@@ -106,11 +106,9 @@ def test_density_matches_one_written_by_hand(process, observation):
 
 @pytest.mark.parametrize(("process", "steps"), [("lognormal", 1), ("student-t", 3), ("ar1", 2)])
 def test_the_scans_density_equals_the_vectorised_one(process, steps):
-    import pytensor
-    from pytensor.graph.replace import clone_replace
+    import pytensor.tensor as pt
     from pytensor.graph.traversal import ancestors
     from pytensor.scan.op import Scan
-    from pytensor.tensor.random.op import RandomVariable
 
     values = {"r": 0.4, "K": 120, "m": 1.3, "initial_depletion": 0.9, "sigma_process": 0.1}
     priors = {"extends": "weak", **values} | ({"rho": 0.6} if process == "ar1" else {})
@@ -120,12 +118,13 @@ def test_the_scans_density_equals_the_vectorised_one(process, steps):
     path = model.build(STOCK)["log_depletion"]
     inner = list(ancestors(path.owner.op.inner_outputs))
     assert any(isinstance(x.owner.op, Scan) for x in inner if x.owner)
-    noise = next(x for x in inner if x.owner and isinstance(x.owner.op, RandomVariable) and x.index)
+    problem, shocks = bind(model, STOCK), np.random.default_rng(0).standard_normal(9)
+    p = {name: pt.constant(x, dtype="float64") for name, x in (values | {"rho": 0.6}).items()}
     with without_c_compiler():
-        both = [path.owner.op.inner_outputs[path.index], noise]
-        given = dict(zip(path.owner.op.inner_inputs, path.owner.inputs, strict=True))
-        drawn, shocks = pytensor.function([], clone_replace(both, given))()
-        vectorised = pm.logp(path, drawn).eval()
+        deviations = model.process.deviations_from(pt.as_tensor(shocks), p)
+        first = np.log(0.9) + deviations[0]
+        drawn = problem.dynamics.run(first, pt.as_tensor(CATCH), p, deviations[1:])[::steps]
+        vectorised = pm.logp(path, drawn.eval()).eval()
     scales = np.append(0.1, np.full(8, 0.08 if process == "ar1" else 0.1))
     shock = stats.t(4) if process == "student-t" else stats.norm
     assert vectorised == pytest.approx((shock.logpdf(shocks) - np.log(scales)).sum())
@@ -217,7 +216,10 @@ def test_rescaling_catch_and_indices_changes_only_the_units():
         state = problem.state(density.values(points))
         found.append((density(points[:, 0])[1], problem.variables(state, None)))
     np.testing.assert_allclose(found[0][0], found[1][0], rtol=1e-7, atol=1e-9)
-    factors = dict.fromkeys(["MSY", "B_MSY", "K", "biomass"], 1e6) | {"q": 1e-10, "f_opt": 1e10}
+    factors = dict.fromkeys(["MSY", "B_MSY", "K", "biomass", "catch"], 1e6) | {
+        "q": 1e-10,
+        "f_opt": 1e10,
+    }
     for name, (_, values) in found[0][1].items():
         np.testing.assert_allclose(found[1][1][name][1], values * factors.get(name, 1), rtol=1e-9)
 

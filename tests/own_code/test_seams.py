@@ -5,8 +5,8 @@ import pytest
 
 import bayesfish as bf
 
+from .food_limited import FoodLimited
 from .inflated import Inflated
-from .smith import Smith
 from .tagging import Tagging
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayesfish.AssessmentWarning")
@@ -17,7 +17,7 @@ def fit():
     tagging = Tagging([1975, 1980, 1985, 1989], [0.05, 0.07, 0.11, 0.12])
     priors = {"extends": "weak", "sigma_index": 0.02}
     model = bf.Model(
-        Smith(), observation=Inflated(), likelihoods=[tagging], priors=priors, fishing="known"
+        FoodLimited(), observation=Inflated(), likelihoods=[tagging], priors=priors, fishing="known"
     )
     return model.fit(bf.example("albacore"), seed=1, draws=300, escalate=False)
 

@@ -3,7 +3,7 @@
 import bayesfish as bf
 
 
-class Smith(bf.production.Production):
+class FoodLimited(bf.production.Production):
     parameters = {"drag": {"median": 1.0, "cv": 0.5}}  # noqa: RUF012
 
     def surplus(self, depletion, p):
