@@ -12,6 +12,7 @@ from bayesfish.errors import InputError
 from bayesfish.fit import Fit, labelled
 from bayesfish.fit.draws import draws_of
 from bayesfish.fit.wording import written
+from bayesfish.model.problem import by_draw
 from bayesfish.priors import Prior
 from bayesfish.priors.sets import STATUS, split_name
 
@@ -128,7 +129,11 @@ def sensitivity(fit: Fit) -> pd.DataFrame:
     result["likelihood"] = 0.0
     if "log_likelihood" in groups:
         pointwise = labelled.draws_last(groups["log_likelihood"])["observed"]
-        result["likelihood"] = towards(pointwise.sum(axis=0))
+        problem, state = fit.problem, fit.state
+        of_catch = problem.model.fishing.log_likelihood(
+            state.trajectory, by_draw(problem.data), state.p
+        )
+        result["likelihood"] = towards(pointwise.sum(axis=0) + of_catch)
     result["strongest_prior"] = pd.DataFrame({k: towards(x) for k, x in priors.items()}).idxmax(
         axis=1
     )

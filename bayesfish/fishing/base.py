@@ -110,6 +110,10 @@ class Fishing(Component):
         """The year under a catch, or as much of it as there is, or else under an F."""
         raise NotImplementedError
 
+    def log_likelihood(self, trajectory: Trajectory, data: Data, p: Parameters) -> Array:
+        """By draw, of a record that is an observation."""
+        return 0.0
+
     def falls_short(self, trajectory: Trajectory) -> np.ndarray:
         """By draw, whether the stock was ever too small to supply the recorded catch."""
         return np.zeros(trajectory.log_depletion.shape[1:], dtype=bool)

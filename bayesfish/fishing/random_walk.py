@@ -118,10 +118,14 @@ class RandomWalk(Continuous):
         error = LogNormal() if self.nu is None else StudentT(self.nu)
         return Prediction(error, xp.log(expected), factor * p["sigma_catch"], 1.0, p)
 
+    def _of_every_catch(self, trajectory: Trajectory, data: Data, p: Parameters) -> Prediction:
+        return self._prediction(trajectory.catch[data["catch_row"]], data["catch_sd_factor"], p)
+
     def declare_evidence(self, trajectory: Trajectory, data: Data, p: Parameters) -> None:
-        expected = trajectory.catch[data["catch_row"]]
-        prediction = self._prediction(expected, data["catch_sd_factor"], p)
-        prediction.declare("catch", data["catch"], "fished_year")
+        self._of_every_catch(trajectory, data, p).declare("catch", data["catch"], "fished_year")
+
+    def log_likelihood(self, trajectory: Trajectory, data: Data, p: Parameters) -> Array:
+        return self._of_every_catch(trajectory, data, p).log_density(data["catch"]).sum(axis=0)
 
     def reported(self, amount: Array, trajectory: Trajectory, data: Data, p: Parameters) -> Data:
         return {"catch": trajectory.catch}

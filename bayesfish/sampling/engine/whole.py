@@ -11,6 +11,7 @@ from pytensor.graph.replace import clone_replace
 from pytensor.graph.rewriting.db import RewriteDatabaseQuery
 from pytensor.graph.rewriting.utils import rewrite_graph
 from pytensor.graph.traversal import ancestors
+from pytensor.link.vm import VMLinker
 from pytensor.scan.op import Scan
 
 from bayesfish.core.stacks import without_c_compiler
@@ -43,11 +44,13 @@ def _in_python(*rewrites: str) -> Any:
 
 
 def _leave_scans_as_written(clone: Any) -> None:
-    """PyTensor 2 would spend seconds on the step of each, whatever the mode of the function."""
+    """PyTensor 2 can spend minutes rewriting the step of each, even with FAST_COMPILE."""
     for node in {x.owner for x in ancestors([clone]) if x.owner}:
         if isinstance(node.op, Scan):
             node.op = copy.copy(node.op)
-            node.op.mode = "FAST_COMPILE"
+            node.op.mode = Mode(
+                VMLinker(use_cloop=False, c_thunks=False), RewriteDatabaseQuery(["merge"])
+            )
 
 
 def _density(
