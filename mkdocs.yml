@@ -36,7 +36,12 @@ plugins:
         python:
           options:
             docstring_style: numpy
-            filters: ["!^_"]
+            filters:
+              - "!^_"
+              # These are for the package's other rooms.
+              - "!^(resolve|drivers|prior_only_parameters|steps_under_F|stated_priors|state_lags)$"
+              - "!^(per_capita_growth|fished_at|derived_quantities|borrows_from|refusals|merged)$"
+              - "!^(parameter_draws|usual_F)$"
             heading_level: 3
             show_root_heading: true
             show_source: false

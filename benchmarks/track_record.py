@@ -3,7 +3,8 @@
 python benchmarks/track_record.py [--cache DIR] [--write]
 
 Each quantity gets one figure: the extra log-SD with which nine assessed values in ten fall in the
-range. Coverage is scored with each fold's figure learned on the other folds.
+range. Coverage is scored with each fold's figure learned on the other folds. Status also gets
+the share of verdicts at least 90% sure that were right, which no stated probability may exceed.
 """
 
 import argparse
@@ -75,6 +76,9 @@ def main() -> None:
     if options.write:
         lines = ["# Written by benchmarks/track_record.py.", f"stocks = {len(trials['assessed'])}"]
         lines += ["", "[extra_sd]", *(f"{name} = {sd}" for name, sd in figures.items())]
+        status = {name: rows[name, "assessed"] for name in QUANTITIES if name != "MSY"}
+        lines += ["", "[surest]"]
+        lines += [f"{k} = {x['of which right'] / x['90% sure']:.2f}" for k, x in status.items()]
         FIGURES.write_text("\n".join(lines) + "\n")
 
 

@@ -51,6 +51,9 @@ def table(draws: Mapping[str, np.ndarray], figures: Mapping[str, Any]) -> pd.Dat
         ends = np.quantile(draws[name], [(1 - SHARE) / 2, 0.5, (1 + SHARE) / 2])
         if ends[0] > 0:
             rows[name] = widened(ends[0], ends[1], ends[2], extra_sd)
+            # Even the model's surest verdicts have been wrong this often.
+            surest = figures["surest"].get(name, 1.0)
+            rows[name]["p_above_1"] = np.clip(rows[name]["p_above_1"], 1 - surest, surest)
         else:  # With no catch, F is known to be zero.
             rows[name] = dict.fromkeys(["lower", "median", "upper", "p_above_1"], 0.0)
     rows["MSY"]["p_above_1"] = np.nan

@@ -69,7 +69,7 @@ class Specification:
         implies_known = bool(driver or catch_sd or self.driver == "effort" or self.process is None)
         if fishing is None:
             stated = self.priors and self.priors.fishing
-            fishing = "known" if implies_known else stated or "random-walk"
+            fishing = stated or ("known" if implies_known else "random-walk")
         self.fishing: Fishing = tried(_fishing, fishing, self.driver)
         if isinstance(self.fishing, RandomWalk):
             self.driver = driver or "catch"

@@ -12,11 +12,13 @@ ALBACORE = bf.example("albacore")
 def test_the_record_adds_its_error_to_the_posteriors():
     posterior = stats.lognorm(0.3, scale=2).ppf((np.arange(10_000) + 0.5) / 10_000)
     draws = {"MSY": posterior, "B_over_B_MSY": posterior, "F_over_F_MSY": np.zeros(10)}
-    table = track_record.table(draws, {"extra_sd": dict.fromkeys(draws, 0.4)})
+    table = track_record.table(draws, {"extra_sd": dict.fromkeys(draws, 0.4), "surest": {}})
     wider = stats.lognorm(0.5, scale=2)
     expected = [*wider.ppf([0.05, 0.5, 0.95]), wider.sf(1)]
     np.testing.assert_allclose(table.loc["B_over_B_MSY"], expected, rtol=1e-3)
     assert (table.loc["F_over_F_MSY"] == 0).all()
+    figures = {"extra_sd": dict.fromkeys(draws, 0.4), "surest": {"B_over_B_MSY": 0.8}}
+    assert track_record.table(draws, figures).loc["B_over_B_MSY", "p_above_1"] == 0.8
 
 
 def test_the_default_fit_gives_it_everywhere_and_keeps_it(fitted, tmp_path, monkeypatch):
