@@ -31,6 +31,7 @@ def read_options() -> argparse.Namespace:
     add("--every", type=int, default=1, metavar="N", help="only every Nth stock")
     add("--workers", type=int, default=1, metavar="N")
     add("--draws", type=int, default=1000, metavar="N", help="from each chain")
+    add("--one-attempt", action="store_true", help="do not sample again where that is needed")
     add("--cache", type=Path, default=Path("out/accuracy"), metavar="DIR")
     fitting = parser.add_mutually_exclusive_group().add_argument
     fitting("--refit", nargs="+", default=(), choices=MODELS, help="replace these models' results")
@@ -59,7 +60,8 @@ def cached_estimates(model: str, jobs: list[Job]) -> pd.DataFrame:
 
 def score(suite: str, options: argparse.Namespace) -> None:
     def jobs(model: str, trials: list[Trial]) -> list[Job]:
-        return [Job(model, trial.case, options.draws, options.cache / suite) for trial in trials]
+        settings = options.draws, options.cache / suite, not options.one_attempt
+        return [Job(model, trial.case, *settings) for trial in trials]
 
     trials = SUITES[suite]()[:: options.every]
     wanted = [job for model in dict.fromkeys(options.model) for job in jobs(model, trials)]

@@ -60,6 +60,7 @@ class Job:
     draws: int
     folder: Path
     """The suite's folder in the cache."""
+    escalate: bool = True
 
     @property
     def path(self) -> Path:
@@ -85,7 +86,13 @@ class Job:
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", bf.AssessmentWarning)
-                fit = model.fit(self.case.stock, seed=SEED, draws=self.draws, progress=False)
+                fit = model.fit(
+                    self.case.stock,
+                    seed=SEED,
+                    draws=self.draws,
+                    escalate=self.escalate,
+                    progress=False,
+                )
         except Exception as error:  # A model that cannot fit a stock is scored as wrong on it.
             result: Result = {"error": f"{type(error).__name__}: {error}", "converged": False}
         else:
