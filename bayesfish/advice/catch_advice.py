@@ -8,7 +8,7 @@ import pandas as pd
 
 from bayesfish import errors
 from bayesfish.advice import pool
-from bayesfish.advice.future import MOST_YEARS, Future, intermediate_years
+from bayesfish.advice.future import MOST_YEARS, Future, years_before_advice
 from bayesfish.advice.risks import KOBE_GOALS, check_goal, goals_met
 from bayesfish.advice.rules import ICESRule
 from bayesfish.advice.states import Limit, LimitSpec
@@ -67,7 +67,7 @@ def largest_catch(
     check_goal(goal, limit)
     if limit is not None and goal in KOBE_GOALS:
         raise InputError(f"the goal {goal!r} takes no limit.")
-    first = fit.status_year + 1 + len(intermediate_years(intermediate))
+    first = fit.status_year + 1 + len(years_before_advice(fit, intermediate))
     # A catch changes F in its own year, but the biomass only at the start of the next.
     earliest = first + (goal not in ("green", "no_overfishing"))
     last = checked.whole("year", first + 9 if year is None else year, earliest, first + MOST_YEARS)

@@ -5,21 +5,33 @@ from typing import Any
 
 import numpy as np
 
-from bayesfish.advice.pool import Assessment
-from bayesfish.advice.population import Population
+from bayesfish.advice.pool import Assessment, parts
+from bayesfish.advice.population import Population, refusal
 from bayesfish.advice.rules import UserRule
-from bayesfish.advice.scenarios import Catch, FishingMortality, Policy, Scenario
+from bayesfish.advice.scenarios import Catch, Policy, Scenario
 from bayesfish.core import checked
 from bayesfish.errors import InputError, unknown_name
+from bayesfish.model.dynamic import DynamicProblem
 
 MOST_YEARS = 1000
 Step = tuple[Population, np.ndarray]
 """The stock after a year, and the draws in which that year's target was out of reach."""
 
-_BY_NAME = {
-    "catch": Catch(1, relative_to="current"),
-    "F": FishingMortality(1, relative_to="current"),
-}
+
+class _FGoesOn(Scenario):
+    """The F that the fit found, in a year that it has run through; or else the last F again."""
+
+    def __init__(self, is_fitted: bool = False) -> None:
+        self.is_fitted = is_fitted
+
+    def _label(self, fit: Assessment) -> str:
+        return "F as fitted" if self.is_fitted else "Current F"
+
+    def _policy(self, start: Population, years: range) -> Policy:
+        return lambda now: ("F", now._fitted_F(start.previous_F))
+
+
+_BY_NAME = {"catch": Catch(1, relative_to="current"), "F": _FGoesOn()}
 
 
 def as_scenario(given: Any) -> Scenario:
@@ -44,6 +56,26 @@ def intermediate_years(given: Any) -> list[Scenario]:
     return [as_scenario(given) if isinstance(given, Scenario) or callable(given) else Catch(given)]
 
 
+def years_before_advice(fit: Assessment, intermediate: Any) -> list[Scenario]:
+    """The fishing in each year from the last catch to the advice, which no index may follow."""
+    if reason := refusal(fit):
+        raise InputError(reason)
+    problems = [x for one, _ in parts(fit).values() if isinstance(x := one.problem, DynamicProblem)]
+    observed = max(problem.latest.year.max(initial=fit.status_year) for problem in problems)
+    fitted = max(problem.years[-2] for problem in problems)
+    stated, needed = intermediate_years(intermediate), int(observed) - fit.status_year
+    if 1 < len(stated) < needed:
+        raise InputError(
+            f"the indices go on to {observed}, so give the fishing of {needed} intermediate years, "
+            f"or of {observed} alone; got {len(stated)}."
+        )
+    scenarios = [_FGoesOn()] * (needed - max(len(stated), 1)) + stated
+    return [
+        _FGoesOn(is_fitted=year <= fitted) if isinstance(scenario, _FGoesOn) else scenario
+        for year, scenario in enumerate(scenarios, fit.status_year + 1)
+    ]
+
+
 class Future:
     def __init__(
         self,
@@ -53,7 +85,7 @@ class Future:
         seed: int | None,
         process_error: bool = True,
     ) -> None:
-        self.fit, self.intermediate = fit, intermediate_years(intermediate)
+        self.fit, self.intermediate = fit, years_before_advice(fit, intermediate)
         self.seed = fit.seed if seed is None else checked.whole("seed", seed, 0, 2**63 - 1)
         count = len(self.intermediate) + checked.whole("years", years, 1, MOST_YEARS)
         self.start = Population._after(fit, count, self.seed, process_error)

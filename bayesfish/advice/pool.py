@@ -155,7 +155,8 @@ def ensemble(
 
 def _same_catches(fits: list[Fit]) -> bool:
     years = min(len(fit.stock.years) for fit in fits)
-    return all(np.allclose(fit.stock.catch[-years:], fits[0].stock.catch[-years:]) for fit in fits)
+    catches = np.array([fit.stock.catch[-years:] for fit in fits])
+    return np.allclose(catches, catches[0], equal_nan=True)
 
 
 def _weights(fits: dict[str, Fit], weights: Any) -> np.ndarray:

@@ -31,22 +31,30 @@ class _Member(NamedTuple):
     stock: Simulator
     shocks: np.ndarray
     """For each year still to come."""
+    fitted_deviations: np.ndarray
+    """For those of the years to come that the fit has run through, to reach a late index."""
+    fitted_F: np.ndarray
 
     @classmethod
     def of(cls, part: Part, years: int, rng: np.random.Generator | None) -> "_Member":
         problem, state, rows = part.fit.problem, part.fit.state, part.rows
         assert isinstance(problem, DynamicProblem)
-        whole = Simulator.at_end(problem.dynamics, problem.model.process, state.p, state.trajectory)
+        process, past, last = problem.model.process, state.trajectory, problem.status_row
+        whole = Simulator.within(problem.dynamics, process, state.p, past, last)
         p = {name: values[..., rows] for name, values in state.p.items()}
         stock = replace(whole.taking_draws(rows), p=p)
         shocks = [stock.random_shock(rng) if rng else np.zeros(len(rows)) for _ in range(years)]
-        return cls(problem, stock, np.array(shocks))
+        later = (x[last + 1 :, rows] for x in (past.deviations, past.F))
+        return cls(problem, stock, np.array(shocks), *later)
 
     def fished(self, target: dict[str, np.ndarray]) -> tuple["_Member", np.ndarray, np.ndarray]:
         """A year later; and that year's catch and F."""
         stock = self.stock.shocked(self.shocks[0])
+        if len(self.fitted_deviations):
+            stock = replace(stock, deviation=self.fitted_deviations[0])
         year = stock.fished(**target)
-        following = self._replace(stock=stock.after(year), shocks=self.shocks[1:])
+        to_come = (x[1:] for x in (self.shocks, self.fitted_deviations, self.fitted_F))
+        following = _Member(self.problem, stock.after(year), *to_come)
         return following, year.catch[0], year.F[0]
 
 
@@ -72,9 +80,7 @@ class Population:
 
     @classmethod
     def _after(cls, fit: Assessment, years: int, seed: int, process_error: bool) -> "Population":
-        """The stock where the data end, with the process deviations of the years to come."""
-        if reason := refusal(fit):
-            raise InputError(reason)
+        """The stock where the catch ends, with the process deviations of the years to come."""
         pool = list(parts(fit).values())
         members = tuple(
             _Member.of(
@@ -117,6 +123,15 @@ class Population:
         """The catch that this year's fishing at ``F`` (per year) would take, in catch units."""
         return self._fished("F", F)[0].previous_catch
 
+    def _by_member(self, values: np.ndarray) -> list[np.ndarray]:
+        ends = np.cumsum([member.stock.history.shape[1] for member in self._members])
+        return np.split(values, ends[:-1])
+
+    def _fitted_F(self, otherwise: np.ndarray) -> np.ndarray:
+        """This year's F in the draws whose fit has run through it."""
+        pairs = zip(self._members, self._by_member(otherwise), strict=True)
+        return np.concatenate([one.fitted_F[0] if len(one.fitted_F) else F for one, F in pairs])
+
     def _measures(self) -> dict[str, np.ndarray]:
         ratio = self._fit.reference.B_ratio
         return {"biomass": self.biomass, "depletion": self.depletion, ratio: self.B_over_B_MSY}
@@ -140,11 +155,10 @@ class Population:
     def _fished(self, kind: str, level: Any) -> tuple["Population", np.ndarray]:
         """Next year's stock after a ``"catch"`` or an ``"F"``, and where that was out of reach."""
         wanted = level + np.zeros_like(self.previous_F)
-        ends = np.cumsum([member.stock.history.shape[1] for member in self._members])[:-1]
         with np.errstate(over="ignore", under="ignore"):
             years = [
                 member.fished({kind: own})
-                for member, own in zip(self._members, np.split(wanted, ends), strict=True)
+                for member, own in zip(self._members, self._by_member(wanted), strict=True)
             ]
         members, catches, rates = zip(*years, strict=True)
         catch, F = np.concatenate(catches), np.concatenate(rates)

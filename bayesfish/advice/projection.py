@@ -129,6 +129,8 @@ def project(
     intermediate : {"catch", "F"}, float, scenario, list of these, or None
         The fishing between the data and the advice year: the last catch again, the last F again,
         or a catch in catch units. A list gives several years, and ``None`` gives none.
+        Where indices go on after the catch, a single value is for the year of the last of them,
+        and earlier years are fished as the fit found.
     process_error : bool
         ``False`` adds no new shocks. A fit without process error never has any.
     seed : int, optional

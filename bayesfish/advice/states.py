@@ -87,8 +87,9 @@ def status(fit: Assessment, *, limit: LimitSpec = None, year: int | None = None)
 
 
 def probabilities(fit: Assessment, limit: LimitSpec = None, year: int | None = None) -> pd.Series:
-    first, last = int(fit.posterior["year"][0]), fit.status_year
-    year = last if year is None else checked.whole("year", year, first, last)
+    years = fit.posterior["year"].values
+    first, last = int(years[0]), int(max([fit.status_year, *years[-2:-1]]))
+    year = fit.status_year if year is None else checked.whole("year", year, first, last)
     ratios = [draws_of(fit, name, year) for name in fit.reference[-2:]]
     if np.isnan(ratios).any():
         raise InputError(f"this model gives no status in {year}.")

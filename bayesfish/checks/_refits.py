@@ -13,23 +13,21 @@ from bayesfish.fit import Fit
 from bayesfish.model.problem import Problem
 
 PEELS = 5
-_FEWEST_YEARS = 5
+_FEWEST_YEARS, _FEWEST_CATCHES = 5, 3
 _USUAL_ATTEMPTS = 2
 _made: WeakKeyDictionary[Fit, dict[tuple[object, ...], Fit]] = WeakKeyDictionary()
 
 
 def peel_years(fit: Fit, peels: int | None) -> list[int]:
-    """The last year of each peel, latest first.
-
-    They count back from the last observed year: a cut that removed nothing would flatter rho.
-    """
+    """The last catch year of each peel, latest first."""
     observed = np.unique(_series.observations_of(fit).year)
     end = min(int(observed[-1]), fit.status_year)
     most = end - int(observed[_FEWEST_YEARS - 1]) if len(observed) > _FEWEST_YEARS else 0
+    most = min(most, len(fit.stock.years) - _FEWEST_CATCHES)
     if most < 1:
         raise InputError(f"too few years to peel: {_FEWEST_YEARS} observed years must remain.")
     count = min(PEELS, most) if peels is None else checked.whole("peels", peels, 1, most)
-    return [end - back for back in range(1, count + 1)]
+    return [fit.status_year - back for back in range(1, count + 1)]
 
 
 def peeled(fit: Fit, peels: int | None, escalate: bool) -> dict[int, Fit]:

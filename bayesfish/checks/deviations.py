@@ -35,7 +35,7 @@ def process_deviations(fit: Fit, *, interval: float = 0.95) -> xr.Dataset:
     state, process = fit.state, fit.problem.model.process
     if process is None:
         raise InputError("this model has no process error.")
-    years, deviations = fit.stock.years, state.trajectory.deviations
+    years, deviations = fit.problem.years[:-1], state.trajectory.deviations
     # Outside the observed years the deviations are draws from their prior, and dilute the tests.
     last = (observations.year + observations.timing).max()
     seen = (years >= observations.year.min()) & (years < last)

@@ -30,7 +30,7 @@ def hindcast(fit: Fit, *, peels: int | None = None, escalate: bool = False) -> x
     xarray.Dataset
         By ``index``: ``mase``, the mean absolute log error of ``n`` forecasts over that of the
         naive ones; below 1 the model does better. By ``observation``, in the series' own unit:
-        ``observed``, and where a converged peel ends the year before, the median ``forecast``,
+        ``observed``, and where a converged peel saw the year before, the median ``forecast``,
         the 95% predictive interval from ``lower`` to ``upper``, the ``log_score`` (log
         predictive density) and the ``naive`` forecast. That is the last value the peel saw; for
         a yield, the last catch per effort times the new effort.
@@ -40,9 +40,10 @@ def hindcast(fit: Fit, *, peels: int | None = None, escalate: bool = False) -> x
     found = {name: np.full(len(observations), np.nan) for name in _COLUMNS}
     series = np.array(observations.names)[observations.series]
     effort = _effort(fit, observations)
-    for year, peel in refits.items():
-        problem = peel.problem
-        rows = (observations.year == year + 1) & np.isin(series, problem.observations.names)
+    for peel in refits.values():
+        problem, rows = peel.problem, np.zeros(len(observations), dtype=bool)
+        for number, year in zip(problem.held_out.series, problem.held_out.year, strict=True):
+            rows |= (series == problem.held_out.names[number]) & (observations.year == year)
         if not peel.converged or not rows.any():
             continue
         state, ahead = peel.state, observations.select(rows, problem.observations.names)
@@ -52,7 +53,8 @@ def hindcast(fit: Fit, *, peels: int | None = None, escalate: bool = False) -> x
         found["forecast"][rows] = np.exp(np.median(problem.log_expected(state, ahead), axis=-1))
         found["log_score"][rows] = log_mean_exp(problem.log_likelihood(state, ahead))
         for row in np.flatnonzero(rows):
-            seen = (series == series[row]) & (observations.year <= year) & (effort > 0)
+            earlier = observations.year < observations.year[row]
+            seen = (series == series[row]) & earlier & (effort > 0)
             last = np.flatnonzero(seen)[-1]
             found["naive"][row] = observations.value[last] / effort[last] * effort[row]
 

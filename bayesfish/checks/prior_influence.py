@@ -41,8 +41,8 @@ def _status_draws(fit: Fit, quantity: str, when: str) -> np.ndarray:
     reported = dict(zip(STATUS, ("depletion", *fit.reference[-2:]), strict=True))[quantity]
     if when != "mean":
         return draws_of(fit, reported, fit.status_year if when == "final" else int(when))
-    yearly = draws_of(fit, reported)[:-1]
-    return yearly[(yearly > 0).all(axis=1)].mean(axis=0)
+    share = fit.problem.data[f"{quantity}_share"]
+    return share[share > 0] @ draws_of(fit, reported)[share > 0]
 
 
 def prior_posterior(fit: Fit) -> pd.DataFrame:

@@ -15,10 +15,10 @@ _LONG_LIVED, _SHORT_LIVED = (-0.15, 0.20), (-0.22, 0.30)
 
 
 def retrospective(fit: Fit, *, peels: int | None = None, escalate: bool = False) -> xr.Dataset:
-    """Refit with the last years' observations removed, one year at a time, and give Mohn's rho.
+    """Refit with the last years removed, one year at a time, and give Mohn's rho.
 
-    Later catches and priors on later depletion go too. A peel that does not converge is marked,
-    and left out of rho.
+    Each peel takes a year from the catch and from every series that is still collected, and drops
+    priors on later status. A peel that does not converge is marked, and left out of rho.
 
     Parameters
     ----------
@@ -33,7 +33,7 @@ def retrospective(fit: Fit, *, peels: int | None = None, escalate: bool = False)
     -------
     xarray.Dataset
         ``rho`` by ``quantity``: the mean over peels of ``relative_error``, (peel − full)/full of
-        the medians in the peel's last year. ``peel`` is that year, and ``converged`` marks it.
+        the medians in the peel's last catch year. That is ``peel``, and ``converged`` marks it.
         By ``year``: each peel's ``median``, and the fit's own as ``full``, with its 95% interval
         from ``lower`` to ``upper``. ``attrs["notes"]`` holds the warnings.
 

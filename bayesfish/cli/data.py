@@ -57,6 +57,13 @@ def add_reading_arguments(group: Any) -> None:
         metavar="INDEX",
         help="an index that is biomass in the unit of the catch; repeatable",
     )
+    add(
+        "--missing-catch",
+        choices=["estimate"],
+        help="estimate a catch that is blank inside the series, and use indices before the first",
+    )
+    add("--seasons", type=int, metavar="N", help="fit the catch by N periods a year, such as 4")
+    add("--catch-se", metavar="COLUMN", help="the catch's standard errors (log scale), or 'none'")
     add("--catch-unit", metavar="UNIT", help="label for catch and biomass, such as t")
     add("--effort-unit", metavar="UNIT", help="label for effort, such as 'boat days'")
     add(
@@ -81,6 +88,9 @@ def reading_options(args: argparse.Namespace) -> dict[str, Any]:
         "catch_unit": args.catch_unit,
         "effort_unit": args.effort_unit,
         "decimal": _DECIMAL_MARKS.get(args.decimal),
+        "missing_catch": args.missing_catch,
+        "seasons": args.seasons,
+        "catch_se": args.catch_se,
     }
     return {key: value for key, value in given.items() if value is not None}
 

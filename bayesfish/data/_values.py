@@ -18,8 +18,9 @@ Ints = NDArray[np.int64]
 
 LAST_YEAR = 9999
 _EVERY_YEAR = (
-    "Every year between two catches needs one: give an estimate, or choose the years on one side "
-    "with --years. A catch of 0 means that there was no fishing."
+    "Every year between two catches needs one: give it, have it estimated with --missing-catch "
+    "estimate, or choose the years on one side with --years. A catch of 0 means that there was no "
+    "fishing."
 )
 
 
@@ -107,12 +108,17 @@ def check_not_negative(what: str, years: Ints, values: Floats, places: Sequence[
         raise InputError(f"{places[at]}: the {what} for {years[at]} is negative ({values[at]:g}).")
 
 
-def check_catch(years: Ints, catch: Floats, places: Sequence[str]) -> None:
+def check_catch(years: Ints, catch: Floats, places: Sequence[str], *, gaps: bool = False) -> None:
+    """``gaps`` allows a missing catch between two others."""
     check_consecutive(years, places)
     check_not_negative("catch", years, catch, places)
     for at in np.flatnonzero(np.isnan(catch)).tolist():
         is_late = np.isnan(catch[years >= years[at]]).all()
-        advice = "If it is not yet reported, end the years before it." if is_late else _EVERY_YEAR
+        is_early = np.isnan(catch[years <= years[at]]).all()
+        if gaps and not is_late and not is_early:
+            continue
+        advice = "Start the years after it; an index may start earlier." if gaps else _EVERY_YEAR
+        advice = "If it is not yet reported, end the years before it." if is_late else advice
         raise InputError(f"{places[at]}: the catch for {years[at]} is missing. {advice}")
 
 

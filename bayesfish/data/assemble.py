@@ -58,6 +58,8 @@ def assemble(source: Source, options: Options, name: str) -> Parts:
     whole = tables[0].years
     tables = _within(tables, first, last, origins)
     found: Contents = layout.read(tables, choices)
+    if (choices.seasons or 1) > 1 and not found.catch.by_season:
+        raise InputError(f"{origins}: the catch is given by year only, so leave out --seasons.")
 
     years = found.catch.years
     notes += [*(note for table in tables for note in table.notes), *found.notes]

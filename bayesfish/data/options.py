@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, Literal
 
+from bayesfish.data import details
 from bayesfish.data._values import LAST_YEAR
 from bayesfish.data.layouts.contents import Choices
 from bayesfish.errors import InputError, unknown_name
@@ -29,6 +30,10 @@ class Options:
     catch_unit: str | None = None
     effort_unit: str | None = None
     decimal: str | None = None
+    missing_catch: str | None = None
+    seasons: int | None = None
+    catch_se: str | None = None
+    covariates: Names = ()
 
     @classmethod
     def checked(cls, given: Mapping[str, Any]) -> "Options":
@@ -45,7 +50,17 @@ class Options:
     def choices(self) -> Choices:
         efforts = [] if self.effort is False else as_list(self.effort)
         catch, index = as_list(self.catch), as_list(self.index)
-        return Choices(catch, efforts, index, _errors(self.se), self.years is not None)
+        return Choices(
+            catch,
+            efforts,
+            index,
+            _errors(self.se),
+            years_chosen=self.years is not None,
+            estimates_gaps=details.checked_missing_catch(self.missing_catch) is not None,
+            seasons=None if self.seasons is None else details.checked_seasons(self.seasons),
+            catch_se=self.catch_se,
+            covariates=tuple(dict.fromkeys(as_list(self.covariates) or ())),
+        )
 
     def year_limits(self) -> tuple[int | None, int | None]:
         """The first and last year to read; None leaves that end open."""

@@ -28,6 +28,10 @@ def read_stock(
     catch_unit: str | None = None,
     effort_unit: str | None = None,
     decimal: str | None = None,
+    missing_catch: str | None = None,
+    seasons: int | None = None,
+    catch_se: str | None = None,
+    covariates: Names = (),
 ) -> Stock:
     """Read a stock from a table, a workbook, another program's files or an agency's export.
 
@@ -60,6 +64,16 @@ def read_stock(
         Labels, by default from headers such as ``Catch (t)``. Nothing is converted.
     decimal : {".", ","}, optional
         The decimal mark, where a number such as ``1,234`` leaves it in doubt.
+    missing_catch : "estimate", optional
+        Leave a catch that is blank inside the series to the model, and keep any index values
+        before the first catch.
+    seasons : {1, 2, 3, 4, 6, 12}, optional
+        Keep catch that is given within years, by this many seasons. By default it is summed.
+    catch_se : str, optional
+        The column of the catch's standard errors on the log scale, or ``"none"``. By default one
+        named as ``catch_se`` or ``catch_cv`` is.
+    covariates : str or list of str
+        Further columns to keep with the stock, such as a temperature.
 
     Raises
     ------
@@ -77,6 +91,10 @@ def read_stock(
         "catch_unit": catch_unit,
         "effort_unit": effort_unit,
         "decimal": decimal,
+        "missing_catch": missing_catch,
+        "seasons": seasons,
+        "catch_se": catch_se,
+        "covariates": covariates,
     }
     return from_parts(one_stock(load(paths), stock=stock, name=name, **options))
 

@@ -3,13 +3,14 @@
 import html
 import json
 from collections.abc import Iterable, Mapping
+from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bayesfish.data import _cpue, _values, limits
+from bayesfish.data import _cpue, _values, details, limits
 from bayesfish.data._headers import parse_header
 from bayesfish.data._values import Floats, Ints, announce, freeze, on_years, spans, with_years
 from bayesfish.data.assemble import Parts
@@ -21,6 +22,7 @@ from bayesfish.data.tidy_frame import tidy_frame
 from bayesfish.errors import InputError, unknown_name
 
 _FORMAT = 1
+_MOST_YEARS_OUTSIDE = 100
 _LABELS = ("name", "catch_unit", "effort_unit", "source", "catch_source")
 
 
@@ -40,8 +42,8 @@ class Stock:
         Fishing effort, NaN where unrecorded. Catch over effort becomes an index of the year's
         average biomass, and a given index that only repeats it is used once.
     indices : sequence of Index, or mapping from name to values
-        An observation outside the catch years is left out with a warning, except at the very
-        start of the year after the last catch.
+        They may go on after the last catch. An observation before the first catch is left out
+        with a warning, unless ``missing_catch`` is ``"estimate"``.
     name, catch_unit, effort_unit, source, catch_source : str
         Labels; nothing is converted. ``source`` credits the data, and ``catch_source`` names the
         columns that the catch was read from.
@@ -49,6 +51,15 @@ class Stock:
         Priors that came with the data, as plain values that JSON can hold.
     notes : sequence of str
         Warnings about the data. The attribute also holds every warning raised here.
+    missing_catch : "estimate", optional
+        Allow NaN between the first catch and the last, and indices before the first.
+    catch_se, catch_sd_factor : sequence of float or pandas.Series, optional
+        Each catch's standard error on the log scale, and a multiple of its estimated error.
+    seasonal_catch : pandas.DataFrame or mapping, optional
+        By year, the catch of each of 2, 3, 4, 6 or 12 equal seasons, adding up to ``catch``. A year
+        may be absent. The year after the last catch may be given in part, with NaN for the rest.
+    covariates : pandas.DataFrame or mapping from name to values, optional
+        Further yearly series, for ``bf.effects.Covariate`` and ``bf.likelihoods``.
 
     Examples
     --------
@@ -68,6 +79,7 @@ class Stock:
     catch_source: str
     notes: tuple[str, ...]
     _priors: str
+    _details: details.Details
 
     def __init__(
         self,
@@ -83,10 +95,17 @@ class Stock:
         priors: Mapping[str, Any] | None = None,
         notes: Iterable[str] = (),
         catch_source: str = "",
+        missing_catch: str | None = None,
+        catch_se: Any = None,
+        catch_sd_factor: Any = None,
+        seasonal_catch: Any = None,
+        covariates: Any = None,
     ) -> None:
         texts = (name, catch_unit, effort_unit, source, catch_source)
         labels = dict(zip(_LABELS, texts, strict=True))
-        found = [*notes, *self._set_series(years, catch, effort, priors, labels)]
+        values = (missing_catch, catch_se, catch_sd_factor, seasonal_catch, covariates)
+        rest = labels | dict(zip(details.NAMES, values, strict=True))
+        found = [*notes, *self._set_series(years, catch, effort, priors, rest)]
         given = _as_indices(indices, years)
         found += self._set_indices(given, add_cpue=True)
         if given and not self.indices:
@@ -97,12 +116,13 @@ class Stock:
         freeze(self, notes=announce(found, _notes_of([*given, *self.indices])))
 
     def _set_series(
-        self, years: Any, catch: Any, effort: Any, priors: Any, labels: Mapping[str, Any]
+        self, years: Any, catch: Any, effort: Any, priors: Any, rest: Mapping[str, Any]
     ) -> list[str]:
+        """``rest`` holds the labels and the details."""
         ordered = np.sort(_values.as_years(years, "years"))
         if not len(ordered):
             raise InputError("a stock needs at least one year of catch.")
-        places = [f"stock {str(labels['name'])!r}"] * len(ordered)
+        places = [f"stock {str(rest['name'])!r}"] * len(ordered)
         limits.check("years", len(ordered), places[0])
         _values.check_consecutive(ordered, places)
         notes = []
@@ -115,8 +135,9 @@ class Stock:
             return on_years(ordered, own_years, values)
 
         catch = yearly(catch, "catch")
-        _values.check_catch(ordered, catch, places)
-        if not catch.any():
+        gaps = details.checked_missing_catch(rest["missing_catch"]) is not None
+        _values.check_catch(ordered, catch, places, gaps=gaps)
+        if not (catch > 0).any():
             raise InputError(f"{places[0]}: the catch is zero in every year.")
         if effort is not None:
             effort = yearly(effort, "effort")
@@ -126,7 +147,8 @@ class Stock:
         except (TypeError, ValueError) as error:
             raise InputError(f"a stock's priors must be a dict of plain values: {error}") from None
         freeze(self, years=ordered, catch=catch, effort=effort, _priors=priors)
-        freeze(self, **{key: str(labels[key]) for key in _LABELS})
+        freeze(self, **{key: str(rest[key]) for key in _LABELS})
+        freeze(self, _details=details.checked(rest, years, ordered, catch))
         return notes
 
     def _set_indices(self, indices: list[Index], *, add_cpue: bool) -> list[str]:
@@ -146,14 +168,22 @@ class Stock:
             )
         kept = []
         for index in indices:
-            at_the_end = (index.years == self.years[-1] + 1) & (index.timing == 0)
-            inside = np.isin(index.years, self.years) | at_the_end
-            if not inside.all():
+            is_early = (index.years < self.years[0]) & (self.missing_catch is None)
+            gap = np.maximum(self.years[0] - index.years, index.years - self.years[-1])
+            # An index that shares no year with the catch is most likely on another calendar.
+            is_stray = (gap > _MOST_YEARS_OUTSIDE) | (gap.min() > 1)
+            if is_stray.any():
                 notes.append(
-                    f"Index {index.name!r} has values in {spans(index.years[~inside])}, outside "
+                    f"Index {index.name!r} has values in {spans(index.years[is_stray])}, outside "
                     f"the catch years ({spans(self.years)}); they are left out."
                 )
-            kept.append(index._select(inside))
+            if (is_early & ~is_stray).any():
+                notes.append(
+                    f"Index {index.name!r} has values in {spans(index.years[is_early & ~is_stray])}"
+                    f", before the first catch; they are left out. To use them, and estimate the "
+                    "earlier fishing, give --missing-catch estimate."
+                )
+            kept.append(index._select(~is_early & ~is_stray))
         freeze(self, indices=tuple(index for index in kept if index is not None))
         return notes
 
@@ -166,12 +196,42 @@ class Stock:
         """A copy of the priors that came with the data."""
         return json.loads(self._priors)
 
+    @property
+    def missing_catch(self) -> str | None:
+        """``"estimate"`` if the catch may have gaps."""
+        return self._details.get("missing_catch")
+
+    @property
+    def catch_se(self) -> Floats:
+        """Each year's standard error of the log catch; 0 where none is given."""
+        return details.yearly(self._details, "catch_se", self.years)
+
+    @property
+    def catch_sd_factor(self) -> Floats:
+        """Each year's unitless multiple of the catch's estimated error."""
+        return details.yearly(self._details, "catch_sd_factor", self.years)
+
+    @property
+    def seasonal_catch(self) -> pd.DataFrame | None:
+        """A copy of the catch by year and season, in catch units, if there is any."""
+        return details.seasonal_catch(self._details)
+
+    @property
+    def seasons(self) -> int:
+        """The periods a year by which the catch is given."""
+        return len(next(iter(self._details.get("seasonal_catch", {}).values()), [None]))
+
+    @property
+    def covariates(self) -> pd.DataFrame:
+        """A copy of the further series, by year."""
+        return details.covariates(self._details)
+
     def replace(self, **changes: Any) -> "Stock":
         """Return a copy with some of the constructor's arguments changed.
 
         ``indices`` are taken as given: a CPUE that was dropped or shortened does not come back
         from the effort. Without ``indices``, the CPUE follows a change of catch or effort.
-        Only warnings that are new are raised.
+        An earlier last year ends the indices there too. Only warnings that are new are raised.
         """
         parts = {key: getattr(self, key) for key in (*_LABELS, "years", "indices", "priors")}
         years = changes.get("years", self.years)
@@ -179,7 +239,11 @@ class Stock:
         for key in ("catch", "effort"):
             series = getattr(self, key)
             parts[key] = None if series is None else on_years(wanted, self.years, series)
-        parts["notes"] = self.notes
+        parts |= {"notes": self.notes} | details.as_arguments(self._details)
+        is_cut = wanted.max(initial=0) < self.years[-1]
+        if (seasonal := parts["seasonal_catch"]) is not None:
+            kept = seasonal.index.isin(wanted) | ((seasonal.index > self.years[-1]) & (not is_cut))
+            parts["seasonal_catch"] = seasonal[kept] if kept.any() else None
         for key in changes.keys() - parts.keys():
             raise InputError(unknown_name("part of a stock", key, parts))
         parts |= {"catch_source": ""} if "catch" in changes else {}
@@ -191,6 +255,7 @@ class Stock:
         if "indices" not in changes:
             followed = (copy._follow(self, i) if i.from_effort else i for i in indices)
             indices = [index for index in followed if index is not None]
+            indices = _ended(indices, copy.years[-1], found) if is_cut else indices
         found += copy._set_indices(indices, add_cpue=self.effort is None)
         known = [*parts["notes"], *_notes_of([*indices, *copy.indices])]
         freeze(copy, notes=announce(found, known))
@@ -209,19 +274,17 @@ class Stock:
         return _cpue.recomputed(cpue, self.years, before, after)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return everything as plain values that JSON can hold, with None for missing effort."""
-        effort = None
-        if self.effort is not None:
-            effort = [None if np.isnan(value) else value for value in self.effort.tolist()]
+        """Return everything as plain values that JSON can hold, with None for a missing one."""
         return {
             "format": _FORMAT,
             **{key: getattr(self, key) for key in _LABELS},
             "years": self.years.tolist(),
-            "catch": self.catch.tolist(),
-            "effort": effort,
+            "catch": _with_none(self.catch),
+            "effort": None if self.effort is None else _with_none(self.effort),
             "indices": [index.to_dict() for index in self.indices],
             "priors": self.priors,
             "notes": list(self.notes),
+            **deepcopy(self._details),
         }
 
     @classmethod
@@ -235,7 +298,8 @@ class Stock:
         stock = object.__new__(cls)
         try:
             series = [stored[key] for key in ("years", "catch", "effort", "priors")]
-            stock._set_series(*series, labels={"catch_source": "", **stored})  # type: ignore[misc]
+            rest = {"catch_source": "", **stored, **details.as_arguments(dict(stored))}
+            stock._set_series(*series, rest=rest)  # type: ignore[misc]
             stock._set_indices([Index._restore(i) for i in stored["indices"]], add_cpue=False)
             freeze(stock, notes=tuple(stored["notes"]))
         except (KeyError, TypeError) as error:
@@ -259,12 +323,13 @@ class Stock:
         """Return one row per value, with the columns series, kind, year, time, value and se.
 
         ``time`` is the fraction of the year. The columns unit, sd_factor, average, absolute,
-        from_effort and priors follow only where the stock needs them to read back the same.
+        from_effort, missing_catch and priors follow only where the stock needs them to read back
+        the same.
         """
         totals = {"catch": (self.catch, self.catch_unit)}
         if self.effort is not None:
             totals["effort"] = (self.effort, self.effort_unit)
-        return tidy_frame(self.years, totals, self.indices, self.priors)
+        return tidy_frame(self.years, totals, self.indices, self.priors, self._details)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return self.from_dict, (self.to_dict(),)
@@ -276,7 +341,7 @@ class Stock:
         return self.to_dict() | ignored == other.to_dict() | ignored
 
     def __hash__(self) -> int:
-        return hash((*self.years.tolist(), *self.catch.tolist()))
+        return hash((*self.years.tolist(), *_with_none(self.catch)))
 
     def _describe(self) -> list[tuple[str, str]]:
         def extent(values: Floats, unit: str) -> str:
@@ -292,6 +357,8 @@ class Stock:
             rows.append(("effort", extent(self.effort, self.effort_unit)))
         rows += [(f"index {index.name}", index._describe()) for index in self.indices]
         rows += [("indices", "none")] * (not self.indices)
+        rows += [("seasons", str(self.seasons))] * (self.seasons > 1)
+        rows += [("covariates", ", ".join(self.covariates))] * (not self.covariates.empty)
         rows += [("priors", ", ".join(self.priors))] * bool(self.priors)
         rows += [("source", self.source)] * bool(self.source)
         return rows + [("note", note) for note in self.notes]
@@ -327,6 +394,8 @@ def from_parts(parts: Parts) -> Stock:
             priors=parts.priors,
             notes=parts.notes,
             catch_source=found.catch_source,
+            seasonal_catch=found.catch.by_season or None,
+            **{"missing_catch": options.missing_catch} | found.details,
         )
         stock = stock.replace(indices=found.indices) if lacks_cpue else stock
     except InputError as error:
@@ -353,6 +422,23 @@ def _with_settings(stock: Stock, timing: Timing | None, absolute: list[str]) -> 
             raise InputError(unknown_name("index", name, indices))
         indices[matches[0]] = indices[matches[0]].replace(**change)
     return stock.replace(indices=indices.values())
+
+
+def _with_none(values: Floats) -> list[float | None]:
+    return [None if np.isnan(value) else value for value in values.tolist()]
+
+
+def _ended(indices: list[Index], last: int, notes: list[str]) -> list[Index]:
+    """The indices up to the very start of the year after ``last``."""
+    kept = []
+    for index in indices:
+        if (late := index.years + index.timing > last + 1).any():
+            notes.append(
+                f"Index {index.name!r} has values in {spans(index.years[late])}, outside the "
+                "chosen years; they are left out."
+            )
+        kept.append(index._select(~late))
+    return [index for index in kept if index is not None]
 
 
 def _as_indices(indices: Any, years: Any) -> list[Index]:

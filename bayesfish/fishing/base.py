@@ -8,8 +8,8 @@ import numpy as np
 from bayesfish import math as xp
 from bayesfish.core.component import Component
 from bayesfish.core.grid import Grid
+from bayesfish.core.record import Record
 from bayesfish.core.trajectory import Trajectory
-from bayesfish.data import Stock
 from bayesfish.math import Array, Parameters
 from bayesfish.production import Production
 
@@ -50,6 +50,7 @@ class Fishing(Component):
     """The recorded series that it reads."""
     amount_is: ClassVar[str] = "F"
     """``"catch"`` in catch units, or ``"F"`` per year."""
+    estimates_earlier_fishing: ClassVar[bool] = False
 
     # The equations, for PyTensor variables and arrays alike.
 
@@ -71,9 +72,10 @@ class Fishing(Component):
 
     # What it declares.
 
-    def data(
-        self, stock: Stock, grid: Grid, catch_sd: float, notes: list[str]
-    ) -> dict[str, np.ndarray]:
+    def check_stock(self, catch_years: np.ndarray) -> None:
+        """Refuse options that do not suit a stock with these years."""
+
+    def data(self, record: Record, catch_sd: float, notes: list[str]) -> dict[str, np.ndarray]:
         """Its arrays for the years of the grid. The user's own series is under ``driver``."""
         raise NotImplementedError
 

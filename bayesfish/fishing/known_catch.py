@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from bayesfish import math as xp
-from bayesfish.core.grid import Grid
+from bayesfish.core.record import Record
 from bayesfish.core.trajectory import Trajectory
-from bayesfish.data import Stock
+from bayesfish.data import spans
 from bayesfish.fishing.base import Data, FishedYear, Path
-from bayesfish.fishing.record import Recorded
+from bayesfish.fishing.record import Recorded, with_gaps_guessed
 from bayesfish.math import Array, Parameters
 from bayesfish.production import Production
 
@@ -20,11 +20,23 @@ class KnownCatch(Recorded):
 
     amount_is = "catch"
 
-    def data(
-        self, stock: Stock, grid: Grid, catch_sd: float, notes: list[str]
-    ) -> dict[str, np.ndarray]:
-        catch = stock.catch[: grid.length]
-        return self._as_data(catch, np.where(catch > 0, catch_sd, 0.0))
+    def data(self, record: Record, catch_sd: float, notes: list[str]) -> dict[str, np.ndarray]:
+        catch, missing = record.catch, np.isnan(record.catch)
+        log_sd = np.where(
+            catch > 0, np.hypot(record.catch_se, record.catch_sd_factor * catch_sd), 0
+        )
+        if not catch_sd and (record.catch_sd_factor != 1).any():
+            notes.append(
+                "The factors on the catch's error are not used: this model has no such error."
+            )
+        if not missing.any():
+            return self._as_data(catch, log_sd)
+        notes.append(
+            f"There is no catch for {spans(record.years[missing])}. It is estimated under a prior "
+            "from the catch of the nearest years, and reported as `catch`."
+        )
+        median, guess_sd = with_gaps_guessed(catch, missing)
+        return self._as_data(median, log_sd + guess_sd)
 
     def _wanted(self, amount: Array, log_depletion: Array, p: Parameters) -> Array:
         """The rate of catch, over K."""

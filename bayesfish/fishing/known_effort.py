@@ -2,27 +2,40 @@
 
 import numpy as np
 
-from bayesfish.core.grid import Grid
+from bayesfish.core.record import Record
 from bayesfish.data import Index, Stock, spans
 from bayesfish.errors import InputError
 from bayesfish.fishing.base import Path
 from bayesfish.fishing.continuous import Continuous
-from bayesfish.fishing.record import Recorded
+from bayesfish.fishing.record import Recorded, with_gaps_guessed
 from bayesfish.math import Array, Parameters
 from bayesfish.production import Production
-
-_LEAST_EFFORT_SD = 0.2
 
 
 class KnownEffort(Recorded, Continuous):
     driver = "effort"
 
-    def data(
-        self, stock: Stock, grid: Grid, catch_sd: float, notes: list[str]
-    ) -> dict[str, np.ndarray]:
-        return self._as_data(
-            *(series[: grid.length] for series in _with_gaps_guessed(stock, notes))
-        )
+    def data(self, record: Record, catch_sd: float, notes: list[str]) -> dict[str, np.ndarray]:
+        effort, years = record.effort, record.years
+        assert effort is not None
+        missing, fished = np.isnan(effort) & (record.catch != 0), effort > 0
+        if missing[record.in_catch_years].mean() > 1 / 3 or fished.sum() < 3:
+            raise InputError(
+                f"stock {record.stock_name!r} has no effort for {spans(years[~fished])}: too many "
+                "years to estimate (the limit is a third). Shorten the series with --years."
+            )
+        if missing.any():
+            notes.append(
+                f"Effort is unrecorded for {spans(years[missing])}. It is estimated from that "
+                "yield and the effort of the neighbouring years, and reported as `effort`."
+            )
+        if (idle := np.isnan(effort) & ~missing).any():
+            notes.append(
+                f"No catch and no recorded effort in {spans(years[idle])}: taken as unfished."
+            )
+        if record.catch_se.any() or (record.catch_sd_factor != 1).any():
+            notes.append("The catch's yearly errors are not used: the yield has the CPUE's errors.")
+        return self._as_data(*with_gaps_guessed(effort, missing))
 
     def steps_needed(self, curve: Production) -> int:
         return curve.steps_under_F()
@@ -43,37 +56,11 @@ def recorded_effort(stock: Stock) -> np.ndarray:
     return stock.effort
 
 
-def _with_gaps_guessed(stock: Stock, notes: list[str]) -> tuple[np.ndarray, np.ndarray]:
-    """Median and log-SD. Unrecorded effort walks randomly away from the nearest recorded years."""
-    effort, years = recorded_effort(stock), stock.years
-    missing, fished = np.isnan(effort) & (stock.catch > 0), effort > 0
-    if missing.mean() > 1 / 3 or fished.sum() < 3:
-        raise InputError(
-            f"stock {stock.name!r} has no effort for {spans(years[~fished])}: too many years to "
-            "estimate (the limit is a third). Shorten the series with --years."
-        )
-    log_effort = np.log(effort[fished])
-    step_sd = np.sqrt(np.mean(np.diff(log_effort) ** 2 / np.diff(years[fished])))
-    distance = np.abs(years[:, None] - years[fished]).min(axis=1)
-    guess = np.exp(np.interp(years, years[fished], log_effort))
-    if missing.any():
-        notes.append(
-            f"Effort is unrecorded for {spans(years[missing])}. It is estimated from that yield "
-            "and the effort of the neighbouring years, and reported as `effort`."
-        )
-    if (idle := np.isnan(effort) & ~missing).any():
-        notes.append(f"No catch and no recorded effort in {spans(years[idle])}: taken as unfished.")
-    return (
-        np.where(missing, guess, np.nan_to_num(effort)),
-        np.where(missing, max(step_sd, _LEAST_EFFORT_SD) * np.sqrt(distance), 0.0),
-    )
-
-
 def yield_series(stock: Stock, notes: list[str]) -> Index:
     """The yield as an observed series. It takes the name and errors of the CPUE it replaces."""
     effort = recorded_effort(stock)
     usable = (stock.catch > 0) & (effort != 0)
-    odd = ((stock.catch > 0) != (effort > 0)) & ~np.isnan(effort)
+    odd = ((stock.catch > 0) != (effort > 0)) & ~np.isnan(effort + stock.catch)
     if odd.any():
         notes.append(
             f"In {spans(stock.years[odd])} only one of catch and effort is zero. The effort "

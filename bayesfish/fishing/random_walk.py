@@ -10,8 +10,9 @@ import numpy as np
 from bayesfish import math as xp
 from bayesfish.core import checked, densities
 from bayesfish.core.grid import Grid
+from bayesfish.core.record import Record
 from bayesfish.core.trajectory import Trajectory
-from bayesfish.data import Stock
+from bayesfish.data import spans
 from bayesfish.errors import InputError
 from bayesfish.fishing.base import Data, FishedYear, Path, Proposal
 from bayesfish.fishing.continuous import HIGHEST_F, Continuous
@@ -28,14 +29,16 @@ class RandomWalk(Continuous):
     """log F[t] = log F[t−1] + ``sigma_F``·z, and the catch is lognormal about F·∫B dt.
 
     F is constant within a year, which is solved in continuous time. In a year with a catch of
-    zero there is no fishing, and the walk goes on unseen.
+    zero there is no fishing, and the walk goes on unseen. In a year with no record of the catch,
+    F follows the walk alone.
 
     Parameters
     ----------
     nu : float, optional
         Give the log catch Student's t errors with these degrees of freedom, above 2.
     sd_factor : mapping, optional
-        By year, a unitless multiple of ``sigma_catch``, as SPiCT's ``stdevfac``. It is 1 elsewhere.
+        By year, a unitless multiple of ``sigma_catch``, as SPiCT's ``stdevfac``. In those
+        years it replaces the stock's ``catch_sd_factor``.
 
     Examples
     --------
@@ -43,6 +46,7 @@ class RandomWalk(Continuous):
     """
 
     parameters: ClassVar[dict[str, Any]] = {"sigma_F": None, "sigma_catch": None}
+    estimates_earlier_fishing = True
 
     def __init__(
         self, *, nu: float | None = None, sd_factor: Mapping[int, float] | None = None
@@ -57,25 +61,30 @@ class RandomWalk(Continuous):
             for year, factor in (sd_factor or {}).items()
         ] or None
 
-    def data(
-        self, stock: Stock, grid: Grid, catch_sd: float, notes: list[str]
-    ) -> dict[str, np.ndarray]:
-        factors = {int(year): factor for year, factor in self.sd_factor or []}
-        if strays := sorted(set(factors) - set(stock.years.tolist())):
-            raise InputError(f"sd_factor is given for {strays[0]}, which is not a catch year.")
-        fished = stock.catch[: grid.length] > 0
-        if fished.sum() < 2:
+    def check_stock(self, catch_years: np.ndarray) -> None:
+        if strays := [year for year, _ in self.sd_factor or [] if year not in catch_years]:
+            raise InputError(f"sd_factor is given for {min(strays)}, which is not a catch year.")
+
+    def data(self, record: Record, catch_sd: float, notes: list[str]) -> dict[str, np.ndarray]:
+        rows = np.flatnonzero(record.catch > 0)
+        if len(rows) < 2:
             raise InputError(
-                f"stock {stock.name!r} has fewer than 2 years with a catch, so F cannot be a "
-                "random walk. Take the catch as known (--fishing known)."
+                f"stock {record.stock_name!r} has fewer than 2 years with a catch, so F cannot be "
+                "a random walk. Take the catch as known (--fishing known)."
             )
-        rows = np.flatnonzero(fished)
+        if record.is_missing.any():
+            notes.append(
+                f"There is no catch for {spans(record.years[record.is_missing])}. It is estimated "
+                "from the random walk in F, and reported as `missing_catch`."
+            )
+        factors = dict(zip(record.years, record.catch_sd_factor, strict=True))
+        factors |= {int(year): factor for year, factor in self.sd_factor or []}
         return {
-            "catch": stock.catch[rows],
+            "catch": record.catch[rows],
             "catch_row": rows,
-            "catch_sd_factor": np.array([factors.get(year, 1.0) for year in stock.years[rows]]),
-            "is_fished": fished * 1.0,
-        }
+            "catch_sd_factor": np.array([factors[year] for year in record.years[rows]]),
+            "is_fished": (record.catch != 0) * 1.0,
+        } | ({"catch_se": record.catch_se[rows]} if record.catch_se.any() else {})
 
     def latent(self, data: Data) -> dict[str, tuple[int, ...]]:
         return {"log_F": (len(data["is_fished"]),)}
@@ -86,9 +95,7 @@ class RandomWalk(Continuous):
     def declare_latent(self, data: Data, p: Parameters) -> dict[str, Any]:
         from bayesfish.core.stacks import pymc as pm
 
-        first = pm.Normal.dist(
-            xp.log(data["catch"][0] / (p["K"] * p["initial_depletion"])), _FIRST_F_SD
-        )
+        first = pm.Normal.dist(_first_log_F(data, p), _FIRST_F_SD)
         walk = pm.GaussianRandomWalk(
             "log_F", sigma=p["sigma_F"], init_dist=first, dims="catch_year"
         )
@@ -114,12 +121,17 @@ class RandomWalk(Continuous):
         bend = (growth(start, p) - growth(end, p)) * (path.grid.dt / 12)
         return xp.exp(start + bend / xp.sqrt(1 + bend**2)) * xp.exprel(end - start)
 
-    def _prediction(self, expected: Array, factor: Array, p: Parameters) -> Prediction:
+    def catch_sd(self, data: Data, p: Parameters) -> Array:
+        """The log-SD of each recorded catch."""
+        estimated = data["catch_sd_factor"] * p["sigma_catch"]
+        return xp.sqrt(data["catch_se"] ** 2 + estimated**2) if "catch_se" in data else estimated
+
+    def _prediction(self, expected: Array, sd: Array, p: Parameters) -> Prediction:
         error = LogNormal() if self.nu is None else StudentT(self.nu)
-        return Prediction(error, xp.log(expected), factor * p["sigma_catch"], 1.0, p)
+        return Prediction(error, xp.log(expected), sd, 1.0, p)
 
     def _of_every_catch(self, trajectory: Trajectory, data: Data, p: Parameters) -> Prediction:
-        return self._prediction(trajectory.catch[data["catch_row"]], data["catch_sd_factor"], p)
+        return self._prediction(trajectory.catch[data["catch_row"]], self.catch_sd(data, p), p)
 
     def declare_evidence(self, trajectory: Trajectory, data: Data, p: Parameters) -> None:
         self._of_every_catch(trajectory, data, p).declare("catch", data["catch"], "fished_year")
@@ -134,7 +146,8 @@ class RandomWalk(Continuous):
         return variables["F"][:-1]
 
     def recorded(self, row: int, error: Array, data: Data, p: Parameters) -> dict[str, Array]:
-        return {"catch": data["catch"][data["catch_row"] == row].sum(axis=0)}
+        between = np.interp(row, data["catch_row"], data["catch"].ravel())
+        return {"catch": data["is_fished"][row] * between}
 
     def falls_short(self, trajectory: Trajectory) -> np.ndarray:
         return np.asarray((trajectory.F > 0.999 * HIGHEST_F).any(axis=0))
@@ -152,19 +165,26 @@ class RandomWalk(Continuous):
         z, zeros, sigma = rng.standard_normal(len(biomass)), np.zeros_like(biomass), p["sigma_F"]
         own = data["catch_row"] == row
         if not own.any():
-            return Proposal(
-                year(self, zeros), zeros, None if memory is None else memory + sigma * z
-            )
-        catch, factor = data["catch"][own][0], data["catch_sd_factor"][own][0]
+            if memory is not None:
+                memory = memory + sigma * z
+            elif data["is_fished"][row].any():
+                memory = _first_log_F(data, p) + _FIRST_F_SD * z
+            F = zeros if memory is None else data["is_fished"][row] * np.exp(memory)
+            return Proposal(year(self, F), zeros, memory)
+        catch, sd = data["catch"][own][0], self.catch_sd(data, p)[own][0]
         # Between where the catch and where the walk would put it; the weights make that exact.
         centre = np.log(self._F_for(catch + zeros, year, biomass, tolerance=0.05))
-        precision = (1.5 * factor * p["sigma_catch"]) ** -2.0
+        precision = (1.5 * sd) ** -2.0
         if memory is not None:
             centre += (memory - centre) / (1 + precision * sigma**2)
             precision = precision + sigma**-2.0
         log_F = centre + z / np.sqrt(precision)
         trajectory = year(self, np.exp(log_F))
-        weight = self._prediction(trajectory.catch[0], factor, p).log_density(catch) + z**2 / 2
+        weight = self._prediction(trajectory.catch[0], sd, p).log_density(catch) + z**2 / 2
         if memory is not None:
             weight += densities.normal((log_F - memory) / sigma)
         return Proposal(trajectory, weight, log_F)
+
+
+def _first_log_F(data: Data, p: Parameters) -> Array:
+    return xp.log(data["catch"][0] / (p["K"] * p["initial_depletion"]))

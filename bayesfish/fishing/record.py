@@ -9,6 +9,20 @@ from bayesfish.core.trajectory import Trajectory
 from bayesfish.fishing.base import Data, FishedYear, Fishing, Proposal
 from bayesfish.math import Array, Parameters
 
+_LEAST_YEARLY_SD = 0.2
+
+
+def with_gaps_guessed(series: np.ndarray, missing: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Median and log-SD. A missing value walks randomly away from the nearest recorded years."""
+    rows = np.arange(len(series))
+    known, logs = rows[series > 0], np.log(series[series > 0])
+    step_sd = np.sqrt(np.mean(np.diff(logs) ** 2 / np.diff(known))) if len(known) > 1 else 0.0
+    distance = np.abs(rows[:, None] - known).min(axis=1)
+    return (
+        np.where(missing, np.exp(np.interp(rows, known, logs)), np.nan_to_num(series)),
+        np.where(missing, max(step_sd, _LEAST_YEARLY_SD) * np.sqrt(distance), 0.0),
+    )
+
 
 class Recorded(Fishing):
     def _to_amount(self, p: Parameters) -> Array:

@@ -17,7 +17,7 @@ _WORDS = {
     "initial_depletion": "Initial B/K",
 }
 _IN_CATCH_UNITS = (
-    *("K", "biomass", "catch", "yield_asymptote"),
+    *("K", "biomass", "catch", "missing_catch", "yield_asymptote"),
     *("B_maxR", "B_star", "R_c", "R_max", "R_msy", "R_star"),
 )
 _PER_YEAR = ("F", "r", "M", "c", "a", "growth")
@@ -25,7 +25,7 @@ _PER_YEAR = ("F", "r", "M", "c", "a", "growth")
 
 def written(name: str) -> str:
     """``B_over_B_MSY`` as ``B/B_MSY``."""
-    return _WORDS.get(name, name.replace("_over_", "/"))
+    return _WORDS.get(name, name.replace("_over_", "/").replace("latest_", "Latest "))
 
 
 def subscripted(text: str, subscript: str) -> str:

@@ -21,6 +21,11 @@ def among(priors: Mapping[str, Prior]) -> dict[str, Prior]:
     return {name: prior for name, prior in priors.items() if split_name(name)[0] in STATUS}
 
 
+def years_of(priors: Mapping[str, Prior]) -> list[int]:
+    """The years that the priors on status name."""
+    return [int(when) for name in among(priors) if (when := split_name(name)[1] or "").isdecimal()]
+
+
 def known_by(year: int, priors: Mapping[str, Prior], final_year: int) -> dict[str, Prior]:
     """The priors that an assessment made in ``year`` could have had."""
     when = {name: (split_name(name)[1] or "").replace("final", str(final_year)) for name in priors}
@@ -28,27 +33,34 @@ def known_by(year: int, priors: Mapping[str, Prior], final_year: int) -> dict[st
 
 
 def data(
-    priors: Mapping[str, Prior], years: np.ndarray, is_fished: np.ndarray, notes: list[str]
+    priors: Mapping[str, Prior],
+    years: np.ndarray,
+    in_catch_years: np.ndarray,
+    fishing: np.ndarray,
+    notes: list[str],
 ) -> dict[str, np.ndarray]:
     """For each quantity, a column for each year under each prior, and which row that year is.
 
-    ``years`` includes the year after the last catch. The mean is a row after all of them.
+    ``years`` runs a year beyond ``fishing``, the catch or effort, which is NaN where unrecorded.
+    The mean is a row after all the years.
     """
-    found = {}
+    found, final = {}, int(np.flatnonzero(in_catch_years)[-1])
     for quantity in STATUS:
-        counted = is_fished if quantity == _OF_FISHING else np.ones(len(is_fished), dtype=bool)
+        counted = in_catch_years & (fishing > 0 if quantity == _OF_FISHING else True)
         own = {name: prior for name, prior in priors.items() if split_name(name)[0] == quantity}
         placed = [
             (row, numbers)
             for name, prior in own.items()
             for numbers in [_numbers(name, prior, notes)]
-            for row in _rows(name, years, counted)
+            for row in _rows(name, years, final, counted, fishing != 0)
         ]
         if placed:
             rows, columns = zip(*placed, strict=True)
             found[f"{quantity}_row"] = np.array(rows, dtype=np.int64)
             found[f"{quantity}_prior"] = np.array(columns, dtype=float).T
             found[f"{quantity}_share"] = np.append(counted / counted.sum(), 0.0)
+    if f"{_OF_FISHING}_row" in found:
+        found["status_has_F"] = np.append(fishing != 0, 0.0)
     return found
 
 
@@ -72,14 +84,16 @@ def _numbers(name: str, prior: Prior, notes: list[str]) -> list[float]:
     return [mu, 1 / sigma, np.log(lower), np.log(upper), float(prior.family == FLAT), 0.0]
 
 
-def _rows(name: str, years: np.ndarray, counted: np.ndarray) -> list[int]:
+def _rows(
+    name: str, years: np.ndarray, final: int, counted: np.ndarray, is_fished: np.ndarray
+) -> list[int]:
     quantity, when = split_name(name)
     if when in ("all", "mean"):
         return np.flatnonzero(counted).tolist() if when == "all" else [len(years)] * any(counted)
-    row = len(years) - 2 if when == "final" else int(when or 0) - int(years[0])
+    row = final if when == "final" else int(when or 0) - int(years[0])
     if not 0 <= row < len(years):
         raise InputError(f"prior on {name}: the model runs from {years[0]} to {years[-1]}.")
-    if quantity == _OF_FISHING and not counted[row : row + 1].any():
+    if quantity == _OF_FISHING and not is_fished[row : row + 1].any():
         raise InputError(f"prior on {name}: there is no fishing in {years[row]}.")
     return [row]
 
@@ -92,7 +106,7 @@ def log_densities(
     for quantity in (quantity for quantity in STATUS if f"{quantity}_row" in data):
         share = data[f"{quantity}_share"]
         if quantity == _OF_FISHING:
-            fished = xp.where(share > 0, xp.concatenate([F, F[-1:]]), 1.0)
+            fished = xp.where(data["status_has_F"] > 0, xp.concatenate([F, F[-1:]]), 1.0)
             yearly = xp.log(fished) - xp.log(at_MSY[1])
         else:
             yearly = log_depletion - (0.0 if quantity == "depletion" else xp.log(at_MSY[0]))

@@ -7,13 +7,14 @@ import numpy as np
 
 from bayesfish import math as xp
 from bayesfish.core.grid import Grid
+from bayesfish.core.record import Record
 from bayesfish.data import Index
 from bayesfish.errors import InputError
 from bayesfish.fishing.known_effort import yield_series
 from bayesfish.likelihoods import At, Likelihood, status
 from bayesfish.likelihoods.observations import Observations
 from bayesfish.math import Array, Parameters
-from bayesfish.model import own_code
+from bayesfish.model import own_code, span
 from bayesfish.model.problem import Data, Problem, State, Variables, by_draw
 from bayesfish.model.reference import completed
 from bayesfish.model.step import Dynamics
@@ -26,6 +27,7 @@ _DEPLETION = np.concatenate([np.linspace(1, 0.05, 191), np.geomspace(0.048, 1e-6
 
 class DynamicProblem(Problem):
     grid: Grid
+    record: Record
     dynamics: Dynamics
     q_groups: np.ndarray
     """For each index, the first that shares its catchability."""
@@ -36,7 +38,22 @@ class DynamicProblem(Problem):
 
     @property
     def status_year(self) -> int:
-        return int(self.years[-2])
+        return self.last_catch_year
+
+    @property
+    def status_row(self) -> int:
+        return self.status_year - self.grid.first_year
+
+    @property
+    def latest(self) -> Observations:
+        """The last observation, if it comes after the last catch year; or else none."""
+        rows = self.observations
+        time = rows.year + rows.timing
+        is_last = np.arange(len(rows)) == (time.argmax() if len(rows) else -1)
+        return rows.select(is_last & (rows.year > self.status_year), rows.names)
+
+    def coords(self) -> dict[str, Any]:
+        return super().coords() | {"missing_year": self.record.years[self.record.is_missing]}
 
     # Setting up.
 
@@ -50,6 +67,10 @@ class DynamicProblem(Problem):
         if twice := [name for name in every.names if every.names.count(name) > 1]:
             raise InputError(f"two series are named {twice[0]!r}.")
         return every
+
+    def _last_years_seen(self, every: Observations) -> np.ndarray:
+        last = int(self.stock.years[-1])
+        return span.last_years_seen(every, last, last - self.last_catch_year)
 
     def _series_of(self, likelihood: Likelihood) -> list[Index]:
         found, years = list(likelihood.series(self.stock)), self.stock.years
@@ -69,15 +90,10 @@ class DynamicProblem(Problem):
             raise InputError(f"stock {stock.name!r} needs at least 3 years of catch to be fitted.")
         if self.by_effort and not self.observations.is_yield.any():
             raise InputError("a model driven by effort cannot be fitted without its yield.")
-        # A peel ends after its forecast year. Later catches would tell it that the stock survived.
-        first, last = int(stock.years[0]), int(stock.years[-1])
-        end = last if self.last_year is None else min(self.last_year + 1, last)
-        self.grid = Grid(first, end - first + 1, model.steps)
-        self.years = self.grid.years
-        in_reach = self.held_out.year + (self.held_out.timing > 0) <= end + 1
-        self.held_out = self.held_out.select(in_reach, self.held_out.names)
+        self._set_years()
         self.dynamics = Dynamics(model.production, model.fishing, self.grid)
-        self.data |= model.fishing.data(stock, self.grid, model.catch_sd, self.notes)
+        model.fishing.check_stock(stock.years)
+        self.data |= model.fishing.data(self.record, model.catch_sd, self.notes)
         self.latent |= model.fishing.latent(self.data)
         self._add_curve_parameters()
         self._use("initial_depletion")
@@ -94,10 +110,22 @@ class DynamicProblem(Problem):
         if self.index_names:
             one = Prior.parse(1.0)
             absolute = {index.name: one for index in stock.indices if index.absolute}
-            rough_log_q = self.index_levels() - math.log(10 * stock.catch.max())
+            rough_log_q = self.index_levels() - math.log(10 * np.nanmax(stock.catch))
             self.q_groups = self._use_by_series("q", model.share_q, absolute, rough_log_q)
             self._use_by_series("sigma_index", model.share_variance, {})
         self._add_status_priors()
+
+    def _set_years(self) -> None:
+        model, first = self.model, int(self.stock.years[0])
+        prior_years = status.years_of(self.available)
+        self.grid = span.grid_for(first, self.status_year, self._in_reach, prior_years, model.steps)
+        if self.grid.first_year < first and not model.fishing.estimates_earlier_fishing:
+            raise InputError(
+                f"an index or a prior is for {self.grid.first_year}, before the first catch "
+                f"({first}). The earlier fishing can be estimated only where F is a random walk."
+            )
+        self.years = self.grid.years
+        self.record = span.record_on(self.grid, self.stock, self.status_year)
 
     def index_levels(self) -> np.ndarray:
         """Each index's mean log, which is about log q·B. A yield is taken per unit of effort."""
@@ -128,10 +156,10 @@ class DynamicProblem(Problem):
         if self.last_year is not None:
             priors = status.known_by(self.last_year, priors, self.stock.years[-1])
         self.priors |= priors
-        is_fished = self.stock.catch > 0
-        if self.by_effort:
-            is_fished = self.data["effort"] > 0
-        self.data |= status.data(priors, self.years, is_fished[: self.grid.length], self.notes)
+        fishing = self.data["effort"] if self.by_effort else self.record.catch
+        self.data |= status.data(
+            priors, self.years, self.record.in_catch_years, fishing, self.notes
+        )
         if len(self.observations):
             return
         if all(name.endswith(("[all]", "[mean]")) for name in priors):
@@ -212,14 +240,22 @@ class DynamicProblem(Problem):
         if any(name not in p for name in curve.prior_only_parameters):
             p |= curve.drawn_from_priors(self.priors, p, rng)
         own = self.model.fishing.reported(state.fishing, state.trajectory, by_draw(self.data), p)
-        return self.reported(state) | {
-            k: (("year",), _with_no_last_year(x)) for k, x in own.items()
-        }
+        found = self.reported(state)
+        found |= {name: (("year",), _with_no_last_year(x)) for name, x in own.items()}
+        if self.record.is_missing.any():
+            missing = state.trajectory.catch[self.record.is_missing]
+            found["missing_catch"] = (("missing_year",), missing)
+        if len(latest := self.latest):
+            at = state.trajectory.log_depletion_at(by_draw(self.describe(latest)))[0]
+            ratio = np.exp(at) * p["K"] / p[self.reference.biomass]
+            found[self.reference.latest_B_ratio] = ((), ratio)
+        return found
 
     def restore(self, variables: Data) -> State:
         names = self.reference
         yearly = ("biomass", "depletion", "F", names.B_ratio, names.F_ratio, self.model.driver)
-        p = {name: values for name, values in variables.items() if name not in yearly}
+        derived = (*yearly, "missing_catch", names.latest_B_ratio)
+        p = {name: values for name, values in variables.items() if name not in derived}
         amount = self.model.fishing.restored(variables, by_draw(self.data), p)
         return self.state_through(np.log(variables["depletion"]), amount, p)
 
@@ -258,9 +294,9 @@ class DynamicProblem(Problem):
         index = next((index for index in stock.indices if index.name == series), None)
         if index is None or index.from_effort:
             assert stock.effort is not None
-            known = ~np.isnan(stock.effort)
+            known = ~np.isnan(stock.effort + stock.catch)
             return stock.effort[known], stock.catch[known]
-        within = index.years <= stock.years[-1]
+        within = np.isin(index.years, stock.years[~np.isnan(stock.catch)])
         catch = stock.catch[index.years[within] - stock.years[0]]
         return catch / index.values[within], catch
 

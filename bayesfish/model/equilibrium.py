@@ -25,6 +25,10 @@ class EquilibriumProblem(Problem):
         return self.model.production.series(self.stock)
 
     def _all_observations(self) -> Observations:
+        if np.isnan(self.stock.catch).any():
+            raise InputError(
+                "the equilibrium method cannot estimate a missing catch. Use a dynamic model."
+            )
         self.notes += self._series.notes
         every = Observations.of([self._series.source])
         return every.select(np.isin(every.year, self.stock.years[self._series.usable]), every.names)

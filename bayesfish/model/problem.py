@@ -44,8 +44,8 @@ class State:
 class Problem:
     """Base of the bound models. Methods that take ``data`` serve variables and arrays alike.
 
-    ``last_year`` and ``without`` hold back later observations or whole series, as a retrospective
-    peel or a jackknife does.
+    ``last_year`` is the last catch year of a retrospective peel, and ``without`` holds back whole
+    series, as a jackknife does.
     """
 
     years: np.ndarray
@@ -61,14 +61,16 @@ class Problem:
         without: Iterable[str] = (),
     ) -> None:
         self.model, self.stock, self.last_year = model, stock, last_year
+        self.last_catch_year = int(stock.years[-1]) if last_year is None else last_year
         self.reference = reference_of(model.production)
         self.notes: list[str] = list(model.production.model_notes())
         self.priors: dict[str, Prior] = {}
         """The priors in use, by reported name."""
         # A peel's priors must not learn from the catches that it has not seen.
-        seen = stock.catch if last_year is None else stock.catch[stock.years <= last_year + 1]
-        seen = seen if seen.any() else stock.catch
-        self.parameters = ParameterSet(float(stock.catch.max()), float(seen[seen > 0].mean()))
+        recorded = ~np.isnan(stock.catch)
+        seen = stock.catch[recorded & (stock.years <= self.last_catch_year)]
+        seen = seen if seen.any() else stock.catch[recorded]
+        self.parameters = ParameterSet(float(np.nanmax(stock.catch)), float(seen[seen > 0].mean()))
         stated = model.priors.merged(from_data=self._priors_from_data())
         self.available = {name: prior.for_catch(seen) for name, prior in stated.items()}
         by_effort = model.driver == "effort"
@@ -77,7 +79,8 @@ class Problem:
 
         every = self._all_observations()
         self._all_index_names = _names_of(every.of_kind(0))
-        early = every.year <= (every.year.max(initial=0) if last_year is None else last_year)
+        ends = every.year if last_year is None else self._last_years_seen(every)
+        early = every.year <= ends
         names = [
             name
             for number, name in enumerate(every.names)
@@ -86,8 +89,9 @@ class Problem:
         self.observations = every.select(early, names)
         self.index_names = _names_of(self.observations.of_kind(0))
         """The series that have a ``sigma_index``. They come first among the observations."""
-        self.held_out = every.select(~early, names)
-        """Later observations of the series that are still fitted."""
+        self.held_out = every.select(every.year == ends + 1, names)
+        """The next year's observations of the series that are still fitted."""
+        self._in_reach = every.select(every.year <= ends + 1, every.names)
         self.is_whole = len(self.observations) == len(every)
 
         self.latent: dict[str, tuple[int, ...]] = {}
@@ -105,6 +109,10 @@ class Problem:
 
     def _all_observations(self) -> Observations:
         raise NotImplementedError
+
+    def _last_years_seen(self, every: Observations) -> np.ndarray:
+        """For each observation, the last year of its series that a peel is fitted to."""
+        return np.full(len(every), self.last_catch_year)
 
     def _set_up(self) -> None:
         """Add the ``parameters``, the ``latent`` series and their ``data``."""

@@ -16,6 +16,11 @@ class Reference(NamedTuple):
     B_ratio: str = "B_over_B_MSY"
     F_ratio: str = "F_over_F_MSY"
 
+    @property
+    def latest_B_ratio(self) -> str:
+        """At the time of the last observation, where that comes after the last catch year."""
+        return f"latest_{self.B_ratio}"
+
 
 _PROXIES = Reference("Y_0.1", "B_0.1", "F_0.1", "f_0.1", "B_over_B_0.1", "F_over_F_0.1")
 

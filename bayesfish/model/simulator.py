@@ -35,12 +35,18 @@ class Simulator:
         return cls(dynamics, process, p, np.tile(first, (dynamics.lags[0], 1)), deviation)
 
     @classmethod
-    def at_end(
-        cls, dynamics: Dynamics, process: Process | None, p: dict[str, np.ndarray], past: Trajectory
+    def within(
+        cls,
+        dynamics: Dynamics,
+        process: Process | None,
+        p: dict[str, np.ndarray],
+        past: Trajectory,
+        row: int,
     ) -> "Simulator":
+        """At the end of a trajectory's year ``row``."""
         yearly = past.log_depletion[:: dynamics.grid.steps]
-        latest = np.maximum(np.arange(-dynamics.lags[0], 0) + len(yearly), 0)
-        return cls(dynamics, process, p, yearly[latest], past.deviations[-1] * bool(process))
+        latest = np.maximum(np.arange(-dynamics.lags[0], 0) + row + 2, 0)
+        return cls(dynamics, process, p, yearly[latest], past.deviations[row] * bool(process))
 
     @property
     def biomass(self) -> np.ndarray:

@@ -38,8 +38,9 @@ def production(fit: Fit, *, interval: float = 0.95, ax: Any = None) -> Figure:
     depletion = np.median(draws_of(fit, "depletion")[:-1], axis=-1)
     grid = np.linspace(1e-3, max(1.0, depletion.max()), 80)
     style.band(panel, grid, curves.surplus(fit, grid), interval=interval, label="Curve")
-    panel.plot(depletion, fit.stock.catch, ".-", color=style.INK, linewidth=0.7, label="Catch")
-    style.mark_ends(panel, depletion, fit.stock.catch, fit.stock.years)
+    with_catch = depletion[fit.stock.years - fit.problem.years[0]], fit.stock.catch
+    panel.plot(*with_catch, ".-", color=style.INK, linewidth=0.7, label="Catch")
+    style.mark_ends(panel, *with_catch, fit.stock.years)
     lowest = 0.0
     if fit.model.process is not None:
         realised = np.median(curves.realised_production(fit), axis=-1)

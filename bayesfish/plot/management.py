@@ -44,7 +44,7 @@ def kobe(fit: Assessment, *, ax: Any = None) -> Figure:
     parts(fit)
     names, chances = fit.reference[-2:], states.probabilities(fit)
     B, F = (draws_of(fit, name) for name in names)
-    known = ~np.isnan(B + F).any(axis=-1)
+    known = ~np.isnan(B + F).any(axis=-1) & (fit.posterior["year"].values <= fit.status_year)
     B, F, years = B[known], F[known], fit.posterior["year"].values[known]
     path = np.median(B, axis=-1), np.median(F, axis=-1)
     right, top = (
@@ -107,7 +107,8 @@ def projection(
         years, past = fit.stock.years, fit.stock.catch[:, None]
     else:
         years, past = fit.posterior["year"].values, draws_of(fit, name)
-    years, past = years[-_HISTORY:], past[-_HISTORY:]
+    shown = np.flatnonzero(years <= fit.status_year + 1)[-_HISTORY:]
+    years, past = years[shown], past[shown]
     # A stock that collapses has an F in the tens, which would flatten everything else.
     level = 0.75 if name in ("F", fit.reference.F_ratio) else (1 + interval) / 2
     top = max(np.nanmax(np.quantile(x, level, axis=-1)) for x in (draws[name].values, past))

@@ -25,6 +25,7 @@ def data(stock: Stock | Assessment, *, show: Names = None, ax: Any = None) -> Fi
     Parameters
     ----------
     stock : Stock or Fit
+        A fit adds its estimates of any missing catch, with their 95% intervals.
     show : {"catch", "effort", "indices"} or a sequence of them, optional
         By default all that the stock has.
     ax : matplotlib Axes or a sequence of them, optional
@@ -45,6 +46,8 @@ def data(stock: Stock | Assessment, *, show: Names = None, ax: Any = None) -> Fi
         else:
             panel.bar(own.years, getattr(own, part), color=style.BLUE)
             unit = getattr(own, f"{part}_unit")
+            if part == "catch" and isinstance(stock, Fit) and "missing_catch" in stock.posterior:
+                _missing_catch(panel, stock)
             style.amount_axis(panel, "y", style.with_unit(part.capitalize(), unit))
         style.year_axis(panel)
     return figure
@@ -52,6 +55,14 @@ def data(stock: Stock | Assessment, *, show: Names = None, ax: Any = None) -> Fi
 
 def data_panels(stock: Stock) -> list[str]:
     return ["catch", *["effort"] * (stock.effort is not None), *["indices"] * bool(stock.indices)]
+
+
+def _missing_catch(ax: Axes, fit: Fit) -> None:
+    years, draws = fit.posterior["missing_year"].values, draws_of(fit, "missing_catch")
+    lower, median, upper = np.quantile(draws, summaries.quantiles(0.95), axis=-1)
+    ax.bar(years, median, color="white", edgecolor=style.BLUE, label="Estimated")
+    ax.vlines(years, lower, upper, color=style.INK, linewidth=0.9, label="95% interval")
+    style.legend(ax)
 
 
 def _indices(ax: Axes, stock: Stock) -> None:

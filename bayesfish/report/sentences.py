@@ -52,6 +52,14 @@ def status(fit: Assessment, limit: LimitSpec) -> list[str]:
         f"It is {_likely(chances['overfishing'])} that there was overfishing: "
         f"fishing mortality was about {F:.2f} times {names.F}.",
     ]
+    if isinstance(fit, Fit) and names.latest_B_ratio in fit.posterior:
+        lower, median, upper = np.quantile(
+            draws_of(fit, names.latest_B_ratio), summaries.quantiles(0.95)
+        )
+        said.append(
+            f"At the latest index, in {fit.problem.observations.year.max()}, biomass was about "
+            f"{median:.2f} times {names.biomass} ({lower:.2f} to {upper:.2f})."
+        )
     if limit is not None:
         level = Limit.of(fit, limit).written(fit)
         said.append(

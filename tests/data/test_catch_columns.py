@@ -189,7 +189,7 @@ def test_gears_with_their_own_indices_are_one_stock(by_columns):
         "Year,Landings,Catches,survey|2011,9,9,3|2012,7,7,2|2013,,0,1",
         "Year,Landings,Discards,survey|2011,8,1,3|2012,6,1,2|2013,,0,1|2014,,0,",
         "Year,catch_trawl,catch_line,survey|2011,8,1,3|2012,7,0,2|2013,,0,1",
-        "Year,Catch,survey|2011,9,3|2012,7,2|2013,,1|2014,,5|2015,,",
+        "Year,Catch,survey|2011,9,3|2012,7,2|2013,,1|2014,,|2015,,",
         "series,kind,year,value|c,catch,2011,9|c,catch,2012,7|c,catch,2013,"
         "|survey,index,2011,3|survey,index,2012,2|survey,index,2013,1",
     ],

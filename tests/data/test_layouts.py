@@ -133,8 +133,9 @@ def test_spict(write):
 """
     stock = read_stock(write(rows))
     survey = Index("fleet 2", [1990, 1991], [2.5, 1.5], timing=[0.25, 0.5], sd_factor=[0.5, 2])
-    assert stock == Stock([1990, 1991], [30, 70], effort=[3, 10], indices=[survey])
-    assert said(stock, "summed to years") and said(stock, "stdevfac of the catch is not applied")
+    rest = {"effort": [3, 10], "indices": [survey], "catch_sd_factor": [2, 1]}
+    assert stock == Stock([1990, 1991], [30, 70], **rest)
+    assert said(stock, "give --seasons") and said(stock, "stdevfac of the catch varies within 1990")
     assert read_stock(write(rows), effort=False, index="2").indices == (survey,)
 
 

@@ -90,10 +90,10 @@ def test_row_labels_of_a_filtered_frame_are_not_years():
     assert Stock(frame["year"], frame["catch"]).catch.tolist() == [20, 30, 40]
 
 
-def test_only_the_start_of_the_year_after_the_catch_is_kept():
+def test_an_index_goes_on_after_the_catch_but_does_not_start_before_it():
     index = Index("a", [2000, 2005, 2006, 2006], [1, 2, 3, 4], timing=[0, 0.5, 0, 0.5])
-    with pytest.warns(AssessmentWarning, match="2000, 2006, outside"):
-        assert Stock(YEARS, CATCH, indices=[index]).indices[0].values.tolist() == [2, 3]
+    with pytest.warns(AssessmentWarning, match="2000, before the first catch.*--missing-catch"):
+        assert Stock(YEARS, CATCH, indices=[index]).indices[0].values.tolist() == [2, 3, 4]
 
 
 def test_cpue_has_no_value_without_catch_and_effort():
@@ -141,7 +141,7 @@ def test_peeled_cpue_does_not_come_back():
 
 def test_replace_shortens_the_years_and_refuses_unknown_parts():
     stock = Stock(YEARS, CATCH, effort=EFFORT)
-    with pytest.warns(AssessmentWarning, match="2001, outside"):
+    with pytest.warns(AssessmentWarning, match="2001, before the first catch"):
         short = stock.replace(years=YEARS[1:])
     assert short == Stock(YEARS[1:], CATCH[1:], effort=EFFORT[1:])
     with pytest.raises(InputError, match="Did you mean 'indices'"):

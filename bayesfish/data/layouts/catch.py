@@ -27,13 +27,15 @@ def total_catch(
     chosen: bool,
     exported: bool = False,
     observed: Collection[int] = (),
+    gaps: bool = False,
 ) -> tuple[Series, str]:
     """Return the catch from its first year to its last, and which columns made it.
 
     Columns that were ``chosen`` are summed as they are. Those ``exported`` by an agency mean what
-    their names say. ``observed`` are the years with an index or effort.
+    their names say. ``observed`` are the years with an index or effort. With ``gaps``, a
+    missing catch inside the series is NaN.
     """
-    columns = _aligned(columns)
+    columns = _aligned([_zeros_as_gaps(x, origin, notes) if gaps else x for x in columns], gaps)
     years, places = columns[0].years, columns[0].places
     if len({column.unit.lower() for column in columns if is_mass_unit(column.unit)}) > 1:
         raise InputError(f"{origin}: {names(columns)} are in different units. {CHOOSE_CATCH}")
@@ -62,8 +64,9 @@ def total_catch(
     if (partial := ~inside & (summed(parts) > 0 if parts else False)).any():
         notes.append(f"{origin}: {spans(years[partial])} has discards but no landings; left out.")
     places = [place for place, is_inside in zip(places, inside, strict=True) if is_inside]
-    _values.check_catch(years[inside], catch[inside], places)
-    is_sum = inside & np.isnan(given)
+    _values.check_catch(years[inside], catch[inside], places, gaps=gaps)
+    by_season = _by_season(total, parts, range(first, last + 2))
+    is_sum = inside & np.isnan(given) & ~np.isnan(catch)
     parts = [part for part in parts if not np.isnan(part.values[is_sum]).all()]
     notes += _on_the_sum(total, parts, is_sum, origin, doubtful=not chosen)
     notes += _on_zeros(columns[0], years[inside], catch[inside], origin)
@@ -73,10 +76,41 @@ def total_catch(
     source = names(parts, " + ")
     if total:
         source = names([total]) + f", or {source} where that is blank" * bool(parts)
-    return Series("catch", unit, years[inside], catch[inside], places), source
+    return Series("catch", unit, years[inside], catch[inside], places, by_season=by_season), source
 
 
-def _aligned(columns: Sequence[Series]) -> list[Series]:
+def _by_season(total: Series | None, parts: list[Series], years: range) -> dict[int, Floats]:
+    """The years in which all that makes up the catch is given by season."""
+
+    def has(column: Series, year: int) -> bool:
+        return year in column.by_season or (column.values[column.years == year] >= 0).any()
+
+    found = {}
+    for year in years if any(x.by_season for x in [*parts, total] if x) else ():
+        own = [total] if total and has(total, year) else [x for x in parts if has(x, year)]
+        if own and all(year in column.by_season for column in own):
+            found[year] = np.sum([column.by_season[year] for column in own], axis=0)
+    return found
+
+
+def _is_spicts(column: Series) -> bool:
+    return key_of(column.name) == "obsc"
+
+
+def _zeros_as_gaps(column: Series, origin: str, notes: list[str]) -> Series:
+    zeros = [year for year, row in column.by_season.items() if (row == 0).any()]
+    is_zero = (column.values == 0) | np.isin(column.years, zeros)
+    if not _is_spicts(column) or not is_zero.any():
+        return column
+    notes.append(
+        f"{origin}: a catch of zero in {spans(column.years[is_zero])} is taken as missing, as "
+        "SPiCT takes it."
+    )
+    by_season = {year: np.where(row == 0, np.nan, row) for year, row in column.by_season.items()}
+    return replace(column, values=np.where(is_zero, np.nan, column.values), by_season=by_season)
+
+
+def _aligned(columns: Sequence[Series], every_year: bool) -> list[Series]:
     """Put the columns on the same years. Only a correction, as ICES makes, may be negative."""
     for column in columns:
         _values.check_unique(column.years, column.places)
@@ -87,8 +121,10 @@ def _aligned(columns: Sequence[Series]) -> list[Series]:
         for column in reversed(columns)
         for year, place in zip(column.years, column.places, strict=True)
     }
-    years = np.array(sorted(place_of))
-    places = [place_of[year] for year in years]
+    years = (
+        np.arange(min(place_of), max(place_of) + 1) if every_year else np.array(sorted(place_of))
+    )
+    places = [place_of.get(year, place_of[years[0]]) for year in years]
     return [
         replace(c, years=years, values=on_years(years, c.years, c.values), places=places)
         for c in columns
@@ -198,11 +234,11 @@ def _on_the_sum(
 def _on_zeros(column: Series, years: Ints, catch: Floats, origin: str) -> list[str]:
     """A zero is no fishing. Say so where the writer may have meant that it is not known."""
     zeros = years[catch == 0]
-    if len(zeros) and key_of(column.name) == "obsc":
+    if len(zeros) and _is_spicts(column):
         return [
             f"{origin}: a catch of zero in {spans(zeros)} is ambiguous. It is taken as no fishing, "
-            "but SPiCT takes it as missing. If the catch is unknown, give an estimate or leave "
-            "those years out with --years."
+            "but SPiCT takes it as missing. If the catch is unknown, give --missing-catch "
+            "estimate."
         ]
     last = zeros[zeros > years[catch > 0].max(initial=0)]
     if 0 < len(last) <= _MOST_YEARS_UNREPORTED and len(last) < len(years):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Any
 
 from bayesfish.data import _values
 from bayesfish.data._values import Floats, Ints
@@ -25,13 +26,18 @@ class Choices:
     index: list[str] | None
     se: dict[str, list[str]] | None
     years_chosen: bool
+    estimates_gaps: bool = False
+    seasons: int | None = None
+    catch_se: str | None = None
+    covariates: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Series:
     """Yearly values with the place where each was written.
 
-    ``heading`` is its column's header as written. ``is_fleet`` is as in `Header`.
+    ``heading`` is its column's header as written. ``is_fleet`` is as in `Header`. ``by_season``
+    holds the years that are given by season, where seasons were asked for.
     """
 
     name: str
@@ -41,6 +47,7 @@ class Series:
     places: list[str]
     heading: str = ""
     is_fleet: bool = False
+    by_season: dict[int, Floats] = field(default_factory=dict)
 
     @property
     def label(self) -> str:
@@ -52,7 +59,7 @@ class Contents:
     """The parts of a stock.
 
     ``catch_source`` names the columns that made the catch. ``cpue_settled`` means that no CPUE is
-    to be made from effort.
+    to be made from effort. ``details`` are further arguments of ``Stock``.
     """
 
     catch: Series
@@ -61,6 +68,7 @@ class Contents:
     indices: list[Index]
     notes: list[str] = field(default_factory=list)
     cpue_settled: bool = False
+    details: dict[str, Any] = field(default_factory=dict)
 
 
 def quoted(names: Iterable[str], separator: str = ", ") -> str:
@@ -69,6 +77,12 @@ def quoted(names: Iterable[str], separator: str = ", ") -> str:
     if len(shown) > MOST_LISTED:
         return f"{separator.join(shown[:MOST_LISTED])} and {len(shown) - MOST_LISTED} more"
     return separator.join(shown)
+
+
+def refuse_columns(choices: Choices, origin: str) -> None:
+    """For a layout whose columns are fixed."""
+    if choices.catch_se or choices.covariates:
+        raise InputError(f"{origin}: this layout has no column of covariates or of catch errors.")
 
 
 def checked(series: Series, what: str) -> Series:

@@ -1,4 +1,4 @@
-"""Rows within years: when in the year each falls, and summing catch and effort to years."""
+"""Rows within years: when in the year each falls, and summing them to seasons and years."""
 
 import re
 import warnings
@@ -9,8 +9,8 @@ import pandas as pd
 
 from bayesfish.data import _cells
 from bayesfish.data._headers import key_of
-from bayesfish.data._values import Floats, check_not_negative, spans
-from bayesfish.data.layouts.contents import Series
+from bayesfish.data._values import Floats, Ints, check_not_negative, spans
+from bayesfish.data.layouts.contents import Choices, Series
 from bayesfish.data.table import Table
 from bayesfish.errors import InputError
 
@@ -22,24 +22,38 @@ _PERIODS: dict[str, int | None] = {
     **dict.fromkeys(("season", "seas", "period"), None),
     "week": 53,
 }
+_WHOLE_YEAR = ("all", "annual", "year", "yearly")
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 
 
-def with_times(table: Table) -> Table:
-    """Give a table that has several rows in most years, or decimal years, each row's time."""
-    _, counts = np.unique(table.years, return_counts=True)
+def with_times(table: Table, *, expected: bool = False) -> Table:
+    """Give a table that has several rows in most years, or decimal years, each row's time.
+
+    Where seasons are ``expected``, a few such years are enough. A whole year's row has time 0.
+    """
+    years, counts = np.unique(table.years, return_counts=True)
     cells = table.cells(table.year_column)
     decimal = [_cells.parse_time(cell) for cell in cells]
     if any(time and time % 1 for time in decimal):
         times = np.array([time or 0.0 for time in decimal]) % 1
         return replace(table, times=times.round(9))
-    if not len(counts) or (counts > 1).mean() < 0.5:
-        return table
+    alone = np.isin(table.years, years[counts == 1])
     for column, header in enumerate(table.header):
         key = key_of(header)
         is_period = key in _PERIODS and column != table.year_column
-        if is_period and (found := _from_periods(table.cells(column), _PERIODS[key])) is not None:
-            return replace(table.without(column), times=found)
+        if not is_period:
+            continue
+        periods = np.array(table.cells(column), dtype=object)
+        is_whole = alone & [_cells.is_missing(x) or x.lower() in _WHOLE_YEAR for x in periods]
+        is_usual = (counts > 1).sum() >= (len(counts) - is_whole.sum()) / 2 or expected
+        if not is_usual or alone.all():
+            continue
+        if (found := _from_periods(list(periods[~is_whole]), _PERIODS[key])) is not None:
+            times = np.zeros(len(periods))
+            times[~is_whole] = found
+            return replace(table.without(column), times=times)
+    if alone.all() or ((counts > 1).mean() < 0.5 and not expected):
+        return table
     dates = [column for column, header in enumerate(table.header) if header.lower() == "date"]
     for column in dict.fromkeys([table.year_column, *dates]):
         written = table.cells(column)
@@ -85,38 +99,74 @@ def _from_dates(cells: list[str]) -> Floats | None:
     return ((dates.month - 1 + (dates.day - 1) / 31) / 12).to_numpy(float)
 
 
-def yearly(series: Series, table: Table, what: str, notes: list[str]) -> Series:
-    """Sum a column of catch or effort within each year."""
+def yearly(series: Series, table: Table, what: str, choices: Choices, notes: list[str]) -> Series:
+    """Sum a column of catch or effort within each year, and keep the catch's seasons if asked."""
     years, first_rows = np.unique(series.years, return_index=True)
     if table.times is None or len(years) == len(series.years):
         return series
     check_not_negative(what, series.years, series.values, series.places)
     given = ~np.isnan(series.values)
     months = (table.times * 12 + 1e-6).astype(int)
+    whole = _whole_years(series.years, table.times, given)
+    within = given & ~np.isin(series.years, whole)
     # A blank is a gap, unless the series never has a value at that time or has no such row.
-    gaps = ~given & np.isin(months, months[given]) & (not table.parsed)
-    totals, covered = np.full(len(years), np.nan), {}
+    gaps = ~given & np.isin(months, months[within]) & (not table.parsed)
+    count = (choices.seasons or 1) if what == "catch" else 1
+    totals, covered, by_season = np.full(len(years), np.nan), {}, {}
     for at, year in enumerate(years.tolist()):
         rows = series.years == year
         if not given[rows].any():
             continue
-        if gaps[rows].any() and what == "catch":
+        if year in whole:
+            totals[at] = series.values[rows & given].sum()
+            continue
+        covered[year], unknown = set(months[rows & given].tolist()), months[gaps & rows]
+        is_unfinished = count > 1 and year == series.years[given].max()
+        late = months[within & (months > max(covered[year]))] if is_unfinished else unknown[:0]
+        if what == "catch" and not choices.estimates_gaps and set(unknown) - set(late):
             raise InputError(
                 f"{series.places[np.argmax(gaps & rows)]}: the catch for part of {year} is "
-                "missing. Give it, or leave the year out with --years. A catch of 0 means that "
-                "there was no fishing."
+                "missing. Give it, have it estimated with --missing-catch estimate, or leave the "
+                "year out with --years. A catch of 0 means that there was no fishing."
             )
-        covered[year] = set(months[rows & given].tolist())
-        totals[at] = np.nan if gaps[rows].any() else series.values[rows & given].sum()
+        parts = np.bincount(months[rows & given] * count // 12, series.values[rows & given], count)
+        parts[np.append(unknown, late) * count // 12] = np.nan
+        totals[at], by_season[year] = parts.sum(), parts
     label = f"{table.origin}: {series.name!r}"
-    if given.sum() > len(covered):
-        notes.append(f"{label} is given within years, and is summed to years.")
+    is_summed = within.sum() > len(covered)
+    if count > 1 and covered and (most := max(map(len, covered.values()))) < count:
+        raise InputError(
+            f"{label} is given for at most {most} parts of a year, so it has no {count} seasons. "
+            "Give a closed season a catch of 0."
+        )
+    if count > 1 and len(set(np.bincount(np.unique(months[within]) * count // 12))) > 1:
+        raise InputError(f"{label} is given for periods that do not make {count} equal seasons.")
+    if is_summed and count == 1 and (what != "catch" or choices.seasons is None):
+        notes.append(summed_to_years(label, what))
+    known = set(years[~np.isnan(totals)].tolist())
+    covered = {year: x for year, x in covered.items() if year in known or what != "catch"}
     _check_coverage(covered, label, notes)
-    parts = pd.Series(series.values[given]).groupby(series.years[given])
-    if (parts.nunique() == 1).all() and (parts.size() > 1).any():
+    values = pd.Series(series.values[given]).groupby(series.years[given])
+    if (values.nunique() == 1).all() and (values.size() > 1).any():
         notes.append(f"{label} is the same all year. If it is the total, give it once.")
     places = [series.places[at] for at in first_rows]
-    return replace(series, years=years, values=totals, places=places)
+    by_season = by_season if count > 1 else {}
+    return replace(series, years=years, values=totals, places=places, by_season=by_season)
+
+
+def summed_to_years(label: str, what: str) -> str:
+    option = " To fit it by season, give --seasons N." * (what == "catch")
+    return f"{label} is given within years, and is summed to years.{option}"
+
+
+def _whole_years(years: Ints, times: Floats, given: np.ndarray) -> Ints:
+    """The years whose one value is at time 0, unless that could be only their first season."""
+    own, counts = np.unique(years[given], return_counts=True)
+    several = own[counts > 1]
+    single = years[given & (times == 0) & ~np.isin(years, several)]
+    if (given & (times == 0) & np.isin(years, several)).any():
+        return single[single < several.min()]
+    return single
 
 
 def _check_coverage(covered: dict[int, set[int]], label: str, notes: list[str]) -> None:

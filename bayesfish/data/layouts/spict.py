@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from bayesfish.data import _values, limits
 from bayesfish.data._headers import key_of
@@ -14,7 +15,9 @@ from bayesfish.data.layouts.contents import (
     Series,
     checked,
     make_index,
+    refuse_columns,
 )
+from bayesfish.data.layouts.seasons import summed_to_years
 from bayesfish.data.table import Table
 from bayesfish.errors import InputError, unknown_name
 
@@ -71,11 +74,21 @@ def read(tables: list[Table], choices: Choices) -> Contents:
         raise InputError(f"{table.origin}: {unknown_name('index', name, present)}")
     if choices.se:
         raise InputError(f"{table.origin}: SPiCT's layout has no column of standard errors.")
-    yearly = replace(_yearly(catch, "catch", notes), name="obsC", heading=f"fleet {_CATCH}")
+    refuse_columns(choices, table.origin)
+    yearly = replace(
+        _yearly(catch, "catch", choices, notes), name="obsC", heading=f"fleet {_CATCH}"
+    )
     observed = {int(year) for rows in present.values() for year in rows.years}
     return Contents(
-        *total_catch([yearly], table.origin, notes, chosen=True, observed=observed),
-        _yearly(effort, "effort", notes) if effort and choices.effort is None else None,
+        *total_catch(
+            [yearly],
+            table.origin,
+            notes,
+            chosen=True,
+            observed=observed,
+            gaps=choices.estimates_gaps,
+        ),
+        _yearly(effort, "effort", choices, notes) if effort and choices.effort is None else None,
         [
             index
             for name, rows in present.items()
@@ -83,34 +96,69 @@ def read(tables: list[Table], choices: Choices) -> Contents:
             for index in _index(name, rows, choices, notes)
         ],
         notes,
+        details={"catch_sd_factor": _catch_factors(catch, notes)},
     )
 
 
-def _yearly(table: Table, what: str, notes: list[str]) -> Series:
-    """Sum intervals that cover each calendar year exactly once."""
+def _covers(start: _values.Floats, end: _values.Floats, first: float, last: float) -> np.ndarray:
+    """At each join, whether sorted intervals follow each other from ``first`` to ``last``."""
+    return np.abs(np.append(start, last) - np.append(first, end)) <= _ROUNDING
+
+
+def _yearly(table: Table, what: str, choices: Choices, notes: list[str]) -> Series:
+    """Sum intervals that cover each calendar year, or each of its seasons, exactly once."""
     start, end, values = (_column(table, name) for name in ("timestart", "timeend", "obs"))
     places = table.places()
     _values.check_not_negative(what, table.years, values, places)
-    years = np.unique(table.years)
-    totals, first_rows = [], []
-    for year in years:
+    years, count = np.unique(table.years), (choices.seasons or 1) if what == "catch" else 1
+    totals, first_rows, by_season = [], [], {}
+    for year in years.tolist():
         rows = np.flatnonzero(table.years == year)
         rows = rows[np.argsort(start[rows])]
-        gaps = np.abs(np.append(start[rows], year + 1) - np.append(year, end[rows])) > _ROUNDING
-        if gaps.any():
-            place = places[rows[min(int(gaps.argmax()), len(rows) - 1)]]
-            raise InputError(
-                f"{place}: the intervals of the {what} "
-                f"must cover {year} exactly once, from {year} to {year + 1}. Complete them, or "
-                "leave the year out with --years."
+        joins = _covers(start[rows], end[rows], year, year + 1)
+        parts = np.full(1 if len(rows) == 1 and joins.all() else count, np.nan)
+        edges = year + np.arange(len(parts) + 1) / len(parts)
+        season = np.searchsorted(edges, start[rows] + _ROUNDING) - 1
+        for at, own in ((at, rows[season == at]) for at in np.unique(season[season < len(parts)])):
+            if _covers(start[own], end[own], *edges[at : at + 2]).all():
+                parts[at] = values[own].sum()
+        spills = end[rows] > edges[np.minimum(season + 1, len(parts))] + _ROUNDING
+        overlaps = (start[rows][1:] < end[rows][:-1] - _ROUNDING).any()
+        is_unfinished = count > 1 and year == years[-1] and joins[:-1].all()
+        may_lack = is_unfinished or (choices.estimates_gaps and what == "catch")
+        if spills.any() and count > 1:
+            place = places[rows[spills.argmax()]]
+            raise InputError(f"{place}: the interval is not within one of {count} equal seasons.")
+        if not joins.all() and (overlaps or spills.any() or not may_lack):
+            place = places[rows[min(int(joins.argmin()), len(rows) - 1)]]
+            estimated = " have the rest estimated with --missing-catch estimate," * (
+                what == "catch"
             )
-        totals.append(values[rows].sum())
+            raise InputError(
+                f"{place}: the intervals of the {what} must cover {year} exactly once, from {year} "
+                f"to {year + 1}. Complete them,{estimated} or leave the year out with --years."
+            )
+        totals.append(parts.sum())
         first_rows.append(places[rows[0]])
-    if len(years) < len(values):
-        notes.append(f"{table.origin}: the {what} is given within years, and is summed to years.")
-    if (np.nan_to_num(_column(table, "stdevfac"), nan=1) != 1).any():
+        by_season |= {year: parts} if len(parts) > 1 else {}
+    if len(years) < len(values) and (what != "catch" or choices.seasons is None):
+        notes.append(summed_to_years(f"{table.origin}: the {what}", what))
+    if what != "catch" and (np.nan_to_num(_column(table, "stdevfac"), nan=1) != 1).any():
         notes.append(f"{table.origin}: the stdevfac of the {what} is not applied.")
-    return checked(Series(what, "", years, np.array(totals), first_rows), what)
+    return checked(Series(what, "", years, np.array(totals), first_rows, by_season=by_season), what)
+
+
+def _catch_factors(table: Table, notes: list[str]) -> pd.Series:
+    factors = np.nan_to_num(_column(table, "stdevfac"), nan=1)
+    for at in np.flatnonzero(factors <= 0):
+        raise InputError(f"{table.places()[at]}: stdevfac must be above 0.")
+    by_year = pd.Series(factors, table.years).groupby(level=0)
+    if (varied := by_year.nunique() > 1).any():
+        notes.append(
+            f"{table.origin}: the stdevfac of the catch varies within "
+            f"{_values.spans(varied.index[varied])}, and the year's largest is taken."
+        )
+    return by_year.max()
 
 
 def _index(name: str, table: Table, choices: Choices, notes: list[str]) -> list[Index]:

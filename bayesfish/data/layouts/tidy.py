@@ -1,6 +1,7 @@
 """The tidy layout, one value to a row, which `bayesfish data` prints."""
 
 import json
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,10 +19,10 @@ from bayesfish.data.layouts.contents import (
     make_index,
 )
 from bayesfish.data.table import Table
-from bayesfish.data.tidy_frame import COLUMNS, FLAGS
+from bayesfish.data.tidy_frame import COLUMNS, FLAGS, SEASONAL
 from bayesfish.errors import InputError, unknown_name
 
-_KINDS = ("catch", "effort", "index")
+_KINDS = ("catch", "effort", "index", SEASONAL, "covariate")
 
 
 def priors(table: Table) -> dict[str, Any]:
@@ -48,7 +49,7 @@ def read(tables: list[Table], choices: Choices) -> Contents:
     if others:
         origins = ", ".join(each.origin for each in tables)
         raise InputError(f"{origins}: a tidy table holds the whole stock, so give it alone.")
-    known = [*COLUMNS, *FLAGS, "unit", "sd_factor", "priors", ""]
+    known = [*COLUMNS, *FLAGS, "unit", "sd_factor", "missing_catch", "priors", ""]
     notes = [
         f"{table.origin}: column {name!r} is not used."
         for name in table.header
@@ -64,7 +65,7 @@ def read(tables: list[Table], choices: Choices) -> Contents:
 
     def of_kind(kind: str) -> list[Table]:
         present = list(dict.fromkeys(names[kinds == kind].tolist()))
-        chosen = getattr(choices, kind)
+        chosen = getattr(choices, kind, None)
         for name in set(chosen or ()) - set(present):
             raise InputError(f"{table.origin}: {unknown_name(f'{kind} series', name, present)}")
         wanted = [name for name in present if chosen is None or name in chosen]
@@ -77,7 +78,11 @@ def read(tables: list[Table], choices: Choices) -> Contents:
         raise InputError(f"{table.origin}: no row is of kind 'catch'.")
     if len(efforts) > 1:
         raise InputError(f"{table.origin}: has several effort series. Choose one with --effort.")
-    for part in [*of_kind("catch"), *of_kind("effort")]:
+    details = _details(table, of_kind("catch"), of_kind("covariate"), choices)
+    gaps = choices.estimates_gaps or "missing_catch" in details
+    for part in of_kind(SEASONAL) if len(fleets) == 1 and choices.seasons != 1 else ():
+        fleets = [replace(fleets[0], by_season=_by_season(part, choices))]
+    for part in [*of_kind("catch") * (len(fleets) > 1), *of_kind("effort")]:
         if (_numbers(part, "se", 0.0) > 0).any():
             notes.append(f"{table.origin}: the se of {_same(part, 'series')!r} is not used.")
     if choices.se:
@@ -86,12 +91,47 @@ def read(tables: list[Table], choices: Choices) -> Contents:
     chosen = table.fleets_add_up or choices.catch is not None
     observed = {int(year) for index in indices for year in index.years}
     return Contents(
-        *total_catch(fleets, table.origin, notes, chosen=chosen, observed=observed),
+        *total_catch(fleets, table.origin, notes, chosen=chosen, observed=observed, gaps=gaps),
         checked(efforts[0], "effort") if efforts else None,
         indices,
         notes,
         cpue_settled=_position(table, "from_effort") is not None,
+        details=details,
     )
+
+
+def _details(
+    table: Table, fleets: list[Table], covariates: list[Table], choices: Choices
+) -> dict[str, Any]:
+    def by_year(part: Table, column: str) -> pd.Series:
+        _values.check_unique(part.years, part.places())
+        return pd.Series(_numbers(part, column, np.nan), part.years)
+
+    found: dict[str, Any] = {
+        "covariates": {_same(part, "series"): by_year(part, "value") for part in covariates}
+    }
+    for name in set(choices.covariates) - found["covariates"].keys():
+        raise InputError(f"{table.origin}: {unknown_name('covariate', name, found['covariates'])}")
+    if choices.catch_se not in (None, "none"):
+        raise InputError(f"{table.origin}: its layout says where the standard errors are.")
+    if len(fleets) == 1:
+        found["catch_sd_factor"] = by_year(fleets[0], "sd_factor")
+        found["catch_se"] = None if choices.catch_se else by_year(fleets[0], "se")
+    stated = [cell for cell in _text(table, "missing_catch") if not _cells.is_missing(cell)]
+    return found | ({"missing_catch": stated[0]} if stated else {})
+
+
+def _by_season(table: Table, choices: Choices) -> dict[int, _values.Floats]:
+    moments = pd.MultiIndex.from_arrays([table.years, _numbers(table, "time", 0.0)])
+    for at in np.flatnonzero(moments.duplicated()):
+        raise InputError(f"{table.places()[at]}: this time in {table.years[at]} is repeated.")
+    rows = pd.Series(_numbers(table, "value", np.nan), moments).unstack()
+    count = rows.shape[1]
+    if not np.allclose(rows.columns, np.arange(count) / count, atol=0.01):
+        raise InputError(f"{table.origin}: the times of {SEASONAL} must start equal seasons.")
+    if choices.seasons not in (None, count):
+        raise InputError(f"{table.origin}: the catch is by {count} seasons, not {choices.seasons}.")
+    return {int(year): row.to_numpy() for year, row in rows.iterrows()}
 
 
 def _position(table: Table, column: str) -> int | None:

@@ -13,7 +13,7 @@ from bayesfish.data._headers import mentions_catch, words
 from bayesfish.data._removals import Removal
 from bayesfish.data._values import check_unique, years_and_fractions
 from bayesfish.data.index import LARGEST_LIKELY_SE, Index
-from bayesfish.data.layouts import catch_parts, long, seasons, standard_errors
+from bayesfish.data.layouts import catch_parts, further, long, seasons, standard_errors
 from bayesfish.data.layouts.catch import total_catch
 from bayesfish.data.layouts.columns import ERRORS, Column, classified, listed, report_unused
 from bayesfish.data.layouts.contents import (
@@ -32,9 +32,11 @@ def read(tables: list[Table], choices: Choices) -> Contents:
     notes: list[str] = []
     tables = list(tables)
     for at, table in enumerate(tables):
-        tables[at], choices = long.widened(seasons.with_times(table), choices)
+        timed = seasons.with_times(table, expected=choices.seasons is not None)
+        tables[at], choices = long.widened(timed, choices)
         _check_repeats(tables[at])
     columns = classified(tables, choices, notes)
+    details = further.details(columns, choices)
     standard_errors.pair(columns, choices, notes)
     report_unused(columns, tables, choices, notes)
     fleets, efforts, indices = (
@@ -56,7 +58,8 @@ def read(tables: list[Table], choices: Choices) -> Contents:
     catch, source = _catch(fleets, [*indices, *efforts], choices, notes)
     effort = None
     for column in efforts:
-        effort = checked(seasons.yearly(column.series(), column.table, "effort", notes), "effort")
+        effort = seasons.yearly(column.series(), column.table, "effort", choices, notes)
+        effort = checked(effort, "effort")
         if len(fleets) > 1 and not column.header.bare:
             notes.append(
                 f"{column.table.origin}: {column.header.text!r} is taken as the effort behind the "
@@ -70,7 +73,7 @@ def read(tables: list[Table], choices: Choices) -> Contents:
             "catch. Choose the indices with --index (index= in Python)."
         )
     found = [index for column in indices for index in _index(column, indices, choices, notes)]
-    return Contents(catch, source, effort, found, notes)
+    return Contents(catch, source, effort, found, notes, details=details)
 
 
 def _check_repeats(table: Table) -> None:
@@ -127,7 +130,9 @@ def _catch(
     if choices.catch is None and origin != table.origin:
         raise InputError(f"{origin}: {listed(fleets)} could each be the catch. {CHOOSE_CATCH}")
     series = [
-        seasons.yearly(_named_apart(fleet, fleets, keep_unit=True), fleet.table, "catch", notes)
+        seasons.yearly(
+            _named_apart(fleet, fleets, keep_unit=True), fleet.table, "catch", choices, notes
+        )
         for fleet in fleets
     ]
     if not any(len(each.years) for each in series):
@@ -146,7 +151,13 @@ def _catch(
         for year in each.years[each.values > 0]
     }
     return total_catch(
-        series, origin, notes, chosen=chosen, exported=table.exported, observed=observed
+        series,
+        origin,
+        notes,
+        chosen=chosen,
+        exported=table.exported,
+        observed=observed,
+        gaps=choices.estimates_gaps,
     )
 
 

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bayesfish import math as xp
+from bayesfish.fishing import RandomWalk
 from bayesfish.math import Array, Parameters
 from bayesfish.model.dynamic import DynamicProblem
 from bayesfish.sampling.coordinates.anchors import Data, anchors
@@ -52,12 +53,15 @@ class _Filtered(NamedTuple):
 class JointSmoother:
     def __init__(self, problem: DynamicProblem) -> None:
         self.problem, self.dynamics = problem, problem.dynamics
+        assert isinstance(problem.model.fishing, RandomWalk)
+        self.fishing = problem.model.fishing
         self.has_process = problem.model.process is not None
         given, rows = problem.data, np.arange(problem.grid.length)
         fished = given["catch_row"]
         self.data = {
             "rough_log_catch": np.interp(rows, fished, np.log(given["catch"])),
-            "catch_weight": np.bincount(fished, given["catch_sd_factor"] ** -2, len(rows)),
+            "has_catch": np.isin(rows, fished) * 1.0,
+            "catch_slot": np.minimum(np.searchsorted(fished, rows), len(fished) - 1),
             "follows_a_year": (rows > 0) * 1.0,
         }
 
@@ -92,7 +96,7 @@ class JointSmoother:
     def scores(self, values: Data, p: Parameters, data: Data) -> dict[str, Array]:
         """The inverse of ``values``."""
         near, near_log_F, years, first, first_scale = self._filtered(p, data)
-        yearly, amount = values["log_depletion"], self.problem.model.fishing.amount(values, data, p)
+        yearly, amount = values["log_depletion"], self.fishing.amount(values, data, p)
         x, f = yearly - near, values["log_F"] - near_log_F
         found = {"log_F": (f - years.mean_f(x[:-1], np.roll(f, 1, axis=0))) / years.f_scale}
         if self.has_process:
@@ -113,7 +117,7 @@ class JointSmoother:
             -F * spread,
             (growth - F) * spread + near[:-1] - near[1:],
             precision[:-1],
-            data["catch_weight"] / p["sigma_catch"] ** 2,
+            data["has_catch"] / self.fishing.catch_sd(data, p)[data["catch_slot"]] ** 2,
             data["follows_a_year"] / p["sigma_F"] ** 2,
             xp.concatenate([near_log_F[:1], near_log_F[:-1]]) - near_log_F,
         ]
