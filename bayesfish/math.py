@@ -86,10 +86,15 @@ def stack(parts: Sequence[Array]) -> Array:
     return np.stack(np.broadcast_arrays(*parts))
 
 
+def sums_from(x: Array, starts: Array, ends: Array) -> Array:
+    """The sum of ``x`` from each start up to its end, which is left out."""
+    running = concatenate([zeros_like(x[:1]), x.cumsum(axis=0)])
+    return running[ends] - running[starts]
+
+
 def sums_between(x: Array, bounds: Array) -> Array:
     """The sum of each run of ``x`` from one bound to the next."""
-    running = concatenate([zeros_like(x[:1]), x.cumsum(axis=0)])
-    return running[bounds[1:]] - running[bounds[:-1]]
+    return sums_from(x, bounds[:-1], bounds[1:])
 
 
 def outer(weights: np.ndarray, x: Array) -> Array:

@@ -1,8 +1,11 @@
 """A particle filter over the model's own step, run side by side for many parameter draws."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import special
 
+from bayesfish.core import by_year
 from bayesfish.likelihoods.observations import Observations
 from bayesfish.model.dynamic import DynamicProblem
 from bayesfish.model.problem import State, by_draw
@@ -43,16 +46,26 @@ class _Cloud:
         rng: np.random.Generator,
     ) -> None:
         self.problem, self.rng, self.particles = problem, rng, particles
-        p = {name: np.repeat(x, particles, axis=-1) for name, x in parameters.items()}
+        self.parameters = parameters
+        p = self._parameters_in(0)
         self.size, process = len(p["K"]), problem.model.process
         shock = process.random_shocks(rng, self.size, p) if process else None
         self.stock = Simulator.at_start(problem.dynamics, process, p, shock)
         self.log_weight, self.memory = np.zeros(self.size), None
 
+    def _parameters_in(self, row: int) -> dict[str, np.ndarray]:
+        own = by_year.rows(self.parameters, slice(row, row + 2))
+        p = {name: np.repeat(x, self.particles, axis=-1) for name, x in own.items()}
+        if (within := by_year.named(by_year.WITHIN_YEAR)) in p:  # These have seen the indices.
+            p[within] = self.rng.standard_normal(p[within].shape)
+        return p
+
     def advance(self, year: int) -> None:
         self._resample()
         problem, stock = self.problem, self.stock.shocked(self.stock.random_shock(self.rng))
         row, data = year - problem.years[0], by_draw(problem.data)
+        self.p = self._parameters_in(row)
+        stock = replace(stock, p=self.p)
         self.trajectory, self.log_weight, self.memory = problem.model.fishing.propose(
             self.rng, stock.year, row, stock.biomass, self.memory, data, stock.p
         )
@@ -61,7 +74,7 @@ class _Cloud:
     def observe(self, observations: Observations, year: int) -> np.ndarray:
         """Rank observations of one moment among their forecasts, and only then learn from them."""
         problem, weights, ranks = self.problem, self._weights(), []
-        state = State(self.stock.p, trajectory=self.trajectory)
+        state = State(self.p, trajectory=self.trajectory)
         for likelihood, own in problem.by_likelihood(observations):
             columns = by_draw(own.data(problem.grid.one_year(year)))
             forecast, value = problem.predict(likelihood, state, columns), columns["value"]

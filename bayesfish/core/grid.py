@@ -43,14 +43,9 @@ class Grid(NamedTuple):
         left = np.minimum(np.floor(time + 1e-9), last - 1).astype(np.int64)
         mean = last + 1 + row
         return {
+            "year_row": row,
             "row": np.clip(row, 0, self.length - 1),
             "left": np.where(is_average, mean, left),
             "right": np.where(is_average, mean, left + 1),
             "weight": np.where(is_average, 0.0, time - left),
         }
-
-
-class ByYear(NamedTuple):
-    """A parameter of the production curve that has a value for each fished year."""
-
-    values: Array

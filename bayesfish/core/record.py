@@ -17,6 +17,8 @@ class Record(NamedTuple):
     effort: np.ndarray | None
     in_catch_years: np.ndarray
     """From the first catch to the last."""
+    seasonal_catch: np.ndarray | None
+    """By year and season; NaN where there is no record, or one of the whole year."""
 
     @property
     def is_missing(self) -> np.ndarray:

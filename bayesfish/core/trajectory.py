@@ -25,6 +25,8 @@ class Trajectory(NamedTuple):
     that is taken as known can fall short."""
     grown: Array = None
     """By step, B/K after growth and before a known catch."""
+    seasonal_catch: Array = None
+    """By step, in catch units, where the steps are seasons."""
 
     def log_depletion_at(self, positions: Mapping[str, Array]) -> Array:
         """At the times behind ``Grid.positions``, interpolated between steps."""

@@ -10,6 +10,8 @@ from bayesfish.core.component import Component
 from bayesfish.core.grid import Grid
 from bayesfish.core.record import Record
 from bayesfish.core.trajectory import Trajectory
+from bayesfish.data import Stock
+from bayesfish.errors import InputError
 from bayesfish.math import Array, Parameters
 from bayesfish.production import Production
 
@@ -51,6 +53,7 @@ class Fishing(Component):
     amount_is: ClassVar[str] = "F"
     """``"catch"`` in catch units, or ``"F"`` per year."""
     estimates_earlier_fishing: ClassVar[bool] = False
+    observe_effort: bool | None = None
 
     # The equations, for PyTensor variables and arrays alike.
 
@@ -72,8 +75,14 @@ class Fishing(Component):
 
     # What it declares.
 
-    def check_stock(self, catch_years: np.ndarray) -> None:
-        """Refuse options that do not suit a stock with these years."""
+    def for_stock(self, stock: Stock) -> "Fishing":
+        """The fishing that suits a stock's record."""
+        if stock.seasons > 1:
+            raise InputError(
+                "catch by season can be fitted only where F is a random walk. Sum it to years "
+                "(--seasons 1), or choose --fishing random-walk."
+            )
+        return self
 
     def data(self, record: Record, catch_sd: float, notes: list[str]) -> dict[str, np.ndarray]:
         """Its arrays for the years of the grid. The user's own series is under ``driver``."""
@@ -82,6 +91,14 @@ class Fishing(Component):
     def latent(self, data: Data) -> dict[str, tuple[int, ...]]:
         """The shape of each latent series."""
         raise NotImplementedError
+
+    def scores(self, grid: Grid, has_process: bool) -> dict[str, tuple[str, ...]]:
+        """The dimensions of the standard normal variables that ``derived`` reads."""
+        return {}
+
+    def derived(self, p: Parameters, data: Data, grid: Grid) -> dict[str, Array]:
+        """Further parameters."""
+        return {}
 
     def coords(self, data: Data, grid: Grid) -> dict[str, np.ndarray]:
         """The dimensions of its PyMC variables."""
@@ -105,7 +122,10 @@ class Fishing(Component):
         raise NotImplementedError
 
     def recorded(self, row: int, error: Array, data: Data, p: Parameters) -> dict[str, Array]:
-        """A year's record as a ``catch`` or an ``F``, given a standard normal error in it."""
+        """A year's record as a ``catch`` or an ``F``, given a standard normal error in it.
+
+        Here and in ``propose``, the parameters' series by year start with that year.
+        """
         raise NotImplementedError
 
     def taking(self, year: FishedYear, biomass: Array, catch: Array, F: Array) -> Trajectory:

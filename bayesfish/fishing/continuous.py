@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from bayesfish import math as xp
+from bayesfish.core.by_year import SEASONAL_F
 from bayesfish.core.trajectory import Trajectory
 from bayesfish.fishing.base import FishedYear, Fishing, Path
 from bayesfish.math import Array, Parameters
@@ -26,9 +27,15 @@ class Continuous(Fishing):
 
     def trajectory(self, curve: Production, path: Path, amount: Array, p: Parameters) -> Trajectory:
         means, yearly = self._step_means(curve, path, p), path.grid.yearly_mean
-        catch = amount * yearly(means * p["K"])
-        F = amount + xp.zeros_like(catch)
-        return Trajectory(path.log_depletion, path.deviations, xp.log(yearly(means)), F, catch)
+        fished, seasonal = means * p["K"], None
+        if SEASONAL_F in p:
+            fished = fished * p[SEASONAL_F]
+            seasonal = path.grid.each_step(amount) * fished * path.grid.dt
+        catch = amount * yearly(fished)
+        F, log_mean = amount + xp.zeros_like(catch), xp.log(yearly(means))
+        return Trajectory(
+            path.log_depletion, path.deviations, log_mean, F, catch, seasonal_catch=seasonal
+        )
 
     def taking(self, year: FishedYear, biomass: Array, catch: Array, F: Array) -> Trajectory:
         if F is None:

@@ -1,13 +1,16 @@
 """The effort taken as known: F = q·effort, and the yield is observed with error."""
 
+from typing import Any
+
 import numpy as np
 
+from bayesfish.core import by_year
 from bayesfish.core.record import Record
 from bayesfish.data import Index, Stock, spans
 from bayesfish.errors import InputError
 from bayesfish.fishing.base import Path
 from bayesfish.fishing.continuous import Continuous
-from bayesfish.fishing.record import Recorded, with_gaps_guessed
+from bayesfish.fishing.record import FISHED_YEARS, Recorded, with_gaps_guessed
 from bayesfish.math import Array, Parameters
 from bayesfish.production import Production
 
@@ -40,8 +43,9 @@ class KnownEffort(Recorded, Continuous):
     def steps_needed(self, curve: Production) -> int:
         return curve.steps_under_F()
 
-    def _to_amount(self, p: Parameters) -> Array:
-        return p["q"][0]  # The yield is the first series.
+    def _to_amount(self, p: Parameters, rows: Any = FISHED_YEARS) -> Array:
+        # The yield is the first series.
+        return p["q"][0] * by_year.value(p, by_year.RELATIVE_Q, (rows, 0), otherwise=1.0)
 
     def _step_means(self, curve: Production, path: Path, p: Parameters) -> Array:
         return path.trapezoids()
@@ -66,12 +70,27 @@ def yield_series(stock: Stock, notes: list[str]) -> Index:
             f"In {spans(stock.years[odd])} only one of catch and effort is zero. The effort "
             "drives the model, and that yield is not fitted."
         )
+    return _in_place_of_cpue(stock, stock.catch, usable)
+
+
+def effort_series(stock: Stock, notes: list[str]) -> Index:
+    """The effort as an observed series, with the errors of the CPUE that it replaces."""
+    effort = recorded_effort(stock)
+    if (odd := np.where(stock.catch == 0, effort > 0, effort == 0)).any():
+        notes.append(
+            f"In {spans(stock.years[odd])} only one of catch and effort is zero, so that effort "
+            "is not fitted."
+        )
+    return _in_place_of_cpue(stock, effort, (effort > 0) & ~odd).replace(name="effort")
+
+
+def _in_place_of_cpue(stock: Stock, values: np.ndarray, usable: np.ndarray) -> Index:
     cpue = next((index for index in stock.indices if index.from_effort), None)
     se = {} if cpue is None else dict(zip(cpue.years, cpue.se, strict=True))
     return Index(
         "cpue" if cpue is None else cpue.name,
         stock.years[usable],
-        stock.catch[usable],
+        values[usable],
         se=[se.get(year, 0.0) for year in stock.years[usable]] if any(se.values()) else None,
         timing="average",
     )

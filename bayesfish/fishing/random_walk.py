@@ -3,18 +3,18 @@
 import math
 from collections.abc import Mapping, Sequence
 from numbers import Integral
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from bayesfish import math as xp
-from bayesfish.core import checked, densities
+from bayesfish.core import by_year, checked, densities
 from bayesfish.core.grid import Grid
 from bayesfish.core.record import Record
 from bayesfish.core.trajectory import Trajectory
-from bayesfish.data import spans
+from bayesfish.data import Stock, spans
 from bayesfish.errors import InputError
-from bayesfish.fishing.base import Data, FishedYear, Path, Proposal
+from bayesfish.fishing.base import Data, FishedYear, Fishing, Path, Proposal
 from bayesfish.fishing.continuous import HIGHEST_F, Continuous
 from bayesfish.math import Array, Parameters
 from bayesfish.observation import LogNormal, Prediction, StudentT
@@ -23,6 +23,15 @@ from bayesfish.production import Production
 _MOST_PIECES = 4
 _FIRST_F_SD = 2.0
 """About the first catch over the first biomass: so wide that only prior draws notice it."""
+
+
+class Observed(NamedTuple):
+    """Values from the record of the catch, and what the model expects of them."""
+
+    name: str
+    dim: str
+    values: Array
+    prediction: Prediction
 
 
 class RandomWalk(Continuous):
@@ -39,6 +48,8 @@ class RandomWalk(Continuous):
     sd_factor : mapping, optional
         By year, a unitless multiple of ``sigma_catch``, as SPiCT's ``stdevfac``. In those
         years it replaces the stock's ``catch_sd_factor``.
+    observe_effort : bool
+        Fit the stock's effort as an observation of F/q, in place of its CPUE. It may have gaps.
 
     Examples
     --------
@@ -49,8 +60,13 @@ class RandomWalk(Continuous):
     estimates_earlier_fishing = True
 
     def __init__(
-        self, *, nu: float | None = None, sd_factor: Mapping[int, float] | None = None
+        self,
+        *,
+        nu: float | None = None,
+        sd_factor: Mapping[int, float] | None = None,
+        observe_effort: bool = False,
     ) -> None:
+        self.observe_effort = bool(observe_effort) or None
         self.nu = None if nu is None else densities.degrees_of_freedom(nu)
         if sd_factor is not None and not (
             isinstance(sd_factor, Mapping) and all(isinstance(x, Integral) for x in sd_factor)
@@ -61,9 +77,13 @@ class RandomWalk(Continuous):
             for year, factor in (sd_factor or {}).items()
         ] or None
 
-    def check_stock(self, catch_years: np.ndarray) -> None:
-        if strays := [year for year, _ in self.sd_factor or [] if year not in catch_years]:
+    def for_stock(self, stock: Stock) -> Fishing:
+        if strays := [year for year, _ in self.sd_factor or [] if year not in stock.years]:
             raise InputError(f"sd_factor is given for {min(strays)}, which is not a catch year.")
+        if not self.is_shipped():
+            return super().for_stock(stock)
+        name = "seasonal-walk" if stock.seasons > 1 else "random-walk"
+        return self if name == self.name else Fishing.from_dict(self.to_dict() | {"name": name})
 
     def data(self, record: Record, catch_sd: float, notes: list[str]) -> dict[str, np.ndarray]:
         rows = np.flatnonzero(record.catch > 0)
@@ -130,14 +150,22 @@ class RandomWalk(Continuous):
         error = LogNormal() if self.nu is None else StudentT(self.nu)
         return Prediction(error, xp.log(expected), sd, 1.0, p)
 
-    def _of_every_catch(self, trajectory: Trajectory, data: Data, p: Parameters) -> Prediction:
-        return self._prediction(trajectory.catch[data["catch_row"]], self.catch_sd(data, p), p)
+    def _as_reported(self, catch: Array, rows: Array, p: Parameters) -> Array:
+        factor = by_year.named(by_year.RELATIVE_CATCH)
+        return catch / p[factor][rows] if factor in p else catch
+
+    def observed(self, trajectory: Trajectory, data: Data, p: Parameters) -> list[Observed]:
+        expected = self._as_reported(trajectory.catch[data["catch_row"]], data["catch_row"], p)
+        prediction = self._prediction(expected, self.catch_sd(data, p), p)
+        return [Observed("catch", "fished_year", data["catch"], prediction)]
 
     def declare_evidence(self, trajectory: Trajectory, data: Data, p: Parameters) -> None:
-        self._of_every_catch(trajectory, data, p).declare("catch", data["catch"], "fished_year")
+        for name, dim, values, prediction in self.observed(trajectory, data, p):
+            prediction.declare(name, values, dim)
 
     def log_likelihood(self, trajectory: Trajectory, data: Data, p: Parameters) -> Array:
-        return self._of_every_catch(trajectory, data, p).log_density(data["catch"]).sum(axis=0)
+        every = self.observed(trajectory, data, p)
+        return sum(one.prediction.log_density(one.values).sum(axis=0) for one in every)
 
     def reported(self, amount: Array, trajectory: Trajectory, data: Data, p: Parameters) -> Data:
         return {"catch": trajectory.catch}
@@ -147,7 +175,7 @@ class RandomWalk(Continuous):
 
     def recorded(self, row: int, error: Array, data: Data, p: Parameters) -> dict[str, Array]:
         between = np.interp(row, data["catch_row"], data["catch"].ravel())
-        return {"catch": data["is_fished"][row] * between}
+        return {"catch": data["is_fished"][row] * between / self._as_reported(1.0, 0, p)}
 
     def falls_short(self, trajectory: Trajectory) -> np.ndarray:
         return np.asarray((trajectory.F > 0.999 * HIGHEST_F).any(axis=0))
@@ -171,7 +199,7 @@ class RandomWalk(Continuous):
                 memory = _first_log_F(data, p) + _FIRST_F_SD * z
             F = zeros if memory is None else data["is_fished"][row] * np.exp(memory)
             return Proposal(year(self, F), zeros, memory)
-        catch, sd = data["catch"][own][0], self.catch_sd(data, p)[own][0]
+        catch, sd = self.recorded(row, None, data, p)["catch"], self.catch_sd(data, p)[own][0]
         # Between where the catch and where the walk would put it; the weights make that exact.
         centre = np.log(self._F_for(catch + zeros, year, biomass, tolerance=0.05))
         precision = (1.5 * sd) ** -2.0

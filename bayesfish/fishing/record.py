@@ -5,11 +5,13 @@ from typing import Any
 import numpy as np
 
 from bayesfish import math as xp
+from bayesfish.core import by_year
 from bayesfish.core.trajectory import Trajectory
 from bayesfish.fishing.base import Data, FishedYear, Fishing, Proposal
 from bayesfish.math import Array, Parameters
 
 _LEAST_YEARLY_SD = 0.2
+FISHED_YEARS = slice(-1)
 
 
 def with_gaps_guessed(series: np.ndarray, missing: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -25,9 +27,9 @@ def with_gaps_guessed(series: np.ndarray, missing: np.ndarray) -> tuple[np.ndarr
 
 
 class Recorded(Fishing):
-    def _to_amount(self, p: Parameters) -> Array:
+    def _to_amount(self, p: Parameters, rows: Any = FISHED_YEARS) -> Array:
         """The factor from the recorded series to the ``amount``."""
-        return 1.0
+        return by_year.value(p, by_year.RELATIVE_CATCH, rows, otherwise=1.0)
 
     def _as_data(self, median: np.ndarray, log_sd: np.ndarray) -> dict[str, np.ndarray]:
         if not log_sd.any():
@@ -51,13 +53,14 @@ class Recorded(Fishing):
 
     def amount(self, latent: Data, data: Data, p: Parameters) -> Array:
         error = latent[self._error][data["record_error_slot"]] if "record_sd" in data else None
-        return self.recorded(slice(None), error, data, p)[self.amount_is]
+        return self._to_amount(p) * self._with_error(slice(None), error, data)
 
-    def recorded(self, row: Any, error: Array, data: Data, p: Parameters) -> dict[str, Array]:
+    def _with_error(self, row: Any, error: Array, data: Data) -> Array:
         series = data[self.driver][row]
-        if "record_sd" in data:
-            series = series * xp.exp(data["record_sd"][row] * error)
-        return {self.amount_is: self._to_amount(p) * series}
+        return series * xp.exp(data["record_sd"][row] * error) if "record_sd" in data else series
+
+    def recorded(self, row: int, error: Array, data: Data, p: Parameters) -> dict[str, Array]:
+        return {self.amount_is: self._to_amount(p, 0) * self._with_error(row, error, data)}
 
     def reported(self, amount: Array, trajectory: Trajectory, data: Data, p: Parameters) -> Data:
         if "record_sd" not in data:

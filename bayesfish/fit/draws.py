@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from bayesfish.core.by_year import is_score
 from bayesfish.fit.labelled import draws_last
 
 
@@ -14,4 +15,5 @@ def draws_of(fit: Any, name: str, year: int | None = None) -> np.ndarray:
 
 
 def yearly_names(fit: Any) -> list[str]:
-    return [str(name) for name, x in fit.posterior.items() if x.dims[2:] == ("year",)]
+    names = [str(name) for name, x in fit.posterior.items() if x.dims[2:] == ("year",)]
+    return [name for name in names if not is_score(name)]

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from bayesfish.core import by_year
 from bayesfish.model.problem import Variables
 
 
@@ -29,6 +30,8 @@ def draws_last(draws: xr.Dataset) -> dict[str, np.ndarray]:
 
 def scalars(draws: xr.Dataset, year: int | None) -> dict[str, np.ndarray]:
     """The draws behind each row of a summary, with yearly quantities in the given year."""
+    unread = [x for x in map(str, draws) if by_year.is_yearly(x) or by_year.is_score(x)]
+    draws = draws.drop_vars(unread)
     if year is not None:
         draws = draws.sel(year=year)
     found = {}

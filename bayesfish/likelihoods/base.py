@@ -22,6 +22,8 @@ class At(NamedTuple):
         As given in the ``Index``.
     series
         The position of the observation's series among all that are fitted.
+    row
+        The position of its year in any parameter that changes, such as ``p["F_MSY_by_year"]``.
     """
 
     log_depletion: Array
@@ -29,6 +31,7 @@ class At(NamedTuple):
     se: Array
     sd_factor: Array
     series: Array
+    row: Array = None
 
 
 class Likelihood(Component):

@@ -1,23 +1,44 @@
-"""Indices of abundance, Î = q·B; and under known effort the yield, F·B̄."""
+"""Indices of abundance, Î = q·B. The first series may instead be the yield, F·B̄, or effort, F/q."""
 
 from bayesfish import math as xp
+from bayesfish.core import by_year
 from bayesfish.likelihoods.base import At, Likelihood
 from bayesfish.math import Array, Parameters
 from bayesfish.observation import Observation
+
+EXPONENT = "index_exponent"
+"""By index, the power of depletion that it follows."""
 
 
 class Indices(Likelihood):
     name = "observed"
 
-    def __init__(self, observation: Observation, least_sd: float, *, first_is_yield: bool) -> None:
-        self.observation, self.least_sd, self.first_is_yield = observation, least_sd, first_is_yield
+    def __init__(self, observation: Observation, least_sd: float, first_is: str = "index") -> None:
+        self.observation, self.least_sd, self.first_is = observation, least_sd, first_is
+
+    def _log_q(self, at: At, p: Parameters) -> Array:
+        log_q = xp.log(p["q"])[at.series]
+        if (changing := by_year.named(by_year.RELATIVE_Q)) in p:
+            return log_q + xp.log(p[changing])[at.row, at.series]
+        return log_q
+
+    def _is_first_and_log_F(self, at: At) -> tuple[Array, Array]:
+        is_first = xp.as_column(at.series, at.F) < 1
+        return is_first, xp.log(xp.where(is_first, at.F, 1.0))
+
+    def log_abundance(self, at: At, p: Parameters) -> Array:
+        """The same as ``log_expected``, but of the CPUE where effort is observed."""
+        log_q = self._log_q(at, p)
+        if self.first_is == "yield":
+            log_q = xp.where(*self._is_first_and_log_F(at), log_q)
+        seen = at.log_depletion * p[EXPONENT][at.series] if EXPONENT in p else at.log_depletion
+        return log_q + xp.log(p["K"]) + seen
 
     def log_expected(self, at: At, p: Parameters) -> Array:
-        log_q = xp.log(p["q"])[at.series]
-        if self.first_is_yield:
-            is_yield = xp.as_column(at.series, at.F) < 1
-            log_q = xp.where(is_yield, xp.log(xp.where(is_yield, at.F, 1.0)), log_q)
-        return log_q + xp.log(p["K"]) + at.log_depletion
+        if self.first_is != "effort":
+            return self.log_abundance(at, p)
+        is_effort, log_F = self._is_first_and_log_F(at)
+        return xp.where(is_effort, log_F - self._log_q(at, p), self.log_abundance(at, p))
 
     def sd(self, at: At, p: Parameters) -> Array:
         estimated = at.sd_factor * p["sigma_index"][at.series]

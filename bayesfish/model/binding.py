@@ -20,4 +20,6 @@ def bind(
             "bf.Stock.from_frame."
         )
     kind = DynamicProblem if model.production.has_dynamics else EquilibriumProblem
-    return kind(model.snapshot(), stock, last_year, tuple(without))
+    model = model.snapshot()
+    model.fishing = model.fishing.for_stock(stock)
+    return kind(model, stock, last_year, tuple(without))

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pytensor.tensor as pt
 
+from bayesfish.core import by_year
 from bayesfish.core.stacks import pymc as pm
 from bayesfish.core.stacks import without_c_compiler
 from bayesfish.errors import InputError
@@ -24,6 +25,7 @@ def build(problem: Problem, *, reusable: bool = False) -> pm.Model:
             for key, x in problem.data.items()
         }
         values = problem.parameters.declare(data)
+        values |= {name: pm.Normal(name, dims=dims) for name, dims in problem.scores.items()}
         p = problem.complete(values, data)
         state = _dynamics(problem, p, data) if isinstance(problem, DynamicProblem) else State(p)
         for name, (dims, value) in problem.reported(state).items():
@@ -61,7 +63,7 @@ def biomass_path(problem: DynamicProblem, amount: Array, p: Parameters) -> Array
     process, dynamics = problem.model.process, problem.dynamics
     assert process is not None
     own = dict.fromkeys(["sigma_process", *process.parameters])
-    names = [*dynamics.curve_parameters(p), "initial_depletion", *own]
+    names = [*dynamics.read_from(p), "initial_depletion", *own]
 
     def named(values: tuple[Array, ...]) -> dict[str, Array]:
         return dict(zip(names, values, strict=False))
@@ -80,21 +82,24 @@ def biomass_path(problem: DynamicProblem, amount: Array, p: Parameters) -> Array
     def scan(amount: Array, *values: Array) -> Array:
         p = named(values)
         deviations = process.deviations_from(shocks(amount.shape[0] + 1, p), p)
-        first = pt.log(p["initial_depletion"]) + deviations[0]
+        first = by_year.initial_state(p) + deviations[0]
         return dynamics.run(first, amount, p, deviations[1:])[:: dynamics.grid.steps]
 
     def logp(yearly: Array, amount: Array, *values: Array) -> Array:
         p = named(values)
         return process.deviations_log_density(problem.deviations(yearly, amount, p), p)
 
+    inputs = [pt.as_tensor(p[name], dtype="float64") for name in names]
+    by_season = {by_year.SEASONAL_F: "(n)", by_year.named(by_year.SEASONAL_F): "(s,n)"}
+    shapes = [by_season.get(name, "(s)" if by_year.is_yearly(name) else "()") for name in names]
     return pm.CustomDist(
         "log_depletion",
         amount,
-        *(pt.as_tensor(p[name], dtype="float64") for name in names),
+        *inputs,
         dist=scan,
         logp=logp,
         support_point=lambda rv, size, amount, *rest: pt.full(amount.shape[0] + 1, -0.5),
-        signature=f"(t),{','.join(['()'] * len(names))}->(s)",
+        signature=f"(t),{','.join(shapes)}->(s)",
         dims="year",
     )
 

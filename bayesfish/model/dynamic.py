@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 
 from bayesfish import math as xp
+from bayesfish.core import by_year
 from bayesfish.core.grid import Grid
 from bayesfish.core.record import Record
 from bayesfish.data import Index
 from bayesfish.errors import InputError
-from bayesfish.fishing.known_effort import yield_series
+from bayesfish.fishing.known_effort import effort_series, yield_series
 from bayesfish.likelihoods import At, Likelihood, status
+from bayesfish.likelihoods.indices import EXPONENT
 from bayesfish.likelihoods.observations import Observations
 from bayesfish.math import Array, Parameters
 from bayesfish.model import own_code, span
@@ -22,6 +24,8 @@ from bayesfish.observation import Prediction
 from bayesfish.priors import Prior
 
 _NOTABLE_SHARE = 0.05
+_DIMS = dict.fromkeys(["q", "sigma_index", EXPONENT, by_year.RELATIVE_Q], ("index",))
+_DIMS[by_year.SEASONAL_F] = ("season",)
 _DEPLETION = np.concatenate([np.linspace(1, 0.05, 191), np.geomspace(0.048, 1e-6, 60)])
 
 
@@ -53,15 +57,16 @@ class DynamicProblem(Problem):
         return rows.select(is_last & (rows.year > self.status_year), rows.names)
 
     def coords(self) -> dict[str, Any]:
-        return super().coords() | {"missing_year": self.record.years[self.record.is_missing]}
+        missing = {"missing_year": self.record.years[self.record.is_missing]}
+        return super().coords() | missing | self.model.fishing.coords(self.data, self.grid)
 
     # Setting up.
 
     def _all_observations(self) -> Observations:
         indices = list(self.stock.indices)
-        if self.by_effort:
+        if series := {"yield": yield_series, "effort": effort_series}.get(self.indices.first_is):
             others = [index for index in indices if not index.from_effort]
-            indices = [yield_series(self.stock, self.notes), *others]
+            indices = [series(self.stock, self.notes), *others]
         added = [self._series_of(likelihood) for likelihood in self.model.likelihoods]
         every = Observations.of(indices, *added, first_is_yield=self.by_effort)
         if twice := [name for name in every.names if every.names.count(name) > 1]:
@@ -91,10 +96,15 @@ class DynamicProblem(Problem):
         if self.by_effort and not self.observations.is_yield.any():
             raise InputError("a model driven by effort cannot be fitted without its yield.")
         self._set_years()
+        if self.indices.first_is == "effort" and self.index_names[:1] != ("effort",):
+            self.indices.first_is = "index"  # It has been left out.
         self.dynamics = Dynamics(model.production, model.fishing, self.grid)
-        model.fishing.check_stock(stock.years)
         self.data |= model.fishing.data(self.record, model.catch_sd, self.notes)
         self.latent |= model.fishing.latent(self.data)
+        self.data["status_row"] = np.array([self.status_row])
+        self.scores |= model.fishing.scores(self.grid, model.process is not None)
+        sizes = {dim: len(labels) for dim, labels in self.coords().items()}
+        self.latent |= {name: tuple(map(sizes.__getitem__, x)) for name, x in self.scores.items()}
         self._add_curve_parameters()
         self._use("initial_depletion")
         if model.process is None:
@@ -117,8 +127,14 @@ class DynamicProblem(Problem):
 
     def _set_years(self) -> None:
         model, first = self.model, int(self.stock.years[0])
+        steps = max(model.steps, self.stock.seasons)
+        if self.stock.seasons > 1 and model.steps not in (1, self.stock.seasons):
+            raise InputError("the seasons are the model's steps, so leave out steps.")
+        if faults := model.production.refusals(steps=steps, has_process=bool(model.process)):
+            raise InputError(f"with catch by season: {faults[0]}")
+        last = span.last_recorded_year(self.stock, self.status_year)
         prior_years = status.years_of(self.available)
-        self.grid = span.grid_for(first, self.status_year, self._in_reach, prior_years, model.steps)
+        self.grid = span.grid_for(first, last, self._in_reach, prior_years, steps)
         if self.grid.first_year < first and not model.fishing.estimates_earlier_fishing:
             raise InputError(
                 f"an index or a prior is for {self.grid.first_year}, before the first catch "
@@ -127,13 +143,22 @@ class DynamicProblem(Problem):
         self.years = self.grid.years
         self.record = span.record_on(self.grid, self.stock, self.status_year)
 
+    def as_abundance(self) -> np.ndarray:
+        """The indices' values, with an observed effort replaced by the CPUE that it implies."""
+        rows, fished = self.observations.of_kind(0), self.record.catch > 0
+        if self.indices.first_is != "effort":
+            return rows.value
+        catch = np.interp(rows.year, self.record.years[fished], self.record.catch[fished])
+        return np.where(rows.series == 0, catch / rows.value, rows.value)
+
     def index_levels(self) -> np.ndarray:
         """Each index's mean log, which is about log q·B. A yield is taken per unit of effort."""
         rows = self.observations.of_kind(0)
         effort = np.ones(len(rows))
         if self.by_effort:
             effort[rows.is_yield] = self.data["effort"][rows.year[rows.is_yield] - self.years[0]]
-        return np.bincount(rows.series, np.log(rows.value / effort)) / np.bincount(rows.series)
+        logs = np.log(self.as_abundance() / effort)
+        return np.bincount(rows.series, logs) / np.bincount(rows.series)
 
     def _add_curve_parameters(self) -> None:
         curve, available = self.model.production, self.available
@@ -182,13 +207,15 @@ class DynamicProblem(Problem):
     # The equations.
 
     def complete(self, values: Data, data: Data) -> dict[str, Array]:
-        return completed(self.model.production, self.parameters.values(values, data))
+        p = completed(self.model.production, self.parameters.values(values, data))
+        p |= {name: values[name] for name in self.scores}
+        return p | self.model.fishing.derived(p, data, self.grid)
 
     def state_from(self, p: dict[str, Array], values: Data, data: Data) -> State:
         amount = self.model.fishing.amount(values, data, p)
         if self.model.process is not None:
             return self.state_through(values["log_depletion"], amount, p)
-        trajectory = self.dynamics.without_error(xp.log(p["initial_depletion"]), amount, p)
+        trajectory = self.dynamics.without_error(by_year.initial_state(p), amount, p)
         return State(p, trajectory.log_depletion[:: self.grid.steps], amount, trajectory)
 
     def state_through(self, yearly: Array, amount: Array, p: dict[str, Array]) -> State:
@@ -196,7 +223,7 @@ class DynamicProblem(Problem):
 
     def deviations(self, yearly: Array, amount: Array, p: Parameters) -> Array:
         """Of the first year from ``initial_depletion``, and of each later one from the step."""
-        first = yearly[:1] - xp.log(p["initial_depletion"])
+        first = yearly[:1] - by_year.initial_state(p)
         return xp.concatenate([first, yearly[1:] - self.dynamics.all_years(yearly, amount, p)[-1]])
 
     def predict(self, likelihood: Likelihood, state: State, columns: Data) -> Prediction:
@@ -204,7 +231,7 @@ class DynamicProblem(Problem):
         at = At(
             trajectory.log_depletion_at(columns),
             trajectory.F[columns["row"]],
-            *(columns[name] for name in ("se", "sd_factor", "series")),
+            *(columns[name] for name in ("se", "sd_factor", "series", "year_row")),
         )
         expected, sd = likelihood.log_expected(at, p), likelihood.sd(at, p)
         return Prediction(likelihood.error(), expected, sd, columns["typical"], p)
@@ -222,16 +249,20 @@ class DynamicProblem(Problem):
             found[names.effort] = (("index",), p[names.F] / p["q"])
         p = p | self.model.production.derived_quantities(p)
         for name in dict.fromkeys(["K", "r", *p]):
-            found[name] = (("index",) if name in ("q", "sigma_index") else (), p[name])
+            dims = _DIMS.get(name.removesuffix(by_year.SUFFIX), ())
+            found[name] = (
+                self.scores.get(name, ("year",) * by_year.is_yearly(name) + dims),
+                p[name],
+            )
         F = _with_no_last_year(state.trajectory.F)
-        by_year = {
+        yearly = {
             "biomass": relative * p["K"],
             "depletion": relative,
             "F": F,
             names.B_ratio: relative * p["K"] / p[names.biomass],
             names.F_ratio: F / p[names.F],
         }
-        return found | {name: (("year",), values) for name, values in by_year.items()}
+        return found | {name: (("year",), values) for name, values in yearly.items()}
 
     # Draws.
 

@@ -42,7 +42,7 @@ def _run(
     stock = Simulator.at_start(problem.dynamics, problem.model.process, p, shocks[0])
     yearly, amounts = [stock.history[-1]], []
     for row, shock in enumerate(shocks[1:]):
-        stock, target = stock.shocked(shock), fishing.recorded(row, errors[row], data, p)
+        stock, target = stock.shocked(shock), fishing.recorded(row, errors[row], data, stock.p)
         year = stock.fished(**target)
         stock = stock.after(year)
         yearly.append(stock.history[-1])

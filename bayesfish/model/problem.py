@@ -73,8 +73,9 @@ class Problem:
         self.parameters = ParameterSet(float(np.nanmax(stock.catch)), float(seen[seen > 0].mean()))
         stated = model.priors.merged(from_data=self._priors_from_data())
         self.available = {name: prior.for_catch(seen) for name, prior in stated.items()}
-        by_effort = model.driver == "effort"
-        self.indices = Indices(model.observation, model.min_index_sd, first_is_yield=by_effort)
+        first = "effort" if model.fishing.observe_effort else "index"
+        first = "yield" if model.driver == "effort" else first
+        self.indices = Indices(model.observation, model.min_index_sd, first_is=first)
         self.likelihoods: list[Likelihood] = [self.indices, *model.likelihoods]
 
         every = self._all_observations()
@@ -96,6 +97,8 @@ class Problem:
 
         self.latent: dict[str, tuple[int, ...]] = {}
         """Shapes of the latent series."""
+        self.scores: dict[str, tuple[str, ...]] = {}
+        """Dimensions of those latent series that are standard normal and count as parameters."""
         self.data: dict[str, np.ndarray] = {}
         """Every number that the model reads."""
         self._set_up()
@@ -171,7 +174,8 @@ class Problem:
     def structure(self) -> Any:
         """All that shapes the PyMC graph; problems that agree on it differ only in ``data``."""
         forms = [(block.variable.name, block.variable.form) for block in self.parameters.blocks]
-        return self.model.structure(), forms, {name: x.ndim for name, x in self.data.items()}
+        steps = self.grid and self.grid.steps
+        return self.model.structure(), steps, forms, {name: x.ndim for name, x in self.data.items()}
 
     # Draws.
 
@@ -185,7 +189,9 @@ class Problem:
         return self.state_from(self._by_draw(values, draws), values, by_draw(self.data))
 
     def prior_parameters(self, rng: np.random.Generator, n: int) -> dict[str, np.ndarray]:
-        return self._by_draw(self.parameters.draw(rng, n), n)
+        drawn = self.parameters.draw(rng, n)
+        scores = {name: rng.standard_normal((*self.latent[name], n)) for name in self.scores}
+        return self._by_draw(drawn | scores, n)
 
     def log_priors(self, state: State) -> dict[str, np.ndarray]:
         return self.parameters.log_priors({"MSY": state.p[self.reference.catch]} | state.p)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from bayesfish.core import by_year
 from bayesfish.core.trajectory import Trajectory
 from bayesfish.fishing.base import Fishing
 from bayesfish.math import Array
@@ -21,6 +22,7 @@ class Simulator:
     dynamics: Dynamics
     process: Process | None
     p: dict[str, np.ndarray]
+    """Any series by year starts with the coming year."""
     history: np.ndarray
     """Log depletion at the start of the latest years, as far back as the step looks."""
     deviation: np.ndarray
@@ -31,7 +33,7 @@ class Simulator:
         cls, dynamics: Dynamics, process: Process | None, p: dict[str, np.ndarray], shock: Array
     ) -> "Simulator":
         deviation = process.first_deviation(shock, p) if process else np.zeros_like(p["K"])
-        first = np.log(p["initial_depletion"]) + deviation
+        first = by_year.initial_state(p) + deviation
         return cls(dynamics, process, p, np.tile(first, (dynamics.lags[0], 1)), deviation)
 
     @classmethod
@@ -46,11 +48,17 @@ class Simulator:
         """At the end of a trajectory's year ``row``."""
         yearly = past.log_depletion[:: dynamics.grid.steps]
         latest = np.maximum(np.arange(-dynamics.lags[0], 0) + row + 2, 0)
+        p = by_year.rows(p, slice(row + 1, None))
         return cls(dynamics, process, p, yearly[latest], past.deviations[row] * bool(process))
 
     @property
     def biomass(self) -> np.ndarray:
         return np.exp(self.history[-1]) * self.p["K"]
+
+    @property
+    def depletion(self) -> np.ndarray:
+        """Biomass over the coming year's K."""
+        return np.exp(self.history[-1]) / by_year.value(self.p, by_year.RELATIVE_K, 0, 1.0)
 
     def taking_draws(self, draws: np.ndarray) -> "Simulator":
         """Resample among draws that share their parameters."""
@@ -68,13 +76,15 @@ class Simulator:
     def year(self, fishing: Fishing, amount: Array) -> Trajectory:
         """The coming year, as a trajectory one year long."""
         dynamics = replace(self.dynamics, fishing=fishing)
-        ends = dynamics.through_year([self.history[-k] for k in dynamics.lags], amount, self.p)
-        yearly = np.stack([self.history[-1], ends[-1] + self.deviation])
-        return dynamics.completed(yearly, ends[:, None], np.asarray(amount)[None], self.p)
+        p, amount = by_year.rows(self.p, slice(2)), amount + np.zeros_like(self.history[-1:])
+        ends = dynamics.through_year([self.history[-k][None] for k in dynamics.lags], amount, p)
+        yearly = np.concatenate([self.history[-1:], ends[-1] + self.deviation])
+        return dynamics.completed(yearly, ends, amount, p)
 
     def fished(self, *, catch: Array = None, F: Array = None) -> Trajectory:
         """The coming year under a catch in catch units, or an F per year."""
         return self.dynamics.fishing.taking(self.year, self.biomass, catch, F)
 
     def after(self, year: Trajectory) -> "Simulator":
-        return replace(self, history=np.concatenate([self.history[1:], year.log_depletion[-1:]]))
+        history = np.concatenate([self.history[1:], year.log_depletion[-1:]])
+        return replace(self, history=history, p=by_year.rows(self.p, slice(1, None)))

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 import numpy as np
+import pandas as pd
 
 from bayesfish.core.grid import Grid
 from bayesfish.core.record import Record
@@ -35,7 +36,7 @@ def grid_for(
 
 
 def record_on(grid: Grid, stock: Stock, last_catch: int) -> Record:
-    years = grid.years[:-1]
+    years, seasons = grid.years[:-1], seasons_seen(stock, last_catch)
     in_catch_years = (years >= stock.years[0]) & (years <= last_catch)
 
     def laid(values: np.ndarray, elsewhere: float, known: np.ndarray) -> np.ndarray:
@@ -51,4 +52,19 @@ def record_on(grid: Grid, stock: Stock, last_catch: int) -> Record:
         catch_sd_factor=laid(stock.catch_sd_factor, 1.0, in_catch_years),
         effort=None if stock.effort is None else laid(stock.effort, np.nan, with_effort),
         in_catch_years=in_catch_years,
+        seasonal_catch=None if seasons is None else seasons.reindex(years).to_numpy(),
     )
+
+
+def seasons_seen(stock: Stock, last_catch: int) -> pd.DataFrame | None:
+    """Where the record ends with part of a year, a peel's ends with the same seasons."""
+    if (table := stock.seasonal_catch) is None:
+        return None
+    last, following = table.reindex([stock.years[-1] + 1, last_catch + 1]).to_numpy()
+    table.loc[last_catch + 1] = np.where(np.isnan(last), np.nan, following)
+    return table[table.index <= last_catch + 1].dropna(how="all")
+
+
+def last_recorded_year(stock: Stock, last_catch: int) -> int:
+    seasons = seasons_seen(stock, last_catch)
+    return last_catch if seasons is None else int(max([last_catch, *seasons.index]))

@@ -16,6 +16,7 @@ from bayesfish.fishing import RandomWalk
 from bayesfish.fishing.base import Fishing
 from bayesfish.fishing.known_catch import KnownCatch
 from bayesfish.fishing.known_effort import KnownEffort
+from bayesfish.fishing.seasonal import SeasonalWalk
 from bayesfish.likelihoods import Likelihood
 from bayesfish.observation import Observation
 from bayesfish.priors import Priors, load
@@ -112,6 +113,7 @@ class Specification:
                 if owners.setdefault(name, part.name) != part.name and part is not curve:
                     yield f"{part.name} declares {name}, which already belongs to {owners[name]}."
         known = [*load("weak"), *_OF_EVERY_MODEL, "B_MSY_over_K", *self._declared()]
+        known += SeasonalWalk.parameters
         for name in self.priors.own():
             if (base := split_name(name)[0]) not in known:
                 hint = unknown_name("parameter", base, dict.fromkeys(known))

@@ -3,13 +3,15 @@
 States are log depletion, log(B/K). A year's process deviation is spread evenly over its steps.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from bayesfish import math as xp
-from bayesfish.core.grid import ByYear, Grid
+from bayesfish.core import by_year
+from bayesfish.core.by_year import RELATIVE_K, SEASONAL_F, WITHIN_YEAR
+from bayesfish.core.grid import Grid
 from bayesfish.core.trajectory import Trajectory
 from bayesfish.fishing.base import Fishing, Path
 from bayesfish.math import Array, Parameters
@@ -33,18 +35,55 @@ class Dynamics:
     def step(self, states: Sequence[Array], amount: Array, p: Parameters) -> Array:
         return xp.maximum(self.fishing.step(self.curve, states, amount, p, self.grid.dt), _EXTINCT)
 
-    def curve_parameters(self, p: Parameters) -> dict[str, Array]:
-        """Those that the step reads. Any of them may be given ``ByYear``."""
-        own = ("r", "K", *self.curve.parameters, *self.curve.fixed_parameters())
-        return {name: p[name] for name in own}
+    def read_from(self, p: Parameters) -> dict[str, Array]:
+        """The parameters that the step reads, with their series by year."""
+        curve = self.curve
+        own = ["r", *curve.parameters, *curve.fixed_parameters(), RELATIVE_K, SEASONAL_F]
+        return {name: p[name] for name in ("K", *own, *map(by_year.named, own)) if name in p}
 
-    def _by_year(self, p: Parameters) -> dict[str, Array]:
-        return {k: x.values for k, x in self.curve_parameters(p).items() if isinstance(x, ByYear)}
+    def _constant_and_yearly(self, p: Parameters) -> tuple[dict[str, Array], dict[str, Array]]:
+        read = self.read_from(p)
+        yearly = {
+            name.removesuffix(by_year.SUFFIX): x[:-1]
+            for name, x in read.items()
+            if by_year.is_yearly(name)
+        }
+        return {
+            k: x for k, x in read.items() if not by_year.is_yearly(k) and k not in yearly
+        }, yearly
+
+    def curve_parameters(self, p: Parameters) -> dict[str, Array]:
+        """For all fished years at once. The seasonal pattern has its seasons first."""
+        constant, yearly = self._constant_and_yearly(p)
+        return constant | {k: x.swapaxes(0, 1) if k == SEASONAL_F else x for k, x in yearly.items()}
+
+    def _constant_and_by_step(self, p: Parameters) -> tuple[dict[str, Array], dict[str, Array]]:
+        constant, yearly = self._constant_and_yearly(p)
+        return constant, {
+            name: xp.end_to_end(x.swapaxes(0, 1)) if name == SEASONAL_F else self.grid.each_step(x)
+            for name, x in yearly.items()
+        }
+
+    def scan_years(
+        self, step: Callable[..., Array], history: Array, p: Parameters, sequences: Sequence[Array]
+    ) -> Array:
+        """``xp.scan`` over the fished years. The step is given that year's parameters."""
+        constant, yearly = self._constant_and_yearly(p)
+
+        def in_year(*arguments: Array) -> Array:
+            *values, states, constant = arguments
+            now = dict(zip(yearly, values[len(sequences) :], strict=True))
+            return step(*values[: len(sequences)], states, constant | now)
+
+        every = [*sequences, *yearly.values()]
+        return xp.scan(in_year, history, constant, sequences=every, lags=self.lags)
 
     def run(self, first: Array, amount: Array, p: Parameters, deviations: Array = None) -> Array:
         """Scan the step through the years; the result is at every step, the start included."""
-        changing = {"amount": amount} | self._by_year(p)
-        changing = {name: self.grid.each_step(x) for name, x in changing.items()}
+        constant, changing = self._constant_and_by_step(p)
+        changing["amount"] = self.grid.each_step(amount)
+        if SEASONAL_F in changing:
+            changing["amount"] = changing["amount"] * changing.pop(SEASONAL_F)
         if deviations is not None:
             year_end = np.eye(self.grid.steps)[-1]
             changing["deviation"] = xp.end_to_end(xp.outer(year_end, deviations))
@@ -56,15 +95,21 @@ class Dynamics:
             return self.step(states, amount, constant | now) + deviation
 
         history = xp.outer(np.ones(self.lags[0]), first)
-        constant = {k: x for k, x in self.curve_parameters(p).items() if k not in changing}
         later = xp.scan(step, history, constant, sequences=list(changing.values()), lags=self.lags)
         return xp.concatenate([history[:1], later])
 
     def through_year(self, states: Sequence[Array], amount: Array, p: Parameters) -> Array:
         """The state after each of a year's steps, before its process deviation."""
-        p = self.curve_parameters(p) | self._by_year(p)
+        p = self.curve_parameters(p)
         if self.grid.steps == 1:
             return self.step(states, amount, p)[None]
+        if SEASONAL_F in p:
+            return xp.scan(
+                lambda amount, states, p: self.step(states, amount, p),
+                states[-1][None],
+                p,
+                sequences=[amount * p.pop(SEASONAL_F)],
+            )
         return xp.scan(
             lambda states, p: self.step(states, p["fishing amount"], p),
             states[-1][None],
@@ -95,9 +140,18 @@ class Dynamics:
         if steps > 1:
             table = xp.concatenate([before[None], ends[:-1]])
             shifted = table + xp.outer(np.arange(steps) / steps, deviations)
+            if by_year.named(WITHIN_YEAR) in p:
+                shifted = shifted + self._wandering(p)
             fine = xp.concatenate([xp.end_to_end(shifted), yearly[-1:]])
             before = xp.end_to_end(table)
         return self._trajectory(Path(self.grid, fine, before, deviations), amount, p)
+
+    def _wandering(self, p: Parameters) -> Array:
+        """By step and year, a Brownian bridge: the process error, given its total for the year."""
+        times, scores = np.arange(1, self.grid.steps) * self.grid.dt, p[by_year.named(WITHIN_YEAR)]
+        root = np.linalg.cholesky(np.minimum.outer(times, times) - np.outer(times, times))
+        parts = (xp.outer(np.append(0, column), scores[:-1, k]) for k, column in enumerate(root.T))
+        return p["sigma_process"] * sum(parts)
 
     def without_error(self, first: Array, amount: Array, p: Parameters) -> Trajectory:
         fine = self.run(first, amount, p)
@@ -105,5 +159,5 @@ class Dynamics:
         return self._trajectory(Path(self.grid, fine, fine[:-1], deviations), amount, p)
 
     def _trajectory(self, path: Path, amount: Array, p: Parameters) -> Trajectory:
-        by_step = {name: self.grid.each_step(x) for name, x in self._by_year(p).items()}
-        return self.fishing.trajectory(self.curve, path, amount, self.curve_parameters(p) | by_step)
+        constant, by_step = self._constant_and_by_step(p)
+        return self.fishing.trajectory(self.curve, path, amount, constant | by_step)

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import bayesfish as bf
-from bayesfish.core.grid import ByYear
 from bayesfish.core.stacks import group_of, without_c_compiler
 from bayesfish.core.stacks import pymc as pm
 from bayesfish.model.binding import bind
@@ -52,7 +51,10 @@ def test_a_parameter_of_the_step_can_change_by_year(steps):
     expected = [0.5]
     for rate, catch in np.repeat(np.transpose([r, stock.catch]), steps, axis=0):
         expected.append((P := expected[-1]) + (rate * P * (1 - P) - catch / 100) / steps)
-    p, catch = {"r": ByYear(np.array(r)[:, None]), "K": 100.0, "m": 2.0}, stock.catch[:, None]
+    p, catch = (
+        {"r_by_year": np.array([*r, np.nan])[:, None], "K": 100.0, "m": 2.0},
+        stock.catch[:, None],
+    )
     path = dynamics.without_error(np.log([0.5]), catch, p).log_depletion
     np.testing.assert_allclose(np.exp(path[:, 0]), expected)
     np.testing.assert_allclose(dynamics.between(path[::steps], catch, p).deviations, 0, atol=1e-12)

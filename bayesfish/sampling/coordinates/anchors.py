@@ -7,6 +7,7 @@ import numpy as np
 
 from bayesfish import math as xp
 from bayesfish.likelihoods import At
+from bayesfish.likelihoods.indices import EXPONENT
 from bayesfish.math import Array, Parameters
 from bayesfish.model.dynamic import DynamicProblem
 
@@ -43,6 +44,7 @@ def data(problem: DynamicProblem) -> dict[str, np.ndarray]:
             precision += np.bincount(years, tightness**2, length)[:length]
             pull += np.bincount(years, (centre + shift) * tightness**2, length)[:length]
     return {
+        "anchor_value": problem.as_abundance(),
         "anchor_order": order,
         "anchor_bounds": np.searchsorted(nearest[order], np.arange(length + 1)),
         "anchor_distance": np.abs(time - nearest),
@@ -61,14 +63,20 @@ def anchors(
     if problem.index_names:
         columns = problem.columns(problem.indices, data)
         F = F[columns["row"]] if problem.by_effort else None
-        unfished = At(0.0, F, columns["se"], columns["sd_factor"], columns["series"])
+        rest = (columns[name] for name in ("se", "sd_factor", "series", "year_row"))
+        unfished, indices = At(0.0, F, *rest), problem.indices
         blur = data["anchor_distance"] * (sigma_process**2 + _YEARLY_CHANGE**2)
-        weight = 1 / (problem.indices.sd(unfished, p) ** 2 + blur)
-        seen = xp.log(columns["value"]) - problem.indices.log_expected(unfished, p)
+        variance = indices.sd(unfished, p) ** 2
+        seen = xp.log(data["anchor_value"]) - indices.log_abundance(unfished, p)
+        if EXPONENT in p:
+            exponent = p[EXPONENT][columns["series"]]
+            variance, seen = variance / exponent**2, seen / exponent
+        weight = 1 / (variance + blur)
         precision, pull = (
             total + xp.sums_between(x[data["anchor_order"]], data["anchor_bounds"])
             for total, x in ((precision, weight), (pull, weight * seen))
         )
-    near, growth_at = pull / precision, problem.model.production.per_capita_growth
+    near, growth_at = pull / precision, problem.dynamics.curve.per_capita_growth
+    p = problem.dynamics.curve_parameters(p)
     growth = growth_at(near[:-1], p)
     return Anchors(near, precision, growth, (growth_at(near[:-1] + _NUDGE, p) - growth) / _NUDGE)

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bayesfish import math as xp
+from bayesfish.core import by_year
 from bayesfish.fishing import RandomWalk
 from bayesfish.math import Array, Parameters
 from bayesfish.model.dynamic import DynamicProblem
@@ -76,7 +77,7 @@ class JointSmoother:
             years = years._replace(y_shift=years.y_shift + years.y_scale * z["log_depletion"][1:])
             log_jacobian = log_jacobian + xp.log(years.y_scale).sum(axis=0) + xp.log(first_scale)
         else:
-            first = xp.log(p["initial_depletion"]) + xp.zeros_like(first)
+            first = by_year.initial_state(p) + xp.zeros_like(first)
 
         def step(now: Array, then: Array, near_F: Array, is_fished: Array, *rest: Array) -> Array:
             *coefficients, states, p = rest
@@ -88,8 +89,7 @@ class JointSmoother:
 
         history = xp.outer(np.ones(dynamics.lags[0]), xp.stack([first, xp.zeros_like(first)]))
         sequences = [near[:-1], near[1:], near_log_F, data["is_fished"], *years]
-        curve = dynamics.curve_parameters(p)
-        later = xp.scan(step, history, curve, sequences=sequences, lags=dynamics.lags)
+        later = dynamics.scan_years(step, history, p, sequences)
         paths = {"log_depletion": xp.concatenate([first[None], later[:, 0]])}
         return paths | {"log_F": near_log_F + later[:, 1]}, log_jacobian
 
@@ -110,6 +110,8 @@ class JointSmoother:
         sigma = p["sigma_process"] if self.has_process else zero + _NO_PROCESS_ERROR
         near, precision, growth, slope = anchors(self.problem, p, sigma, None, data)
         near_log_F = data["rough_log_catch"] - xp.log(p["K"]) - (near[:-1] + near[1:]) / 2
+        if by_year.named(by_year.RELATIVE_CATCH) in p:
+            near_log_F = near_log_F + xp.log(by_year.value(p, by_year.RELATIVE_CATCH)[:-1])
         F, slope = data["is_fished"] * xp.exp(near_log_F), xp.minimum(slope, 1.0)
         spread = 1 / (1 + slope * (slope / 12 - 0.5))  # Close to (exp(slope) − 1) / slope.
         sequences = [
@@ -126,7 +128,7 @@ class JointSmoother:
         backwards = [x[::-1] for x in sequences]
         found = xp.scan(_back_a_year, last, {"process": process}, sequences=backwards)[::-1]
         xx, to_x = found[0, 0] + process, found[0, 3]
-        first = near[0] + (to_x + process * (xp.log(p["initial_depletion"]) - near[0])) / xx
+        first = near[0] + (to_x + process * (by_year.initial_state(p) - near[0])) / xx
         years = _Year(*(found[:, 5 + column] for column in range(len(_Year._fields))))
         return _Filtered(near, near_log_F, years, first, 1 / xp.sqrt(xx))
 

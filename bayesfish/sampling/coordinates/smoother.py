@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bayesfish import math as xp
+from bayesfish.core import by_year
 from bayesfish.math import Array, Parameters
 from bayesfish.model.dynamic import DynamicProblem
 from bayesfish.sampling.coordinates.anchors import Anchors, Data, anchors
@@ -44,10 +45,9 @@ class Smoother:
         def step(amount: Array, kept: Array, shift: Array, states: Array, p: Parameters) -> Array:
             return kept * dynamics.through_year(states, amount, p)[-1] + shift
 
-        first = kept[0] * xp.log(p["initial_depletion"]) + shift[0]
+        first = kept[0] * by_year.initial_state(p) + shift[0]
         history = xp.outer(np.ones(dynamics.lags[0]), first)
-        curve, sequences = dynamics.curve_parameters(p), [amount, kept[1:], shift[1:]]
-        later = xp.scan(step, history, curve, sequences=sequences, lags=dynamics.lags)
+        later = dynamics.scan_years(step, history, p, [amount, kept[1:], shift[1:]])
         return {"log_depletion": xp.concatenate([history[:1], later])}, xp.log(scale).sum(axis=0)
 
     def scores(self, values: Data, p: Parameters, data: Data) -> dict[str, Array]:
