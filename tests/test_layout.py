@@ -24,7 +24,7 @@ FLOORS = [
     {"fit"},
     {"sampling"},
     {"model"},
-    {"equilibrium", "fishing", "likelihoods"},
+    {"effects", "equilibrium", "fishing", "likelihoods"},
     COMPONENTS,
     {"data"},
     {"core"},

@@ -8,9 +8,10 @@ import pandas as pd
 
 from bayesfish import errors
 from bayesfish.advice import pool
-from bayesfish.advice.future import MOST_YEARS, Future, years_before_advice
+from bayesfish.advice.future import MOST_YEARS, Future
+from bayesfish.advice.intermediate import advice_year
 from bayesfish.advice.risks import KOBE_GOALS, check_goal, goals_met
-from bayesfish.advice.rules import ICESRule
+from bayesfish.advice.rules import ICESRule, ices_rule_from
 from bayesfish.advice.states import Limit, LimitSpec
 from bayesfish.core import checked
 from bayesfish.errors import InputError
@@ -28,6 +29,7 @@ def largest_catch(
     goal: str | None = None,
     limit: LimitSpec = None,
     intermediate: Any = "catch",
+    advice_season: int = 1,
     process_error: bool = True,
     seed: int | None = None,
 ) -> pd.Series:
@@ -43,7 +45,7 @@ def largest_catch(
         See ``risk``. The default is ``"green"``, or with a limit ``"always_above_limit"``.
     limit : float or dict, optional
         As in ``status``.
-    intermediate, process_error, seed
+    intermediate, advice_season, process_error, seed
         As in ``project``.
 
     Returns
@@ -67,11 +69,11 @@ def largest_catch(
     check_goal(goal, limit)
     if limit is not None and goal in KOBE_GOALS:
         raise InputError(f"the goal {goal!r} takes no limit.")
-    first = fit.status_year + 1 + len(years_before_advice(fit, intermediate))
+    first = advice_year(fit, intermediate, advice_season)
     # A catch changes F in its own year, but the biomass only at the start of the next.
     earliest = first + (goal not in ("green", "no_overfishing"))
     last = checked.whole("year", first + 9 if year is None else year, earliest, first + MOST_YEARS)
-    future = Future(fit, last - first + 1, intermediate, seed, process_error)
+    future = Future(fit, last - first + 1, intermediate, seed, process_error, advice_season)
     answer = search(future, probability, goal, limit)
     notes = future.cautions()
     if math.isnan(answer["catch"]):
@@ -140,27 +142,34 @@ def _standard_error(fit: pool.Assessment, own: np.ndarray, probability: float) -
 
 
 def ices_advice(
-    fit: pool.Assessment, *, intermediate: Any = "catch", seed: int | None = None
+    fit: pool.Assessment,
+    *,
+    rule: ICESRule | None = None,
+    intermediate: Any = "F",
+    advice_season: int = 1,
+    seed: int | None = None,
 ) -> pd.Series:
     """The catch that the ICES rule advises for the advice year.
 
     Parameters
     ----------
     fit : Fit or Ensemble
-    intermediate, seed
+    rule : ICESRule, optional
+        With other fractiles than the usual ones.
+    intermediate, advice_season, seed
         As in ``project``.
 
     Returns
     -------
     pandas.Series
-        ``catch`` in catch units, the median ``B_over_B_MSY`` at the start of the advice year, and
-        the ``F_over_F_MSY`` that the rule sets there. Its name is the advice year.
+        ``catch`` in catch units, the ``B_over_B_MSY`` that the rule reads at the start of the
+        advice year, and the median ``F_over_F_MSY`` that it sets. Its name is the advice year.
     """
     pool.warn_about(fit)
-    future = Future(fit, 1, intermediate, seed)
+    rule = ices_rule_from(rule)
+    future = Future(fit, 1, intermediate, seed, advice_season=advice_season).seen_by(rule)
     for note in future.cautions():
         errors.warn(note)
-    rule, now = ICESRule(), future.at_advice
-    median = np.median(now.B_over_B_MSY)
-    figures = [rule._target(now)[1], median, float(rule.multiplier(median))]
+    now = future.at_advice
+    figures = [rule._target(now)[1], rule._biomass_read(now), np.median(rule._F(now) / now.F_MSY)]
     return pd.Series(figures, ["catch", *fit.reference[-2:]], name=now.year)

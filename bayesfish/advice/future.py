@@ -1,79 +1,22 @@
 """The years ahead, which all scenarios share: their random numbers and intermediate years."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from bayesfish.advice.intermediate import is_default, years_before_advice
 from bayesfish.advice.pool import Assessment, parts
-from bayesfish.advice.population import Population, refusal
-from bayesfish.advice.rules import UserRule
-from bayesfish.advice.scenarios import Catch, Policy, Scenario
+from bayesfish.advice.population import Population
+from bayesfish.advice.rules import ICESRule
+from bayesfish.advice.scenarios import Policy, Scenario
 from bayesfish.core import checked
-from bayesfish.errors import InputError, unknown_name
-from bayesfish.model.dynamic import DynamicProblem
+from bayesfish.fit.draws import draws_of
 
 MOST_YEARS = 1000
 Step = tuple[Population, np.ndarray]
 """The stock after a year, and the draws in which that year's target was out of reach."""
-
-
-class _FGoesOn(Scenario):
-    """The F that the fit found, in a year that it has run through; or else the last F again."""
-
-    def __init__(self, is_fitted: bool = False) -> None:
-        self.is_fitted = is_fitted
-
-    def _label(self, fit: Assessment) -> str:
-        return "F as fitted" if self.is_fitted else "Current F"
-
-    def _policy(self, start: Population, years: range) -> Policy:
-        return lambda now: ("F", now._fitted_F(start.previous_F))
-
-
-_BY_NAME = {"catch": Catch(1, relative_to="current"), "F": _FGoesOn()}
-
-
-def as_scenario(given: Any) -> Scenario:
-    if isinstance(given, Scenario):
-        return given
-    if callable(given) and not isinstance(given, type):
-        return UserRule(given)
-    raise InputError(
-        f"a scenario comes from bf.advice, such as ICESRule(), or is a function; got {given!r}."
-    )
-
-
-def intermediate_years(given: Any) -> list[Scenario]:
-    if given is None:
-        return []
-    if isinstance(given, str):
-        if given not in _BY_NAME:
-            raise InputError(unknown_name("intermediate year", given, _BY_NAME))
-        return [_BY_NAME[given]]
-    if isinstance(given, Sequence | np.ndarray):
-        return [year for one in given for year in intermediate_years(one)]
-    return [as_scenario(given) if isinstance(given, Scenario) or callable(given) else Catch(given)]
-
-
-def years_before_advice(fit: Assessment, intermediate: Any) -> list[Scenario]:
-    """The fishing in each year from the last catch to the advice, which no index may follow."""
-    if reason := refusal(fit):
-        raise InputError(reason)
-    problems = [x for one, _ in parts(fit).values() if isinstance(x := one.problem, DynamicProblem)]
-    observed = max(problem.latest.year.max(initial=fit.status_year) for problem in problems)
-    fitted = max(problem.years[-2] for problem in problems)
-    stated, needed = intermediate_years(intermediate), int(observed) - fit.status_year
-    if 1 < len(stated) < needed:
-        raise InputError(
-            f"the indices go on to {observed}, so give the fishing of {needed} intermediate years, "
-            f"or of {observed} alone; got {len(stated)}."
-        )
-    scenarios = [_FGoesOn()] * (needed - max(len(stated), 1)) + stated
-    return [
-        _FGoesOn(is_fitted=year <= fitted) if isinstance(scenario, _FGoesOn) else scenario
-        for year, scenario in enumerate(scenarios, fit.status_year + 1)
-    ]
 
 
 class Future:
@@ -84,20 +27,45 @@ class Future:
         intermediate: Any,
         seed: int | None,
         process_error: bool = True,
+        advice_season: int = 1,
     ) -> None:
-        self.fit, self.intermediate = fit, years_before_advice(fit, intermediate)
+        self.fit, self.season = fit, checked.whole("the advice season", advice_season, 1)
+        self.intermediate = years_before_advice(fit, intermediate, self.season)
+        self._is_default, self._process_error = is_default(intermediate), process_error
         self.seed = fit.seed if seed is None else checked.whole("seed", seed, 0, 2**63 - 1)
         count = len(self.intermediate) + checked.whole("years", years, 1, MOST_YEARS)
         self.start = Population._after(fit, count, self.seed, process_error)
         self.lead_in: list[Step] = []
+        """With a later advice season than the first, its last step is only part of a year."""
         now = self.start
-        for scenario in self.intermediate:
+        for number, scenario in enumerate(self.intermediate, 1):
             policy = scenario._policy(self.start, range(now.year, now.year + 1))
-            self.lead_in.append(now._fished(*policy(now)))
+            is_cut_short = self.season > 1 and number == len(self.intermediate)
+            self.lead_in.append(
+                now._fished(*policy(now), self.season - 1 if is_cut_short else None)
+            )
             now = self.lead_in[-1][0]
         self.at_advice = now
         self.years = range(now.year, now.year + years)
         """From the advice year on."""
+
+    def seen_by(self, scenario: Scenario) -> "Future":
+        """The ICES rule has an intermediate year of its own, unless one is stated."""
+        return self._holding_F if self._is_default and isinstance(scenario, ICESRule) else self
+
+    @cached_property
+    def _holding_F(self) -> "Future":
+        return Future(self.fit, len(self.years), "F", self.seed, self._process_error, self.season)
+
+    @property
+    def whole_years(self) -> list[Step]:
+        """Of the lead-in."""
+        return self.lead_in[:-1] if self.season > 1 else self.lead_in
+
+    @property
+    def offset(self) -> float:
+        """The fraction of the calendar year at which the projected years start."""
+        return (self.season - 1) / self.fit.stock.seasons
 
     def under(self, policy: Policy) -> Iterator[Step]:
         now = self.at_advice
@@ -111,12 +79,35 @@ class Future:
             f"{scenario._label(self.fit)} in {year}"
             for year, scenario in enumerate(self.intermediate, self.start.year)
         ]
-        return "; ".join(stated) or "none"
+        return ("; ".join(stated) or "none") + f" until season {self.season}" * (self.season > 1)
+
+    def calendar(self) -> list[str]:
+        """A sentence on what the years mean, if they are not calendar years."""
+        start = self.years[0] + self.offset
+        return [
+            f"Projected years start with season {self.season} of {self.fit.stock.seasons}, so "
+            f"{self.years[0]} means {start:g} to {start + 1:g}."
+        ] * (self.season > 1)
 
     def cautions(self) -> list[str]:
         return [
             f"In {short.mean():.0%} of the draws the stock cannot supply what is assumed for the "
-            f"intermediate year {after.year - 1}, so every scenario starts from a collapse there."
-            for after, short in self.lead_in
+            f"intermediate year {year}, so every scenario starts from a collapse there."
+            for year, (_, short) in enumerate(self.lead_in, self.start.year)
             if short.mean() > 0.05
-        ]
+        ] + self._contradictions()
+
+    def _contradictions(self) -> list[str]:
+        """An index in an intermediate year was fitted without knowing what is assumed for it."""
+        found, rows = [], next(iter(parts(self.fit).values())).fit.problem.observations
+        for year, (after, _) in enumerate(self.whole_years, self.start.year):
+            elapsed = min((rows.year + rows.timing).max(initial=year) - year, 1.0)
+            if elapsed > 0 and year + 1 in self.fit.posterior["year"]:
+                ratio = np.median(after.biomass / draws_of(self.fit, "biomass", year + 1)) ** elapsed
+                if abs(np.log(ratio)) > 0.1:
+                    found.append(
+                        f"The fishing assumed for {year} moves the biomass {ratio - 1:+.0%} from "
+                        "what that year's index showed. Use --intermediate F, or add the catch to "
+                        "the data and fit again."
+                    )
+        return found

@@ -16,10 +16,14 @@ COLLAPSE = 0.05
 class Outcomes:
     def __init__(self, future: Future, scenarios: Mapping[str, Scenario]) -> None:
         self.fit, self.seed, self.advice_year = future.fit, future.seed, future.years[0]
-        self.notes = (*pool.cautions(self.fit), *future.cautions())
-        self.years, self._assumption = future.years, future.assumption()
-        self.scenarios, self.future = dict(scenarios), future
-        runs = [_run(future, scenario) for scenario in scenarios.values()]
+        self.years, self.scenarios, self.future = future.years, dict(scenarios), future
+        seen = [future.seen_by(scenario) for scenario in scenarios.values()]
+        # The shared future comes first, and then that of the ICES rule if it differs.
+        futures = sorted(dict.fromkeys(seen), key=lambda one: one is not future)
+        first, *others = dict.fromkeys(one.assumption() for one in futures)
+        self._assumption = first + "".join(f" (for the ICES rule: {x})" for x in others)
+        self.notes = (*pool.cautions(self.fit), *futures[0].cautions())
+        runs = list(map(_run, seen, scenarios.values()))
         dims = ("scenario", "year", "draw")
         self.draws = xr.Dataset(
             {name: (dims, np.stack([run[name] for run in runs])) for name in runs[0]},
@@ -28,9 +32,11 @@ class Outcomes:
 
 
 def _run(future: Future, scenario: Scenario) -> dict[str, np.ndarray]:
-    steps = [*future.lead_in, *future.under(scenario._policy(future.start, future.years))]
+    steps = [*future.whole_years, *future.under(scenario._policy(future.start, future.years))]
     after = [population for population, _ in steps]
-    measures = [population._measures() for population in (future.start, *after)]
+    at_start = [future.start, *after]
+    at_start[len(future.whole_years)] = future.at_advice
+    measures = [population._measures() for population in at_start]
     found = {name: np.stack([year[name] for year in measures]) for name in measures[0]}
     unfished = np.full_like(future.start.previous_F, np.nan)
     F = np.stack([*(population.previous_F for population in after), unfished])

@@ -9,9 +9,11 @@ import numpy as np
 import pandas as pd
 
 from bayesfish.advice.catch_advice import search
-from bayesfish.advice.future import MOST_YEARS, Future, intermediate_years
+from bayesfish.advice.future import MOST_YEARS, Future
+from bayesfish.advice.intermediate import as_stated
 from bayesfish.advice.pool import Assessment
 from bayesfish.advice.projection import Projection, by_name, planned_scenarios, usual_scenarios
+from bayesfish.advice.rules import ICESRule, ices_rule_from
 from bayesfish.advice.states import LimitSpec
 from bayesfish.core import checked
 from bayesfish.errors import InputError
@@ -29,13 +31,17 @@ class Request:
     years: int = 10
     probability: float = 0.6
     limit: LimitSpec = None
-    intermediate: Any = "catch"
+    intermediate: Any = "default"
+    advice_season: int = 1
+    ices_rule: ICESRule | None = None
 
     def __post_init__(self) -> None:
         planned_scenarios(self.catch, None, None, None, None)
         checked.whole("the number of projected years", self.years, 2, MOST_YEARS)
         checked.probability(self.probability)
-        intermediate_years(self.intermediate)
+        as_stated(self.intermediate)
+        checked.whole("the advice season", self.advice_season, 1, 12)
+        ices_rule_from(self.ices_rule)
         if self.limit is not None and not isinstance(self.limit, Mapping):
             checked.amount("the limit", self.limit)
 
@@ -49,13 +55,17 @@ class Outlook(NamedTuple):
     """Of a range of catches."""
     largest: Largest
 
+    @property
+    def ices_label(self) -> str:
+        return next(name for name, x in self.usual.scenarios.items() if isinstance(x, ICESRule))
+
 
 def outlook(fit: Assessment, request: Request) -> Outlook:
-    future = Future(fit, request.years, request.intermediate, None)
+    future = Future(fit, request.years, request.intermediate, None, True, request.advice_season)
     catches = usual_catches(fit) if request.catch is None else request.catch
     options = by_name(fit, planned_scenarios(catches, None, None, None, None))
     return Outlook(
-        Projection(future, by_name(fit, usual_scenarios())),
+        Projection(future, by_name(fit, usual_scenarios(request.ices_rule))),
         Projection(future, options),
         largest_catches(future, request),
     )

@@ -140,6 +140,9 @@ def ensemble(
         "last catch year": lambda fit: fit.status_year,
         "catch unit": lambda fit: fit.stock.catch_unit,
         "reference point": lambda fit: fit.reference.catch,
+        "kind of reference point": lambda fit: (
+            "stochastic" if fit.is_stochastic else "deterministic"
+        ),
     }
     for what, read in shared.items():
         if len({read(fit) for fit in named.values()}) > 1:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bayesfish.advice.pool import Assessment, Part, parts
+from bayesfish.core import by_year
 from bayesfish.errors import InputError, unknown_name
 from bayesfish.fit.draws import draws_of
 from bayesfish.model.dynamic import DynamicProblem
@@ -41,21 +42,49 @@ class _Member(NamedTuple):
         assert isinstance(problem, DynamicProblem)
         process, past, last = problem.model.process, state.trajectory, problem.status_row
         whole = Simulator.within(problem.dynamics, process, state.p, past, last)
-        p = {name: values[..., rows] for name, values in state.p.items()}
-        stock = replace(whole.taking_draws(rows), p=p)
+        stock = replace(whole.taking_draws(rows), p={k: x[..., rows] for k, x in whole.p.items()})
         shocks = [stock.random_shock(rng) if rng else np.zeros(len(rows)) for _ in range(years)]
+        # Its own stream keeps a year's shocks the same, however many years are projected.
+        stock = replace(stock, p=_carried_on(stock.p, years, rng and rng.spawn(1)[0]))
         later = (x[last + 1 :, rows] for x in (past.deviations, past.F))
         return cls(problem, stock, np.array(shocks), *later)
 
-    def fished(self, target: dict[str, np.ndarray]) -> tuple["_Member", np.ndarray, np.ndarray]:
-        """A year later; and that year's catch and F."""
+    def fished(
+        self, target: dict[str, np.ndarray], seasons: int | None
+    ) -> tuple["_Member", np.ndarray, np.ndarray]:
+        """A year later, or so many ``seasons`` later; and the catch and F of that time."""
         stock = self.stock.shocked(self.shocks[0])
         if len(self.fitted_deviations):
             stock = replace(stock, deviation=self.fitted_deviations[0])
-        year = stock.fished(**target)
+        if seasons is None:
+            stock = stock.after(year := stock.fished(**target))
+        else:
+            stock, year = stock.fished_until(seasons, **target)
         to_come = (x[1:] for x in (self.shocks, self.fitted_deviations, self.fitted_F))
-        following = _Member(self.problem, stock.after(year), *to_come)
-        return following, year.catch[0], year.F[0]
+        return _Member(self.problem, stock, *to_come), year.catch[0], year.F[0]
+
+
+def _carried_on(
+    p: dict[str, np.ndarray], years: int, rng: np.random.Generator | None
+) -> dict[str, np.ndarray]:
+    """Series by year stay at their last value, and process error within the year is new."""
+    found = dict(p)
+    for name in filter(by_year.is_yearly, p):
+        shape = (years + 1, *p[name].shape[1:])
+        if by_year.is_score(name):
+            later = rng.standard_normal(shape) if rng else np.zeros(shape)
+        else:
+            later = np.broadcast_to(p[name][-1], shape)
+        found[name] = np.concatenate([p[name][:-1], later])
+    return found
+
+
+def last_catch(part: Part) -> np.ndarray:
+    """By draw, the last year's catch with anything that went unreported."""
+    problem, p = part.fit.problem, part.fit.state.p
+    assert isinstance(problem, DynamicProblem)
+    factor = by_year.value(p, by_year.RELATIVE_CATCH, (problem.status_row, part.rows), 1.0)
+    return np.full(len(part.rows), problem.stock.catch[-1]) * factor
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +117,7 @@ class Population:
             )
             for n, part in enumerate(pool)
         )
-        catch = np.concatenate([np.full(len(rows), one.stock.catch[-1]) for one, rows in pool])
+        catch = np.concatenate([last_catch(part) for part in pool])
         return cls(fit.status_year + 1, catch, draws_of(fit, "F", fit.status_year), fit, members)
 
     def _parameter(self, name: str) -> np.ndarray:
@@ -107,17 +136,17 @@ class Population:
     @property
     def B_over_B_MSY(self) -> np.ndarray:
         """Biomass over B_MSY."""
-        return self.biomass / self._parameter(self._fit.reference.biomass)
+        return self.biomass / draws_of(self._fit, self._fit.reference.biomass)
 
     @property
     def F_MSY(self) -> np.ndarray:
         """Per year."""
-        return self._parameter(self._fit.reference.F)
+        return draws_of(self._fit, self._fit.reference.F)
 
     @property
     def MSY(self) -> np.ndarray:
         """In catch units."""
-        return self._parameter(self._fit.reference.catch)
+        return draws_of(self._fit, self._fit.reference.catch)
 
     def catch_at(self, F: Any) -> np.ndarray:
         """The catch that this year's fishing at ``F`` (per year) would take, in catch units."""
@@ -143,8 +172,7 @@ class Population:
             names = list(problem.index_names)
             if not names:
                 raise InputError("a fit to catch alone has no catchability, and so no effort.")
-            own = [index.name for index in problem.stock.indices if index.from_effort]
-            usual = names[:1] if problem.by_effort else [n for n in own if n in names] or names
+            usual = [problem.effort_series] if problem.effort_series else names
             if series is None and len(usual) > 1:
                 raise InputError(f"name the series whose effort is meant: {', '.join(names)}.")
             if series is not None and series not in names:
@@ -152,19 +180,23 @@ class Population:
             found.append(member.stock.p["q"][names.index(usual[0] if series is None else series)])
         return np.concatenate(found)
 
-    def _fished(self, kind: str, level: Any) -> tuple["Population", np.ndarray]:
-        """Next year's stock after a ``"catch"`` or an ``"F"``, and where that was out of reach."""
+    def _fished(
+        self, kind: str, level: Any, seasons: int | None = None
+    ) -> tuple["Population", np.ndarray]:
+        """Next year's stock after a ``"catch"`` or an ``"F"``, and where that was out of reach.
+
+        With ``seasons``, only so many are fished, and the stock's years start anew from there.
+        """
         wanted = level + np.zeros_like(self.previous_F)
         with np.errstate(over="ignore", under="ignore"):
             years = [
-                member.fished({kind: own})
+                member.fished({kind: own}, seasons)
                 for member, own in zip(self._members, self._by_member(wanted), strict=True)
             ]
         members, catches, rates = zip(*years, strict=True)
         catch, F = np.concatenate(catches), np.concatenate(rates)
-        following = replace(
-            self, year=self.year + 1, previous_catch=catch, previous_F=F, _members=members
-        )
+        year = self.year + (seasons is None)
+        following = replace(self, year=year, previous_catch=catch, previous_F=F, _members=members)
         if failed := int(np.isnan([following.depletion, catch, F]).any(axis=0).sum()):
             raise InputError(
                 f"the model gives no biomass for {failed} draws in {self.year}: its production "

@@ -9,10 +9,10 @@ import pandas as pd
 
 from bayesfish import errors
 from bayesfish.advice import pool
-from bayesfish.advice.future import Future, as_scenario
+from bayesfish.advice.future import Future
 from bayesfish.advice.outcomes import Outcomes
 from bayesfish.advice.risks import by_the_end, scenario_table
-from bayesfish.advice.rules import HockeyStick, ICESRule
+from bayesfish.advice.rules import HockeyStick, ICESRule, as_scenario
 from bayesfish.advice.scenarios import Catch, Effort, FishingMortality, Scenario
 from bayesfish.core import summaries
 from bayesfish.errors import InputError
@@ -30,7 +30,7 @@ class Projection(Outcomes):
         the scenario asked for more than there was; and ``collapsed``, once biomass has been below
         5% of K. As in a fit, biomass runs one year further than the fishing.
     advice_year : int
-        The first year in which the scenarios differ.
+        The first year that is fished under the scenarios.
     fit : Fit or Ensemble
     seed : int
     notes : tuple of str
@@ -56,7 +56,7 @@ class Projection(Outcomes):
         return (
             f"{self.fit.stock.name}: options for {self.advice_year}, projected to "
             f"{self.years[-1]}. Intermediate year: {self._assumption}."
-        )
+        ) + "".join(f" {sentence}" for sentence in self.future.calendar())
 
     def _table(self) -> pd.DataFrame:
         table, end, year = scenario_table(self), by_the_end(self), self.advice_year
@@ -79,7 +79,7 @@ class Projection(Outcomes):
         return f"<p>{html.escape(self.heading())}</p>{self._table().to_html()}<ul>{notes}</ul>"
 
 
-def usual_scenarios() -> list[Scenario]:
+def usual_scenarios(ices_rule: ICESRule | None = None) -> list[Scenario]:
     return [
         Catch(1, relative_to="current"),
         FishingMortality(1, relative_to="current"),
@@ -88,7 +88,7 @@ def usual_scenarios() -> list[Scenario]:
         FishingMortality(0.75, relative_to="current"),
         FishingMortality(1.25, relative_to="current"),
         HockeyStick(),
-        ICESRule(),
+        ices_rule or ICESRule(),
     ]
 
 
@@ -102,7 +102,8 @@ def project(
     series: str | None = None,
     scenarios: Any = None,
     years: int = 10,
-    intermediate: Any = "catch",
+    intermediate: Any = "default",
+    advice_season: int = 1,
     process_error: bool = True,
     seed: int | None = None,
 ) -> Projection:
@@ -129,8 +130,12 @@ def project(
     intermediate : {"catch", "F"}, float, scenario, list of these, or None
         The fishing between the data and the advice year: the last catch again, the last F again,
         or a catch in catch units. A list gives several years, and ``None`` gives none.
-        Where indices go on after the catch, a single value is for the year of the last of them,
-        and earlier years are fished as the fit found.
+        By default it is the last catch, but the last F for the ICES rule.
+        Where the data go on after the catch, a single value is for their last year, and earlier
+        years are fished as the fit found.
+    advice_season : int
+        For a fit by season, the one with which the advice year starts. The last intermediate
+        year then ends there, and a catch given for it is that of its earlier seasons.
     process_error : bool
         ``False`` adds no new shocks. A fit without process error never has any.
     seed : int, optional
@@ -149,7 +154,8 @@ def project(
     pool.parts(fit)
     planned = planned_scenarios(catch, F, effort, relative_to, series)
     named = by_name(fit, [*planned, *_listed(scenarios)] or usual_scenarios())
-    projection = Projection(Future(fit, years, intermediate, seed, process_error), named)
+    future = Future(fit, years, intermediate, seed, process_error, advice_season)
+    projection = Projection(future, named)
     for note in projection.notes:
         errors.warn(note)
     return projection

@@ -76,16 +76,61 @@ class HockeyStick(Scenario):
 
 
 class ICESRule(HockeyStick):
-    """F_MSY × min(1, B/(0.5 B_MSY)), and 0 below 0.3 B_MSY; the catch is the 35th percentile."""
+    """The rule of ICES for production models, as SPiCT computes it.
 
-    def __init__(self) -> None:
-        super().__init__(trigger=0.5, cutoff=0.3, percentile=35)
+    The target F/F_MSY is min(1, B/(0.5 B_MSY)), and 0 below 0.3 B_MSY. Every draw's current F is
+    multiplied by one factor, the target over the current F/F_MSY, and the advice is a fractile of
+    the catch that follows. Unless told otherwise, it holds F in the intermediate year.
+
+    Parameters
+    ----------
+    catch_fractile, F_fractile, B_fractile : float
+        Of the catch, F/F_MSY and B/B_MSY. Each is more cautious the further it is below 0.5, so
+        an ``F_fractile`` of 0.35 reads F/F_MSY at its 65th percentile.
+    """
+
+    def __init__(
+        self, *, catch_fractile: float = 0.35, F_fractile: float = 0.5, B_fractile: float = 0.5
+    ) -> None:
+        self.catch_fractile = _fractile("catch_fractile", catch_fractile)
+        self.F_fractile = _fractile("F_fractile", F_fractile)
+        self.B_fractile = _fractile("B_fractile", B_fractile)
+        super().__init__(trigger=0.5, cutoff=0.3, percentile=100 * catch_fractile)
+
+    def _biomass_read(self, now: Population) -> float:
+        return float(np.quantile(now.B_over_B_MSY, self.B_fractile))
+
+    def _F(self, now: Population) -> np.ndarray:
+        # After a closure there is no F to scale, so each draw starts from its own F_MSY.
+        current = now.previous_F if np.median(now.previous_F) > 0 else now.F_MSY
+        ratio = np.quantile(current / now.F_MSY, 1 - self.F_fractile)
+        return current * self.multiplier(self._biomass_read(now)) / ratio
+
+    def _target(self, now: Population) -> Target:
+        return "catch", np.quantile(now.catch_at(self._F(now)), self.catch_fractile)
+
+    def _changes(self) -> str:
+        usual = vars(ICESRule())
+        changed = (key for key in usual if "fractile" in key and vars(self)[key] != usual[key])
+        return ", ".join(f"{key}={vars(self)[key]}" for key in changed)
 
     def _label(self, fit: Assessment) -> str:
-        return "ICES rule"
+        return "ICES rule" + (f" ({self._changes()})" if self._changes() else "")
 
     def __repr__(self) -> str:
-        return "ICESRule()"
+        return f"ICESRule({self._changes()})"
+
+
+def _fractile(name: str, value: Any) -> float:
+    if not 0.01 <= checked.amount(name, value) <= 0.99:
+        raise InputError(f"{name} must be from 0.01 to 0.99, such as 0.35; got {value!r}.")
+    return float(value)
+
+
+def ices_rule_from(given: Any) -> ICESRule:
+    if not isinstance(given, ICESRule | None):
+        raise InputError(f"expected a bf.advice.ICESRule, got {given!r}.")
+    return given or ICESRule()
 
 
 class UserRule(Scenario):
@@ -112,3 +157,13 @@ class UserRule(Scenario):
         if not (np.isfinite(level) & (level >= 0)).all():
             raise InputError(f"{place}: {kind} must be finite and not negative.")
         return kind, level
+
+
+def as_scenario(given: Any) -> Scenario:
+    if isinstance(given, Scenario):
+        return given
+    if callable(given) and not isinstance(given, type):
+        return UserRule(given)
+    raise InputError(
+        f"a scenario comes from bf.advice, such as ICESRule(), or is a function; got {given!r}."
+    )

@@ -60,7 +60,7 @@ def prior_predictive(model: Model, stock: Stock, *, draws: int = 2000, seed: int
                 "check": "prior_predictive",
                 "reference_catch": names.catch,
                 "catch_unit": stock.catch_unit,
-                "largest_catch": float(stock.catch.max()),
+                "largest_catch": float(np.nanmax(stock.catch)),
             },
         )
         if problem.has_dynamics:

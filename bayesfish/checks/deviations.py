@@ -45,15 +45,18 @@ def process_deviations(fit: Fit, *, interval: float = 0.95) -> xr.Dataset:
     shocks = process.random_shocks(_series.generator(fit), real.shape, state.p)
     copy = process.deviations_from(shocks, state.p)
     steps = shifts(real)
-    bands = np.quantile(deviations, summaries.quantiles(interval), axis=-1)
+    return bands(fit, interval).assign(
+        p_shift=exceeded(abs(steps).max(axis=0), abs(shifts(copy)).max(axis=0)),
+        shift_year=years[seen][1 + abs(steps.mean(axis=-1)).argmax()],
+        p_autocorrelation=exceeded(autocorrelation(real), autocorrelation(copy)),
+    )
+
+
+def bands(fit: Fit, interval: float) -> xr.Dataset:
+    ends = np.quantile(fit.state.trajectory.deviations, summaries.quantiles(interval), axis=-1)
     return xr.Dataset(
-        {name: ("year", x) for name, x in zip(("lower", "median", "upper"), bands, strict=True)}
-        | {
-            "p_shift": exceeded(abs(steps).max(axis=0), abs(shifts(copy)).max(axis=0)),
-            "shift_year": years[seen][1 + abs(steps.mean(axis=-1)).argmax()],
-            "p_autocorrelation": exceeded(autocorrelation(real), autocorrelation(copy)),
-        },
-        {"year": years},
+        {name: ("year", x) for name, x in zip(("lower", "median", "upper"), ends, strict=True)},
+        {"year": fit.problem.years[:-1]},
         {"check": "process_deviations", "interval": interval},
     )
 

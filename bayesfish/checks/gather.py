@@ -21,6 +21,7 @@ from bayesfish.checks import (
     replicates,
     retro,
     runs,
+    starts,
 )
 from bayesfish.checks._verdicts import Row, skipped
 from bayesfish.core import checked
@@ -65,7 +66,8 @@ def check(
     ----------
     fit : Fit
     peels : int, optional
-        For the retrospective and the hindcast: by default 5, and 0 to skip them.
+        For the retrospective and the hindcast: by default 5, and 0 to skip them and the refit
+        from other starting points.
     leave_out : bool, optional
         Whether to refit without each index. By default, only if that takes at most 3 refits.
     short_lived : bool
@@ -132,6 +134,7 @@ def run_all(
     run("hindcast", "hindcast MASE", hindcast, forecasts.verdicts)
     left_out = partial(_left_out, leave_out, escalate)
     run("leave_one_index_out", "leave one index out", left_out, jackknife.verdicts)
+    run("starting_points", "starting points", partial(_restarted, peels), starts.verdicts)
     first_seen = {name: i for i, name in enumerate(dict.fromkeys(row.check for row in rows))}
     return Checks(pd.DataFrame(sorted(rows, key=lambda row: first_seen[row.check])), results)
 
@@ -181,6 +184,13 @@ def _left_out(wanted: bool | None, escalate: bool, fit: Fit) -> Any:
         raise InputError(f"not run: it takes {count} refit(s). Ask for it with leave_out=True.")
     _require_convergence(fit)
     return jackknife.leave_one_index_out(fit, escalate=escalate)
+
+
+def _restarted(peels: int | None, fit: Fit) -> Any:
+    if peels == 0:
+        raise InputError("not run, because it takes a refit and no peels were asked for.")
+    _require_convergence(fit)
+    return starts.starting_points(fit)
 
 
 def _require_convergence(fit: Fit) -> None:

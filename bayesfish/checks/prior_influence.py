@@ -10,9 +10,9 @@ from bayesfish.checks import _series
 from bayesfish.checks._verdicts import Row, by_p_value, judged, skipped
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit, labelled
-from bayesfish.fit.draws import draws_of
 from bayesfish.fit.wording import written
 from bayesfish.model.problem import by_draw
+from bayesfish.model.reference import DETERMINISTIC
 from bayesfish.priors import Prior
 from bayesfish.priors.sets import STATUS, split_name
 
@@ -30,7 +30,9 @@ def priors_and_draws(fit: Fit) -> dict[str, tuple[Prior, np.ndarray]]:
         if prior.is_fixed or not prior.is_proper:
             continue
         # Where there is no MSY, its prior is on the catch that stands in for it.
-        if (reported := fit.reference.catch if name == "MSY" else name) in scalars:
+        reported = fit.reference.catch if name == "MSY" else name
+        reported = DETERMINISTIC + name if DETERMINISTIC + name in scalars else reported
+        if reported in scalars:
             pairs[reported] = prior, scalars[reported]
         elif base in STATUS and member != "all":
             pairs[name] = prior, _status_draws(fit, base, str(member))
@@ -38,11 +40,14 @@ def priors_and_draws(fit: Fit) -> dict[str, tuple[Prior, np.ndarray]]:
 
 
 def _status_draws(fit: Fit, quantity: str, when: str) -> np.ndarray:
+    """Against the deterministic reference points, as the priors are."""
     reported = dict(zip(STATUS, ("depletion", *fit.reference[-2:]), strict=True))[quantity]
+    problem = fit.problem
+    _, yearly = problem.reported(fit.state)[reported]
     if when != "mean":
-        return draws_of(fit, reported, fit.status_year if when == "final" else int(when))
-    share = fit.problem.data[f"{quantity}_share"]
-    return share[share > 0] @ draws_of(fit, reported)[share > 0]
+        return yearly[(fit.status_year if when == "final" else int(when)) - problem.years[0]]
+    share = problem.data[f"{quantity}_share"]
+    return share[share > 0] @ yearly[share > 0]
 
 
 def prior_posterior(fit: Fit) -> pd.DataFrame:

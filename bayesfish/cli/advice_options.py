@@ -55,10 +55,23 @@ def add_advice_arguments(parser: argparse.ArgumentParser, *, report: bool) -> No
     add(
         "--intermediate",
         nargs="+",
-        default=["catch"],
         metavar="X",
-        help="each year between the data and the advice: 'catch' for the last catch again "
-        "(default), 'F' for the last F, or a catch; or 'none'",
+        help="each year between the data and the advice: 'catch' for the last catch again, 'F' "
+        "for the last F, or a catch; or 'none' (default: catch, but F for the ICES rule)",
+    )
+    add(
+        "--advice-season",
+        type=int,
+        default=1,
+        metavar="N",
+        help="with --seasons, the one with which the advice year starts (default: 1)",
+    )
+    add(
+        "--ices-fractiles",
+        nargs=3,
+        type=float,
+        metavar=("CATCH", "F", "B"),
+        help="the ICES rule's fractiles of catch, F/F_MSY and B/B_MSY (default: 0.35 0.5 0.5)",
     )
     if report:
         add("--catch-options", nargs="+", type=float, metavar="C", help="catches to compare")
@@ -83,17 +96,23 @@ def checks_from_arguments(args: argparse.Namespace, fit: "Assessment") -> Any:
 
 
 def request_from_arguments(args: argparse.Namespace, catch: Any) -> "Request":
+    from bayesfish.advice import ICESRule
     from bayesfish.advice.outlook import Request
 
     limit: Any = None
     if args.limit is not None:
         measure, _, level = args.limit.rpartition("=")
         limit = {measure: number("--limit", level)} if measure else number("--limit", level)
-    intermediate = [
-        x if x.isalpha() else number("--intermediate", x)
-        for x in (args.intermediate if args.intermediate != ["none"] else [])
-    ]
-    return Request(catch, args.horizon, args.probability, limit, intermediate)
+    intermediate: Any = "default"
+    if args.intermediate:
+        stated = [] if args.intermediate == ["none"] else args.intermediate
+        intermediate = [x if x.isalpha() else number("--intermediate", x) for x in stated]
+    rule = None
+    if args.ices_fractiles:
+        on_catch, on_F, on_B = args.ices_fractiles
+        rule = ICESRule(catch_fractile=on_catch, F_fractile=on_F, B_fractile=on_B)
+    options = args.horizon, args.probability, limit, intermediate, args.advice_season, rule
+    return Request(catch, *options)
 
 
 def number(option: str, text: str) -> float:

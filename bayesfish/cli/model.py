@@ -3,6 +3,8 @@
 import argparse
 from typing import TYPE_CHECKING, Any
 
+from bayesfish.errors import InputError
+
 if TYPE_CHECKING:
     from bayesfish.fit import Model
 
@@ -20,6 +22,7 @@ _PASSED_ON = (
     "steps",
     "min_index_sd",
     "catch_sd",
+    "reference",
 )
 _OF_THE_CURVE = {"shape": "m", "bmsy_over_k": "B_MSY_over_K"} | {
     name: name
@@ -50,6 +53,25 @@ def add_model_arguments(parser: argparse.ArgumentParser, *, several: bool = Fals
         metavar="KIND",
         help="random-walk (default): F is estimated and the catch has an error; or known: the "
         "catch is exact",
+    )
+    add(
+        "--observe-effort",
+        action="store_true",
+        help="fit the effort as an observation of F, in place of its CPUE; it may have gaps",
+    )
+    add(
+        "--underreporting",
+        action="append",
+        default=[],
+        metavar="YEARS=X",
+        help="the real catch over the reported one, as 1990:1995=1.3, or a 95%% range, as "
+        "1990:1995=1.1:1.6; may be repeated",
+    )
+    add(
+        "--reference-points",
+        dest="reference",
+        metavar="KIND",
+        help="deterministic (default), or stochastic: at the highest long-run mean yield",
     )
     add("--process", metavar="NAME", help="process error: none, lognormal, student-t or ar1")
     add(
@@ -117,6 +139,7 @@ def numbers(text: str) -> list[float]:
 
 
 def model_from_arguments(args: argparse.Namespace, name: str | None) -> "Model":
+    from bayesfish.fishing import RandomWalk
     from bayesfish.fit import Model
 
     options = {key: getattr(args, key) for key in _PASSED_ON if getattr(args, key) is not None}
@@ -124,13 +147,31 @@ def model_from_arguments(args: argparse.Namespace, name: str | None) -> "Model":
         options[key] = [
             [index.strip() for index in group.split(",")] for group in getattr(args, key)
         ]
+    if args.observe_effort:
+        if args.fishing not in (None, "random-walk"):
+            raise InputError("--observe-effort needs F as a random walk: leave out --fishing.")
+        options["fishing"] = RandomWalk(observe_effort=True)
+    options["effects"] = [_underreporting(text) for text in args.underreporting]
     return Model(_curve(args, name or "schaefer"), **options)
+
+
+def _underreporting(text: str) -> Any:
+    from bayesfish.effects import Underreporting
+
+    years, _, factor = text.partition("=")
+    try:
+        first, last = map(int, years.split(":") if ":" in years else [years, years])
+        low, *high = map(float, factor.split(":", 1))
+    except ValueError:
+        raise InputError(
+            f"--underreporting {text}: write it as 1990:1995=1.3, or with a range, 1990=1.1:1.6."
+        ) from None
+    return Underreporting(first, last, factor=[low, *high] if high else low)
 
 
 def _curve(args: argparse.Namespace, name: str) -> Any:
     import inspect
 
-    from bayesfish.errors import InputError
     from bayesfish.production import Production
 
     kinds = Production.shipped_kinds()

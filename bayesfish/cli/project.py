@@ -51,7 +51,7 @@ def run(args: argparse.Namespace) -> int:
 
     request = advice_options.request_from_arguments(args, None)
     rules = [HockeyStick(limit=a, trigger=b, target=c) for a, b, c in args.hockey_stick]
-    rules += [ICESRule()] * args.ices
+    rules += [request.ices_rule or ICESRule()] * bool(args.ices or request.ices_rule)
     planned = {name: _values(f"--{name}", getattr(args, name)) for name in ("catch", "F", "effort")}
     if args.out:
         advice_files.refuse_to_overwrite(args.out, advice_files.PROJECT_TABLES)
@@ -64,6 +64,7 @@ def run(args: argparse.Namespace) -> int:
         scenarios=rules or None,
         years=request.years,
         intermediate=request.intermediate,
+        advice_season=request.advice_season,
         seed=args.seed,
     )
     print(*_results(projection, request, args.out), sep="\n")

@@ -55,8 +55,10 @@ class SeasonalWalk(RandomWalk):
         return found
 
     def scores(self, grid: Grid, has_process: bool) -> dict[str, tuple[str, ...]]:
-        within = {by_year.named(by_year.WITHIN_YEAR): ("year", "season_contrast")}
-        return {"seasonal_score": ("season_contrast",)} | (within if has_process else {})
+        found: dict[str, tuple[str, ...]] = {"seasonal_score": ("season_contrast",)}
+        if has_process:
+            found[by_year.named(by_year.WITHIN_YEAR)] = ("year", "season_contrast")
+        return found
 
     def coords(self, data: Data, grid: Grid) -> dict[str, np.ndarray]:
         seasons = np.arange(grid.steps) + 1

@@ -41,6 +41,11 @@ class Model(Specification):
         Log-SD of the error in each year's known catch; 0 takes the catch as exact.
     share_q, share_variance : sequence of sequences of str
         Groups of index names with one catchability, or one ``sigma_index``.
+    effects : sequence of effects
+        From ``bf.effects``: what differs in some years.
+    reference : {"deterministic", "stochastic"}
+        Reference points at the peak of the curve, or at the highest long-run mean yield under
+        the process error. Priors, and the model that ``build`` gives, are on the former.
     likelihoods : sequence of Likelihood
         Kinds of observation beyond the stock's indices.
     extend : callable, optional

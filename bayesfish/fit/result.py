@@ -150,6 +150,10 @@ class Fit:
         return Reference(*self._about["reference"])
 
     @property
+    def is_stochastic(self) -> bool:
+        return self._about["model"].get("reference") == "stochastic"
+
+    @property
     def status_year(self) -> int:
         return self._about["status_year"]
 
@@ -213,6 +217,7 @@ class Fit:
             "stock": self.stock.name,
             "model": self.model_name,
             "years": [int(self.stock.years[0]), int(self.stock.years[-1])],
+            "reference_points": "stochastic" if self.is_stochastic else "deterministic",
             "converged": self.converged,
             "diagnostics": {name: getattr(verdict, name) for name in diagnostics},
             "quantities": summaries.as_json(self.summary(), expected),
@@ -224,17 +229,17 @@ class Fit:
 
     def headline(self) -> pd.DataFrame:
         summary = self.summary()[["median", "lower", "upper"]]
-        rows = [
-            row for name in self.reference for row in summary.index if row.split("[")[0] == name
-        ]
+        names = (*self.reference, self.reference.latest_B_ratio)
+        rows = [row for name in names for row in summary.index if row.split("[")[0] == name]
         if (record := self.track_record) is not None:
             summary = summary.join(record[["lower", "upper"]].add_prefix("record "))
         return summary.loc[rows].map(summaries.rounded).rename_axis(None)
 
     def heading(self) -> list[str]:
         years = f"{self.stock.years[0]}–{self.stock.years[-1]}"
+        kind = " with stochastic reference points" * self.is_stochastic
         return [
-            f"{self.stock.name}, {years}: {self.model_name} model, seed {self.seed}",
+            f"{self.stock.name}, {years}: {self.model_name} model{kind}, seed {self.seed}",
             str(self.convergence),
             self.about_track_record(),
             f"Medians and 95% intervals, with status in {self.status_year}:",

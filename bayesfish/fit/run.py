@@ -25,7 +25,7 @@ from bayesfish.sampling import escalation, libraries
 from bayesfish.sampling.convergence import SAMPLERS, Convergence
 from bayesfish.sampling.density import Density
 from bayesfish.sampling.engine.chains import CHAINS
-from bayesfish.sampling.starts import chain_starts
+from bayesfish.sampling.starts import CANDIDATES, chain_starts
 
 
 def fit_problem(
@@ -38,6 +38,7 @@ def fit_problem(
     progress: bool | None = None,
     warn: bool = True,
     most_attempts: int | None = None,
+    candidates: int = CANDIDATES,
 ) -> Fit:
     seed, sampler = checked_seed(seed), checked_sampler(sampler)
     if not problem.parameters.free and not problem.latent:
@@ -52,8 +53,9 @@ def fit_problem(
             state = problem.state(values)
             state.p |= borrowed
             variables = problem.variables(state, np.random.default_rng(seed))
-        if added is None:
             known = {name: x for name, (_, x) in variables.items()} | values
+            variables = problem.with_chosen_reference(variables, state, seed)
+        if added is None:
             added = extension.added_variables(density.model, known, values)
         return labelled.dataset(variables | added, problem.coords(), CHAINS)
 
@@ -66,6 +68,7 @@ def fit_problem(
         seed=seed,
         draws=draws,
         most_attempts=most_attempts if escalate else 1,
+        candidates=candidates,
         progress=progress,
     )
     fit = Fit.of(problem, posterior, stats, verdict, seed, storage.versions(), density.added_terms)
@@ -95,6 +98,7 @@ def converged_draws(
     progress: bool | None,
     status_year: int | None = None,
     most_attempts: int | None = None,
+    candidates: int = CANDIDATES,
 ) -> tuple[xr.Dataset, xr.Dataset, Convergence]:
     """The posterior, sampler statistics and verdict of the last attempt that was needed.
 
@@ -110,7 +114,7 @@ def converged_draws(
         posterior = posterior_of(values, added)
         return labelled.scalars(posterior, status_year)
 
-    starts = chain_starts(density, np.random.default_rng([seed, 1]))
+    starts = chain_starts(density, np.random.default_rng([seed, 1]), candidates)
     options: dict[str, Any] = {"seed": seed, "draws": draws, "progress": progress}
     if sampler == "walnuts":
         if has_own_code:

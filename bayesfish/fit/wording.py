@@ -6,6 +6,7 @@ from typing import Any
 
 from bayesfish.errors import InputError
 from bayesfish.fit.result import Fit
+from bayesfish.model.reference import DETERMINISTIC
 from bayesfish.priors.sets import split_name
 
 _SUBSCRIPTED = re.compile(r"\b([BFYf])_(MSY|opt|0\.1)")
@@ -25,7 +26,12 @@ _PER_YEAR = ("F", "r", "M", "c", "a", "growth")
 
 def written(name: str) -> str:
     """``B_over_B_MSY`` as ``B/B_MSY``."""
-    return _WORDS.get(name, name.replace("_over_", "/").replace("latest_", "Latest "))
+    return _WORDS.get(
+        name,
+        name.replace("_over_", "/")
+        .replace("latest_", "Latest ")
+        .replace(DETERMINISTIC, "Deterministic "),
+    )
 
 
 def subscripted(text: str, subscript: str) -> str:
@@ -35,7 +41,7 @@ def subscripted(text: str, subscript: str) -> str:
 
 def unit(fit: Any, quantity: str) -> str:
     """The unit of a row of the summary, such as ``f_opt[cpue]``; empty if none is known."""
-    name, series = split_name(quantity)
+    name, series = split_name(quantity.removeprefix(DETERMINISTIC))
     stock, reference = fit.stock, fit.reference
     curve = fit.model.production if hasattr(fit, "model") else None
     if curve is not None and name in curve.parameters and not curve.is_shipped():

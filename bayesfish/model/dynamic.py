@@ -1,6 +1,7 @@
 """A model with biomass dynamics, bound to a stock."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,9 +17,9 @@ from bayesfish.likelihoods import At, Likelihood, status
 from bayesfish.likelihoods.indices import EXPONENT
 from bayesfish.likelihoods.observations import Observations
 from bayesfish.math import Array, Parameters
-from bayesfish.model import own_code, span
+from bayesfish.model import long_run, own_code, span
 from bayesfish.model.problem import Data, Problem, State, Variables, by_draw
-from bayesfish.model.reference import completed
+from bayesfish.model.reference import DETERMINISTIC, completed
 from bayesfish.model.step import Dynamics
 from bayesfish.observation import Prediction
 from bayesfish.priors import Prior
@@ -117,6 +118,7 @@ class DynamicProblem(Problem):
             self._use("sigma_process", model.process.parameters.get("sigma_process"))
             self._add_parameters_of(model.process)
         self._add_parameters_of(model.fishing)
+        self._add_effects()
         if self.index_names:
             one = Prior.parse(1.0)
             absolute = {index.name: one for index in stock.indices if index.absolute}
@@ -176,6 +178,22 @@ class DynamicProblem(Problem):
             else:
                 self._use("m", default, above=curve.lowest_shape)
 
+    def _add_effects(self) -> None:
+        for number, effect in enumerate(self.model.effects):
+            own = effect.data(self.years, self.stock)
+            self.data |= {f"effect{number}_{key}": x for key, x in own.items()}
+            self._add_parameters_of(effect)
+        if not any(effect.target == by_year.RELATIVE_CATCH for effect in self.model.effects):
+            return
+        self.notes.append("MSY and the advice are of the real catch, with what goes unreported.")
+        if any(
+            index.from_effort and index.name in self.index_names for index in self.stock.indices
+        ):
+            self.notes.append(
+                "The CPUE is the reported catch over effort, and is not raised for under-reporting."
+                " If the effort is complete, fit it with --observe-effort."
+            )
+
     def _add_status_priors(self) -> None:
         priors = status.among(self.available)
         if self.last_year is not None:
@@ -209,6 +227,10 @@ class DynamicProblem(Problem):
     def complete(self, values: Data, data: Data) -> dict[str, Array]:
         p = completed(self.model.production, self.parameters.values(values, data))
         p |= {name: values[name] for name in self.scores}
+        for number, effect in enumerate(self.model.effects):
+            name, prefix = by_year.named(effect.target), f"effect{number}_"
+            own = {key.removeprefix(prefix): data[key] for key in data if key.startswith(prefix)}
+            p[name] = p.get(name, 1.0) * xp.exp(effect.log_factor(p, own))
         return p | self.model.fishing.derived(p, data, self.grid)
 
     def state_from(self, p: dict[str, Array], values: Data, data: Data) -> State:
@@ -282,11 +304,27 @@ class DynamicProblem(Problem):
             found[self.reference.latest_B_ratio] = ((), ratio)
         return found
 
+    def with_chosen_reference(self, found: Variables, state: State, seed: int) -> Variables:
+        if self.model.reference == "deterministic":
+            return found
+        assert self.model.process is not None
+        yearly = replace(self.dynamics, grid=self.grid._replace(steps=self.model.steps))
+        best = long_run.optimum(yearly, self.model.process, state.p, np.random.default_rng(seed))
+        names, own = self.reference, dict(zip(self.reference, best, strict=False))
+        B_change, F_change = (own[name] / state.p[name] for name in (names.biomass, names.F))
+        factors = {names.effort: F_change, names.F_ratio: 1 / F_change}
+        factors |= dict.fromkeys([names.B_ratio, names.latest_B_ratio], 1 / B_change)
+        return {
+            name: (dims, own.get(name, x * factors.get(name, 1)))
+            for name, (dims, x) in found.items()
+        } | {DETERMINISTIC + name: found[name] for name in own}
+
     def restore(self, variables: Data) -> State:
         names = self.reference
         yearly = ("biomass", "depletion", "F", names.B_ratio, names.F_ratio, self.model.driver)
         derived = (*yearly, "missing_catch", names.latest_B_ratio)
         p = {name: values for name, values in variables.items() if name not in derived}
+        p |= {name: p.pop(DETERMINISTIC + name) for name in names if DETERMINISTIC + name in p}
         amount = self.model.fishing.restored(variables, by_draw(self.data), p)
         return self.state_through(np.log(variables["depletion"]), amount, p)
 

@@ -10,6 +10,7 @@ from bayesfish.core.component import Component
 from bayesfish.core.grid import Grid
 from bayesfish.core.trajectory import Trajectory
 from bayesfish.data import Stock
+from bayesfish.effects.underreporting import likely_catch
 from bayesfish.errors import InputError, unknown_name
 from bayesfish.likelihoods import Likelihood
 from bayesfish.likelihoods.indices import Indices
@@ -67,10 +68,10 @@ class Problem:
         self.priors: dict[str, Prior] = {}
         """The priors in use, by reported name."""
         # A peel's priors must not learn from the catches that it has not seen.
-        recorded = ~np.isnan(stock.catch)
-        seen = stock.catch[recorded & (stock.years <= self.last_catch_year)]
-        seen = seen if seen.any() else stock.catch[recorded]
-        self.parameters = ParameterSet(float(np.nanmax(stock.catch)), float(seen[seen > 0].mean()))
+        catch, recorded = likely_catch(stock, model.effects, model.priors), ~np.isnan(stock.catch)
+        seen = catch[recorded & (stock.years <= self.last_catch_year)]
+        seen = seen if seen.any() else catch[recorded]
+        self.parameters = ParameterSet(float(np.nanmax(catch)), float(seen[seen > 0].mean()))
         stated = model.priors.merged(from_data=self._priors_from_data())
         self.available = {name: prior.for_catch(seen) for name, prior in stated.items()}
         first = "effort" if model.fishing.observe_effort else "index"
@@ -144,6 +145,10 @@ class Problem:
         """Those, and any others that a posterior holds."""
         raise NotImplementedError
 
+    def with_chosen_reference(self, found: Variables, state: State, seed: int) -> Variables:
+        """The ``variables``, with stochastic reference points in place if they are asked for."""
+        return found
+
     def restore(self, variables: Data) -> State:
         """The inverse of ``variables``."""
         raise NotImplementedError
@@ -164,6 +169,14 @@ class Problem:
     def has_dynamics(self) -> bool:
         return self.grid is not None
 
+    @property
+    def effort_series(self) -> str | None:
+        """The fitted series whose q goes with the stock's own effort."""
+        if self.indices.first_is != "index":
+            return self.index_names[0]
+        own = (index.name for index in self.stock.indices if index.from_effort)
+        return next((name for name in own if name in self.index_names), None)
+
     def coords(self) -> dict[str, Any]:
         return {
             "year": self.years,
@@ -174,8 +187,8 @@ class Problem:
     def structure(self) -> Any:
         """All that shapes the PyMC graph; problems that agree on it differ only in ``data``."""
         forms = [(block.variable.name, block.variable.form) for block in self.parameters.blocks]
-        steps = self.grid and self.grid.steps
-        return self.model.structure(), steps, forms, {name: x.ndim for name, x in self.data.items()}
+        steps, shapes = self.grid and self.grid.steps, {k: x.ndim for k, x in self.data.items()}
+        return self.model.structure(), steps, self.indices.first_is, forms, shapes
 
     # Draws.
 

@@ -59,8 +59,10 @@ def simulate(
     model = (Specification(model) if isinstance(model, str) else model).with_priors(
         parameters or {}
     )
-    if model.extend is not None or model.likelihoods:
-        raise InputError("a model with added terms (extend=, likelihoods=) cannot be simulated.")
+    if model.extend is not None or model.likelihoods or model.effects:
+        raise InputError("a model with extend=, likelihoods= or effects= cannot be simulated.")
+    if model.fishing.observe_effort:
+        raise InputError("observed effort cannot be simulated. Use a model driven by effort.")
     history, other = (catch, effort) if model.driver == "catch" else (effort, catch)
     if history is None or other is not None:
         raise InputError(f"this model is driven by {model.driver}, so give {model.driver}= only.")

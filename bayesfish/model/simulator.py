@@ -85,6 +85,19 @@ class Simulator:
         """The coming year under a catch in catch units, or an F per year."""
         return self.dynamics.fishing.taking(self.year, self.biomass, catch, F)
 
+    def fished_until(self, season: int, **target: Array) -> tuple["Simulator", Trajectory]:
+        """Fish the coming year's first seasons. The years then start with ``season``, from 0."""
+
+        def part(fishing: Fishing, amount: Array) -> Trajectory:
+            year = self.year(fishing, amount)
+            catch = year.seasonal_catch[:season].sum(axis=0, keepdims=True)
+            return year._replace(log_depletion=year.log_depletion[: season + 1], catch=catch)
+
+        wanted = target.get("catch"), target.get("F")
+        stock = self.after(year := self.dynamics.fishing.taking(part, self.biomass, *wanted))
+        pattern = by_year.named(by_year.SEASONAL_F)
+        return replace(stock, p=stock.p | {pattern: np.roll(stock.p[pattern], -season, 1)}), year
+
     def after(self, year: Trajectory) -> "Simulator":
         history = np.concatenate([self.history[1:], year.log_depletion[-1:]])
         return replace(self, history=history, p=by_year.rows(self.p, slice(1, None)))

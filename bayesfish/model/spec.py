@@ -10,6 +10,8 @@ import numpy as np
 from bayesfish.core.checked import amount, whole
 from bayesfish.core.component import Component
 from bayesfish.data import Stock
+from bayesfish.effects import Underreporting, underreporting
+from bayesfish.effects.base import Effect
 from bayesfish.equilibrium import Equilibrium  # noqa: F401 (so that its name is known)
 from bayesfish.errors import InputError, unknown_name
 from bayesfish.fishing import RandomWalk
@@ -27,6 +29,7 @@ from bayesfish.production import Production
 _OF_EVERY_MODEL = ("K", "MSY", "r", "F_MSY", "initial_depletion", "q", "sigma_index", *STATUS)
 _OPTIONS = ("driver", "steps", "min_index_sd", "catch_sd", "share_q", "share_variance")
 _MOST_STEPS = 365
+_REFERENCES = ("deterministic", "stochastic")
 
 
 class Specification:
@@ -46,6 +49,8 @@ class Specification:
         catch_sd: float = 0.0,
         share_q: Sequence[Sequence[str]] = (),
         share_variance: Sequence[Sequence[str]] = (),
+        effects: Sequence[Effect] = (),
+        reference: str = "deterministic",
         likelihoods: Sequence[Likelihood] = (),
         extend: Callable[[Any, Stock], object] | None = None,
     ) -> None:
@@ -85,6 +90,8 @@ class Specification:
         self.share_q: list[list[str]] = tried(_groups, "share_q", share_q)
         self.share_variance: list[list[str]] = tried(_groups, "share_variance", share_variance)
         self.likelihoods: list[Likelihood] = tried(_likelihoods, likelihoods)
+        self.effects: list[Effect] = tried(_effects, effects)
+        self.reference = reference
         self.extend = extend
         if not faults:
             faults += self._conflicts()
@@ -107,6 +114,15 @@ class Specification:
         if not curve.has_dynamics and (walks or self.likelihoods):
             yield f"the {self.name} method has no dynamics, so it takes no fishing or likelihoods."
         yield from curve.refusals(steps=self.steps, has_process=self.process is not None)
+        yield from self._reference_conflicts()
+        yield from underreporting.overlaps(self.effects)
+        if self.effects and not curve.has_dynamics:
+            yield f"the {self.name} method has no dynamics, so it takes no effects."
+        elif self.driver == "effort" and any(isinstance(x, Underreporting) for x in self.effects):
+            yield (
+                "a model driven by effort fits the yield as it is reported, so it takes no "
+                "under-reporting. Use --fishing random-walk --observe-effort."
+            )
         owners = dict.fromkeys([*_OF_EVERY_MODEL, "B_MSY", "biomass", "F", "catch"], "the model")
         for part in self._components():
             for name in part.parameters:
@@ -118,6 +134,14 @@ class Specification:
             if (base := split_name(name)[0]) not in known:
                 hint = unknown_name("parameter", base, dict.fromkeys(known))
                 yield f"priors {self.priors.name!r}: {hint}"
+
+    def _reference_conflicts(self) -> Iterable[str]:
+        if self.reference not in _REFERENCES:
+            yield unknown_name("reference points", self.reference, _REFERENCES)
+        elif self.reference == "stochastic" and self.process is None:
+            yield "stochastic reference points need process error, and this model has none."
+        elif self.reference == "stochastic" and not self.production.has_optimum:
+            yield f"the yield of {self.name} has no peak, so it has no stochastic reference points."
 
     def _add_stated_priors(self) -> None:
         stated = read_layer(self.production.stated_priors(), self.name)
@@ -148,6 +172,7 @@ class Specification:
 
     def _components(self) -> list[Component]:
         parts: list[Any] = [self.production, self.process, self.observation, self.fishing]
+        parts += self.effects
         parts += [part for one in self.likelihoods for part in (one, one.error())]
         return [part for part in parts if part is not None]
 
@@ -175,6 +200,8 @@ class Specification:
             "observation": self.observation.to_dict(),
             "fishing": self.fishing.to_dict(),
             "likelihoods": [likelihood.to_dict() for likelihood in self.likelihoods],
+            "effects": [effect.to_dict() for effect in self.effects],
+            "reference": self.reference,
             "priors": self.priors.to_dict(),
             "extended": self.extend is not None,
         } | {name: getattr(self, name) for name in _OPTIONS}
@@ -189,6 +216,8 @@ class Specification:
         known = _fishing("known", stored["driver"])
         model.fishing = Fishing.from_dict(stored["fishing"]) if "fishing" in stored else known
         model.likelihoods = [Likelihood.from_dict(one) for one in stored.get("likelihoods", ())]
+        model.effects = [Effect.from_dict(one) for one in stored.get("effects", ())]
+        model.reference = stored.get("reference", "deterministic")
         model.priors = Priors.from_dict(stored["priors"])
         model.extend = _lost_extension if stored["extended"] else None
         vars(model).update({name: stored[name] for name in _OPTIONS})
@@ -196,6 +225,7 @@ class Specification:
 
     def __repr__(self) -> str:
         options = [f"{name}={value!r}" for name in _OPTIONS if (value := getattr(self, name))]
+        options += ["stochastic reference points"] * (self.reference == "stochastic")
         curve = self.production
         used = {"MSY", "sigma_index", *curve.rate_names, *self._declared()}
         used |= {"K", "initial_depletion", "q", *STATUS} if curve.has_dynamics else set()
@@ -207,6 +237,7 @@ class Specification:
                 f"  fishing: {self.fishing}",
                 f"  process error: {self.process or 'none'}",
                 f"  observation error: {self.observation}",
+                *(f"  effect: {effect!r}" for effect in self.effects),
                 *(f"  also observed: {likelihood.name}" for likelihood in self.likelihoods),
                 f"  {', '.join(options)}{', with added terms' if self.extend else ''}",
                 f"Priors {self.priors.name!r}",
@@ -235,6 +266,13 @@ def _likelihoods(given: Any) -> list[Likelihood]:
     names = [one.name for one in listed]
     if len({"observed", "catch", *names}) < len(names) + 2:
         raise InputError("each likelihood needs a name of its own, other than observed or catch.")
+    return listed
+
+
+def _effects(given: Any) -> list[Effect]:
+    listed = list(given) if isinstance(given, list | tuple) else [given]
+    if not all(isinstance(one, Effect) for one in listed):
+        raise InputError("effects takes a list of instances of the classes in bf.effects.")
     return listed
 
 

@@ -75,10 +75,8 @@ def equilibrium_yield(
     observations, known = single(fit).problem.observations.of_kind(0), fit.problem.index_names
     if not len(observations):
         raise InputError("a fit to catch alone has no catchability, and so no effort.")
-    own = [index.name for index in fit.stock.indices if index.from_effort]
     longest = observations.names[np.diff(observations.bounds()).argmax()]
-    usual = own[0] if own and own[0] in known else longest
-    names = chosen("fitted series", series, known, usual)
+    names = chosen("fitted series", series, known, fit.problem.effort_series or longest)
     figure, axes = style.panels(len(names), ax)
     for name, panel in zip(names, axes, strict=True):
         _equilibrium_yield(panel, fit, name, interval)

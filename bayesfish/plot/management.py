@@ -112,12 +112,16 @@ def projection(
     # A stock that collapses has an F in the tens, which would flatten everything else.
     level = 0.75 if name in ("F", fit.reference.F_ratio) else (1 + interval) / 2
     top = max(np.nanmax(np.quantile(x, level, axis=-1)) for x in (draws[name].values, past))
+    offset = projection.future.offset
+    times = draws["year"].values + offset * (draws["year"].values >= projection.advice_year)
     figure, axes = style.panels(len(labels), ax, size=(4.4, 2.6))
     for label, panel in zip(labels, axes, strict=True):
         style.band(panel, years, past, interval=interval, color=style.GREY)
         future = draws[name].sel(scenario=label).values
-        style.band(panel, draws["year"].values, future, interval=interval)
-        panel.axvline(projection.advice_year, color=style.GREY, linestyle=":", linewidth=0.9)
+        style.band(panel, times, future, interval=interval)
+        panel.axvline(
+            projection.advice_year + offset, color=style.GREY, linestyle=":", linewidth=0.9
+        )
         is_ratio = name in fit.reference[-2:]
         if is_ratio:
             style.reference_line(panel)

@@ -114,6 +114,8 @@ def fits(fit: Fit, *, series: Names = None, interval: float = 0.95, ax: Any = No
         panel.vlines(time, lower, upper, color=style.GREY, linewidth=0.6, alpha=0.7, label=bars)
         label = ("Index", units[name]) if name in units else ("Value", "")
         label = ("Yield", fit.stock.catch_unit) if is_yield else label
+        if name == "effort" and fit.problem.indices.first_is == "effort":
+            label = ("Effort", fit.stock.effort_unit)
         style.amount_axis(panel, "y", style.with_unit(*label))
         style.year_axis(panel)
         style.legend(panel)

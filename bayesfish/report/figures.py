@@ -12,7 +12,7 @@ from bayesfish.plot import checks, distributions, series
 from bayesfish.report.images import Image, image, image_of_each_panel
 
 Gallery = dict[str, list[Image]]
-_FANS = ("Current catch", "Current F", "F_MSY", "F_0.1", "No fishing", "ICES rule")
+_FANS = ("Current catch", "Current F", "F_MSY", "F_0.1", "No fishing")
 
 
 def of_the_stock(fit: Assessment) -> Gallery:
@@ -54,7 +54,7 @@ def of_the_future(outlook: Outlook, limit: LimitSpec) -> Gallery:
     fans = [
         image(f"Projected biomass under {name}", plot.projection(outlook.usual, scenarios=name))
         for name in outlook.usual.scenarios
-        if name in _FANS
+        if name in (*_FANS, outlook.ices_label)
     ]
     if len(risks.constant_catches(outlook.options)) < 2:
         return {"fans": fans}

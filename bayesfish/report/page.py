@@ -12,6 +12,7 @@ from bayesfish.advice import pool
 from bayesfish.advice.outcomes import COLLAPSE
 from bayesfish.advice.outlook import Outlook, Request, outlook
 from bayesfish.advice.population import refusal
+from bayesfish.advice.rules import ICESRule
 from bayesfish.advice.states import LimitSpec
 from bayesfish.checks import run_all
 from bayesfish.core.files import write_text
@@ -20,7 +21,7 @@ from bayesfish.core.version import __version__
 from bayesfish.data import what_was_read
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit, wording
-from bayesfish.report import figures, sentences
+from bayesfish.report import evidence, figures, sentences
 from bayesfish.report import tables as build
 from bayesfish.report.images import drawing
 
@@ -50,7 +51,9 @@ def report(
     years: int = 10,
     probability: float = 0.6,
     limit: LimitSpec = None,
-    intermediate: Any = "catch",
+    intermediate: Any = "default",
+    advice_season: int = 1,
+    ices_rule: ICESRule | None = None,
     tables: str | os.PathLike[str] | None = None,
 ) -> Path:
     """Write the assessment as one HTML file that works offline, and give its path.
@@ -71,8 +74,10 @@ def report(
         The headline advice is the largest catch with this probability of green in the last year.
     limit : float or dict, optional
         As in ``status``.
-    intermediate
+    intermediate, advice_season
         As in ``project``.
+    ices_rule : ICESRule, optional
+        With other fractiles than the usual ones.
     tables : str or path, optional
         A folder to write every table to as CSV. The page offers them for download in any case.
 
@@ -80,7 +85,7 @@ def report(
     --------
     >>> bf.report(fit, "report.html", limit=0.4, tables="tables")
     """
-    request = Request(catch, years, probability, limit, intermediate)
+    request = Request(catch, years, probability, limit, intermediate, advice_season, ices_rule)
     if Path(path).suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{path}: a report's file name must end in .html.")
     pool.warn_about(fit)
@@ -156,8 +161,11 @@ def _tables(
         build.trajectories(fit),
         build.data(fit),
         build.priors(fit) if isinstance(fit, Fit) else build.members(fit),
-        None if checked.table is None else build.checks(checked.table),
     ]
+    if isinstance(fit, Fit):
+        found += [evidence.process_deviations(fit), evidence.residuals(fit, checked.results)]
+    if checked.table is not None:
+        found += [evidence.checks(checked.table), evidence.ices_checklist(checked.table)]
     if ahead:
         found += [
             build.catch_advice(ahead.largest, request),

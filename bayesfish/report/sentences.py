@@ -7,13 +7,15 @@ import pandas as pd
 
 from bayesfish.advice import scenario_table
 from bayesfish.advice.outlook import Largest, Outlook, Request
-from bayesfish.advice.pool import Assessment
+from bayesfish.advice.pool import Assessment, parts
 from bayesfish.advice.states import Limit, LimitSpec, probabilities
 from bayesfish.core import summaries
 from bayesfish.fit import Fit, wording
 from bayesfish.fit.draws import draws_of
 from bayesfish.fit.track_record import NO_RECORD
+from bayesfish.model.reference import DETERMINISTIC
 
+_NOTABLE_CHANGE = 0.1
 _LIKELIHOODS = (
     (0.9, "very likely"),
     (0.6, "likely"),
@@ -67,12 +69,30 @@ def status(fit: Assessment, limit: LimitSpec) -> list[str]:
             f"below {level}."
         )
     said.append(NO_RECORD if record is None else _record(fit, record, model_alone))
+    if (one := next(iter(parts(fit).values())).fit).is_stochastic:
+        said.append(_stochastic(one) if one is fit else "The reference points are stochastic.")
     if names.catch != "MSY":
         said.append(
             f"This model's yield has no peak, so {names.F} and {names.biomass} stand in for "
             "F_MSY and B_MSY."
         )
     return said
+
+
+def _stochastic(fit: Fit) -> str:
+    changes = {
+        name: np.median(draws_of(fit, name) / draws_of(fit, DETERMINISTIC + name)) - 1
+        for name in fit.reference[:3]
+    }
+    large = [
+        f"{name} is {abs(change):.0%} {'higher' if change > 0 else 'lower'}"
+        for name, change in changes.items()
+        if abs(change) > _NOTABLE_CHANGE
+    ]
+    lead = "The reference points are stochastic, and "
+    if large:
+        return f"{lead}differ from the deterministic ones: {', '.join(large)}."
+    return f"{lead}within {_NOTABLE_CHANGE:.0%} of the deterministic ones."
 
 
 def _record(fit: Assessment, record: pd.DataFrame, model_alone: pd.Series) -> str:
@@ -91,12 +111,12 @@ def _record(fit: Assessment, record: pd.DataFrame, model_alone: pd.Series) -> st
 def advice(fit: Assessment, outlook: Outlook, request: Request) -> list[str]:
     year = outlook.usual.advice_year
     said = largest_catches(fit, outlook.largest, request)
-    ices = scenario_table(outlook.usual)["catch"].loc["ICES rule"]
+    ices = scenario_table(outlook.usual)["catch"].loc[outlook.ices_label]
     said.append(
-        f"The ICES rule gives {_catch(fit, ices)} for {year}. The catch in {fit.status_year} was "
-        f"{_catch(fit, fit.stock.catch[-1])}."
+        f"The {outlook.ices_label} gives {_catch(fit, ices)} for {year}. The catch in "
+        f"{fit.status_year} was {_catch(fit, fit.stock.catch[-1])}."
     )
-    return said
+    return said + outlook.usual.future.calendar()
 
 
 def largest_catches(fit: Assessment, largest: Largest, request: Request) -> list[str]:

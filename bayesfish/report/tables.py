@@ -44,7 +44,7 @@ class Table:
         return f"data:text/csv;base64,{base64.b64encode(self.csv(converged).encode()).decode()}"
 
 
-def _text(heading: str, rows: Iterable[Any], columns: dict[str, Any]) -> pd.DataFrame:
+def as_text(heading: str, rows: Iterable[Any], columns: dict[str, Any]) -> pd.DataFrame:
     return pd.DataFrame({heading: list(rows)} | {name: list(x) for name, x in columns.items()})
 
 
@@ -63,7 +63,7 @@ def _summary_table(fit: Assessment, name: str, caption: str, summary: pd.DataFra
         ess = summary[["ess_bulk", "ess_tail"]].min(axis=1)
         columns["R-hat"] = summary["rhat"].map("{:.3f}".format).replace("nan", "–")
         columns["ESS"] = ess.map("{:,.0f}".format).replace("nan", "–")
-    text = _text("Quantity", (_row_label(fit, row) for row in summary.index), columns)
+    text = as_text("Quantity", (_row_label(fit, row) for row in summary.index), columns)
     units = [wording.unit(fit, row) for row in summary.index]
     return Table(name, caption, summary.assign(unit=units).reset_index(), text)
 
@@ -115,8 +115,10 @@ def scenarios(projection: Projection, limit: LimitSpec) -> Table:
     formats["shortfall"] = (f"Shortfall in {year}", wording.percent)
     columns = {heading: table[name].map(write) for name, (heading, write) in formats.items()}
     numbers = table.reset_index().assign(advice_year=year)
+    if (season := projection.future.season) > 1:
+        numbers["advice_season"] = season
     caption = f"Scenarios for {year}: medians and probabilities"
-    return Table("scenarios", caption, numbers, _text("Scenario", table.index, columns))
+    return Table("scenarios", caption, numbers, as_text("Scenario", table.index, columns))
 
 
 def _option_labels(projection: Projection) -> tuple[str, list[str]]:
@@ -143,7 +145,7 @@ def matrices(projection: Projection, limit: LimitSpec) -> list[Table]:
         years = matrix.columns[:: -math.ceil(len(matrix.columns) / _MOST_YEARS)][::-1]
         # Rounded down, so that a cell never shows a threshold that it misses.
         columns = {str(year): np.floor(100 * matrix[year] + 1e-9).astype(int) for year in years}
-        text = _text(*_option_labels(projection), columns)
+        text = as_text(*_option_labels(projection), columns)
         title = f"Probability (%) of {caption}"
         found.append(Table(f"kobe_{goal}", title, matrix.reset_index(), text, "matrix"))
     return found
@@ -160,7 +162,7 @@ def rebuilding(projection: Projection, probability: float) -> Table:
     }
     numbers = wait.assign(probability=probability).join(end[["shortfall", "collapsed"]])
     caption = f"Time to rebuild with {100 * probability:g}% probability, and the worst outcomes"
-    text = _text(*_option_labels(projection), columns)
+    text = as_text(*_option_labels(projection), columns)
     return Table("rebuilding", caption, numbers.reset_index(), text)
 
 
@@ -173,23 +175,9 @@ def projected(*projections: Projection) -> Table:
 def catch_advice(largest: Largest, request: Request) -> Table | None:
     answers = [answer for answer in largest.values() if not isinstance(answer, str)]
     numbers = pd.DataFrame(answers).assign(wanted_probability=request.probability)
+    if request.advice_season > 1:
+        numbers["advice_season"] = request.advice_season
     return Table("catch_advice", "Largest catch", numbers) if answers else None
-
-
-def checks(table: pd.DataFrame) -> Table:
-    order = {"fail": 0, "warn": 1, "pass": 2, "not applicable": 3}
-    shown = table.sort_values("status", key=lambda status: status.map(order), kind="stable")
-    series = shown["series"].fillna("").str.replace(r"^([BF])_over_", r"\1/", regex=True)
-    names = [f"{a}: {b}" if b else a for a, b in zip(shown["check"], series, strict=True)]
-    columns = {
-        "Result": shown["status"],
-        "Value": [summaries.rounded(value, 4) for value in shown["value"]],
-        "Passes when": shown["threshold"].fillna(""),
-        "Advice": shown["advice"].where(shown["status"] != "pass", ""),
-    }
-    return Table(
-        "checks", "Every check, worst first", table, _text("Check", names, columns), "prose"
-    )
 
 
 def _together(names: pd.Series) -> str:

@@ -9,18 +9,20 @@ from bayesfish.model import extension
 from bayesfish.sampling.density import Density
 from bayesfish.sampling.engine.chains import CHAINS
 
-_CANDIDATES = 40
+CANDIDATES = 40
 
 
-def chain_starts(density: Density, rng: np.random.Generator) -> np.ndarray:
+def chain_starts(
+    density: Density, rng: np.random.Generator, candidates: int = CANDIDATES
+) -> np.ndarray:
     """A row for each chain: the best of its own few draws from the priors."""
     with np.errstate(all="ignore"):
         own = density.coordinates
-        drawn = own.starting_points(rng, 8 * _CANDIDATES) if own else {}
+        drawn = own.starting_points(rng, 8 * CANDIDATES) if own else {}
         points = density.join(drawn or density.added_start).T.copy()
         heights = _heights(density, points)
         usable = np.flatnonzero(np.isfinite(heights))
-        shares = np.resize(usable if len(usable) else np.arange(len(points)), (CHAINS, _CANDIDATES))
+        shares = np.resize(usable if len(usable) else np.arange(len(points)), (CHAINS, candidates))
         starts = points[shares[np.arange(CHAINS), heights[shares].argmax(axis=1)]]
         if density.added_start:
             starts = _with_added_apart(density, starts, rng)
@@ -52,7 +54,7 @@ def _with_added_apart(density: Density, starts: np.ndarray, rng: np.random.Gener
 
 def _from_added_priors(density: Density, start: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """Rows of the added value variables, given bayesfish's own at ``start``."""
-    model, count = density.model, CHAINS * 2 * _CANDIDATES
+    model, count = density.model, CHAINS * 2 * CANDIDATES
     free, ours = extension.added(model, model.free_RVs), density.values(start[:, None])
     given = {x: ours[x.name][..., 0] for x in model.free_RVs if x not in free}
     centre = np.concatenate([x.ravel() for x in density.added_start.values()])
