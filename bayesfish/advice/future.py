@@ -103,7 +103,9 @@ class Future:
         for year, (after, _) in enumerate(self.whole_years, self.start.year):
             elapsed = min((rows.year + rows.timing).max(initial=year) - year, 1.0)
             if elapsed > 0 and year + 1 in self.fit.posterior["year"]:
-                ratio = np.median(after.biomass / draws_of(self.fit, "biomass", year + 1)) ** elapsed
+                ratio = (
+                    np.median(after.biomass / draws_of(self.fit, "biomass", year + 1)) ** elapsed
+                )
                 if abs(np.log(ratio)) > 0.1:
                     found.append(
                         f"The fishing assumed for {year} moves the biomass {ratio - 1:+.0%} from "

@@ -382,6 +382,7 @@ def from_parts(parts: Parts) -> Stock:
     found, options, effort = parts.contents, parts.options, parts.contents.effort
     effort_unit = effort.unit if effort else ""
     lacks_cpue = effort and found.cpue_settled and not any(i.from_effort for i in found.indices)
+    further: dict[str, Any] = {"missing_catch": options.missing_catch} | found.details
     try:
         stock = Stock(
             found.catch.years,
@@ -395,7 +396,7 @@ def from_parts(parts: Parts) -> Stock:
             notes=parts.notes,
             catch_source=found.catch_source,
             seasonal_catch=found.catch.by_season or None,
-            **{"missing_catch": options.missing_catch} | found.details,
+            **further,
         )
         stock = stock.replace(indices=found.indices) if lacks_cpue else stock
     except InputError as error:

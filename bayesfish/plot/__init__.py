@@ -13,7 +13,7 @@ from bayesfish.plot.distributions import posteriors, priors
 from bayesfish.plot.management import kobe, projection, risk
 from bayesfish.plot.per_recruit import growth_curve, yield_isopleths, yield_per_recruit
 from bayesfish.plot.recruitment_pairs import recruitment_curves
-from bayesfish.plot.series import data, fits, trajectories
+from bayesfish.plot.series import data, fits, seasons, trajectories
 from bayesfish.plot.walleye import walleye_check, walleye_equilibrium, walleye_trajectory
 
 __all__ = [
@@ -37,6 +37,7 @@ __all__ = [
     "residuals",
     "retrospective",
     "risk",
+    "seasons",
     "sensitivity",
     "spawner_recruit",
     "trajectories",

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from bayesfish.advice.pool import Assessment
 from bayesfish.core import summaries
 from bayesfish.data import Stock
+from bayesfish.errors import InputError
 from bayesfish.fit import Fit
 from bayesfish.fit.draws import draws_of, yearly_names
 from bayesfish.fit.labelled import draws_last
@@ -120,6 +121,39 @@ def fits(fit: Fit, *, series: Names = None, interval: float = 0.95, ax: Any = No
         style.year_axis(panel)
         style.legend(panel)
         style.title(panel, "Yield" if is_yield else name, above_legend=True)
+    return figure
+
+
+def seasons(fit: Fit, *, interval: float = 0.95, ax: Any = None) -> Figure:
+    """Each season's share of the year's catch: as recorded, and as the fitted pattern gives it.
+
+    Parameters
+    ----------
+    fit : Fit
+        Of a stock with catch by season.
+    interval : float
+        The probability within the outer band. The inner band holds 50%.
+    ax : matplotlib Axes, optional
+
+    Examples
+    --------
+    >>> bf.plot.seasons(bf.Model().fit(bf.read_stock("quarters.csv", seasons=4)))
+    """
+    if (table := single(fit).stock.seasonal_catch) is None:
+        raise InputError("this fit has no catch by season. Read the stock with --seasons N.")
+    table = table[table.sum(axis=1, skipna=False) > 0]
+    by_step = fit.state.trajectory.seasonal_catch
+    fitted = by_step.reshape(-1, fit.stock.seasons, by_step.shape[-1])
+    fitted = fitted[table.index - fit.problem.years[0]]
+    shares = (fitted / fitted.sum(axis=1, keepdims=True)).mean(axis=0)
+    figure, (panel,) = style.panels(1, ax)
+    style.band(panel, table.columns, shares, interval=interval, label="Model, on average")
+    recorded = (table.T / table.sum(axis=1)).to_numpy()
+    panel.plot(table.columns, recorded, "o", color=style.INK, ms=3, alpha=0.4, mew=0)
+    panel.lines[-1].set_label("Each year")
+    style.amount_axis(panel, "y", "Share of the year's catch")
+    panel.set(xticks=list(table.columns), xlabel="Season")
+    style.legend(panel)
     return figure
 
 

@@ -40,8 +40,11 @@ def of_the_model(fit: Fit) -> Gallery:
         ("Equilibrium yield against effort", plot.equilibrium_yield, bool(fit.problem.index_names)),
         ("Spawner-recruit curve", plot.spawner_recruit, curves.has_recruitment(fit)),
     )
+    fits = [image(f"Fit to {name}", plot.fits(fit, series=name)) for name in names]
+    if fit.stock.seasons > 1:
+        fits.append(image("Fit to the catch by season", plot.seasons(fit)))
     return {
-        "fits": [image(f"Fit to {name}", plot.fits(fit, series=name)) for name in names],
+        "fits": fits,
         "curves": [image(title, draw(fit)) for title, draw, applies in wanted if applies],
         "priors": [
             image(f"Prior and posterior of {name}", plot.priors(fit, parameters=name))

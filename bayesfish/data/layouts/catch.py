@@ -124,7 +124,7 @@ def _aligned(columns: Sequence[Series], every_year: bool) -> list[Series]:
     years = (
         np.arange(min(place_of), max(place_of) + 1) if every_year else np.array(sorted(place_of))
     )
-    places = [place_of.get(year, place_of[years[0]]) for year in years]
+    places = [place_of.get(year, place_of[years[0]]) for year in years.tolist()]
     return [
         replace(c, years=years, values=on_years(years, c.years, c.values), places=places)
         for c in columns

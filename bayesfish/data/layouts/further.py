@@ -14,8 +14,8 @@ def details(columns: list[Column], choices: Choices) -> dict[str, Any]:
     """Claim these columns, and return them as arguments of ``Stock``."""
     found: dict[str, Any] = {"covariates": {}}
     for name in choices.covariates:
-        column = find(name, "covariate", columns)
-        column.role, found["covariates"][name] = "covariate", _yearly(column)
+        covariate = find(name, "covariate", columns)
+        covariate.role, found["covariates"][name] = "covariate", _yearly(covariate)
     if column := _errors_of_catch(columns, choices.catch_se):
         series = column.series()
         check_not_negative("standard error", series.years, series.values, series.places)

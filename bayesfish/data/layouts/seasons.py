@@ -3,6 +3,7 @@
 import re
 import warnings
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -112,7 +113,8 @@ def yearly(series: Series, table: Table, what: str, choices: Choices, notes: lis
     # A blank is a gap, unless the series never has a value at that time or has no such row.
     gaps = ~given & np.isin(months, months[within]) & (not table.parsed)
     count = (choices.seasons or 1) if what == "catch" else 1
-    totals, covered, by_season = np.full(len(years), np.nan), {}, {}
+    totals, covered = np.full(len(years), np.nan), {}
+    by_season: dict[int, Any] = {}
     for at, year in enumerate(years.tolist()):
         rows = series.years == year
         if not given[rows].any():

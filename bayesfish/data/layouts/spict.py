@@ -111,7 +111,8 @@ def _yearly(table: Table, what: str, choices: Choices, notes: list[str]) -> Seri
     places = table.places()
     _values.check_not_negative(what, table.years, values, places)
     years, count = np.unique(table.years), (choices.seasons or 1) if what == "catch" else 1
-    totals, first_rows, by_season = [], [], {}
+    totals, first_rows = [], []
+    by_season: dict[int, _values.Floats] = {}
     for year in years.tolist():
         rows = np.flatnonzero(table.years == year)
         rows = rows[np.argsort(start[rows])]

@@ -1,0 +1,117 @@
+"""Whether each option recovers a known truth, with honest intervals. All data are simulated.
+
+python benchmarks/recovery.py [--stocks N] [--only NAME] [--workers N]
+"""
+
+import argparse
+import multiprocessing
+import os
+import warnings
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+import pandas as pd
+from euler_stock import PRIORS, Truth, simulate
+
+import bayesfish as bf
+
+PATTERN = np.array([2.0, 1.2, 0.3, 0.5])
+Case = tuple[bf.Model, bf.Stock, dict[str, float]]
+"""With the true values, by row of the summary."""
+
+
+def status(truth: Truth, row: int = -1) -> dict[str, float]:
+    return {
+        "MSY": truth.p["MSY"],
+        "B_over_B_MSY": truth.biomass[row, 0] / truth.p["B_MSY"],
+        "F_over_F_MSY": truth.F[row] / truth.p["F_MSY"],
+    }
+
+
+def seasons(rng: np.random.Generator) -> Case:
+    """The catch is yearly for 8 years, and then quarterly for 16."""
+    truth = simulate(rng, 24, pattern=PATTERN)
+    total = truth.reported_catch(rng)
+    split = truth.catch.reshape(24, 4, -1).sum(axis=2) * rng.lognormal(0, 0.2, (24, 4))
+    quarters = pd.DataFrame(split * (total / split.sum(axis=1))[:, None], truth.years)
+    survey = bf.Index("survey", truth.years, truth.index(rng, 0.5), timing=0.5)
+    stock = bf.Stock(truth.years, total, indices=[survey], seasonal_catch=quarters[8:])
+    pattern = {f"seasonal_F[{number}]": x for number, x in enumerate(PATTERN, 1)}
+    return bf.Model(priors=PRIORS), stock, status(truth) | pattern
+
+
+def ragged(rng: np.random.Generator) -> Case:
+    """The catch lacks its first 3 years, 4 in the middle, and the last 2."""
+    truth = simulate(rng)
+    catch, removed = truth.reported_catch(rng), [0, 1, 2, 10, 17, 18, 19]
+    catch[removed] = np.nan
+    survey = bf.Index("survey", truth.years, truth.index(rng, 0.25), timing=0.25)
+    stock = bf.Stock(truth.years[3:-2], catch[3:-2], indices=[survey], missing_catch="estimate")
+    known = {f"missing_catch[{truth.years[row]}]": truth.catch[row].sum() for row in removed}
+    known["latest_B_over_B_MSY"] = truth.biomass[-1, 12] / truth.p["B_MSY"]
+    return bf.Model(priors=PRIORS), stock, status(truth, -3) | known
+
+
+def effort(rng: np.random.Generator) -> Case:
+    """Effort is the only series, and a third of it is missing."""
+    truth = simulate(rng)
+    days = truth.F / 0.002 * rng.lognormal(0, truth.p["sigma_index"], 30)
+    days[rng.choice(30, 10, replace=False)] = np.nan
+    model = bf.Model(priors=PRIORS, fishing=bf.fishing.RandomWalk(observe_effort=True))
+    stock = bf.Stock(truth.years, truth.reported_catch(rng), effort=days)
+    return model, stock, status(truth) | {"f_opt[effort]": truth.p["F_MSY"] / 0.002}
+
+
+def underreporting(rng: np.random.Generator) -> Case:
+    truth, factor = simulate(rng), rng.lognormal(np.log(1.5), 0.25)
+    catch = truth.reported_catch(rng)
+    catch[10:20] /= factor
+    effect = bf.effects.Underreporting(2001, 2010, factor={"median": 1.5, "log_sd": 0.25})
+    stock = bf.Stock(truth.years, catch, indices={"survey": truth.index(rng)})
+    known = status(truth) | {"underreporting_2001": factor}
+    return bf.Model(priors=PRIORS, effects=[effect]), stock, known
+
+
+CASES = {case.__name__: case for case in (seasons, ragged, effort, underreporting)}
+
+
+def scores(name: str, replicate: int) -> pd.DataFrame:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", bf.AssessmentWarning)
+        model, stock, known = CASES[name](np.random.default_rng([*name.encode(), replicate]))
+        fit = model.fit(stock, seed=replicate, draws=300, escalate=False, progress=False)
+    draws = fit.scalars()
+    rows = [
+        (row.split("[")[0], (draws[row] < true).mean(), np.median(draws[row]), true)
+        for row, true in known.items()
+    ]
+    return pd.DataFrame(rows, columns=["quantity", "rank", "median", "true"])
+
+
+def table(found: pd.DataFrame) -> pd.DataFrame:
+    distance, is_rate = abs(found["rank"] - 0.5), found["true"].min() <= 0
+    error = (
+        np.log(found["median"] / found["true"]) if not is_rate else found["median"] - found["true"]
+    )
+    return pd.Series(
+        {"n": len(found), "bias": error.median(), "error": error.abs().median()}
+        | {f"{level:.0%} covers": (distance <= level / 2).mean() for level in (0.5, 0.95)}
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--stocks", type=int, default=60)
+    parser.add_argument("--only", choices=CASES, action="append")
+    parser.add_argument("--workers", type=int, default=os.cpu_count())
+    args = parser.parse_args()
+    os.environ["BAYESFISH_CORES"] = "1"
+    with ProcessPoolExecutor(args.workers, multiprocessing.get_context("spawn")) as pool:
+        for name in args.only or CASES:
+            found = pd.concat(pool.map(scores, [name] * args.stocks, range(args.stocks)))
+            shown = found.groupby("quantity", sort=False).apply(table, include_groups=False)
+            print(f"\n{name}, {args.stocks} simulated stocks\n{shown.round(3)}", flush=True)
+
+
+if __name__ == "__main__":
+    main()
