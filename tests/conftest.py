@@ -1,5 +1,6 @@
 import functools
 import gc
+import sys
 import warnings
 from pathlib import Path
 
@@ -7,6 +8,8 @@ import pytest
 
 import bayesfish as bf
 
+# The benchmarks are scripts, not an installed package.
+sys.path.append(str(Path(__file__).resolve().parents[1] / "benchmarks"))
 gc.set_threshold(100_000)  # Sweeping PyTensor's many small objects would take much of the time.
 
 

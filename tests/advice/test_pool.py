@@ -26,11 +26,14 @@ def test_each_draw_keeps_its_own_model(pair):
 
 
 def test_the_ices_rule_reads_the_pooled_draws(pair, flat):
-    at_f_msy = [flat(fit, "F_MSY") * flat(fit, "biomass", year=1990) for fit in pair.values()]
+    unchanged = [flat(x, "F", year=1989) * flat(x, "biomass", year=1990) for x in pair.values()]
+    pressure = np.median([flat(fit, "F_over_F_MSY", year=1989) for fit in pair.values()])
     ratios = [flat(fit, "B_over_B_MSY", year=1990) for fit in pair.values()]
     assert np.median(ratios) > 0.5
     advice = bf.advice.ices_advice(bf.ensemble(pair), intermediate=None)
-    np.testing.assert_allclose(advice, [np.percentile(at_f_msy, 35), np.median(ratios), 1])
+    np.testing.assert_allclose(
+        advice, [np.percentile(unchanged, 35) / pressure, np.median(ratios), 1]
+    )
 
 
 def test_predictive_weights_come_from_the_comparison(pair, monkeypatch):

@@ -64,8 +64,11 @@ def test_fishing_at_exactly_f_msy_is_never_green_by_rounding(fitted):
 def test_the_ices_rule_around_its_breakpoints(fitted, flat, with_posterior, median, multiplier):
     fit = fitted("known-catch")
     scale = median / np.median(flat(fit, "B_over_B_MSY", year=1990))
-    moved = with_posterior(fit, fit.posterior.assign(depletion=fit.posterior["depletion"] * scale))
-    catches = multiplier * flat(fit, "r") / 2 * scale * flat(fit, "biomass", year=1990)
+    scaled = {"depletion": fit.posterior["depletion"] * scale, "F": fit.posterior["F"] / scale}
+    moved = with_posterior(fit, fit.posterior.assign(scaled))
+    last_F = 25.3 / (scale * flat(fit, "biomass", year=1989))
+    F = multiplier * last_F / np.median(last_F / flat(fit, "F_MSY"))
+    catches = F * scale * flat(fit, "biomass", year=1990)
     expected = np.percentile(catches, 35)
     advice = bf.advice.ices_advice(moved, intermediate=None)
     np.testing.assert_allclose(advice, [expected, median, multiplier])
@@ -77,8 +80,39 @@ def test_the_ices_rule_reads_the_stock_after_the_intermediate_year(fitted, flat,
     fit = fitted("known-catch")
     B = by_hand(0)[0, 0]
     assert np.median(B) > 0.5
-    expected = np.percentile(B * flat(fit, "MSY"), 35)
-    assert bf.advice.ices_advice(fit)["catch"] == pytest.approx(expected)
+    last_F = 25.3 / flat(fit, "biomass", year=1990)
+    F = last_F / np.median(last_F / flat(fit, "F_MSY"))
+    expected = np.percentile(F * B * flat(fit, "B_MSY"), 35)
+    assert bf.advice.ices_advice(fit, intermediate="catch")["catch"] == pytest.approx(expected)
+
+
+def test_the_ices_rule_agrees_with_spicts_recipe_on_albacore(fitted):
+    """SPiCT's recipe gave 11.5 on this posterior, and each draw's own F_MSY gave 10.1."""
+    fit, earlier = fitted("known-catch"), bf.advice.HockeyStick(cutoff=0.3, percentile=35)
+    run = bf.project(fit, scenarios=[bf.advice.ICESRule(), earlier], years=1)
+    catches = bf.advice.scenario_table(run)["catch"]
+    np.testing.assert_allclose(catches, [11.5, 10.1], rtol=0.04)
+    assert catches["ICES rule"] == bf.advice.ices_advice(fit)["catch"]
+    assert "for the ICES rule: Current F in 1990" in run.heading()
+
+
+def test_the_ices_rules_fractiles(fitted, flat):
+    fit = fitted("known-catch")
+    rule = bf.advice.ICESRule(catch_fractile=0.2, F_fractile=0.3, B_fractile=0.1)
+    B, F = flat(fit, "B_over_B_MSY", year=1990), flat(fit, "F", year=1989)
+    low = np.quantile(B, 0.1)
+    assert 0.3 < low < 0.5
+    F = F * (low / 0.5) / np.quantile(flat(fit, "F_over_F_MSY", year=1989), 0.7)
+    expected = np.quantile(F * flat(fit, "biomass", year=1990), 0.2)
+    advice = bf.advice.ices_advice(fit, rule=rule, intermediate=None)
+    np.testing.assert_allclose(advice[:2], [expected, low])
+    with pytest.raises(bf.InputError, match=r"F_fractile must be from 0\.01 to 0\.99"):
+        bf.advice.ICESRule(F_fractile=35)
+
+
+def test_the_ices_rule_reopens_a_closed_fishery(fitted):
+    advice = bf.advice.ices_advice(fitted("known-catch"), intermediate=0)
+    assert advice["F_over_F_MSY"] == pytest.approx(1) and advice["catch"] > 10
 
 
 @pytest.mark.parametrize("limit", [None, 0.4])

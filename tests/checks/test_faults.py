@@ -20,7 +20,7 @@ def test_a_well_specified_model_fails_nothing(sound):
     # Some 25 rows are tests at the 5% level; more than 3 alarms would happen 3% of the time.
     assert (table["status"][table["threshold"].str.startswith("p ")] == "warn").sum() <= 3
     assert (table["status"] == "pass").groupby(table["check"]).any().all()
-    assert len(sound.results) == 10
+    assert len(sound.results) == 11
 
 
 def test_drifting_catchability(simulated_fit):

@@ -33,28 +33,32 @@ def test_rho_and_mase_match_fits_to_data_cut_by_hand(ragged):
     gappy = ragged.stock.indices[2]
     value = dict(zip(gappy.years, gappy.values, strict=True))
     errors, missed, naive = [], [], []
-    for year, last_seen in ((2018, 2018), (2017, 2016)):
+    for year, last_seen in ((2018, 2018), (2017, 2016)):  # The catch goes on a year longer.
         indices = [
             bf.Index(i.name, i.years[keep], i.values[keep], timing=i.timing[keep])
             for i in ragged.stock.indices
             if (keep := i.years <= year).any()
         ]
         peel = ragged.model.fit(ragged.stock.replace(indices=indices), seed=2)
-        errors.append((ratio(peel, year) - ratio(ragged, year)) / ratio(ragged, year))
+        errors.append(ratio(peel, year + 1) / ratio(ragged, year + 1) - 1)
         mid_year = np.sqrt(peel.posterior["biomass"].sel(year=[year + 1, year + 2]).prod("year"))
         forecast = np.median(peel.posterior["q"].sel(index="gappy") * mid_year)
         missed.append(abs(np.log(forecast / value[year + 1])))
         naive.append(abs(np.log(value[last_seen] / value[year + 1])))
     retro, hindcast = bf.retrospective(ragged, peels=2), bf.checks.hindcast(ragged, peels=2)
-    assert retro["peel"].values.tolist() == [2018, 2017]
+    assert retro["peel"].values.tolist() == [2019, 2018]
     assert retro["rho"].sel(quantity="B_over_B_MSY") == pytest.approx(np.mean(errors), abs=0.005)
     assert hindcast["mase"].sel(index="gappy") == pytest.approx(sum(missed) / sum(naive), rel=0.02)
     assert hindcast["n"].values.tolist() == [1, 0, 2]
-    assert retro["median"].sel(peel=2017, year=2018).isnull().all()
+    assert retro["median"].sel(peel=2018, year=2019).isnull().all()
 
 
 def test_peels_are_made_once(ragged, monkeypatch):
+    def not_run(*_):
+        raise bf.InputError("not run.")
+
     bf.retrospective(ragged, peels=2)
+    monkeypatch.setattr("bayesfish.checks.gather._restarted", not_run)
     monkeypatch.setattr("bayesfish.fit.run.fit_problem", None)
     table = bf.check(ragged, peels=2, leave_out=False).set_index(["check", "series"]).sort_index()
     assert table.loc[("hindcast MASE", "early"), "status"] == "not applicable"
@@ -63,15 +67,15 @@ def test_peels_are_made_once(ragged, monkeypatch):
 
 def test_an_unconverged_peel_is_marked_and_left_out(ragged, monkeypatch):
     whole = bf.retrospective(ragged, peels=2)
-    peel = _refits.peeled(ragged, 1, False)[2018]
+    peel = _refits.peeled(ragged, 1, False)[2019]
     attempts = peel.convergence.attempts * 3
     monkeypatch.setattr(
         peel, "convergence", replace(peel.convergence, divergences=400, attempts=attempts)
     )
-    with pytest.warns(bf.AssessmentWarning, match="2018 did not converge"):
+    with pytest.warns(bf.AssessmentWarning, match="2019 did not converge"):
         retro, hindcast = bf.retrospective(ragged, peels=2), bf.checks.hindcast(ragged, peels=2)
     assert retro["converged"].values.tolist() == [False, True]
-    np.testing.assert_allclose(retro["rho"], whole["relative_error"].sel(peel=2017))
+    np.testing.assert_allclose(retro["rho"], whole["relative_error"].sel(peel=2018))
     assert hindcast["n"].sel(index="gappy") == 1
     table = bf.check(ragged, peels=2, leave_out=False)
     assert "pass" not in set(table["status"][table["check"] == "Mohn's rho"])
