@@ -30,6 +30,7 @@ def largest_catch(
     limit: LimitSpec = None,
     intermediate: Any = "catch",
     advice_season: int = 1,
+    conditions: Any = "current",
     process_error: bool = True,
     seed: int | None = None,
 ) -> pd.Series:
@@ -45,7 +46,7 @@ def largest_catch(
         See ``risk``. The default is ``"green"``, or with a limit ``"always_above_limit"``.
     limit : float or dict, optional
         As in ``status``.
-    intermediate, advice_season, process_error, seed
+    intermediate, advice_season, conditions, process_error, seed
         As in ``project``.
 
     Returns
@@ -73,7 +74,9 @@ def largest_catch(
     # A catch changes F in its own year, but the biomass only at the start of the next.
     earliest = first + (goal not in ("green", "no_overfishing"))
     last = checked.whole("year", first + 9 if year is None else year, earliest, first + MOST_YEARS)
-    future = Future(fit, last - first + 1, intermediate, seed, process_error, advice_season)
+    future = Future(
+        fit, last - first + 1, intermediate, seed, process_error, advice_season, conditions
+    )
     answer = search(future, probability, goal, limit)
     notes = future.cautions()
     if math.isnan(answer["catch"]):
@@ -99,9 +102,12 @@ def search(future: Future, probability: float, goal: str, limit: LimitSpec) -> p
 
     def meets(catch: Any) -> np.ndarray:
         after = [population for population, _ in future.under(lambda now: ("catch", catch))]
-        measures = [population._measures() for population in (future.at_advice, *after[:-1])]
+        before = (future.at_advice, *after[:-1])
+        measures = [population._measures() for population in before]
         paths = {name: np.stack([year[name] for year in measures]) for name in measures[0]}
-        paths[fit.reference.F_ratio] = np.stack([x.previous_F for x in after]) / start.F_MSY
+        paths[fit.reference.F_ratio] = np.stack(
+            [end.previous_F / now.F_MSY for now, end in zip(before, after, strict=True)]
+        )
         return goals_met(paths, fit.reference, level)[goal][-1]
 
     unfished = meets(0.0)
@@ -147,6 +153,7 @@ def ices_advice(
     rule: ICESRule | None = None,
     intermediate: Any = "F",
     advice_season: int = 1,
+    conditions: Any = "current",
     seed: int | None = None,
 ) -> pd.Series:
     """The catch that the ICES rule advises for the advice year.
@@ -156,7 +163,7 @@ def ices_advice(
     fit : Fit or Ensemble
     rule : ICESRule, optional
         With other fractiles than the usual ones.
-    intermediate, advice_season, seed
+    intermediate, advice_season, conditions, seed
         As in ``project``.
 
     Returns
@@ -167,7 +174,7 @@ def ices_advice(
     """
     pool.warn_about(fit)
     rule = ices_rule_from(rule)
-    future = Future(fit, 1, intermediate, seed, advice_season=advice_season).seen_by(rule)
+    future = Future(fit, 1, intermediate, seed, True, advice_season, conditions).seen_by(rule)
     for note in future.cautions():
         errors.warn(note)
     now = future.at_advice

@@ -10,7 +10,7 @@ from bayesfish.fit.draws import draws_of
 def surplus(fit: Fit, depletion: np.ndarray) -> np.ndarray:
     """Surplus production in catch units per year, by depletion and draw."""
     p = fit.state.p
-    return fit.problem.model.production.surplus(depletion[:, None], p) * p["K"]
+    return fit.problem.changes.stepped_curve().surplus(depletion[:, None], p) * p["K"]
 
 
 def has_recruitment(fit: Fit) -> bool:

@@ -13,6 +13,7 @@ from bayesfish.advice.rules import ICESRule
 from bayesfish.advice.scenarios import Policy, Scenario
 from bayesfish.core import checked
 from bayesfish.fit.draws import draws_of
+from bayesfish.model.conditions import CURRENT, checked_conditions, described
 
 MOST_YEARS = 1000
 Step = tuple[Population, np.ndarray]
@@ -28,13 +29,17 @@ class Future:
         seed: int | None,
         process_error: bool = True,
         advice_season: int = 1,
+        conditions: Any = CURRENT,
     ) -> None:
         self.fit, self.season = fit, checked.whole("the advice season", advice_season, 1)
         self.intermediate = years_before_advice(fit, intermediate, self.season)
         self._is_default, self._process_error = is_default(intermediate), process_error
         self.seed = fit.seed if seed is None else checked.whole("seed", seed, 0, 2**63 - 1)
         count = len(self.intermediate) + checked.whole("years", years, 1, MOST_YEARS)
-        self.start = Population._after(fit, count, self.seed, process_error)
+        problems: list[Any] = [one.problem for one, _ in parts(fit).values()]
+        self.conditions = checked_conditions(conditions)
+        self._about_conditions = described(problems, conditions)
+        self.start = Population._after(fit, count, self.seed, process_error, conditions)
         self.lead_in: list[Step] = []
         """With a later advice season than the first, its last step is only part of a year."""
         now = self.start
@@ -55,7 +60,8 @@ class Future:
 
     @cached_property
     def _holding_F(self) -> "Future":
-        return Future(self.fit, len(self.years), "F", self.seed, self._process_error, self.season)
+        options = self.seed, self._process_error, self.season, self.conditions
+        return Future(self.fit, len(self.years), "F", *options)
 
     @property
     def whole_years(self) -> list[Step]:
@@ -81,10 +87,10 @@ class Future:
         ]
         return ("; ".join(stated) or "none") + f" until season {self.season}" * (self.season > 1)
 
-    def calendar(self) -> list[str]:
-        """A sentence on what the years mean, if they are not calendar years."""
+    def remarks(self) -> list[str]:
+        """What is assumed of anything that changes, and what years that start late mean."""
         start = self.years[0] + self.offset
-        return [
+        return self._about_conditions + [
             f"Projected years start with season {self.season} of {self.fit.stock.seasons}, so "
             f"{self.years[0]} means {start:g} to {start + 1:g}."
         ] * (self.season > 1)

@@ -43,7 +43,7 @@ def _run(future: Future, scenario: Scenario) -> dict[str, np.ndarray]:
     return found | {
         "catch": np.stack([*(population.previous_catch for population in after), unfished]),
         "F": F,
-        future.fit.reference.F_ratio: F / future.start.F_MSY,
+        future.fit.reference.F_ratio: F / np.stack([population.F_MSY for population in at_start]),
         "shortfall": np.stack([*(short for _, short in steps), np.zeros(len(unfished), bool)]),
         "collapsed": np.logical_or.accumulate(found["depletion"] < COLLAPSE),
     }

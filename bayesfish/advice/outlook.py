@@ -18,6 +18,7 @@ from bayesfish.advice.states import LimitSpec
 from bayesfish.core import checked
 from bayesfish.errors import InputError
 from bayesfish.fit.draws import draws_of
+from bayesfish.model.conditions import checked_conditions
 
 Largest = dict[str, pd.Series | str]
 """By goal, the largest catch or why there is none. Empty if the fit has not converged."""
@@ -34,6 +35,7 @@ class Request:
     intermediate: Any = "default"
     advice_season: int = 1
     ices_rule: ICESRule | None = None
+    conditions: Any = "current"
 
     def __post_init__(self) -> None:
         planned_scenarios(self.catch, None, None, None, None)
@@ -42,8 +44,13 @@ class Request:
         as_stated(self.intermediate)
         checked.whole("the advice season", self.advice_season, 1, 12)
         ices_rule_from(self.ices_rule)
+        checked_conditions(self.conditions)
         if self.limit is not None and not isinstance(self.limit, Mapping):
             checked.amount("the limit", self.limit)
+
+    def future(self, fit: Assessment) -> Future:
+        options = self.intermediate, None, True, self.advice_season, self.conditions
+        return Future(fit, self.years, *options)
 
     def arguments(self) -> str:
         return ", ".join(f"{name}={x!r}" for name, x in vars(self).items() if x is not None)
@@ -61,7 +68,7 @@ class Outlook(NamedTuple):
 
 
 def outlook(fit: Assessment, request: Request) -> Outlook:
-    future = Future(fit, request.years, request.intermediate, None, True, request.advice_season)
+    future = request.future(fit)
     catches = usual_catches(fit) if request.catch is None else request.catch
     options = by_name(fit, planned_scenarios(catches, None, None, None, None))
     return Outlook(

@@ -10,6 +10,8 @@ from bayesfish.advice.pool import Assessment, Part, parts
 from bayesfish.core import by_year
 from bayesfish.errors import InputError, unknown_name
 from bayesfish.fit.draws import draws_of
+from bayesfish.likelihoods.indices import catchability
+from bayesfish.model.conditions import carried_on
 from bayesfish.model.dynamic import DynamicProblem
 from bayesfish.model.simulator import Simulator
 
@@ -37,17 +39,32 @@ class _Member(NamedTuple):
     fitted_F: np.ndarray
 
     @classmethod
-    def of(cls, part: Part, years: int, rng: np.random.Generator | None) -> "_Member":
+    def of(
+        cls, part: Part, years: int, conditions: Any, rng: np.random.Generator | None
+    ) -> "_Member":
         problem, state, rows = part.fit.problem, part.fit.state, part.rows
         assert isinstance(problem, DynamicProblem)
         process, past, last = problem.model.process, state.trajectory, problem.status_row
         whole = Simulator.within(problem.dynamics, process, state.p, past, last)
-        stock = replace(whole.taking_draws(rows), p={k: x[..., rows] for k, x in whole.p.items()})
+        # The posterior has the reference points that were asked for, which may be stochastic.
+        p = state.p | {name: draws_of(part.fit, name) for name in part.fit.reference[:3]}
+        p = carried_on(problem, {k: x[..., rows] for k, x in p.items()}, years, conditions, rng)
+        stock = replace(whole.taking_draws(rows), p=by_year.rows(p, slice(last + 1, None)))
         shocks = [stock.random_shock(rng) if rng else np.zeros(len(rows)) for _ in range(years)]
-        # Its own stream keeps a year's shocks the same, however many years are projected.
-        stock = replace(stock, p=_carried_on(stock.p, years, rng and rng.spawn(1)[0]))
         later = (x[last + 1 :, rows] for x in (past.deviations, past.F))
         return cls(problem, stock, np.array(shocks), *later)
+
+    def position_of(self, series: str | None) -> int:
+        """Of the index whose unit of effort is meant."""
+        names = list(self.problem.index_names)
+        if not names:
+            raise InputError("a fit to catch alone has no catchability, and so no effort.")
+        series = self.problem.effort_series if series is None else series
+        if series is None and len(names) > 1:
+            raise InputError(f"name the series whose effort is meant: {', '.join(names)}.")
+        if series is not None and series not in names:
+            raise InputError(unknown_name("series", series, names))
+        return 0 if series is None else names.index(series)
 
     def fished(
         self, target: dict[str, np.ndarray], seasons: int | None
@@ -62,21 +79,6 @@ class _Member(NamedTuple):
             stock, year = stock.fished_until(seasons, **target)
         to_come = (x[1:] for x in (self.shocks, self.fitted_deviations, self.fitted_F))
         return _Member(self.problem, stock, *to_come), year.catch[0], year.F[0]
-
-
-def _carried_on(
-    p: dict[str, np.ndarray], years: int, rng: np.random.Generator | None
-) -> dict[str, np.ndarray]:
-    """Series by year stay at their last value, and process error within the year is new."""
-    found = dict(p)
-    for name in filter(by_year.is_yearly, p):
-        shape = (years + 1, *p[name].shape[1:])
-        if by_year.is_score(name):
-            later = rng.standard_normal(shape) if rng else np.zeros(shape)
-        else:
-            later = np.broadcast_to(p[name][-1], shape)
-        found[name] = np.concatenate([p[name][:-1], later])
-    return found
 
 
 def last_catch(part: Part) -> np.ndarray:
@@ -108,12 +110,17 @@ class Population:
     _members: tuple[_Member, ...] = field(repr=False)
 
     @classmethod
-    def _after(cls, fit: Assessment, years: int, seed: int, process_error: bool) -> "Population":
+    def _after(
+        cls, fit: Assessment, years: int, seed: int, process_error: bool, conditions: Any
+    ) -> "Population":
         """The stock where the catch ends, with the process deviations of the years to come."""
         pool = list(parts(fit).values())
         members = tuple(
             _Member.of(
-                part, years, np.random.default_rng([seed, 2000, n]) if process_error else None
+                part,
+                years,
+                conditions,
+                np.random.default_rng([seed, 2000, n]) if process_error else None,
             )
             for n, part in enumerate(pool)
         )
@@ -121,32 +128,33 @@ class Population:
         return cls(fit.status_year + 1, catch, draws_of(fit, "F", fit.status_year), fit, members)
 
     def _parameter(self, name: str) -> np.ndarray:
-        return np.concatenate([member.stock.p[name] for member in self._members])
+        """As it is in force this year."""
+        return np.concatenate([by_year.value(one.stock.p, name, 0) for one in self._members])
 
     @cached_property
     def depletion(self) -> np.ndarray:
         """Biomass over K."""
-        return np.exp(np.concatenate([member.stock.history[-1] for member in self._members]))
+        return np.concatenate([member.stock.depletion for member in self._members])
 
     @property
     def biomass(self) -> np.ndarray:
         """In catch units."""
-        return self.depletion * self._parameter("K")
+        return np.concatenate([member.stock.biomass for member in self._members])
 
     @property
     def B_over_B_MSY(self) -> np.ndarray:
         """Biomass over B_MSY."""
-        return self.biomass / draws_of(self._fit, self._fit.reference.biomass)
+        return self.biomass / self._parameter(self._fit.reference.biomass)
 
     @property
     def F_MSY(self) -> np.ndarray:
         """Per year."""
-        return draws_of(self._fit, self._fit.reference.F)
+        return self._parameter(self._fit.reference.F)
 
     @property
     def MSY(self) -> np.ndarray:
         """In catch units."""
-        return draws_of(self._fit, self._fit.reference.catch)
+        return self._parameter(self._fit.reference.catch)
 
     def catch_at(self, F: Any) -> np.ndarray:
         """The catch that this year's fishing at ``F`` (per year) would take, in catch units."""
@@ -165,20 +173,25 @@ class Population:
         ratio = self._fit.reference.B_ratio
         return {"biomass": self.biomass, "depletion": self.depletion, ratio: self.B_over_B_MSY}
 
-    def _catchability(self, series: str | None) -> np.ndarray:
+    @property
+    def _catchability_changes(self) -> bool:
+        return any(x.parameter == "q" for one in self._members for x in one.problem.model.effects)
+
+    def _catchability(self, series: str | None, biomass: np.ndarray) -> np.ndarray:
+        """This year's F per unit of effort, at this biomass."""
         found = []
-        for member in self._members:
-            problem = member.problem
-            names = list(problem.index_names)
-            if not names:
-                raise InputError("a fit to catch alone has no catchability, and so no effort.")
-            usual = [problem.effort_series] if problem.effort_series else names
-            if series is None and len(usual) > 1:
-                raise InputError(f"name the series whose effort is meant: {', '.join(names)}.")
-            if series is not None and series not in names:
-                raise InputError(unknown_name("series", series, names))
-            found.append(member.stock.p["q"][names.index(usual[0] if series is None else series)])
+        for member, own in zip(self._members, self._by_member(biomass), strict=True):
+            change = by_year.value(member.stock.p, by_year.RELATIVE_Q, 0, 1.0)
+            q = catchability(member.stock.p, own / member.stock.p["K"]) * change
+            found.append(q[member.position_of(series)])
         return np.concatenate(found)
+
+    def _last_effort(self, series: str | None) -> np.ndarray:
+        """In the last catch year."""
+        depletion = self._by_member(draws_of(self._fit, "depletion", self._fit.status_year))
+        pairs = zip(self._members, depletion, strict=True)
+        q = [catchability(one.stock.p, own)[one.position_of(series)] for one, own in pairs]
+        return draws_of(self._fit, "F", self._fit.status_year) / np.concatenate(q)
 
     def _fished(
         self, kind: str, level: Any, seasons: int | None = None

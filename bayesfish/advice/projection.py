@@ -56,7 +56,7 @@ class Projection(Outcomes):
         return (
             f"{self.fit.stock.name}: options for {self.advice_year}, projected to "
             f"{self.years[-1]}. Intermediate year: {self._assumption}."
-        ) + "".join(f" {sentence}" for sentence in self.future.calendar())
+        ) + "".join(f" {sentence}" for sentence in self.future.remarks())
 
     def _table(self) -> pd.DataFrame:
         table, end, year = scenario_table(self), by_the_end(self), self.advice_year
@@ -104,6 +104,7 @@ def project(
     years: int = 10,
     intermediate: Any = "default",
     advice_season: int = 1,
+    conditions: Any = "current",
     process_error: bool = True,
     seed: int | None = None,
 ) -> Projection:
@@ -136,6 +137,10 @@ def project(
     advice_season : int
         For a fit by season, the one with which the advice year starts. The last intermediate
         year then ends there, and a catch given for it is that of its earlier seasons.
+    conditions : {"current", "average", "continue"}, int or dict
+        For a fit with effects that change by year. They stay as in the last fitted year; the
+        curve returns to its average, or to that of a given year; they go on as they did; or
+        covariates take values, as in ``{"sst": 11.5}`` or ``{"sst": {2026: 11, 2030: 12}}``.
     process_error : bool
         ``False`` adds no new shocks. A fit without process error never has any.
     seed : int, optional
@@ -154,7 +159,7 @@ def project(
     pool.parts(fit)
     planned = planned_scenarios(catch, F, effort, relative_to, series)
     named = by_name(fit, [*planned, *_listed(scenarios)] or usual_scenarios())
-    future = Future(fit, years, intermediate, seed, process_error, advice_season)
+    future = Future(fit, years, intermediate, seed, process_error, advice_season, conditions)
     projection = Projection(future, named)
     for note in projection.notes:
         errors.warn(note)

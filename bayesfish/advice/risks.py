@@ -160,7 +160,8 @@ def constant_catches(projection: Outcomes) -> pd.Series:
     found = {}
     for name, scenario in checked(projection).scenarios.items():
         if isinstance(scenario, Catch) and not isinstance(scenario.value, dict):
-            found[name] = scenario.value * np.median(scenario._unit(projection.future.start)[1])
+            _, unit = scenario._unit(projection.future.start, projection.future.at_advice)
+            found[name] = scenario.value * np.median(unit)
     return pd.Series(found, dtype=float).sort_values()
 
 

@@ -50,8 +50,8 @@ class _Planned(Scenario):
         else:
             self.value = checked.amount(self._what, value)
 
-    def _unit(self, start: Population) -> Target:
-        """What a value of 1 stands for."""
+    def _unit(self, start: Population, now: Population) -> Target:
+        """What a value of 1 stands for in the year ``now``."""
         raise NotImplementedError
 
     def _policy(self, start: Population, years: range) -> Policy:
@@ -61,8 +61,12 @@ class _Planned(Scenario):
                 f"{self._what} by year must start in {years[0]}, after the data and any "
                 f"intermediate year, and end by {years[-1]}; got {min(plan)} to {max(plan)}."
             )
-        kind, unit = self._unit(start)
-        return lambda now: (kind, unit * plan[max(year for year in plan if year <= now.year)])
+
+        def target(now: Population) -> Target:
+            kind, unit = self._unit(start, now)
+            return kind, unit * plan[max(year for year in plan if year <= now.year)]
+
+        return target
 
     def _label(self, fit: Assessment) -> str:
         levels = list(self.value.values()) if isinstance(self.value, dict) else [self.value]
@@ -96,8 +100,8 @@ class Catch(_Planned):
 
     _what = "catch"
 
-    def _unit(self, start: Population) -> Target:
-        units = {None: 1.0, "current": start.previous_catch, "MSY": np.median(start.MSY)}
+    def _unit(self, start: Population, now: Population) -> Target:
+        units = {None: 1.0, "current": start.previous_catch, "MSY": np.median(now.MSY)}
         return "catch", units[self.relative_to]
 
 
@@ -114,8 +118,8 @@ class FishingMortality(_Planned):
 
     _what = "F"
 
-    def _unit(self, start: Population) -> Target:
-        return "F", {None: 1.0, "current": start.previous_F, "MSY": start.F_MSY}[self.relative_to]
+    def _unit(self, start: Population, now: Population) -> Target:
+        return "F", {None: 1.0, "current": start.previous_F, "MSY": now.F_MSY}[self.relative_to]
 
 
 class Effort(_Planned):
@@ -143,12 +147,14 @@ class Effort(_Planned):
         super().__init__(value, relative_to=relative_to)
         self.series = series
 
-    def _unit(self, start: Population) -> Target:
-        if self.relative_to == "current" and self.series is None:
+    def _unit(self, start: Population, now: Population) -> Target:
+        if self.relative_to == "current" and self.series is None and not now._catchability_changes:
             return "F", start.previous_F
-        q = start._catchability(self.series)
-        units = {None: q, "current": start.previous_F, "MSY": q * np.median(start.F_MSY / q)}
-        return "F", units[self.relative_to]
+        q = now._catchability(self.series, now.biomass)
+        if self.relative_to == "current":
+            return "F", q * start._last_effort(self.series)
+        f_opt = now.F_MSY / now._catchability(self.series, now.biomass / now.B_over_B_MSY)
+        return "F", q * (np.median(f_opt) if self.relative_to else 1.0)
 
     def _label(self, fit: Assessment) -> str:
         return super()._label(fit) + (f" ({self.series})" if self.series else "")

@@ -64,13 +64,13 @@ def bands(fit: Fit, interval: float) -> xr.Dataset:
 def verdicts(result: xr.Dataset) -> Iterator[Row]:
     advice = (
         f"Productivity seems to change from about {int(result['shift_year'])}, so reference points "
-        "for the whole period may not hold today. Fit the later years alone, and check the catch "
-        "and the indices for a change at that time."
+        "for the whole period may not hold today. Try --regimes "
+        f"{int(result['shift_year'])}, and check the catch and the indices for a change then."
     )
     yield by_p_value("process shift", "", float(result["p_shift"]), advice, _FEWEST)
     advice = (
         "Good and bad years come in longer runs than the process error allows, so projections "
-        "are too certain. Use AR(1) process error, or another production curve."
+        "are too certain. Try --varying mean-reverting, a --covariate, or --process ar1."
     )
     p = float(result["p_autocorrelation"])
     yield by_p_value("process autocorrelation", "", p, advice, _FEWEST)

@@ -124,6 +124,7 @@ def run_all(
 
     for entry in _WITHOUT_REFITS:
         run(*entry)
+    rows += replicates.added_verdicts(fit)
     run(
         "retrospective",
         "Mohn's rho",

@@ -19,9 +19,10 @@ _PARAMETER_DRAWS = 100
 _REPLICATES = 10
 _ADVICE = {
     "bias": "Forecasts of this series are too high or too low on average. Try another production "
-    "curve, and look for a drift in catchability or a prior at odds with the data.",
+    "curve, and look for a drift in catchability (--creep) or a prior at odds with the data.",
     "autocorrelation": "Forecast errors repeat from year to year, so the intervals are too narrow. "
-    "Look for a change in catchability or productivity, or use AR(1) process error.",
+    "Look for a change in catchability (--creep, --q-blocks) or productivity (--regimes, "
+    "--varying, --covariate, --depensation), or use --process ar1.",
     "normality": "The errors do not have the assumed shape. Try Student-t observation or process "
     "error.",
 }

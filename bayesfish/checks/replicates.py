@@ -17,9 +17,10 @@ _ADVICE = {
     "discrepancy": "The series scatters more than its error allows. Raise min_index_sd or widen "
     "the prior on sigma_index; for a few wild values, use Student-t observation error.",
     "trend": "The series drifts away from the fitted biomass. Suspect a changing catchability or "
-    "a conflict with another index: split the series where it changed, or fit without it.",
+    "a conflict with another index: try --creep or --q-blocks, or fit without it.",
     "autocorrelation": "The misfit persists from one value to the next. Look for a change in "
-    "catchability or a conflict between indices, and allow process error if there is none.",
+    "catchability (--creep, --q-blocks, --hyperstability) or a conflict between indices, and "
+    "allow process error if there is none.",
 }
 
 
@@ -85,18 +86,30 @@ def _standardised(
 
 
 def verdicts(result: xr.Dataset) -> Iterator[Row]:
-    interval = result.attrs["interval"]
     for name, found in _series.statistics_of(result):
-        coverage = found["coverage"]
-        warn, fail = stats.binom.ppf([WARN_P, FAIL_P], found["n"], interval) / found["n"]
-        yield judged(
-            "predictive coverage",
-            name,
-            coverage,
-            f"at least {warn:.2f}",
-            f"Too few values lie within their {interval:.0%} intervals. {_ADVICE['discrepancy']}",
-            passes=coverage >= warn,
-            fails=coverage < fail,
-        )
+        interval, remedy = result.attrs["interval"], _ADVICE["discrepancy"]
+        yield _coverage(name, found["coverage"], found["n"], interval, remedy)
         for test, advice in _ADVICE.items():
             yield by_p_value(f"predictive {test}", name, found[f"p_{test}"], advice, _FEWEST)
+
+
+def added_verdicts(fit: Fit) -> Iterator[Row]:
+    """Of the observed variables that ``extend`` added."""
+    for name, found in fit.added_observations.items():
+        observed, lower, upper = (np.array(found[key]) for key in ("observed", "lower", "upper"))
+        coverage = np.mean((lower <= observed) & (observed <= upper))
+        remedy = "This added term conflicts with the other data, or its error is too small."
+        yield _coverage(name, float(coverage), len(observed), 0.95, remedy)
+
+
+def _coverage(name: str, coverage: float, count: float, interval: float, remedy: str) -> Row:
+    warn, fail = stats.binom.ppf([WARN_P, FAIL_P], count, interval) / count
+    return judged(
+        "predictive coverage",
+        name,
+        coverage,
+        f"at least {warn:.2f}",
+        f"Too few values lie within their {interval:.0%} intervals. {remedy}",
+        passes=coverage >= warn and coverage > 0,
+        fails=coverage < fail,
+    )

@@ -67,7 +67,8 @@ def verdicts(result: xr.Dataset, *, short_lived: bool = False) -> Iterator[Row]:
         finding = (
             f"With fewer years {written(name)} came out {abs(rho):.0%} too "
             f"{'high' if rho > 0 else 'low'} on average, and today's estimate may be too. Look for "
-            "a recent change in catchability, productivity or catch reporting."
+            "a recent change in catchability (--creep, --q-blocks), productivity (--regimes, "
+            "--varying) or catch reporting (--underreporting)."
         )
         yield judged(
             "Mohn's rho",

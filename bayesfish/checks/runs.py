@@ -45,7 +45,8 @@ def verdicts(result: xr.Dataset) -> Iterator[Row]:
         advice = (
             f"The residuals form {found['runs']:.0f} runs of one sign where chance gives "
             f"{found['expected_runs']:.0f}, so the model misses a pattern in this series. Look for "
-            "a change in catchability or a conflict with another index."
+            "a conflict with another index, or a change in catchability (--creep, --q-blocks or "
+            "--hyperstability)."
         )
         yield by_p_value("runs test", name, found["p_runs"], advice, FEWEST_FOR_RUNS)
         advice = (

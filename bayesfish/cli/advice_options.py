@@ -67,6 +67,14 @@ def add_advice_arguments(parser: argparse.ArgumentParser, *, report: bool) -> No
         help="with --seasons, the one with which the advice year starts (default: 1)",
     )
     add(
+        "--conditions",
+        nargs="+",
+        default=["current"],
+        metavar="X",
+        help="the future of what changes by year: current (default), average, continue, a past "
+        "year, or COVARIATE=VALUE",
+    )
+    add(
         "--ices-fractiles",
         nargs=3,
         type=float,
@@ -112,7 +120,16 @@ def request_from_arguments(args: argparse.Namespace, catch: Any) -> "Request":
         on_catch, on_F, on_B = args.ices_fractiles
         rule = ICESRule(catch_fractile=on_catch, F_fractile=on_F, B_fractile=on_B)
     options = args.horizon, args.probability, limit, intermediate, args.advice_season, rule
-    return Request(catch, *options)
+    return Request(catch, *options, _conditions(args.conditions))
+
+
+def _conditions(given: list[str]) -> Any:
+    if all("=" in text for text in given):
+        pairs = (text.rsplit("=", 1) for text in given)
+        return {name: number("--conditions", value) for name, value in pairs}
+    if len(given) > 1:
+        raise InputError("--conditions takes one word or year, or values as COVARIATE=VALUE.")
+    return int(given[0]) if given[0].isdecimal() else given[0]
 
 
 def number(option: str, text: str) -> float:

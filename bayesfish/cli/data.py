@@ -5,6 +5,7 @@ import contextlib
 import sys
 from typing import TYPE_CHECKING, Any, Literal, TextIO
 
+from bayesfish.cli.effects import columns_named
 from bayesfish.errors import InputError
 
 if TYPE_CHECKING:
@@ -91,6 +92,7 @@ def reading_options(args: argparse.Namespace) -> dict[str, Any]:
         "missing_catch": args.missing_catch,
         "seasons": args.seasons,
         "catch_se": args.catch_se,
+        "covariates": columns_named(args) or None,
     }
     return {key: value for key, value in given.items() if value is not None}
 

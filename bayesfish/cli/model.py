@@ -3,6 +3,7 @@
 import argparse
 from typing import TYPE_CHECKING, Any
 
+from bayesfish.cli import effects
 from bayesfish.errors import InputError
 
 if TYPE_CHECKING:
@@ -60,14 +61,6 @@ def add_model_arguments(parser: argparse.ArgumentParser, *, several: bool = Fals
         help="fit the effort as an observation of F, in place of its CPUE; it may have gaps",
     )
     add(
-        "--underreporting",
-        action="append",
-        default=[],
-        metavar="YEARS=X",
-        help="the real catch over the reported one, as 1990:1995=1.3, or a 95%% range, as "
-        "1990:1995=1.1:1.6; may be repeated",
-    )
-    add(
         "--reference-points",
         dest="reference",
         metavar="KIND",
@@ -98,6 +91,7 @@ def add_model_arguments(parser: argparse.ArgumentParser, *, several: bool = Fals
             metavar="A,B",
             help=f"indices with one {what}; may be repeated",
         )
+    effects.add_effect_arguments(parser)
     add = parser.add_argument_group("Jensen's models").add_argument
     add(
         "--age-at-maturity",
@@ -151,22 +145,8 @@ def model_from_arguments(args: argparse.Namespace, name: str | None) -> "Model":
         if args.fishing not in (None, "random-walk"):
             raise InputError("--observe-effort needs F as a random walk: leave out --fishing.")
         options["fishing"] = RandomWalk(observe_effort=True)
-    options["effects"] = [_underreporting(text) for text in args.underreporting]
+    options |= {"effects": effects.effects_from(args), "likelihoods": effects.evidence_from(args)}
     return Model(_curve(args, name or "schaefer"), **options)
-
-
-def _underreporting(text: str) -> Any:
-    from bayesfish.effects import Underreporting
-
-    years, _, factor = text.partition("=")
-    try:
-        first, last = map(int, years.split(":") if ":" in years else [years, years])
-        low, *high = map(float, factor.split(":", 1))
-    except ValueError:
-        raise InputError(
-            f"--underreporting {text}: write it as 1990:1995=1.3, or with a range, 1990=1.1:1.6."
-        ) from None
-    return Underreporting(first, last, factor=[low, *high] if high else low)
 
 
 def _curve(args: argparse.Namespace, name: str) -> Any:

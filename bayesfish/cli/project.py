@@ -65,6 +65,7 @@ def run(args: argparse.Namespace) -> int:
         years=request.years,
         intermediate=request.intermediate,
         advice_season=request.advice_season,
+        conditions=request.conditions,
         seed=args.seed,
     )
     print(*_results(projection, request, args.out), sep="\n")

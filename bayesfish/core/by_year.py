@@ -8,10 +8,13 @@ from bayesfish import math as xp
 from bayesfish.math import Array, Parameters
 
 SUFFIX = "_by_year"
+AVERAGE = "average_"
+"""Starts the name of a changing parameter's geometric mean over the catch years."""
 RELATIVE_K = "relative_K"
 """K over the status year's K, which is the unit of the model's states."""
 RELATIVE_Q = "relative_q"
 """By index, catchability over that of the status year."""
+RELATIVE_SIGMA_INDEX = "relative_sigma_index"
 RELATIVE_CATCH = "relative_catch"
 """The real catch over the reported one."""
 SEASONAL_F = "seasonal_F"

@@ -226,6 +226,15 @@ class Stock:
         """A copy of the further series, by year."""
         return details.covariates(self._details)
 
+    def covariate(self, name: str) -> pd.Series:
+        """One of the further series, in the years in which it has a value."""
+        if name not in (table := self.covariates):
+            raise InputError(
+                f"stock {self.name!r}: {unknown_name('covariate', name, table)} Read its column "
+                "with covariates=."
+            )
+        return table[name].dropna()
+
     def replace(self, **changes: Any) -> "Stock":
         """Return a copy with some of the constructor's arguments changed.
 

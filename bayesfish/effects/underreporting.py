@@ -9,13 +9,13 @@ import numpy as np
 from bayesfish import math as xp
 from bayesfish.core import by_year, checked
 from bayesfish.data import Stock
-from bayesfish.effects.base import Effect
+from bayesfish.effects.base import Data, Effect, Yearly, stored_prior
 from bayesfish.errors import InputError
 from bayesfish.math import Array, Parameters
 from bayesfish.priors import Prior
 
 
-class Underreporting(Effect):
+class Underreporting(Yearly):
     """From the first year to the last, the real catch was ``factor`` times the reported one.
 
     The factor is reported as ``underreporting_FIRST``. Reference points and advice are of the
@@ -33,42 +33,38 @@ class Underreporting(Effect):
     >>> bf.Model(effects=[Underreporting(1975, 1982, factor=[1.1, 1.6])])
     """
 
-    target = by_year.RELATIVE_CATCH
+    parameter = by_year.RELATIVE_CATCH
 
     def __init__(self, first: int, last: int, *, factor: Any) -> None:
         self.first = checked.whole("the first year of under-reporting", first, 0)
         self.last = checked.whole("the last year of under-reporting", last, first)
-        try:
-            prior = Prior.parse(factor).within(0.0, np.inf)
-            if prior.relative_to or not prior.is_proper:
-                raise InputError("it needs a value, a range or a proper prior, with no unit.")
-        except InputError as error:
-            raise InputError(f"the factor for under-reporting: {error}") from None
-        self.factor = prior.parameters[0] if prior.is_fixed else prior.to_spec()
+        self.factor = stored_prior("the factor for under-reporting", factor)
 
     @property
-    def parameter(self) -> str:
+    def label(self) -> str:
         return f"underreporting_{self.first}"
 
     @property
     def parameters(self) -> dict[str, Any]:  # type: ignore[override]
-        return {self.parameter: self.factor}
+        return {self.label: self.factor}
 
     def covers(self, years: np.ndarray) -> np.ndarray:
         return (years >= self.first) & (years <= self.last)
 
-    def data(self, years: np.ndarray, stock: Stock) -> dict[str, np.ndarray]:
+    def check(self, fished_years: np.ndarray, stock: Stock, notes: list[str]) -> None:
         first, last = stock.years[[0, -1]]
         if self.first < first or self.last > last:
             raise InputError(
                 f"under-reporting is stated for {self.first} to {self.last}, but the catch of "
                 f"stock {stock.name!r} runs from {first} to {last}."
             )
-        # What is reported of an unfinished year is taken to be like the last whole one.
-        return {"is_in_force": self.covers(np.minimum(years, last)) * 1.0}
 
-    def log_factor(self, p: Parameters, data: Mapping[str, Array]) -> Array:
-        return data["is_in_force"] * xp.log(p[self.parameter])
+    def data(self, years: np.ndarray, stock: Stock) -> dict[str, np.ndarray]:
+        # What is reported of an unfinished year is taken to be like the last whole one.
+        return {"is_in_force": self.covers(np.minimum(years, stock.years[-1])) * 1.0}
+
+    def log_factor(self, p: Parameters, data: Data) -> Array:
+        return data["is_in_force"] * xp.log(p[self.label])
 
 
 def likely_catch(stock: Stock, effects: list[Effect], priors: Mapping[str, Prior]) -> np.ndarray:
@@ -76,7 +72,7 @@ def likely_catch(stock: Stock, effects: list[Effect], priors: Mapping[str, Prior
     catch = stock.catch
     for effect in effects:
         if isinstance(effect, Underreporting):
-            prior = priors.get(effect.parameter) or Prior.parse(effect.factor)
+            prior = priors.get(effect.label) or Prior.parse(effect.factor)
             catch = catch * np.where(effect.covers(stock.years), prior.quantile(0.5), 1.0)
     return catch
 

@@ -24,6 +24,7 @@ def load(path: str | os.PathLike[str]) -> Fit:
     fit.notes, fit.seed, fit.versions = tuple(record["notes"]), record["seed"], record["versions"]
     fit._about = {key: record[key] for key in ("model", "reference", "status_year", "fingerprint")}
     fit._about |= {key: record.get(key) for key in ("added_terms", "track_record")}  # Of format 2.
+    fit.added_observations = record.get("added_observations", {})
     fit._kind_of_model = Model
     vars(fit)["groups"] = groups
     return fit

@@ -44,6 +44,8 @@ class Fit:
     notes: tuple[str, ...]
     seed: int
     versions: dict[str, str]
+    added_observations: dict[str, dict[str, list[float]]]
+    """Of observed variables from ``extend``: their values and 95% predictive intervals."""
     _sample_stats: xr.Dataset
     _about: dict[str, Any]
     """The model as plain values, and what a summary needs to know when its code is absent."""
@@ -63,6 +65,7 @@ class Fit:
         fit = cls()
         fit.stock, fit.posterior, fit._sample_stats = problem.stock, posterior, sample_stats
         fit.convergence, fit.seed, fit.versions, fit.notes = convergence, seed, versions, ()
+        fit.added_observations = {}
         vars(fit).update(model=problem.model.snapshot(), _problem=problem)
         fit._about = {
             "model": problem.model.to_dict(),
@@ -138,6 +141,7 @@ class Fit:
             "notes": list(self.notes),
             "seed": self.seed,
             "versions": self.versions,
+            "added_observations": self.added_observations,
         }
         storage.write(path, self.groups, record | self._about)
 

@@ -47,16 +47,19 @@ def fit_problem(
         problem, seed=seed, draws=draws, sampler=sampler, progress=progress
     )
     density = Density(problem)
+    known: dict[str, np.ndarray] = {}
 
     def posterior_of(values: dict[str, np.ndarray], added: Variables | None) -> xr.Dataset:
+        known.clear()
         with np.errstate(all="ignore"):
             state = problem.state(values)
             state.p |= borrowed
             variables = problem.variables(state, np.random.default_rng(seed))
-            known = {name: x for name, (_, x) in variables.items()} | values
+            known.update({name: x for name, (_, x) in variables.items()} | values)
             variables = problem.with_chosen_reference(variables, state, seed)
         if added is None:
             added = extension.added_variables(density.model, known, values)
+        known.update({name: x for name, (_, x) in added.items()})
         return labelled.dataset(variables | added, problem.coords(), CHAINS)
 
     posterior, stats, verdict = converged_draws(
@@ -72,6 +75,8 @@ def fit_problem(
         progress=progress,
     )
     fit = Fit.of(problem, posterior, stats, verdict, seed, storage.versions(), density.added_terms)
+    if problem.is_whole:
+        fit.added_observations = extension.predicted_observations(density.model, known, seed)
     if not verdict.converged:
         fit.convergence = replace(verdict, advice=likely_causes(fit))
     own_notes = [

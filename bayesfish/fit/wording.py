@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from bayesfish.core.by_year import AVERAGE, SUFFIX
 from bayesfish.errors import InputError
 from bayesfish.fit.result import Fit
 from bayesfish.model.reference import DETERMINISTIC
@@ -16,6 +17,9 @@ _WORDS = {
     "effort": "Effort",
     "depletion": "B/K",
     "initial_depletion": "Initial B/K",
+    "relative_q": "q over its last value",
+    "relative_sigma_index": "Error over its last value",
+    "relative_catch_by_year": "Real over reported catch",
 }
 _IN_CATCH_UNITS = (
     *("K", "biomass", "catch", "missing_catch", "yield_asymptote"),
@@ -26,12 +30,9 @@ _PER_YEAR = ("F", "r", "M", "c", "a", "growth")
 
 def written(name: str) -> str:
     """``B_over_B_MSY`` as ``B/B_MSY``."""
-    return _WORDS.get(
-        name,
-        name.replace("_over_", "/")
-        .replace("latest_", "Latest ")
-        .replace(DETERMINISTIC, "Deterministic "),
-    )
+    for prefix in ("latest_", DETERMINISTIC, AVERAGE):
+        name = name.replace(prefix, f"{prefix[:-1].capitalize()} ", name.startswith(prefix))
+    return _WORDS.get(name, name.replace("_over_", "/").removesuffix(SUFFIX))
 
 
 def subscripted(text: str, subscript: str) -> str:
@@ -41,7 +42,9 @@ def subscripted(text: str, subscript: str) -> str:
 
 def unit(fit: Any, quantity: str) -> str:
     """The unit of a row of the summary, such as ``f_opt[cpue]``; empty if none is known."""
-    name, series = split_name(quantity.removeprefix(DETERMINISTIC))
+    name, series = split_name(
+        quantity.removeprefix(DETERMINISTIC).removeprefix(AVERAGE).removesuffix(SUFFIX)
+    )
     stock, reference = fit.stock, fit.reference
     curve = fit.model.production if hasattr(fit, "model") else None
     if curve is not None and name in curve.parameters and not curve.is_shipped():

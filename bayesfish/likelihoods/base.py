@@ -52,6 +52,13 @@ class Likelihood(Component):
     """
 
     kind = "kind of observation"
+    lag = 0
+    """Each value tells of the stock so many years before its own year."""
+
+    @property
+    def label(self) -> str:
+        """The name of its variable in the PyMC model."""
+        return self.name
 
     def series(self, stock: Stock) -> Sequence[Index]:
         """The times, values and standard errors, within the years of the catch."""

@@ -10,6 +10,11 @@ EXPONENT = "index_exponent"
 """By index, the power of depletion that it follows."""
 
 
+def catchability(p: Parameters, depletion: Array) -> Array:
+    """By index, F per unit of effort in the status year, when the stock is at this B/K."""
+    return p["q"] * depletion ** (p[EXPONENT] - 1) if EXPONENT in p else p["q"]
+
+
 class Indices(Likelihood):
     name = "observed"
 
@@ -41,7 +46,8 @@ class Indices(Likelihood):
         return xp.where(is_effort, log_F - self._log_q(at, p), self.log_abundance(at, p))
 
     def sd(self, at: At, p: Parameters) -> Array:
-        estimated = at.sd_factor * p["sigma_index"][at.series]
+        change = by_year.value(p, by_year.RELATIVE_SIGMA_INDEX, (at.row, at.series), 1.0)
+        estimated = at.sd_factor * p["sigma_index"][at.series] * change
         return xp.sqrt(at.se**2 + self.least_sd**2 + estimated**2)
 
     def error(self) -> Observation:

@@ -99,17 +99,17 @@ def _rows(
 
 
 def log_densities(
-    log_depletion: Array, F: Array, at_MSY: tuple[Array, Array], data: Mapping[str, Array]
+    log_depletion: Array, F: Array, wholes: Mapping[str, Array], data: Mapping[str, Array]
 ) -> dict[str, Array]:
-    """By quantity. ``at_MSY`` is B_MSY/K and F_MSY; ``log_depletion`` runs a year beyond F."""
+    """By quantity. ``wholes`` has what each is relative to; ``log_depletion`` runs a year beyond F."""
     found = {}
     for quantity in (quantity for quantity in STATUS if f"{quantity}_row" in data):
         share = data[f"{quantity}_share"]
         if quantity == _OF_FISHING:
             fished = xp.where(data["status_has_F"] > 0, xp.concatenate([F, F[-1:]]), 1.0)
-            yearly = xp.log(fished) - xp.log(at_MSY[1])
+            yearly = xp.log(fished) - xp.log(wholes[quantity])
         else:
-            yearly = log_depletion - (0.0 if quantity == "depletion" else xp.log(at_MSY[0]))
+            yearly = log_depletion - xp.log(wholes[quantity])
         mean = xp.log((share * xp.exp(yearly)).sum(axis=0))
         x = xp.concatenate([yearly, mean[None]])[data[f"{quantity}_row"]]
         centre, tightness, lower, upper, power, power_of_rest = (

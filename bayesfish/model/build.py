@@ -39,7 +39,7 @@ def build(problem: Problem, *, reusable: bool = False) -> pm.Model:
             if likelihood is problem.indices:
                 expected = pm.Deterministic("log_expected", prediction.log_expected, dims=dim)
                 prediction = prediction._replace(log_expected=expected)
-            prediction.declare(likelihood.name, columns["value"], dim)
+            prediction.declare(likelihood.label, columns["value"], dim)
         model.bayesfish_names = set(model.named_vars)
         if problem.model.extend is not None:
             _extend(model, problem)
@@ -114,7 +114,7 @@ def coords_of(problem: Problem) -> dict[str, Any]:
 
 
 def _dim_of(likelihood: Any) -> str:
-    return "observation" if likelihood.name == "observed" else f"{likelihood.name}_observation"
+    return "observation" if likelihood.label == "observed" else f"{likelihood.label}_observation"
 
 
 def _is_users(key: str) -> bool:

@@ -10,22 +10,25 @@ from bayesfish import math as xp
 from bayesfish.core import by_year
 from bayesfish.core.grid import Grid
 from bayesfish.core.record import Record
-from bayesfish.data import Index
+from bayesfish.data import Index, spans
 from bayesfish.errors import InputError
 from bayesfish.fishing.known_effort import effort_series, yield_series
 from bayesfish.likelihoods import At, Likelihood, status
-from bayesfish.likelihoods.indices import EXPONENT
+from bayesfish.likelihoods.indices import EXPONENT, catchability
 from bayesfish.likelihoods.observations import Observations
 from bayesfish.math import Array, Parameters
-from bayesfish.model import long_run, own_code, span
+from bayesfish.model import effect_rules, long_run, own_code, span
 from bayesfish.model.problem import Data, Problem, State, Variables, by_draw
 from bayesfish.model.reference import DETERMINISTIC, completed
 from bayesfish.model.step import Dynamics
 from bayesfish.observation import Prediction
 from bayesfish.priors import Prior
+from bayesfish.priors.sets import STATUS
 
 _NOTABLE_SHARE = 0.05
-_DIMS = dict.fromkeys(["q", "sigma_index", EXPONENT, by_year.RELATIVE_Q], ("index",))
+_DIMS = dict.fromkeys(
+    ["q", "sigma_index", EXPONENT, by_year.RELATIVE_Q, by_year.RELATIVE_SIGMA_INDEX], ("index",)
+)
 _DIMS[by_year.SEASONAL_F] = ("season",)
 _DEPLETION = np.concatenate([np.linspace(1, 0.05, 191), np.geomspace(0.048, 1e-6, 60)])
 
@@ -76,18 +79,30 @@ class DynamicProblem(Problem):
 
     def _last_years_seen(self, every: Observations) -> np.ndarray:
         last = int(self.stock.years[-1])
-        return span.last_years_seen(every, last, last - self.last_catch_year)
+        lags = np.array([one.lag for one in self.likelihoods])[every.likelihood]
+        return span.last_years_seen(every, lags, last, last - self.last_catch_year)
 
     def _series_of(self, likelihood: Likelihood) -> list[Index]:
-        found, years = list(likelihood.series(self.stock)), self.stock.years
-        for index in found:
-            if (outside := ~np.isin(index.years, years)).any():
+        """Dated by the years that they tell of."""
+        found, years = [], self.stock.years
+        for index in likelihood.series(self.stock):
+            told = index.years - likelihood.lag
+            is_early = (told < years[0]) & (index.years >= years[0])
+            if (outside := ~np.isin(told, years) & ~is_early).any() or is_early.all():
                 raise InputError(
-                    f"series {index.name!r} has a value for {index.years[outside][0]}, outside "
+                    f"series {index.name!r} has a value for {told[outside.argmax()]}, outside "
                     f"the years of the catch, {years[0]} to {years[-1]}."
                 )
             if not likelihood.overrides("sd") and not (index.se > 0).all():
                 raise InputError(f"series {index.name!r} needs a standard error for every value.")
+            if is_early.any():
+                self.notes.append(
+                    f"With its lag, series {index.name!r} in {spans(index.years[is_early])} tells "
+                    "of years before the catch; those values are left out."
+                )
+            own = {key: getattr(index, key)[~is_early] for key in ("values", "se", "sd_factor")}
+            timing = "average" if index.average else index.timing[~is_early]
+            found.append(index.replace(years=told[~is_early], timing=timing, **own))
         return found
 
     def _set_up(self) -> None:
@@ -99,11 +114,12 @@ class DynamicProblem(Problem):
         self._set_years()
         if self.indices.first_is == "effort" and self.index_names[:1] != ("effort",):
             self.indices.first_is = "index"  # It has been left out.
-        self.dynamics = Dynamics(model.production, model.fishing, self.grid)
+        self.dynamics = Dynamics(self.changes.stepped_curve(), model.fishing, self.grid)
         self.data |= model.fishing.data(self.record, model.catch_sd, self.notes)
         self.latent |= model.fishing.latent(self.data)
         self.data["status_row"] = np.array([self.status_row])
         self.scores |= model.fishing.scores(self.grid, model.process is not None)
+        self.scores |= {x.scores: ("year",) for _, x in self.changes.yearly() if x.scores}
         sizes = {dim: len(labels) for dim, labels in self.coords().items()}
         self.latent |= {name: tuple(map(sizes.__getitem__, x)) for name, x in self.scores.items()}
         self._add_curve_parameters()
@@ -179,20 +195,24 @@ class DynamicProblem(Problem):
                 self._use("m", default, above=curve.lowest_shape)
 
     def _add_effects(self) -> None:
-        for number, effect in enumerate(self.model.effects):
-            own = effect.data(self.years, self.stock)
-            self.data |= {f"effect{number}_{key}": x for key, x in own.items()}
+        model, marks, estimated_on_q = self.model, {}, set()
+        for number, effect in enumerate(model.effects):
             self._add_parameters_of(effect)
-        if not any(effect.target == by_year.RELATIVE_CATCH for effect in self.model.effects):
-            return
-        self.notes.append("MSY and the advice are of the real catch, with what goes unreported.")
-        if any(
-            index.from_effort and index.name in self.index_names for index in self.stock.indices
-        ):
-            self.notes.append(
-                "The CPUE is the reported catch over effort, and is not raised for under-reporting."
-                " If the effort is complete, fit it with --observe-effort."
+            if not effect.is_of_indices:
+                continue
+            shared = model.share_q if effect.parameter == "q" else model.share_variance
+            names = effect_rules.indices_of(
+                effect, self._all_index_names, self.stock, self._first_is, shared
             )
+            marks[number] = np.isin(self.index_names, names) * 1.0
+            if effect.parameter == "q" and not all(
+                self.priors[x].is_fixed for x in effect.parameters
+            ):
+                estimated_on_q |= set(names)
+        self.data |= self.changes.data(self.record, self.stock, marks, self.notes)
+        self.notes += effect_rules.notes(
+            model.effects, estimated_on_q, self.index_names, self.stock
+        )
 
     def _add_status_priors(self) -> None:
         priors = status.among(self.available)
@@ -227,10 +247,7 @@ class DynamicProblem(Problem):
     def complete(self, values: Data, data: Data) -> dict[str, Array]:
         p = completed(self.model.production, self.parameters.values(values, data))
         p |= {name: values[name] for name in self.scores}
-        for number, effect in enumerate(self.model.effects):
-            name, prefix = by_year.named(effect.target), f"effect{number}_"
-            own = {key.removeprefix(prefix): data[key] for key in data if key.startswith(prefix)}
-            p[name] = p.get(name, 1.0) * xp.exp(effect.log_factor(p, own))
+        p = self.changes.applied(p, data)
         return p | self.model.fishing.derived(p, data, self.grid)
 
     def state_from(self, p: dict[str, Array], values: Data, data: Data) -> State:
@@ -259,16 +276,23 @@ class DynamicProblem(Problem):
         return Prediction(likelihood.error(), expected, sd, columns["typical"], p)
 
     def status_log_priors(self, state: State, data: Data) -> dict[str, Array]:
-        p, names = state.p, self.reference
-        at_MSY = p[names.biomass] / p["K"], p[names.F]
-        return status.log_densities(state.log_depletion, state.trajectory.F, at_MSY, data)
+        wholes = dict(zip(STATUS, self._wholes(state.p), strict=True))
+        return status.log_densities(state.log_depletion, state.trajectory.F, wholes, data)
+
+    def _wholes(self, p: Parameters) -> tuple[Array, Array, Array]:
+        """In force in each year: K and B_MSY, both over the status year's K, and F_MSY."""
+        B_MSY, F_MSY = (by_year.value(p, name) for name in self.reference[1:3])
+        return by_year.value(p, by_year.RELATIVE_K, otherwise=1.0), B_MSY / p["K"], F_MSY
 
     def reported(self, state: State) -> Variables:
         names, p, relative = self.reference, state.p, xp.exp(state.log_depletion)
         first = [names.catch, names.biomass, names.F]
         found: dict[str, Any] = {name: ((), p[name]) for name in first}
         if "q" in p:
-            found[names.effort] = (("index",), p[names.F] / p["q"])
+            found[names.effort] = (
+                ("index",),
+                p[names.F] / catchability(p, p[names.biomass] / p["K"]),
+            )
         p = p | self.model.production.derived_quantities(p)
         for name in dict.fromkeys(["K", "r", *p]):
             dims = _DIMS.get(name.removesuffix(by_year.SUFFIX), ())
@@ -276,13 +300,13 @@ class DynamicProblem(Problem):
                 self.scores.get(name, ("year",) * by_year.is_yearly(name) + dims),
                 p[name],
             )
-        F = _with_no_last_year(state.trajectory.F)
+        F, (K, B_MSY, F_MSY) = _with_no_last_year(state.trajectory.F), self._wholes(p)
         yearly = {
             "biomass": relative * p["K"],
-            "depletion": relative,
+            "depletion": relative / K,
             "F": F,
-            names.B_ratio: relative * p["K"] / p[names.biomass],
-            names.F_ratio: F / p[names.F],
+            names.B_ratio: relative / B_MSY,
+            names.F_ratio: F / F_MSY,
         }
         return found | {name: (("year",), values) for name, values in yearly.items()}
 
@@ -300,7 +324,8 @@ class DynamicProblem(Problem):
             found["missing_catch"] = (("missing_year",), missing)
         if len(latest := self.latest):
             at = state.trajectory.log_depletion_at(by_draw(self.describe(latest)))[0]
-            ratio = np.exp(at) * p["K"] / p[self.reference.biomass]
+            B_MSY = by_year.value(p, self.reference.biomass, latest.year[0] - self.years[0])
+            ratio = np.exp(at) * p["K"] / B_MSY
             found[self.reference.latest_B_ratio] = ((), ratio)
         return found
 
@@ -310,14 +335,7 @@ class DynamicProblem(Problem):
         assert self.model.process is not None
         yearly = replace(self.dynamics, grid=self.grid._replace(steps=self.model.steps))
         best = long_run.optimum(yearly, self.model.process, state.p, np.random.default_rng(seed))
-        names, own = self.reference, dict(zip(self.reference, best, strict=False))
-        B_change, F_change = (own[name] / state.p[name] for name in (names.biomass, names.F))
-        factors = {names.effort: F_change, names.F_ratio: 1 / F_change}
-        factors |= dict.fromkeys([names.B_ratio, names.latest_B_ratio], 1 / B_change)
-        return {
-            name: (dims, own.get(name, x * factors.get(name, 1)))
-            for name, (dims, x) in found.items()
-        } | {DETERMINISTIC + name: found[name] for name in own}
+        return long_run.in_place(found, best, self.reference)
 
     def restore(self, variables: Data) -> State:
         names = self.reference
@@ -326,7 +344,8 @@ class DynamicProblem(Problem):
         p = {name: values for name, values in variables.items() if name not in derived}
         p |= {name: p.pop(DETERMINISTIC + name) for name in names if DETERMINISTIC + name in p}
         amount = self.model.fishing.restored(variables, by_draw(self.data), p)
-        return self.state_through(np.log(variables["depletion"]), amount, p)
+        relative = variables["depletion"] * by_year.value(p, by_year.RELATIVE_K, otherwise=1.0)
+        return self.state_through(np.log(relative), amount, p)
 
     def log_priors(self, state: State) -> dict[str, np.ndarray]:
         return super().log_priors(state) | self.status_log_priors(state, by_draw(self.data))
@@ -338,6 +357,7 @@ class DynamicProblem(Problem):
 
     def cautions(self, state: State) -> list[str]:
         found = super().cautions(state)
+        found += effect_rules.cautions(self.model.effects, self.priors, state.p)
         if (share := state.trajectory.crashes().mean()) > _NOTABLE_SHARE:
             found.append(
                 f"In {share:.0%} of the draws the stock rises far above K and then crashes without "
@@ -351,12 +371,16 @@ class DynamicProblem(Problem):
         return found
 
     def equilibrium_yield(self, state: State, series: str, effort: np.ndarray) -> np.ndarray:
-        F = effort[:, None] * state.p["q"][self.index_names.index(series)]
-        growth = self.model.production.per_capita_growth(np.log(_DEPLETION)[:, None], state.p)
-        # A stock fished down from K stops at the first biomass whose growth rate matches F.
-        growth = np.maximum.accumulate(growth)
-        settled = [np.interp(f, g, _DEPLETION, right=0) for f, g in zip(F.T, growth.T, strict=True)]
-        return F * state.p["K"] * np.transpose(settled)
+        p, depletion = state.p, _DEPLETION[:, None]
+        growth = self.dynamics.curve.per_capita_growth(np.log(depletion), p)
+        q = catchability(p, depletion[:, None])[..., self.index_names.index(series), :]
+        # A stock fished down from K stops at the first biomass that this effort holds steady.
+        steady = np.maximum.accumulate(growth / q)
+        settled = np.transpose([np.interp(effort, x, _DEPLETION, right=0) for x in steady.T])
+        q = catchability(p, np.maximum(settled, 1e-9)[:, None])[
+            ..., self.index_names.index(series), :
+        ]
+        return effort[:, None] * q * p["K"] * settled
 
     def observed_effort(self, series: str) -> tuple[np.ndarray, np.ndarray]:
         stock = self.stock

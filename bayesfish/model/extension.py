@@ -11,6 +11,8 @@ from bayesfish.errors import InputError
 from bayesfish.model.build import build
 from bayesfish.model.problem import Problem, Variables
 
+_REPLICATES = 400
+
 
 def added(model: Any, variables: Any) -> list[Any]:
     """Those of the variables that bayesfish did not name itself."""
@@ -80,6 +82,33 @@ def added_variables(
         x.name: (dims_of(model, x), np.stack(draws, axis=-1))
         for x, draws in zip(wanted, zip(*rows, strict=True), strict=True)
     }
+
+
+def predicted_observations(
+    model: Any, known: Mapping[str, np.ndarray], seed: int
+) -> dict[str, dict[str, list[float]]]:
+    """Each added observed variable's values, and the 95% interval of its replicates.
+
+    ``known`` has draws of every unobserved variable that they may depend on.
+    """
+    if not (wanted := added(model, model.observed_RVs)):
+        return {}
+    with without_c_compiler():
+        given = [x for x in model.unobserved_RVs if x.name in known]
+        draw = pm.pytensorf.compile(given, wanted, random_seed=seed, on_unused_input="ignore")
+        observed = [model.rvs_to_values[x].eval() for x in wanted]
+    count = max(known[x.name].shape[-1] for x in given)
+    columns = [known[x.name] + np.zeros(count) for x in given]
+    try:
+        rows = [draw(*(x[..., i] for x in columns)) for i in range(0, count, count // _REPLICATES)]
+    except NotImplementedError:  # A density without draws has no replicates.
+        return {}
+    found = {}
+    for variable, values, draws in zip(wanted, observed, zip(*rows, strict=True), strict=True):
+        ends = np.quantile(np.array(draws, dtype=float), [0.025, 0.975], axis=0)
+        named = zip(("observed", "lower", "upper"), (values, *ends), strict=True)
+        found[variable.name] = {key: np.nan_to_num(np.ravel(x)).tolist() for key, x in named}
+    return found
 
 
 def dims_of(model: Any, variable: Any) -> tuple[str, ...]:

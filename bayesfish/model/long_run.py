@@ -10,6 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bayesfish.core import by_year
+from bayesfish.model.problem import Variables
+from bayesfish.model.reference import DETERMINISTIC, Reference
 from bayesfish.model.simulator import Simulator
 from bayesfish.model.step import Dynamics
 from bayesfish.process import Process
@@ -44,6 +46,16 @@ def optimum(
         own = {name: x[draws] for name, x in constant.items()}
         catch[draws], F[draws] = _search(dynamics, process, own, rng)
     return Optimum(catch, catch / F, F)
+
+
+def in_place(found: Variables, best: Optimum, names: Reference) -> Variables:
+    """A posterior's variables, measured against these reference points."""
+    own = dict(zip(names, best, strict=False))
+    B_change, F_change = (own[name] / found[name][1] for name in (names.biomass, names.F))
+    factors = {names.effort: F_change, names.F_ratio: 1 / F_change}
+    factors |= dict.fromkeys([names.B_ratio, names.latest_B_ratio], 1 / B_change)
+    moved = {k: (dims, own.get(k, x * factors.get(k, 1))) for k, (dims, x) in found.items()}
+    return moved | {DETERMINISTIC + name: found[name] for name in own}
 
 
 def _search(

@@ -28,8 +28,10 @@ class ParameterSet:
         self.scales: dict[str | None, float] = {None: 1.0}
         self.scales |= {"max_catch": max_catch, "mean_catch": mean_catch}
 
-    def add(self, parameter: str, prior: Prior) -> None:
-        self._append(Block(parameter, Variable(parameter, prior, self.scales[prior.relative_to])))
+    def add(self, parameter: str, prior: Prior, label: str | None = None) -> None:
+        self._append(
+            Block(parameter, Variable(label or parameter, prior, self.scales[prior.relative_to]))
+        )
 
     def add_by_series(
         self, parameter: str, priors: Sequence[Prior], first_of_group: np.ndarray, levels: Any

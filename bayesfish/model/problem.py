@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from bayesfish.core.by_year import AVERAGE
 from bayesfish.core.component import Component
 from bayesfish.core.grid import Grid
 from bayesfish.core.trajectory import Trajectory
@@ -17,6 +18,7 @@ from bayesfish.likelihoods.indices import Indices
 from bayesfish.likelihoods.observations import Observations
 from bayesfish.math import Array, Parameters
 from bayesfish.model import own_code
+from bayesfish.model.changes import Changes
 from bayesfish.model.parameters import ParameterSet
 from bayesfish.model.reference import reference_of
 from bayesfish.model.spec import Specification
@@ -64,6 +66,7 @@ class Problem:
         self.model, self.stock, self.last_year = model, stock, last_year
         self.last_catch_year = int(stock.years[-1]) if last_year is None else last_year
         self.reference = reference_of(model.production)
+        self.changes = Changes(model.effects, model.production)
         self.notes: list[str] = list(model.production.model_notes())
         self.priors: dict[str, Prior] = {}
         """The priors in use, by reported name."""
@@ -75,8 +78,8 @@ class Problem:
         stated = model.priors.merged(from_data=self._priors_from_data())
         self.available = {name: prior.for_catch(seen) for name, prior in stated.items()}
         first = "effort" if model.fishing.observe_effort else "index"
-        first = "yield" if model.driver == "effort" else first
-        self.indices = Indices(model.observation, model.min_index_sd, first_is=first)
+        self._first_is = "yield" if model.driver == "effort" else first
+        self.indices = Indices(model.observation, model.min_index_sd, first_is=self._first_is)
         self.likelihoods: list[Likelihood] = [self.indices, *model.likelihoods]
 
         every = self._all_observations()
@@ -105,7 +108,7 @@ class Problem:
         self._set_up()
         for likelihood, own in self.by_likelihood(self.observations):
             self._add_parameters_of(likelihood, likelihood.error())
-            self.data |= {f"{likelihood.name}.{k}": x for k, x in self.describe(own).items()}
+            self.data |= {f"{likelihood.label}.{k}": x for k, x in self.describe(own).items()}
         self.data |= self.parameters.data
         self._note_unused_priors()
         if model.has_own_code():
@@ -207,7 +210,10 @@ class Problem:
         return self._by_draw(drawn | scores, n)
 
     def log_priors(self, state: State) -> dict[str, np.ndarray]:
-        return self.parameters.log_priors({"MSY": state.p[self.reference.catch]} | state.p)
+        averages = {k.removeprefix(AVERAGE): x for k, x in state.p.items() if k.startswith(AVERAGE)}
+        return self.parameters.log_priors(
+            {"MSY": state.p[self.reference.catch]} | state.p | averages
+        )
 
     def fingerprint(self, state: State) -> list[float]:
         """Numbers for one draw that change whenever a component's equations do."""
@@ -225,7 +231,7 @@ class Problem:
 
     def columns(self, likelihood: Likelihood, data: Data) -> dict[str, Array]:
         """What ``describe`` gave for the fitted observations of one kind."""
-        prefix = f"{likelihood.name}."
+        prefix = f"{likelihood.label}."
         return {key.removeprefix(prefix): data[key] for key in data if key.startswith(prefix)}
 
     def _for_each_row(self, state: State, rows: Observations, compute: Any) -> np.ndarray:
@@ -259,12 +265,13 @@ class Problem:
     def _use(self, name: str, default: Any = None, *, above: float | None = None) -> None:
         if name not in self.available and default is None:
             raise InputError(f"this model needs a prior on {name}, and the priors give none.")
+        label = AVERAGE + name if name in self.changes.averaged else name
         try:
             prior = self.available.get(name) or of_own_parameter(Prior.parse(default))
-            self.priors[name] = prior if above is None else prior.within(above, np.inf)
+            self.priors[label] = prior if above is None else prior.within(above, np.inf)
         except InputError as error:
             raise InputError(f"prior on {name}: {error}") from None
-        self.parameters.add(name, self.priors[name])
+        self.parameters.add(name, self.priors[label], label)
 
     def _add_parameters_of(self, *components: Component) -> None:
         for component in components:
@@ -311,7 +318,7 @@ class Problem:
                 own_code.check_observation(likelihood.error(), p)
 
     def _note_unused_priors(self) -> None:
-        used = {key.partition("[")[0] for key in self.priors}
+        used = {key.partition("[")[0].removeprefix(AVERAGE) for key in self.priors}
         stated = {key: key.partition("[")[0] for key in self.model.priors.own()}
         # A resilience class is chosen for its one prior, so that too must not go unnoticed.
         stated |= {key: key for key in self.model.priors.chosen() if key == "F_MSY"}

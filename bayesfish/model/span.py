@@ -13,15 +13,18 @@ from bayesfish.likelihoods.observations import Observations
 _MOST_YEARS_EARLIER = 100
 
 
-def last_years_seen(every: Observations, last_catch: int, peeled: int) -> np.ndarray:
+def last_years_seen(
+    every: Observations, lags: np.ndarray, last_catch: int, peeled: int
+) -> np.ndarray:
     """For each observation, the last year of its series after ``peeled`` years are removed.
 
     A series that is still collected loses as many years as the catch, so a survey that is a year
-    ahead stays so. One that ended earlier is cut only when the peels reach it.
+    ahead stays so. One that ended earlier is cut only when the peels reach it. A value
+    with a lag became known that many years after its own.
     """
-    ends = every.year[every.bounds()[1:] - 1]
+    ends = (every.year + lags)[every.bounds()[1:] - 1]
     present = min(ends.max(initial=0), last_catch)
-    return (np.where(ends >= present - 1, ends, present) - peeled)[every.series]
+    return (np.where(ends >= present - 1, ends, present) - peeled)[every.series] - lags
 
 
 def grid_for(

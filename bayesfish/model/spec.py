@@ -10,7 +10,6 @@ import numpy as np
 from bayesfish.core.checked import amount, whole
 from bayesfish.core.component import Component
 from bayesfish.data import Stock
-from bayesfish.effects import Underreporting, underreporting
 from bayesfish.effects.base import Effect
 from bayesfish.equilibrium import Equilibrium  # noqa: F401 (so that its name is known)
 from bayesfish.errors import InputError, unknown_name
@@ -20,6 +19,7 @@ from bayesfish.fishing.known_catch import KnownCatch
 from bayesfish.fishing.known_effort import KnownEffort
 from bayesfish.fishing.seasonal import SeasonalWalk
 from bayesfish.likelihoods import Likelihood
+from bayesfish.model import effect_rules
 from bayesfish.observation import Observation
 from bayesfish.priors import Priors, load
 from bayesfish.priors.sets import FISHING, STATUS, describe, read_layer, split_name
@@ -115,14 +115,7 @@ class Specification:
             yield f"the {self.name} method has no dynamics, so it takes no fishing or likelihoods."
         yield from curve.refusals(steps=self.steps, has_process=self.process is not None)
         yield from self._reference_conflicts()
-        yield from underreporting.overlaps(self.effects)
-        if self.effects and not curve.has_dynamics:
-            yield f"the {self.name} method has no dynamics, so it takes no effects."
-        elif self.driver == "effort" and any(isinstance(x, Underreporting) for x in self.effects):
-            yield (
-                "a model driven by effort fits the yield as it is reported, so it takes no "
-                "under-reporting. Use --fishing random-walk --observe-effort."
-            )
+        yield from effect_rules.conflicts(self.effects, curve, self.driver, self.reference)
         owners = dict.fromkeys([*_OF_EVERY_MODEL, "B_MSY", "biomass", "F", "catch"], "the model")
         for part in self._components():
             for name in part.parameters:
@@ -238,7 +231,7 @@ class Specification:
                 f"  process error: {self.process or 'none'}",
                 f"  observation error: {self.observation}",
                 *(f"  effect: {effect!r}" for effect in self.effects),
-                *(f"  also observed: {likelihood.name}" for likelihood in self.likelihoods),
+                *(f"  also observed: {likelihood!r}" for likelihood in self.likelihoods),
                 f"  {', '.join(options)}{', with added terms' if self.extend else ''}",
                 f"Priors {self.priors.name!r}",
                 *describe(priors),
@@ -263,7 +256,7 @@ def _likelihoods(given: Any) -> list[Likelihood]:
     listed = list(given) if isinstance(given, list | tuple) else [given]
     if not all(isinstance(one, Likelihood) for one in listed):
         raise InputError("likelihoods takes a list of instances of bf.likelihoods.Likelihood.")
-    names = [one.name for one in listed]
+    names = [one.label for one in listed]
     if len({"observed", "catch", *names}) < len(names) + 2:
         raise InputError("each likelihood needs a name of its own, other than observed or catch.")
     return listed

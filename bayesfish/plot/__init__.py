@@ -13,12 +13,13 @@ from bayesfish.plot.distributions import posteriors, priors
 from bayesfish.plot.management import kobe, projection, risk
 from bayesfish.plot.per_recruit import growth_curve, yield_isopleths, yield_per_recruit
 from bayesfish.plot.recruitment_pairs import recruitment_curves
-from bayesfish.plot.series import data, fits, seasons, trajectories
+from bayesfish.plot.series import data, effects, fits, seasons, trajectories
 from bayesfish.plot.walleye import walleye_check, walleye_equilibrium, walleye_trajectory
 
 __all__ = [
     "comparison",
     "data",
+    "effects",
     "equilibrium_yield",
     "fits",
     "growth_curve",

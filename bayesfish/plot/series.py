@@ -12,10 +12,11 @@ from bayesfish.core import summaries
 from bayesfish.data import Stock
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit
-from bayesfish.fit.draws import draws_of, yearly_names
+from bayesfish.fit.draws import changing, draws_of, yearly_names
 from bayesfish.fit.labelled import draws_last
 from bayesfish.plot import style
 from bayesfish.plot._labels import axis_label, chosen, single
+from bayesfish.priors.sets import split_name
 
 Names = str | Sequence[str] | None
 
@@ -184,6 +185,37 @@ def trajectories(
             style.reference_line(panel)
         style.amount_axis(panel, "y", axis_label(fit, name))
         style.year_axis(panel)
+    return figure
+
+
+def effects(
+    fit: Fit, *, quantities: Names = None, interval: float = 0.95, ax: Any = None
+) -> Figure:
+    """What a model's effects move, by year: reference points, catchability and unreported catch.
+
+    Parameters
+    ----------
+    fit : Fit
+    quantities : str or sequence of str, optional
+        Such as ``"MSY_by_year"`` or ``"relative_q[cpue]"``. By default all that change.
+    interval : float
+        The probability within the outer band. The inner band holds 50%.
+    ax : matplotlib Axes or a sequence of them, optional
+        One for each quantity.
+
+    Examples
+    --------
+    >>> bf.plot.effects(bf.Model(effects=[bf.effects.Regimes("MSY", 1980)]).fit(stock))
+    """
+    series = changing(single(fit))
+    names = chosen("changing quantity", quantities, series)
+    figure, axes = style.panels(len(names), ax)
+    for name, panel in zip(names, axes, strict=True):
+        style.band(panel, fit.posterior["year"].values, series[name], interval=interval)
+        style.amount_axis(panel, "y", axis_label(fit, name))
+        style.year_axis(panel)
+        if index := split_name(name)[1]:
+            style.title(panel, index)
     return figure
 
 

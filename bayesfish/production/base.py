@@ -33,6 +33,8 @@ class Production(Component):
     """What may drive the dynamics; the first is the default."""
     default_process: ClassVar[str | None] = "lognormal"
     rate_names: ClassVar[tuple[str, ...]] = ("r", "F_MSY")
+    productivity_parameters: ClassVar[tuple[str, ...]] = ("r",)
+    """Multiplying these by one factor multiplies the surplus by it."""
     has_optimum: ClassVar[bool] = True
     is_proportional: ClassVar[bool] = True
     has_dynamics: ClassVar[bool] = True
@@ -56,9 +58,7 @@ class Production(Component):
         """B_MSY / K, and F_MSY (per year). Found numerically unless a subclass knows them."""
         p = {name: p[name] for name in ("r", "K", *self.parameters) if name in p}
         p |= self.fixed_parameters()
-        symbolic = xp.is_symbolic(*p.values())
-        draws = () if symbolic else np.broadcast_shapes(*map(np.shape, p.values()))
-        grid = _GRID.reshape(-1, *[1] * len(draws))
+        grid = _GRID.reshape(-1, *[1] * max(getattr(x, "ndim", 0) for x in p.values()))
         heights = self.surplus(grid, p)
         top = xp.where(heights >= heights.max(axis=0), grid, 0.0).max(axis=0)
         # Newton steps polish the peak, and let gradients see it move with the parameters.

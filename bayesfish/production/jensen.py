@@ -54,6 +54,7 @@ class JensenAsymptotic(_Recruited, _Generalized):
 
     _fixed_shape = 0.0
     rate_names = ()
+    productivity_parameters = ("r", "c")
     has_optimum = False
 
     def recruitment(self, depletion: Array, p: Parameters) -> Array:
@@ -216,6 +217,7 @@ class JensenRicker(_Delayed):
     """
 
     is_proportional = False
+    productivity_parameters = ("r", "c")
 
     def _compensation(self, p: Parameters) -> Array:
         """h·K = log(a/c)."""

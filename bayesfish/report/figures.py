@@ -8,6 +8,7 @@ from bayesfish.advice.outlook import Outlook
 from bayesfish.advice.pool import Assessment
 from bayesfish.advice.states import LimitSpec
 from bayesfish.fit import Fit, wording
+from bayesfish.fit.draws import changing
 from bayesfish.plot import checks, distributions, series
 from bayesfish.report.images import Image, image, image_of_each_panel
 
@@ -45,6 +46,10 @@ def of_the_model(fit: Fit) -> Gallery:
         fits.append(image("Fit to the catch by season", plot.seasons(fit)))
     return {
         "fits": fits,
+        "effects": [
+            image(f"{wording.written(name)} by year", plot.effects(fit, quantities=name))
+            for name in changing(fit)
+        ],
         "curves": [image(title, draw(fit)) for title, draw, applies in wanted if applies],
         "priors": [
             image(f"Prior and posterior of {name}", plot.priors(fit, parameters=name))

@@ -54,6 +54,7 @@ def report(
     intermediate: Any = "default",
     advice_season: int = 1,
     ices_rule: ICESRule | None = None,
+    conditions: Any = "current",
     tables: str | os.PathLike[str] | None = None,
 ) -> Path:
     """Write the assessment as one HTML file that works offline, and give its path.
@@ -74,7 +75,7 @@ def report(
         The headline advice is the largest catch with this probability of green in the last year.
     limit : float or dict, optional
         As in ``status``.
-    intermediate, advice_season
+    intermediate, advice_season, conditions
         As in ``project``.
     ices_rule : ICESRule, optional
         With other fractiles than the usual ones.
@@ -85,7 +86,9 @@ def report(
     --------
     >>> bf.report(fit, "report.html", limit=0.4, tables="tables")
     """
-    request = Request(catch, years, probability, limit, intermediate, advice_season, ices_rule)
+    request = Request(
+        catch, years, probability, limit, intermediate, advice_season, ices_rule, conditions
+    )
     if Path(path).suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{path}: a report's file name must end in .html.")
     pool.warn_about(fit)

@@ -9,7 +9,7 @@ from bayesfish.advice import scenario_table
 from bayesfish.advice.outlook import Largest, Outlook, Request
 from bayesfish.advice.pool import Assessment, parts
 from bayesfish.advice.states import Limit, LimitSpec, probabilities
-from bayesfish.core import summaries
+from bayesfish.core import by_year, summaries
 from bayesfish.fit import Fit, wording
 from bayesfish.fit.draws import draws_of
 from bayesfish.fit.track_record import NO_RECORD
@@ -71,6 +71,8 @@ def status(fit: Assessment, limit: LimitSpec) -> list[str]:
     said.append(NO_RECORD if record is None else _record(fit, record, model_alone))
     if (one := next(iter(parts(fit).values())).fit).is_stochastic:
         said.append(_stochastic(one) if one is fit else "The reference points are stochastic.")
+    if any(by_year.named(names.catch) in one.posterior for one, _ in parts(fit).values()):
+        said.append(f"The reference points change over time, and those given are of {when}.")
     if names.catch != "MSY":
         said.append(
             f"This model's yield has no peak, so {names.F} and {names.biomass} stand in for "
@@ -116,7 +118,7 @@ def advice(fit: Assessment, outlook: Outlook, request: Request) -> list[str]:
         f"The {outlook.ices_label} gives {_catch(fit, ices)} for {year}. The catch in "
         f"{fit.status_year} was {_catch(fit, fit.stock.catch[-1])}."
     )
-    return said + outlook.usual.future.calendar()
+    return said + outlook.usual.future.remarks()
 
 
 def largest_catches(fit: Assessment, largest: Largest, request: Request) -> list[str]:

@@ -16,7 +16,7 @@ from bayesfish.advice.states import Limit, LimitSpec, probabilities
 from bayesfish.core import summaries
 from bayesfish.core.tables import csv_text
 from bayesfish.fit import Fit, wording
-from bayesfish.fit.draws import draws_of, yearly_names
+from bayesfish.fit.draws import changing, draws_of, yearly_names
 from bayesfish.priors.sets import split_name
 
 _MOST_EFFORTS = 2
@@ -85,13 +85,14 @@ def status(fit: Assessment, limit: LimitSpec) -> Table:
 
 
 def trajectories(fit: Assessment) -> Table:
+    yearly = {name: draws_of(fit, name) for name in yearly_names(fit)}
     frames = {
         name: pd.DataFrame(
-            np.quantile(draws_of(fit, name), summaries.quantiles(0.95), axis=-1).T,
+            np.quantile(draws, summaries.quantiles(0.95), axis=-1).T,
             pd.Index(fit.posterior["year"].values, name="year"),
             ["lower", "median", "upper"],
         )
-        for name in yearly_names(fit)
+        for name, draws in (yearly | changing(fit)).items()
     }
     numbers = pd.concat(frames, names=["quantity"]).dropna().reset_index()
     return Table("trajectories", "The numbers by year", numbers)

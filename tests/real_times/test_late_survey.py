@@ -49,7 +49,9 @@ def test_a_stated_catch_replaces_the_fitted_F(february):
 def test_a_stated_catch_that_contradicts_a_late_index_is_named(surveyed):
     fit = bf.Model().fit(surveyed(0.9), seed=1, draws=500)
     assert not bf.project(fit, F=0.1, intermediate="F", years=1).notes
-    assert "from what that year's index showed" in bf.project(fit, F=0.1, intermediate=250).notes[-1]
+    assert (
+        "from what that year's index showed" in bf.project(fit, F=0.1, intermediate=250).notes[-1]
+    )
 
 
 def test_indices_two_years_on_put_the_advice_after_them(surveyed):

@@ -30,7 +30,7 @@ def test_foxs_curve_has_an_exact_answer():
 
 @pytest.mark.parametrize("process", ["ar1", "student-t"])
 def test_against_a_long_simulation(process):
-    """A yearly Pella-Tomlinson stock with m = 4, of 500 runs of 400 years."""
+    """A Pella-Tomlinson stock with m = 4, in 500 runs of 400 years of 8 midpoint steps."""
     rng, r, rho, sigma = np.random.default_rng(1), 0.8, 0.6, 0.13
     deviations = np.clip(sigma * rng.standard_t(4, (450, 500)), -np.log(10), np.log(10))
     if process == "ar1":
@@ -40,16 +40,23 @@ def test_against_a_long_simulation(process):
     def mean_yield(F):
         P, total = np.full(500, 0.6), 0
         for year, deviation in enumerate(deviations):
-            total += F * P.mean() * (year >= 50) / 400
-            P = np.maximum(P + r * P * (1 - P**3) / 3, 0.01 * P) - F * P
-            P = np.maximum(P, 1e-4) * np.exp(deviation)
+            for step in range(8):
+                halfway = P * np.exp((r * (1 - P**3) / 3 - F) / 16)
+                total += (
+                    F
+                    * np.mean(halfway * np.exp(deviation * (step + 0.5) / 8))
+                    * (year >= 50)
+                    / 3200
+                )
+                P = P * np.exp((r * (1 - halfway**3) / 3 - F) / 8)
+            P = P * np.exp(deviation)
         return total
 
     best = optimize.minimize_scalar(lambda F: -mean_yield(F), bounds=(0.1, 0.3), method="bounded")
     expected = np.array([-best.fun, -best.fun / best.x, best.x]) / [0.2 * 0.62996, 0.62996, 0.2]
-    assert abs(expected - 1).max() > 0.1
+    assert abs(expected - 1).max() > 0.06  # Twice the tolerance, so the test can tell.
     curve = bf.production.PellaTomlinson(m=4)
-    model = bf.Model(curve, process=process, fishing="known")
+    model = bf.Model(curve, process=process)
     values = {"F_MSY": 0.2, "sigma_process": sigma} | ({"rho": rho} if process == "ar1" else {})
     np.testing.assert_allclose(
         np.median(over_deterministic(model, **values), 1), expected, rtol=0.03
