@@ -15,7 +15,7 @@ COMPONENTS = {"production", "process", "observation", "priors"}  # They know not
 # From the top down.
 FLOORS = [
     {"__main__"},
-    {"cli"},
+    {"cli", "assessment"},  # An assessment file's keys are the flags.
     {"batch"},
     {"report"},
     {"plot"},
@@ -38,8 +38,8 @@ TREES = {
     for path in PACKAGE.rglob("*.py")
     if path != PACKAGE / "__init__.py"
 }
-# Of named tuples, and of numba, whose absence the cache survives.
-OTHER_LIBRARIES = {"_asdict", "_fields", "_replace", "_library", "_final_module", "_tm"}
+# Of named tuples, of argparse, and of numba, whose absence the cache survives.
+OTHER_LIBRARIES = {"_asdict", "_fields", "_replace", "_library", "_final_module", "_tm", "_actions"}
 
 
 def imported(tree):

@@ -1,5 +1,6 @@
 """Management advice: status, projections, risk tables and harvest rules."""
 
+from bayesfish.advice.assumptions import what_if
 from bayesfish.advice.catch_advice import ices_advice, largest_catch
 from bayesfish.advice.pool import Ensemble, ensemble
 from bayesfish.advice.population import Population
@@ -27,4 +28,5 @@ __all__ = [
     "scenario_table",
     "status",
     "time_to_rebuild",
+    "what_if",
 ]

@@ -210,7 +210,7 @@ def cautions(fit: Assessment) -> list[str]:
         if not member.converged:
             faults = "; ".join(member.convergence.faults)
             found.append(f"{subject} has NOT CONVERGED, so do not base advice on it: {faults}.")
-        if "index" not in member.posterior.dims:
+        if member.is_to_catch_alone:
             found.append(f"{subject} is to catch alone, so advice from it restates its priors.")
     return found
 

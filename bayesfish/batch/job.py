@@ -1,7 +1,5 @@
 """One fit of one stock. A job carries all it needs and returns bytes, so no disk is shared."""
 
-import hashlib
-import json
 import tempfile
 import threading
 import time
@@ -19,6 +17,7 @@ from bayesfish.data import Stock
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit, Model
 from bayesfish.fit.draws import draws_of
+from bayesfish.fit.refits import digest
 from bayesfish.model.binding import bind
 from bayesfish.sampling.cores import one_core
 
@@ -50,21 +49,23 @@ class Outcome:
     failure: str = ""
 
 
-def digest(*parts: Any) -> str:
-    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=repr).encode()).hexdigest()
-
-
 def make_job(
     stock: Stock, label: str, model: Model, seed: int, draws: int, sampler: str, save_fit: bool
 ) -> Job:
     own_seed = int(digest(seed, stock.name, model.name), 16) % 2**31
+    return job_with_seed(stock, label, model, own_seed, draws, sampler, save_fit)
+
+
+def job_with_seed(
+    stock: Stock, label: str, model: Model, seed: int, draws: int, sampler: str, save_fit: bool
+) -> Job:
     # Notes cite row numbers, which move when another stock in the same file grows.
     data = stock.to_dict() | {"notes": None}
     # A change in the user's own code cannot be seen, so such a fit has no key and is never reused.
-    key = digest(data, model.to_dict(), own_seed, draws, sampler, __version__) * (
+    key = digest(data, model.to_dict(), seed, draws, sampler, __version__) * (
         not model.has_own_code()
     )
-    return Job(stock, label, cloudpickle.dumps(model), own_seed, draws, sampler, save_fit, key)
+    return Job(stock, label, cloudpickle.dumps(model), seed, draws, sampler, save_fit, key)
 
 
 def assess(job: Job) -> Outcome:

@@ -99,7 +99,7 @@ def batch(
         row = rows[name, label] = table.row(name, label, stock, outcome)
         try:
             if new:
-                store.keep(out, name, label, outcome)
+                store.keep_in(out / store.place(name, label), name, outcome)
         except NotReplacedError as error:
             row["folder"] = Path(os.path.relpath(error.kept, out.resolve())).as_posix()
             displaced.append(str(error))
@@ -113,7 +113,7 @@ def batch(
                     record(name, label, None, Outcome(failure=failure), True)
                     continue
                 job = make_job(stock, label, model, seed, int(draws), sampler, save_fits)
-                if summary := store.finished(out, job):
+                if summary := store.finished_in(out / store.place(stock.name, label), job):
                     record(name, label, stock, Outcome(summary), False)
                 else:
                     yield job

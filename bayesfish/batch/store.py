@@ -7,11 +7,12 @@ import unicodedata
 from pathlib import Path
 from typing import Any
 
-from bayesfish.batch.job import Job, Outcome, digest
+from bayesfish.batch.job import Job, Outcome
 from bayesfish.core.files import write_text
 from bayesfish.core.folders import SCRATCH_PREFIX, exchange, staged
 from bayesfish.data.sources import BATCH_RECORD
 from bayesfish.errors import InputError
+from bayesfish.fit.refits import digest
 
 _FAILURE = "failed.txt"
 _OF_ALL_STOCKS = ("summary.csv", "overview.html")
@@ -24,15 +25,20 @@ def folder_name(name: str) -> str:
     return f"{readable or 'stock'}-{digest(name)[:10]}"
 
 
-def place(stock: str, label: str) -> Path:
-    """Where one fit's files are, within the batch's folder."""
+def plain_name(label: str) -> str:
+    """The label itself, where that is safe."""
     is_plain = re.fullmatch(r"[a-z][a-z0-9-]{0,47}", label) and not re.fullmatch(
         r"con|prn|aux|nul|com\d|lpt\d", label
     )
-    return Path("stocks", folder_name(stock), label if is_plain else folder_name(label))
+    return label if is_plain else folder_name(label)
 
 
-def _read_json(path: Path) -> dict[str, Any]:
+def place(stock: str, label: str) -> Path:
+    """Where one fit's files are, within the batch's folder."""
+    return Path("stocks", folder_name(stock), plain_name(label))
+
+
+def read_json(path: Path) -> dict[str, Any]:
     try:
         content = json.loads(path.read_bytes())
     except (OSError, ValueError):
@@ -41,7 +47,7 @@ def _read_json(path: Path) -> dict[str, Any]:
 
 
 def earlier_seed(out: Path) -> int | None:
-    return _read_json(out / BATCH_RECORD).get("seed")
+    return read_json(out / BATCH_RECORD).get("seed")
 
 
 def check_unclaimed(out: Path) -> None:
@@ -58,10 +64,9 @@ def begin(out: Path, seed: int) -> None:
     write_text(out / BATCH_RECORD, json.dumps({"format": 1, "seed": seed}) + "\n")
 
 
-def finished(out: Path, job: Job) -> dict[str, Any] | None:
+def finished_in(folder: Path, job: Job) -> dict[str, Any] | None:
     """The summary that an earlier run left for this very job, if all its files are there."""
-    folder = out / place(job.stock.name, job.label)
-    summary = _read_json(folder / "summary.json")
+    summary = read_json(folder / "summary.json")
     needed = ["summary.csv", *["fit.nc"] * job.save_fit]
     if not job.key or summary.get("batch", {}).get("key") != job.key:
         return None
@@ -71,12 +76,11 @@ def finished(out: Path, job: Job) -> dict[str, Any] | None:
     return summary
 
 
-def keep(out: Path, stock: str, label: str, outcome: Outcome) -> None:
+def keep_in(folder: Path, name: str, outcome: Outcome) -> None:
     """Write an outcome. A fit's files replace the earlier ones all together, or not at all."""
-    folder = out / place(stock, label)
     if outcome.summary is None:
         earlier = "Any other files here are from an earlier run, with other data or settings."
-        write_text(folder / _FAILURE, f"{stock}: {outcome.failure}\n{earlier}\n")
+        write_text(folder / _FAILURE, f"{name}: {outcome.failure}\n{earlier}\n")
         return
     folder.mkdir(parents=True, exist_ok=True)
     for leftover in folder.glob(f"{SCRATCH_PREFIX}*"):  # From a run that was killed.

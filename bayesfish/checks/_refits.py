@@ -10,6 +10,7 @@ from bayesfish.checks import _series
 from bayesfish.core import checked
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit
+from bayesfish.fit.refits import quiet_fit
 from bayesfish.model.problem import Problem
 
 PEELS = 5
@@ -37,7 +38,6 @@ def peeled(fit: Fit, peels: int | None, escalate: bool) -> dict[int, Fit]:
 
 def refit(fit: Fit, problem: Problem, escalate: bool) -> Fit:
     """The sampler's last attempt can take minutes, so it has to be called for."""
-    from bayesfish.fit.run import fit_problem
     from bayesfish.sampling.escalation import ATTEMPTS
 
     needed = len(fit.convergence.attempts) if fit.converged else 0
@@ -46,9 +46,7 @@ def refit(fit: Fit, problem: Problem, escalate: bool) -> Fit:
     key = problem.observations.names, problem.last_year
     known = made.get(key)
     if known is None or (not known.converged and len(known.convergence.attempts) < most):
-        made[key] = fit_problem(
-            problem, seed=fit.seed, most_attempts=most, progress=False, warn=False
-        )
+        made[key] = quiet_fit(problem, seed=fit.seed, most_attempts=most)
     return made[key]
 
 

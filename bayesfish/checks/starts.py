@@ -10,6 +10,7 @@ from bayesfish.checks._verdicts import Row, judged
 from bayesfish.checks.prior_influence import headline_draws
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit
+from bayesfish.fit.refits import quiet_fit
 from bayesfish.fit.wording import written
 
 _CANDIDATES = 2
@@ -30,19 +31,15 @@ def starting_points(fit: Fit) -> pd.DataFrame:
         By ``quantity`` and ``chain``, for MSY and status: the chain's ``median`` and the ``fit``'s,
         in the quantity's unit, and the ``shift`` between their logs, in posterior SDs.
     """
-    from bayesfish.fit.run import fit_problem
-
     _series.require_fit(fit)
     if not (whole := headline_draws(fit)):
         raise InputError("MSY and status are not estimated here.")
-    again = fit_problem(
+    again = quiet_fit(
         fit.held_back(),
         seed=fit.seed + 1,
         draws=500,
         most_attempts=len(fit.convergence.attempts),
         candidates=_CANDIDATES,
-        progress=False,
-        warn=False,
     )
     rows, scalars = {}, again.scalars()
     for name, draws in whole.items():

@@ -17,7 +17,18 @@ from bayesfish.errors import AssessmentWarning, InputError
 
 __all__ = ["main"]
 
-_COMMANDS = ("assess", "batch", "compare", "report", "project", "data", "priors", "ypr", "walleye")
+_COMMANDS = (
+    "assess",
+    "run",
+    "batch",
+    "compare",
+    "report",
+    "project",
+    "data",
+    "priors",
+    "ypr",
+    "walleye",
+)
 
 
 def _parser() -> argparse.ArgumentParser:

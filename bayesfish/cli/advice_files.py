@@ -27,6 +27,8 @@ _OF_THE_FIT = (
     "priors_used",
     "report_data",
     "ensemble_weights",
+    "what_if",
+    "scenario_fits",
 )
 PROJECT_PREFIX = "project_"
 REPORT_TABLES = tuple(f"{name}.csv" for name in (*_OF_THE_FIT, *_OF_PROJECTIONS))

@@ -11,15 +11,16 @@ from bayesfish.cli.data import add_stock_arguments, print_what_was_read, stock_f
 from bayesfish.cli.model import add_model_arguments, model_from_arguments
 from bayesfish.cli.output import NOT_CONVERGED, check_folder, staged, write_json
 from bayesfish.cli.report import write_report
+from bayesfish.core.files import write_text
 
 
 def register(commands: Any) -> None:
     parser = commands.add_parser(
         "assess",
         help="fit a model to a stock and write the results",
-        description="Fit a model to a stock. Writes fit.nc, summary.json and summary.csv. Then, "
-        "unless --fit-only is given, runs the checks and projections, and writes report.html with "
-        "each of its tables as CSV.",
+        description="Fit a model to a stock. Writes fit.nc, summary.json, summary.csv and the "
+        "assessment.toml that repeats it. Then, unless --fit-only is given, runs the checks and "
+        "projections, and writes report.html with each of its tables as CSV.",
     )
     add_stock_arguments(parser)
     add_model_arguments(parser)
@@ -32,6 +33,7 @@ def register(commands: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from bayesfish.assessment import writing
     from bayesfish.core.tables import write_csv
 
     check_folder(args.out)
@@ -45,11 +47,15 @@ def run(args: argparse.Namespace) -> int:
     tables = (*advice_files.REPORT_TABLES, *advice_files.PROJECT_TABLES)
     outdated = ("report.html", *advice_files.written_earlier(args.out, tables))
     fit = model.fit(stock, seed=args.seed, draws=args.draws, sampler=args.sampler)
+    repeating = writing.file_name(args.out)
     with staged(args.out, outdated=outdated) as folder:
         fit.save(folder / "fit.nc")
         write_json(folder / "summary.json", fit.summary_json())
         write_csv(fit.summary().assign(converged=fit.converged), folder / "summary.csv", index=True)
+        write_text(folder / repeating, writing.text(args, fit.seed))
         headline = write_report(fit, request, args, folder) if request else []
     print(*fit.heading(), fit.headline().to_string(), *headline, sep="\n")
+    if repeating != "assessment.toml":
+        print(f"Your own assessment.toml is as it was; {repeating} repeats this run.")
     print(f"Written to {args.out}")
     return 0 if fit.converged else NOT_CONVERGED

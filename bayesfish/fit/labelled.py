@@ -12,7 +12,10 @@ from bayesfish.model.problem import Variables
 
 def dataset(variables: Variables, coords: Mapping[str, Any], chains: int) -> xr.Dataset:
     arrays = {
-        name: (("chain", "draw", *dims), np.moveaxis(x, -1, 0).reshape(chains, -1, *x.shape[:-1]))
+        name: (
+            ("chain", "draw", *dims),
+            np.moveaxis(x, -1, 0).reshape(chains, x.shape[-1] // chains, *x.shape[:-1]),
+        )
         for name, (dims, x) in variables.items()
     }
     result = xr.Dataset(arrays)
@@ -23,7 +26,7 @@ def dataset(variables: Variables, coords: Mapping[str, Any], chains: int) -> xr.
 def draws_last(draws: xr.Dataset) -> dict[str, np.ndarray]:
     """Chains are laid end to end."""
     return {
-        str(name): np.moveaxis(x.values.reshape(-1, *x.shape[2:]), 0, -1)
+        str(name): np.moveaxis(x.values.reshape(x.shape[0] * x.shape[1], *x.shape[2:]), 0, -1)
         for name, x in draws.transpose("chain", "draw", ...).items()
     }
 

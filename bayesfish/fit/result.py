@@ -1,5 +1,6 @@
 """``Fit``: the draws, and all that is needed to understand and repeat them."""
 
+import copy
 import html
 import os
 from functools import cached_property
@@ -152,6 +153,23 @@ class Fit:
     @property
     def reference(self) -> Reference:
         return Reference(*self._about["reference"])
+
+    @property
+    def is_to_catch_alone(self) -> bool:
+        return "index" not in self.posterior.dims and not self._about["model"].get("likelihoods")
+
+    def resampled(self, chosen: np.ndarray) -> "Fit":
+        """With these draws in place of its own, counted along the chains laid end to end."""
+        other = copy.copy(self)
+        drawn = {
+            name: x.values.reshape(-1, *x.shape[2:])[chosen].reshape(x.shape)
+            for name, x in self.posterior.items()
+        }
+        other.posterior = self.posterior.copy(data=drawn)
+        for cached in ("state", "groups", "idata"):
+            vars(other).pop(cached, None)
+        other._about = self._about | {"fingerprint": other._fingerprint(self.problem)}
+        return other
 
     @property
     def is_stochastic(self) -> bool:

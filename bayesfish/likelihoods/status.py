@@ -101,7 +101,7 @@ def _rows(
 def log_densities(
     log_depletion: Array, F: Array, wholes: Mapping[str, Array], data: Mapping[str, Array]
 ) -> dict[str, Array]:
-    """By quantity. ``wholes`` has what each is relative to; ``log_depletion`` runs a year beyond F."""
+    """By quantity. ``wholes`` has what each is over; ``log_depletion`` runs a year beyond F."""
     found = {}
     for quantity in (quantity for quantity in STATUS if f"{quantity}_row" in data):
         share = data[f"{quantity}_share"]

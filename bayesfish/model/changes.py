@@ -101,7 +101,7 @@ class Changes:
         totals: dict[str, Array] = {}
         for (number, effect), x in zip(self.yearly(), logs, strict=True):
             if effect.is_of_indices:
-                x = (x - x[data["status_row"]])[:, None] * _own(data, number)["indices"][None]
+                x = (x - x[data["status_row"]][0])[:, None] * _own(data, number)["indices"][None]
             elif effect.parameter != RELATIVE_CATCH:
                 x = x - self.mean_of(x, data)
             for name in self._multiplied_by(effect.parameter):

@@ -85,7 +85,7 @@ def notes(
 
 def cautions(effects: list[Effect], priors: Mapping[str, Prior], p: Parameters) -> Iterator[str]:
     quartiles = np.array([0.25, 0.75])
-    # An effect's first parameters are its size. An autocorrelation is seldom known, and need not be.
+    # An autocorrelation is seldom known, and need not be.
     for name in (name for effect in effects for name in effect.parameters if name[-4:] != "_rho"):
         if priors[name].is_fixed:
             continue

@@ -11,6 +11,7 @@ from bayesfish.plot.checks_residuals import (
 from bayesfish.plot.curves import equilibrium_yield, production, spawner_recruit
 from bayesfish.plot.distributions import posteriors, priors
 from bayesfish.plot.management import kobe, projection, risk
+from bayesfish.plot.overlaid import scenarios
 from bayesfish.plot.per_recruit import growth_curve, yield_isopleths, yield_per_recruit
 from bayesfish.plot.recruitment_pairs import recruitment_curves
 from bayesfish.plot.series import data, effects, fits, seasons, trajectories
@@ -38,6 +39,7 @@ __all__ = [
     "residuals",
     "retrospective",
     "risk",
+    "scenarios",
     "seasons",
     "sensitivity",
     "spawner_recruit",

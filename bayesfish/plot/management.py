@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import PercentFormatter
@@ -52,24 +53,29 @@ def kobe(fit: Assessment, *, ax: Any = None) -> Figure:
         for median, draws in zip(path, (B, F), strict=True)
     )
     figure, (panel,) = style.panels(1, ax, size=(4.6, 4.2))
-    corners = {"green": (right, 0), "yellow": (0, 0), "orange": (right, top), "red": (0, top)}
-    handles = []
-    for name, (x, y) in corners.items():
-        colour = _QUADRANT_COLOURS[name]
-        panel.add_patch(Rectangle((1, 1), x - 1, y - 1, color=colour, linewidth=0, zorder=0))
-        label = f"{name.capitalize()} {wording.percent(chances[name])}"
-        handles.append(Patch(color=colour, label=label))
-    panel.axvline(1, color="white", linewidth=1.2, zorder=1)
-    panel.axhline(1, color="white", linewidth=1.2, zorder=1)
+    quadrants(panel, right, top)
+    handles = [
+        Patch(color=colour, label=f"{name.capitalize()} {wording.percent(chances[name])}")
+        for name, colour in _QUADRANT_COLOURS.items()
+    ]
     some = slice(None, None, max(1, B.shape[1] // _DOTS))
     panel.plot(B[-1, some], F[-1, some], ".", color=style.BLUE, ms=3.5, alpha=0.35, mew=0)
     panel.plot(*path, ".-", color=style.INK, linewidth=0.9, ms=4)
     style.mark_ends(panel, *path, years)
-    panel.set(xlim=(0, right), ylim=(0, top))
     style.amount_axis(panel, "x", symbol(names[0]))
     style.amount_axis(panel, "y", symbol(names[1]))
     style.legend(panel, columns=4, handles=handles, handlelength=0.8)
     return figure
+
+
+def quadrants(ax: Axes, right: float, top: float, alpha: float = 1.0) -> None:
+    corners = {"green": (right, 0), "yellow": (0, 0), "orange": (right, top), "red": (0, top)}
+    for name, (x, y) in corners.items():
+        look: dict[str, Any] = {"color": _QUADRANT_COLOURS[name], "alpha": alpha, "linewidth": 0}
+        ax.add_patch(Rectangle((1, 1), x - 1, y - 1, zorder=0, **look))
+    ax.axvline(1, color="white", linewidth=1.2, zorder=1)
+    ax.axhline(1, color="white", linewidth=1.2, zorder=1)
+    ax.set(xlim=(0, right), ylim=(0, top))
 
 
 def projection(

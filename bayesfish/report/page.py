@@ -21,7 +21,7 @@ from bayesfish.core.version import __version__
 from bayesfish.data import what_was_read
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit, wording
-from bayesfish.report import evidence, figures, sentences
+from bayesfish.report import assumptions, evidence, figures, sentences
 from bayesfish.report import tables as build
 from bayesfish.report.images import drawing
 
@@ -32,6 +32,7 @@ class Page(NamedTuple):
     html: str
     files: dict[str, str]
     """Every table as CSV, by file name."""
+    tables: dict[str, build.Table]
     headline: list[str]
     """The first screen's sentences."""
 
@@ -65,8 +66,8 @@ def report(
     path : str or path
         Replaced only once the new file is complete.
     checks : bool, or the result of ``check`` or ``checks.run_all``
-        ``True`` runs the checks, which refits the model several times. ``False`` skips them, and
-        the report says so.
+        ``True`` runs the checks, which refits the model several times. ``False`` skips them and
+        the table of ``bf.advice.what_if``, and the report says so.
     catch : sequence of float, optional
         The catch options, in catch units. By default about ten, from none to beyond MSY.
     years : int
@@ -101,7 +102,12 @@ def report(
     return Path(path)
 
 
-def compose(fit: pool.Assessment, request: Request, checks: Any) -> Page:
+def compose(
+    fit: pool.Assessment,
+    request: Request,
+    checks: Any,
+    scenarios: assumptions.Scenarios | None = None,
+) -> Page:
     said = {"status": sentences.status(fit, request.limit)}
     no_projection = refusal(fit)
     ahead = None if no_projection else outlook(fit, request)
@@ -114,12 +120,22 @@ def compose(fit: pool.Assessment, request: Request, checks: Any) -> Page:
         ("none", checked.absence) if checked.table is None else sentences.checks(checked.table)
     )
     said["checks"] = [summary]
-    tables = {table.name: table for table in _tables(fit, request, ahead, checked) if table}
+    found = _tables(fit, request, ahead, checked)
+    if checked.table is not None and isinstance(fit, Fit) and fit.converged and ahead:
+        more, said["what_if"] = assumptions.of_the_usual(fit, request)
+        found += more
+    if scenarios:
+        more, said["scenarios"] = assumptions.of_scenarios(scenarios, fit, request)
+        found += more
+    tables = {table.name: table for table in found if table}
     with drawing():
         gallery = figures.of_the_stock(fit)
         gallery |= figures.of_the_model(fit) if isinstance(fit, Fit) else {}
         gallery |= figures.of_the_future(ahead, request.limit) if ahead else {}
         gallery |= figures.of_the_checks(checked.results) if checked.results else {}
+        gallery["scenarios"] = (
+            assumptions.gallery(scenarios) if scenarios and len(scenarios) > 1 else []
+        )
     cautions = list(ahead.usual.notes if ahead else pool.cautions(fit))
     html = _template().render(
         fit=fit,
@@ -137,7 +153,7 @@ def compose(fit: pool.Assessment, request: Request, checks: Any) -> Page:
         version=__version__,
     )
     files = {f"{name}.csv": table.csv(fit.converged) for name, table in tables.items()}
-    return Page(html, files, [sentence for part in said.values() for sentence in part])
+    return Page(html, files, tables, [sentence for part in said.values() for sentence in part])
 
 
 def _checks(fit: pool.Assessment, checks: Any) -> _Checks:

@@ -91,7 +91,9 @@ class Density(Target):
             now |= {container_name(key): values for key, values in own.data.items()}
         is_reused = own is not None and not own.problem.model.has_own_code()
         return {
-            x: x.get_value() if hasattr(x, "get_value") and not is_reused else now[x.name]
+            x: x.get_value()
+            if hasattr(x, "get_value") and not is_reused
+            else now[x.name].astype(x.dtype)
             for x in self._graph.leaves
         }
 

@@ -1,0 +1,95 @@
+"""Status and advice of several fits side by side, and which of them moves each most."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayesfish.advice import pool
+from bayesfish.advice.alternatives import alternatives
+from bayesfish.advice.catch_advice import search
+from bayesfish.advice.outlook import Request
+from bayesfish.advice.rules import ices_rule_from
+from bayesfish.advice.states import probabilities
+from bayesfish.errors import InputError
+from bayesfish.fit import Fit
+from bayesfish.fit.draws import draws_of
+
+_NUMBERS = ("B_over_B_MSY", "F_over_F_MSY", "MSY", "p_overfished", "p_overfishing")
+_ADVICE = ("ices_catch", "largest_catch")
+
+
+def what_if(fits: Fit | Mapping[str, pool.Assessment], **options: Any) -> pd.DataFrame:
+    """How status and advice move with the assumptions.
+
+    Parameters
+    ----------
+    fits : Fit, or mapping from name to Fit or Ensemble
+        A single fit is set beside itself under Fox's curve (Schaefer's, if it has Fox's), which
+        takes a refit, and with its prior on initial depletion 1.5 times lower and higher. For
+        those its draws are reweighted if a quarter of them remain in effect, or else refitted.
+    **options
+        ``years``, ``probability``, ``intermediate``, ``advice_season``, ``conditions`` and
+        ``ices_rule``, as in ``report``.
+
+    Returns
+    -------
+    pandas.DataFrame
+        By ``assumption``: the status ``year``; medians of ``B_over_B_MSY``, ``F_over_F_MSY`` and
+        ``MSY``; ``p_overfished`` and ``p_overfishing``; and for the ``advice_year``, in catch
+        units, the ``ices_catch`` and the ``largest_catch`` that meets the goal of green. A ``note``
+        says why any is missing.
+
+    Examples
+    --------
+    >>> bf.advice.what_if(fit)
+    """
+    request = Request(**options)
+    if not isinstance(fits, Fit | Mapping):
+        raise InputError(f"expected a fit, or a dict of fits by name; got {type(fits).__name__}.")
+    return side_by_side(alternatives(fits) if isinstance(fits, Fit) else fits, request)
+
+
+def side_by_side(fits: Mapping[str, pool.Assessment | str], request: Request) -> pd.DataFrame:
+    """A string in place of a fit says why there is none."""
+    rows = [{"note": fit} if isinstance(fit, str) else _row(fit, request) for fit in fits.values()]
+    columns = ["year", *_NUMBERS, "advice_year", *_ADVICE, "note"]
+    table = pd.DataFrame(rows, pd.Index(list(fits), name="assumption"), columns)
+    return table.astype({"year": "Int64", "advice_year": "Int64"})
+
+
+def _row(fit: pool.Assessment, request: Request) -> dict[str, Any]:
+    pool.parts(fit)
+    if not fit.converged:
+        return {"note": "It has not converged."}
+    names, year = fit.reference, fit.status_year
+    notes = [f"Against {names.biomass}, {names.F} and {names.catch}."] * (names.catch != "MSY")
+    row: dict[str, Any] = {"year": year}
+    try:
+        medians = [draws_of(fit, name, year) for name in names[-2:]] + [draws_of(fit, names.catch)]
+        chances = probabilities(fit)[["overfished", "overfishing"]]
+        row |= dict(zip(_NUMBERS, [*map(np.median, medians), *chances], strict=True))
+        future, rule = request.future(fit), ices_rule_from(request.ices_rule)
+        row |= {
+            "advice_year": future.years[0],
+            "ices_catch": rule._target(future.seen_by(rule).at_advice)[1],
+        }
+        row["largest_catch"] = search(future, request.probability, "green", None)["catch"]
+        notes += ["Even no fishing misses the goal."] * math.isnan(row["largest_catch"])
+    except InputError as error:
+        notes.append(str(error))
+    return row | {"note": " ".join(notes)}
+
+
+def largest_moves(table: pd.DataFrame) -> dict[str, str]:
+    """For status and the ICES advice, the row that is furthest from the first, if any differs."""
+    found = {}
+    for column in (*_NUMBERS[:2], "ices_catch"):
+        values = table[column].astype(float)
+        with np.errstate(all="ignore"):
+            distance = np.abs(np.log(values.iloc[1:] / values.iloc[0]))
+        if (distance > 0).any():
+            found[column] = str(distance.idxmax())
+    return found

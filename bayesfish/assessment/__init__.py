@@ -1,0 +1,1 @@
+"""A whole assessment in one file: its data, model, priors, advice and scenarios."""

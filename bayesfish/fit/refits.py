@@ -1,0 +1,59 @@
+"""The further fits that checks and comparisons make. A folder can keep them for the next run."""
+
+import contextlib
+import hashlib
+import json
+from collections.abc import Iterator
+from contextvars import ContextVar
+from pathlib import Path
+from typing import Any
+
+from bayesfish.errors import InputError
+from bayesfish.fit import storage
+from bayesfish.fit.result import Fit
+from bayesfish.model.problem import Problem
+from bayesfish.sampling.convergence import Convergence
+
+_keeping: ContextVar[tuple[Path, set[Path]] | None] = ContextVar("keeping", default=None)
+
+
+def digest(*parts: Any) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=repr).encode()).hexdigest()
+
+
+@contextlib.contextmanager
+def kept_in(folder: Path) -> Iterator[None]:
+    """Reuse the refits in a folder, add new ones, and in the end remove those not asked for."""
+    used: set[Path] = set()
+    token = _keeping.set((folder, used))
+    try:
+        yield
+    finally:
+        _keeping.reset(token)
+    for path in set(folder.glob("refit-*.nc")) - used:
+        with contextlib.suppress(OSError):
+            path.unlink()
+
+
+def quiet_fit(problem: Problem, *, seed: int, **options: Any) -> Fit:
+    from bayesfish.fit.run import fit_problem  # It imports PyMC.
+
+    if (keeping := _keeping.get()) is None or problem.model.has_own_code():
+        return fit_problem(problem, seed=seed, progress=False, warn=False, **options)
+    inputs = problem.model.to_dict(), problem.stock.to_dict() | {"notes": None}
+    held_back = problem.last_year, problem.observations.names
+    key = digest(inputs, held_back, seed, options, storage.versions())
+    path = keeping[0] / f"refit-{key[:24]}.nc"
+    keeping[1].add(path)
+    with contextlib.suppress(InputError):  # There is none, or it is damaged.
+        groups, record = storage.read(path)
+        verdict = Convergence(**record["convergence"])
+        return Fit.of(
+            problem, groups["posterior"], groups["stats"], verdict, seed, storage.versions()
+        )
+    fit = fit_problem(problem, seed=seed, progress=False, warn=False, **options)
+    groups = {"posterior": fit.posterior, "stats": fit._sample_stats}
+    with contextlib.suppress(OSError):  # Only time is lost.
+        path.parent.mkdir(parents=True, exist_ok=True)
+        storage.write(path, groups, {"convergence": fit.convergence.to_dict()})
+    return fit

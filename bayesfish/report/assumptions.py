@@ -1,0 +1,88 @@
+"""The report's part on what the assumptions decide."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from bayesfish import plot
+from bayesfish.advice import Ensemble
+from bayesfish.advice.alternatives import alternatives
+from bayesfish.advice.assumptions import largest_moves, side_by_side
+from bayesfish.advice.outlook import Request
+from bayesfish.advice.pool import Assessment
+from bayesfish.core import summaries
+from bayesfish.fit import Fit, wording
+from bayesfish.plot.overlaid import PANELS
+from bayesfish.report import sentences, tables
+from bayesfish.report.images import Image, image
+from bayesfish.report.tables import Table, as_text
+
+Scenarios = Mapping[str, Assessment | str]
+"""By name, with the base case first: a fit, an ensemble, or why there is none."""
+
+
+class Comparison(NamedTuple):
+    tables: list[Table]
+    said: list[str]
+
+
+def of_the_usual(fit: Fit, request: Request) -> Comparison:
+    numbers = side_by_side(alternatives(fit), request)
+    table = _table("what_if", "What the assumptions decide", numbers, fit, "Assumption")
+    return Comparison([table], _moves(numbers, fit, only_advice=True))
+
+
+def of_scenarios(scenarios: Scenarios, base: Assessment, request: Request) -> Comparison:
+    numbers = side_by_side(scenarios, request)
+    pools = {name: one for name, one in scenarios.items() if isinstance(one, Ensemble)}
+    table = _table("scenario_fits", "Status and advice in each scenario", numbers, base, "Scenario")
+    said = _moves(numbers.drop(list(pools)), base)
+    for name, row in numbers[numbers["year"].isna()].iterrows():
+        said.append(f"{name} gave no result: {row['note']}")
+    return Comparison([table, *map(tables.members, pools.values())], said)
+
+
+def gallery(scenarios: Scenarios) -> list[Image]:
+    fits = {name: x for name, x in scenarios.items() if not isinstance(x, str) and x.converged}
+    titles = ("B/B_MSY in each scenario", "F/F_MSY in each scenario", "Kobe point of each scenario")
+    pairs = zip(titles, PANELS, strict=True) if fits else ()
+    return [image(title, plot.scenarios(fits, show=panel)) for title, panel in pairs]
+
+
+def _table(name: str, caption: str, numbers: pd.DataFrame, base: Assessment, rows: str) -> Table:
+    def shown(column: str, write: Callable[[Any], str] = summaries.rounded) -> list[str]:
+        return ["–" if pd.isna(x) else write(x) for x in numbers[column]]
+
+    columns = {
+        "B/B_MSY": shown("B_over_B_MSY", "{:.2f}".format),
+        "F/F_MSY": shown("F_over_F_MSY", "{:.2f}".format),
+        "MSY": shown("MSY"),
+        "ICES rule": shown("ices_catch"),
+        "Largest catch": shown(
+            "largest_catch", lambda x: summaries.rounded(sentences.rounded_down(x))
+        ),
+    }
+    if numbers["year"].nunique() > 1 or numbers["advice_year"].nunique() > 1:
+        columns = {
+            "Status in": shown("year", str),
+            "Advice for": shown("advice_year", str),
+        } | columns
+    if numbers["note"].any():
+        columns["Note"] = list(numbers["note"])
+    unit = f" (catch in {base.stock.catch_unit})" * bool(base.stock.catch_unit)
+    return Table(name, caption + unit, numbers.reset_index(), as_text(rows, numbers.index, columns))
+
+
+def _moves(numbers: pd.DataFrame, base: Assessment, only_advice: bool = False) -> list[str]:
+    said = []
+    for column, name in largest_moves(numbers).items():
+        before, after = (summaries.rounded(x) for x in numbers[column][[numbers.index[0], name]])
+        if column == "ices_catch":
+            after = wording.amount(after, base.stock.catch_unit)
+            said.append(f"The ICES advice moves most with “{name}”: from {before} to {after}.")
+        elif not only_advice:
+            said.append(
+                f"{wording.written(column)} moves most with “{name}”: from {before} to {after}."
+            )
+    return said
