@@ -21,6 +21,7 @@ PRIORS = {
 
 class Truth(NamedTuple):
     p: dict[str, float]
+    """With the reference points of the last year."""
     years: np.ndarray
     biomass: np.ndarray
     """By year and step."""
@@ -36,22 +37,34 @@ class Truth(NamedTuple):
         return self.catch.sum(axis=1) * rng.lognormal(0, self.p["sigma_catch"], len(self.years))
 
 
-def simulate(rng: np.random.Generator, years: int = 30, *, pattern=(1.0,)) -> Truth:
-    """Schaefer's curve. ``pattern`` is each season's F over the year's mean."""
+def simulate(
+    rng: np.random.Generator,
+    years: int = 30,
+    *,
+    pattern=(1.0,),
+    productivity=1.0,
+    capacity=1.0,
+    depensation=1e-9,
+) -> Truth:
+    """Schaefer's curve. ``pattern`` is each season's F over the year's mean.
+
+    ``productivity`` and ``capacity`` multiply r and K by year. ``depensation`` is over B_MSY.
+    """
     stated = {name: x for name, x in PRIORS.items() if name != "extends"}
     p = {name: rng.lognormal(np.log(x["median"]), x["log_sd"]) for name, x in stated.items()}
-    r, K = 2 * p["F_MSY"], 2 * p["MSY"] / p["F_MSY"]
+    r = 2 * p["F_MSY"] * productivity * np.ones(years)
+    K = 2 * p["MSY"] / p["F_MSY"] * capacity * np.ones(years)
     while True:  # A stock that is never fished, or fished out, shows nothing.
         F = 0.15 * np.exp(np.cumsum(rng.normal(0, p["sigma_F"], years)))
         if 0.25 < F.max() < 0.6:
             break
-    within = np.repeat(pattern, STEPS // len(pattern))
-    B = K * p["initial_depletion"] * rng.lognormal(0, p["sigma_process"])
+    within, step_sd = np.repeat(pattern, STEPS // len(pattern)), p["sigma_process"] / STEPS**0.5
+    B = K[0] * p["initial_depletion"] * rng.lognormal(0, p["sigma_process"])
     biomass, catch = np.empty((2, years, STEPS))
     for year, step in np.ndindex(years, STEPS):
         rate, biomass[year, step] = F[year] * within[step], B
-        B *= np.exp(
-            (r * (1 - B / K) - rate) / STEPS + rng.normal(0, p["sigma_process"] / STEPS**0.5)
-        )
+        growth = r[year] * (1 - B / K[year]) * min(1, 2 * B / K[year] / depensation)
+        B *= np.exp((growth - rate) / STEPS + rng.normal(0, step_sd))
         catch[year, step] = rate * (biomass[year, step] + B) / 2 / STEPS
-    return Truth(p | {"B_MSY": K / 2}, FIRST_YEAR + np.arange(years), biomass, catch, F)
+    last = {"MSY": r[-1] * K[-1] / 4, "F_MSY": r[-1] / 2, "B_MSY": K[-1] / 2}
+    return Truth(p | last, FIRST_YEAR + np.arange(years), biomass, catch, F)

@@ -8,24 +8,18 @@ import multiprocessing
 import os
 import warnings
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import numpy as np
 import pandas as pd
-from euler_stock import PRIORS, Truth, simulate
+from euler_effects import EFFECTS, status, with_effect
+from euler_stock import PRIORS, simulate
 
 import bayesfish as bf
 
 PATTERN = np.array([2.0, 1.2, 0.3, 0.5])
 Case = tuple[bf.Model, bf.Stock, dict[str, float]]
 """With the true values, by row of the summary."""
-
-
-def status(truth: Truth, row: int = -1) -> dict[str, float]:
-    return {
-        "MSY": truth.p["MSY"],
-        "B_over_B_MSY": truth.biomass[row, 0] / truth.p["B_MSY"],
-        "F_over_F_MSY": truth.F[row] / truth.p["F_MSY"],
-    }
 
 
 def seasons(rng: np.random.Generator) -> Case:
@@ -73,6 +67,7 @@ def underreporting(rng: np.random.Generator) -> Case:
 
 
 CASES = {case.__name__: case for case in (seasons, ragged, effort, underreporting)}
+CASES |= {name: partial(with_effect, name) for name in EFFECTS}
 
 
 def scores(name: str, replicate: int) -> pd.DataFrame:
@@ -88,11 +83,11 @@ def scores(name: str, replicate: int) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["quantity", "rank", "median", "true"])
 
 
-def table(found: pd.DataFrame) -> pd.DataFrame:
-    distance, is_rate = abs(found["rank"] - 0.5), found["true"].min() <= 0
-    error = (
-        np.log(found["median"] / found["true"]) if not is_rate else found["median"] - found["true"]
-    )
+def table(found: pd.DataFrame) -> pd.Series:
+    """Errors are in the log, unless the quantity can be zero."""
+    distance, error = abs(found["rank"] - 0.5), found["median"] - found["true"]
+    if found["true"].min() > 0:
+        error = np.log(found["median"] / found["true"])
     return pd.Series(
         {"n": len(found), "bias": error.median(), "error": error.abs().median()}
         | {f"{level:.0%} covers": (distance <= level / 2).mean() for level in (0.5, 0.95)}

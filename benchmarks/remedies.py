@@ -1,0 +1,75 @@
+"""Whether an effect clears the checks that point to it, and is near none where there is none.
+
+python benchmarks/remedies.py [--stocks N] [--only NAME]. All data are simulated.
+"""
+
+import argparse
+import warnings
+
+import numpy as np
+import pandas as pd
+from euler_effects import EFFECTS, neutral, with_effect
+from euler_stock import PRIORS
+
+import bayesfish as bf
+
+FAULTS = {
+    "regime": (0.4, "--regimes"),
+    "regime-in-K": (0.5, "--regimes"),
+    "covariate": (0.6, "--covariate"),
+    "mean-reverting": (0.7, "--varying"),
+    "creep": (0.02, "--creep"),
+    "q-block": (1.5, "--q-blocks"),
+    "hyperstability": (0.4, "--hyperstability"),
+    "depensation": (0.99, "--depensation"),
+}
+"""A large size of each effect, and the option that a check's advice should name."""
+
+
+def _fit(model: bf.Model, stock: bf.Stock, seed: int) -> bf.Fit:
+    return model.fit(stock, seed=seed, draws=300, escalate=False, progress=False)
+
+
+def alarms(fit: bf.Fit, option: str) -> int:
+    """Checks that warn or fail, and name the option."""
+    table = bf.check(fit, peels=0, leave_out=False)
+    return int(
+        (table["status"].isin(["warn", "fail"]) & table["advice"].str.contains(option)).sum()
+    )
+
+
+def trial(name: str, replicate: int) -> dict[str, float]:
+    (size, option), parameter = FAULTS[name], EFFECTS[name][1]
+    model, stock, _ = with_effect(name, np.random.default_rng([1, replicate]), size)
+    before = alarms(_fit(bf.Model(priors=PRIORS), stock, replicate), option)
+    after = alarms(fit := _fit(model, stock, replicate), option)
+    model, stock, _ = with_effect(name, np.random.default_rng([2, replicate]), neutral(name))
+    idle = _fit(model, stock, replicate).scalars()[parameter]
+    return {
+        "true size": size,
+        "estimate": np.median(fit.scalars()[parameter]),
+        "alarm without it": before > 0,
+        "alarm with it": after > 0,
+        "no effect is": neutral(name),
+        "estimate there": np.median(idle),
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--stocks", type=int, default=12)
+    parser.add_argument("--only", choices=FAULTS, action="append")
+    args = parser.parse_args()
+    warnings.simplefilter("ignore", bf.AssessmentWarning)
+    for name in args.only or FAULTS:
+        found = pd.DataFrame([trial(name, replicate) for replicate in range(args.stocks)])
+        shown = {k: x.sum() if x.dtype == bool else round(x.median(), 3) for k, x in found.items()}
+        print(
+            f"{name}, {args.stocks} simulated stocks:",
+            *(f"{k} {x};" for k, x in shown.items()),
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    main()
