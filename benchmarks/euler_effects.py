@@ -1,6 +1,7 @@
 """Simulated stocks with one effect each. Its size is drawn from the default prior, unless given."""
 
 import numpy as np
+import pandas as pd
 from euler_stock import PRIORS, Truth, simulate
 
 import bayesfish as bf

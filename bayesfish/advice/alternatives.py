@@ -54,17 +54,22 @@ def _refitted(
 
 
 def _scaled(prior: Prior, factor: float) -> Prior:
-    """A lognormal with the same quartile ratio, or else the fixed value, times the factor."""
+    """Moved by a factor, within its bounds. Any other shape is first made a lognormal."""
     if prior.is_fixed:
         return replace(prior, parameters=(prior.parameters[0] * factor,))
-    lower, median, upper = prior.quantile([0.25, 0.5, 0.75])
-    return Prior.parse({"median": median * factor, "log_sd": math.log(upper / lower) / 1.349})
+    if prior.family != "LogNormal":
+        lower, median, upper = np.log(prior.quantile([0.25, 0.5, 0.75])).tolist()
+        low, high = prior.limits
+        prior = replace(prior, family="LogNormal", parameters=(median, (upper - lower) / 1.349))
+        prior = replace(prior, lower=low or None, upper=high if math.isfinite(high) else None)
+    mu, sigma = prior.parameters
+    return replace(prior, parameters=(mu + math.log(factor), sigma))
 
 
 def _reweighted(fit: Fit, prior: Prior) -> Fit | None:
     old = fit.problem.priors["initial_depletion"]
-    if old.family != "LogNormal" or old.is_soft or old.limits != (0, math.inf):
-        return None  # No weight can reach beyond a bound.
+    if old.family != "LogNormal":
+        return None
     draws = draws_of(fit, "initial_depletion")
     log_weights = prior.log_density(draws) - old.log_density(draws)
     weights = np.exp(log_weights - log_weights.max())
