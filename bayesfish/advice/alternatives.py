@@ -14,11 +14,11 @@ from bayesfish.model.binding import bind
 from bayesfish.model.spec import Specification
 from bayesfish.priors import Prior
 from bayesfish.production import Fox, Schaefer
+from bayesfish.sampling.convergence import MIN_ESS
 
 AS_FITTED = "As fitted"
-_FACTOR = 1.5
-_LEAST_SHARE = 0.25
-"""Of the draws that weights must leave, in effect, to be trusted."""
+_FACTOR, _LOG_SD = 1.5, 0.15
+"""Merely moving a wide prior would leave the first biomass much where it was."""
 _made: WeakKeyDictionary[Fit, dict[str, Fit | str]] = WeakKeyDictionary()
 
 
@@ -29,12 +29,16 @@ def alternatives(fit: Fit) -> dict[str, Fit | str]:
     if fit not in _made:
         curve = Schaefer() if fit.model_name == "fox" else Fox()
         found = {f"{curve.name.capitalize()}'s curve": _refitted(fit, priors={}, curve=curve)}
+        fitted = float(np.median(draws_of(fit, "initial_depletion")))
         for word, factor in (("Lower", 1 / _FACTOR), ("Higher", _FACTOR)):
-            prior = _scaled(fit.problem.priors["initial_depletion"], factor)
-            name = f"{word} initial B/K (prior median {float(prior.quantile(0.5)):.2f})"
-            found[name] = _reweighted(fit, prior) or _refitted(
-                fit, priors={"initial_depletion": prior}
-            )
+            prior = _held_near(fit.problem.priors["initial_depletion"], fitted * factor)
+            other = _reweighted(fit, prior) or _refitted(fit, priors={"initial_depletion": prior})
+            name = f"{word} initial B/K"
+            if isinstance(other, Fit):
+                name += (
+                    f" ({np.median(draws_of(other, 'initial_depletion')):.2f}, not {fitted:.2f})"
+                )
+            found[name] = other
         _made[fit] = found
     return {AS_FITTED: fit} | _made[fit]
 
@@ -53,27 +57,25 @@ def _refitted(
         return str(error)
 
 
-def _scaled(prior: Prior, factor: float) -> Prior:
-    """Moved by a factor, within its bounds. Any other shape is first made a lognormal."""
+def _held_near(prior: Prior, value: float) -> Prior:
+    """A narrow prior within the same bounds, or another fixed value."""
     if prior.is_fixed:
-        return replace(prior, parameters=(prior.parameters[0] * factor,))
-    if prior.family != "LogNormal":
-        lower, median, upper = np.log(prior.quantile([0.25, 0.5, 0.75])).tolist()
-        low, high = prior.limits
-        prior = replace(prior, family="LogNormal", parameters=(median, (upper - lower) / 1.349))
-        prior = replace(prior, lower=low or None, upper=high if math.isfinite(high) else None)
-    mu, sigma = prior.parameters
-    return replace(prior, parameters=(mu + math.log(factor), sigma))
+        return Prior.parse(value)
+    low, high = prior.limits
+    shape = math.log(min(max(value, low), high)), _LOG_SD
+    bounds = {"lower": low or None, "upper": high if math.isfinite(high) else None}
+    return replace(prior, family="LogNormal", parameters=shape, **bounds)  # type: ignore[arg-type]
 
 
 def _reweighted(fit: Fit, prior: Prior) -> Fit | None:
-    old = fit.problem.priors["initial_depletion"]
-    if old.family != "LogNormal":
+    """Only if the weights leave as many effective draws as a converged fit must have."""
+    old, draws = fit.problem.priors["initial_depletion"], draws_of(fit, "initial_depletion")
+    if old.is_fixed:
         return None
-    draws = draws_of(fit, "initial_depletion")
     log_weights = prior.log_density(draws) - old.log_density(draws)
     weights = np.exp(log_weights - log_weights.max())
-    if weights.sum() ** 2 / (weights**2).sum() < _LEAST_SHARE * len(weights):
+    share = weights.mean() ** 2 / (weights**2).mean()
+    if share * min(fit.convergence.min_ess_bulk, len(draws)) < MIN_ESS:
         return None
     marks = (np.arange(len(weights)) + 0.5) / len(weights)
     return fit.resampled(np.searchsorted(weights.cumsum() / weights.sum(), marks))

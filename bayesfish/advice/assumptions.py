@@ -28,8 +28,8 @@ def what_if(fits: Fit | Mapping[str, pool.Assessment], **options: Any) -> pd.Dat
     ----------
     fits : Fit, or mapping from name to Fit or Ensemble
         A single fit is set beside itself under Fox's curve (Schaefer's, if it has Fox's), which
-        takes a refit, and with its prior on initial depletion 1.5 times lower and higher. For
-        those its draws are reweighted if a quarter of them remain in effect, or else refitted.
+        takes a refit, and with initial depletion held near 1.5 times less and more than its
+        median. For those the draws are reweighted if 400 remain in effect, or else it is refitted.
     **options
         ``years``, ``probability``, ``intermediate``, ``advice_season``, ``conditions`` and
         ``ices_rule``, as in ``report``.

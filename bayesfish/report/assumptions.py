@@ -30,17 +30,32 @@ class Comparison(NamedTuple):
 def of_the_usual(fit: Fit, request: Request) -> Comparison:
     numbers = side_by_side(alternatives(fit), request)
     table = _table("what_if", "What the assumptions decide", numbers, fit, "Assumption")
-    return Comparison([table], _moves(numbers, fit, only_advice=True))
+    return Comparison([table], _moves(numbers, fit, only_advice=True) + _notes(numbers))
 
 
 def of_scenarios(scenarios: Scenarios, base: Assessment, request: Request) -> Comparison:
     numbers = side_by_side(scenarios, request)
+    warned = [
+        f"“{name}” warns: {note}"
+        for name, one in scenarios.items()
+        if isinstance(one, Fit)
+        for note in one.notes
+        if note not in base.notes
+    ]
     pools = {name: one for name, one in scenarios.items() if isinstance(one, Ensemble)}
     table = _table("scenario_fits", "Status and advice in each scenario", numbers, base, "Scenario")
     said = _moves(numbers.drop(list(pools)), base)
-    for name, row in numbers[numbers["year"].isna()].iterrows():
-        said.append(f"{name} gave no result: {row['note']}")
-    return Comparison([table, *map(tables.members, pools.values())], said)
+    return Comparison(
+        [table, *map(tables.members, pools.values())], said + _notes(numbers) + warned
+    )
+
+
+def _notes(numbers: pd.DataFrame) -> list[str]:
+    return [
+        f"“{name}”{' gave no result' if pd.isna(row['year']) else ''}: {row['note']}"
+        for name, row in numbers.iterrows()
+        if row["note"]
+    ]
 
 
 def gallery(scenarios: Scenarios) -> list[Image]:
@@ -68,8 +83,6 @@ def _table(name: str, caption: str, numbers: pd.DataFrame, base: Assessment, row
             "Status in": shown("year", str),
             "Advice for": shown("advice_year", str),
         } | columns
-    if numbers["note"].any():
-        columns["Note"] = list(numbers["note"])
     unit = f" (catch in {base.stock.catch_unit})" * bool(base.stock.catch_unit)
     return Table(name, caption + unit, numbers.reset_index(), as_text(rows, numbers.index, columns))
 
