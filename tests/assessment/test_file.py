@@ -110,9 +110,13 @@ def test_a_wrong_key_is_named_with_the_nearest(text, message):
 
 
 def test_the_written_file_gives_the_same_arguments(tmp_path):
-    words = ["--index", "a", "--index", "b", "--timing", "a=0.5", "--share-q", "a,b", "--share-variance", "a,b", "--creep=a=-0.01", "--regimes", "1990,2000", "--observe-effort", "--years", "1980:", "--intermediate", "12", "F", "--seed", "4", "--ices-fractiles", "0.35", "0.35", "0.35", "--no-checks", "--model", "fox", "--priors", "jabba"]
+    options = (
+        "--index a --index b --timing a=0.5 --share-q a,b --share-variance a,b --creep=a=-0.01 "
+        "--regimes 1990,2000 --observe-effort --years 1980: --intermediate 12 F --seed 4 "
+        "--ices-fractiles 0.35 0.35 0.35 --no-checks --model fox --priors jabba"
+    )
     data = str(tmp_path / "data" / "cod.csv")
-    args = _parser().parse_args(["assess", data, *words, "--out", str(tmp_path / "out")])
+    args = _parser().parse_args(["assess", data, *options.split(), "--out", str(tmp_path / "out")])
     text = writing.text(args, 4)
     again = plan(text, tmp_path / "out")
     read = vars(again.cases["base"].arguments()) | vars(again.advice)

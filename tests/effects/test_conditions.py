@@ -25,7 +25,7 @@ def flat(x):
     ],
 )
 def test_the_future_regime_is_the_one_asked_for(case, conditions, expected, words):
-    fit, _ = case("regime", 0.4)
+    fit, _ = case("regime", 0.25)
     F_MSY = flat(expected(fit.posterior))
     np.testing.assert_allclose(F_MSY_ahead(fit, conditions=conditions), [F_MSY] * 3)
     options = {"relative_to": "MSY", "years": 400, "process_error": False}

@@ -18,7 +18,7 @@ from bayesfish.sampling.starts import chain_starts
 YEARS = np.arange(1967, 1990)
 SERIES = {"sst": pd.Series(np.sin(YEARS), YEARS), "x": pd.Series([0.5, 0.6], [1980, 1989])}
 STOCK = bf.example("albacore").replace(covariates=SERIES)
-LARGE = {"MSY": [30, 40], "F_MSY": [0.2, 0.3], "initial_depletion": [0.2, 0.4]}
+LARGE = {"MSY": [100, 120], "F_MSY": [0.2, 0.3], "initial_depletion": [0.2, 0.4]}
 
 
 def drawn(model, stock=STOCK, draws=3):
@@ -31,7 +31,7 @@ def test_a_changing_K_and_depensation_follow_their_differential_equation():
     effects = [Regimes("K", 1970, change=2.0), Trend("MSY", per_year=0.03), Depensation(0.9)]
     model = bf.Model(process=None, fishing="random-walk", priors=LARGE, effects=effects)
     _, _, x = drawn(model)
-    assert (x["B_over_B_MSY"][:5] < 0.9).any()
+    assert (x["B_over_B_MSY"][:5] < 0.9).any() and x["F"][:6].max() < 1
     np.testing.assert_allclose(x["depletion"][0], x["initial_depletion"])
     np.testing.assert_allclose(x["depletion"], x["biomass"] / x["K_by_year"])
     for row in range(6):
@@ -106,7 +106,8 @@ def test_the_sampler_and_pytensor_agree_on_a_model_with_every_effect():
     assert not density.notes
     with without_c_compiler():
         built = model.build(STOCK)
-        assert np.isfinite(built.compile_logp()(built.initial_point()))
+        terms = built.compile_logp(sum=False)(built.initial_point())
+    assert all(np.isfinite(term).all() for term in terms)
     assert bf.Model.from_dict(model.to_dict()).to_dict() == model.to_dict()
 
 

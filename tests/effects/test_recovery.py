@@ -10,7 +10,7 @@ from bayesfish.model.prior_draws import prior_state
 
 
 @pytest.mark.parametrize(
-    ("name", "size", "none"), [("regime", 0.4, 1), ("covariate", 0.5, 0), ("creep", 0.02, 0)]
+    ("name", "size", "none"), [("regime", 0.25, 1), ("covariate", 0.5, 0), ("creep", 0.02, 0)]
 )
 def test_an_effect_is_recovered_and_told_from_none(case, name, size, none):
     fit, known = case(name, size)
@@ -44,7 +44,7 @@ def test_creep_in_the_only_index_is_said_to_rest_on_the_priors():
 
 
 def test_status_is_against_the_reference_points_in_force(case):
-    draws = case("regime", 0.4)[0].posterior
+    draws = case("regime", 0.25)[0].posterior
     by_year = draws["MSY_by_year"]
     np.testing.assert_allclose(
         by_year.sel(year=2011) / by_year.sel(year=2010), draws["MSY_change_2011"]
