@@ -10,6 +10,7 @@ nav:
   - index.md
   - data.md
   - models.md
+  - effects.md
   - pymc.md
   - jensen-and-fox.md
   - priors.md
@@ -17,6 +18,7 @@ nav:
   - checks.md
   - advice.md
   - report.md
+  - assessment.md
   - batch.md
   - recruitment.md
   - per-recruit.md
