@@ -14,10 +14,10 @@ from euler_stock import PRIORS
 import bayesfish as bf
 
 FAULTS = {
-    "regime": (0.4, "--regimes"),
-    "regime-in-K": (0.5, "--regimes"),
-    "covariate": (0.6, "--covariate"),
-    "mean-reverting": (0.7, "--varying"),
+    "regime": (0.15, "--regimes"),
+    "regime-in-K": (0.3, "--regimes"),
+    "covariate": (1.0, "--covariate"),
+    "mean-reverting": (1.2, "--varying"),
     "creep": (0.02, "--creep"),
     "q-block": (1.5, "--q-blocks"),
     "hyperstability": (0.4, "--hyperstability"),
@@ -49,7 +49,7 @@ def trial(name: str, replicate: int) -> dict[str, float]:
         "true size": size,
         "estimate": np.median(fit.scalars()[parameter]),
         "alarm without it": before > 0,
-        "alarm with it": after > 0,
+        "of those, also with it": before > 0 and after > 0,
         "no effect is": neutral(name),
         "estimate there": np.median(idle),
     }
@@ -57,7 +57,7 @@ def trial(name: str, replicate: int) -> dict[str, float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--stocks", type=int, default=12)
+    parser.add_argument("--stocks", type=int, default=10)
     parser.add_argument("--only", choices=FAULTS, action="append")
     args = parser.parse_args()
     warnings.simplefilter("ignore", bf.AssessmentWarning)
