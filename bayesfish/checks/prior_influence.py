@@ -96,6 +96,11 @@ def conflict_verdicts(result: pd.DataFrame) -> Iterator[Row]:
             f"{row['posterior_median']:.3g}, further than that prior allows for. Check its source "
             "and units, and those of any tight prior that could force it; refit with wider ones."
         )
+        if name == "sigma_process" and row["posterior_median"] > row["prior_median"]:
+            advice += (
+                " So much process error can hide a change in productivity, and with it "
+                "overfishing: try --varying mean-reverting, --regimes or a --covariate."
+            )
         yield by_p_value("prior-data conflict", str(name), row["p_conflict"], advice, 1)
 
 
