@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from bayesfish.advice.states import probabilities
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit
 from bayesfish.fit.draws import draws_of
+from bayesfish.model.conditions import CURRENT, matter
 
 _NUMBERS = ("B_over_B_MSY", "F_over_F_MSY", "MSY", "p_overfished", "p_overfishing")
 _ADVICE = ("ices_catch", "largest_catch")
@@ -61,7 +63,9 @@ def side_by_side(fits: Mapping[str, pool.Assessment | str], request: Request) ->
 
 
 def _row(fit: pool.Assessment, request: Request) -> dict[str, Any]:
-    pool.parts(fit)
+    problems: list[Any] = [one.problem for one, _ in pool.parts(fit).values()]
+    if not matter(problems, request.conditions):  # They may be meant for another of the fits.
+        request = replace(request, conditions=CURRENT)
     if not fit.converged:
         return {"note": "It has not converged."}
     names, year = fit.reference, fit.status_year

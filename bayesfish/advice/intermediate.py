@@ -84,7 +84,7 @@ def years_before_advice(fit: Assessment, given: Any, advice_season: int) -> list
         )
     scenarios = [*[_FGoesOn()] * (needed - max(len(stated), 1)), *stated]
     if advice_season != 1:
-        _check_season(problems, advice_season, last + len(scenarios))
+        check_season(problems, advice_season, last + len(scenarios))
     fitted = max(problem.years[-2] for problem in problems)
     for row, scenario in enumerate(scenarios):
         seasons = advice_season - 1 if row == len(scenarios) - 1 and advice_season > 1 else None
@@ -144,7 +144,7 @@ def _share_of_last_catch(fit: Assessment, seasons: int) -> float:
     return float(split[:seasons].sum() / (split.sum() or 1.0))
 
 
-def _check_season(problems: list[DynamicProblem], season: int, year: int) -> None:
+def check_season(problems: list[DynamicProblem], season: int, year: int) -> None:
     counts = {problem.stock.seasons for problem in problems}
     if 1 in counts or len(counts) > 1:
         raise InputError(

@@ -10,7 +10,7 @@ import pandas as pd
 
 from bayesfish.advice.catch_advice import search
 from bayesfish.advice.future import MOST_YEARS, Future
-from bayesfish.advice.intermediate import as_stated
+from bayesfish.advice.intermediate import as_stated, check_season
 from bayesfish.advice.pool import Assessment
 from bayesfish.advice.projection import Projection, by_name, planned_scenarios, usual_scenarios
 from bayesfish.advice.rules import ICESRule, ices_rule_from
@@ -18,7 +18,9 @@ from bayesfish.advice.states import LimitSpec
 from bayesfish.core import checked
 from bayesfish.errors import InputError
 from bayesfish.fit.draws import draws_of
-from bayesfish.model.conditions import checked_conditions
+from bayesfish.model.conditions import checked_conditions, described
+from bayesfish.model.dynamic import DynamicProblem
+from bayesfish.model.problem import Problem
 
 Largest = dict[str, pd.Series | str]
 """By goal, the largest catch or why there is none. Empty if the fit has not converged."""
@@ -47,6 +49,17 @@ class Request:
         checked_conditions(self.conditions)
         if self.limit is not None and not isinstance(self.limit, Mapping):
             checked.amount("the limit", self.limit)
+
+    def check_against(self, problem: Problem) -> None:
+        """Refuse what this model and stock cannot give, before they are fitted."""
+        if not isinstance(problem, DynamicProblem):
+            return
+        described([problem], self.conditions)
+        if self.advice_season > 1:
+            last = max(
+                int(problem.years[-2]), problem.status_year + len(as_stated(self.intermediate))
+            )
+            check_season([problem], self.advice_season, last)
 
     def future(self, fit: Assessment) -> Future:
         options = self.intermediate, None, True, self.advice_season, self.conditions

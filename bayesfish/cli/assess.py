@@ -35,6 +35,7 @@ def register(commands: Any) -> None:
 def run(args: argparse.Namespace) -> int:
     from bayesfish.assessment import writing
     from bayesfish.core.tables import write_csv
+    from bayesfish.model.binding import bind
 
     check_folder(args.out)
     request = None
@@ -44,6 +45,8 @@ def run(args: argparse.Namespace) -> int:
     stock = stock_from_arguments(args)
     model = model_from_arguments(args, args.model)
     print_what_was_read(stock, sys.stdout)
+    if request:
+        request.check_against(bind(model, stock))
     tables = (*advice_files.REPORT_TABLES, *advice_files.PROJECT_TABLES)
     outdated = ("report.html", *advice_files.written_earlier(args.out, tables))
     fit = model.fit(stock, seed=args.seed, draws=args.draws, sampler=args.sampler)

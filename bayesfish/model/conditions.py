@@ -10,6 +10,7 @@ import pandas as pd
 from bayesfish.core import by_year
 from bayesfish.data import Stock
 from bayesfish.effects import Covariate
+from bayesfish.effects.base import Yearly
 from bayesfish.errors import InputError, unknown_name
 from bayesfish.model.changes import changes_the_curve, with_suffix
 from bayesfish.model.dynamic import DynamicProblem
@@ -37,19 +38,29 @@ def checked_conditions(conditions: Any) -> Any:
     return conditions
 
 
+def _changing(problems: list[DynamicProblem]) -> list[Yearly]:
+    effects = [effect for problem in problems for _, effect in problem.changes.yearly()]
+    return [effect for effect in effects if effect.parameter != by_year.RELATIVE_CATCH]
+
+
+def matter(problems: list[DynamicProblem], conditions: Any) -> bool:
+    """Whether these conditions act on any of the models' effects."""
+    effects = _changing(problems)
+    if isinstance(conditions, Mapping):
+        return any(isinstance(x, Covariate) and x.column in conditions for x in effects)
+    return bool(effects) if conditions == "continue" else any(map(changes_the_curve, effects))
+
+
 def described(problems: list[DynamicProblem], conditions: Any) -> list[str]:
     """A sentence, if anything changes. Conditions that would change nothing are refused."""
-    effects = [effect for problem in problems for _, effect in problem.changes.yearly()]
-    effects = [effect for effect in effects if effect.parameter != by_year.RELATIVE_CATCH]
-    last = problems[0].years[-2]
+    effects, last = _changing(problems), problems[0].years[-2]
     if isinstance(conditions, Mapping):
         known = [effect.column for effect in effects if isinstance(effect, Covariate)]
         for name in conditions.keys() - known:
             raise InputError(f"conditions: {unknown_name('covariate', name, known)}")
         stated = ", ".join(f"{name} is {given}" for name, given in conditions.items())
         return [f"After the data, {stated}; all else stays as it was in {last}."]
-    moved = effects if conditions == "continue" else list(filter(changes_the_curve, effects))
-    if conditions != CURRENT and not moved:
+    if conditions != CURRENT and not matter(problems, conditions):
         raise InputError(f"the conditions {conditions!r} would change nothing in this model.")
     words = _IN_WORDS.get(conditions, f"The production curve returns to that of {conditions}.")
     return [words.format(last=last)] * bool(effects)

@@ -83,7 +83,8 @@ def simulate(
     stock = _observed(problem, state, rng)
     if not with_truth:
         return stock
-    true = {name: (dims, x[..., 0]) for name, (dims, x) in problem.variables(state, rng).items()}
+    found = problem.with_chosen_reference(problem.variables(state, rng), state, 0)
+    true = {name: (dims, x[..., 0]) for name, (dims, x) in found.items()}
     return stock, xr.Dataset(true, {key: problem.coords()[key] for key in ("year", "index")})
 
 

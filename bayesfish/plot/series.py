@@ -178,13 +178,19 @@ def trajectories(
     >>> bf.plot.trajectories(fit, quantities=["biomass", "depletion"])
     """
     names = chosen("yearly quantity", quantities, yearly_names(fit), usual_trajectories(fit))
-    figure, axes = style.panels(len(names), ax)
-    for name, panel in zip(names, axes, strict=True):
-        style.band(panel, fit.posterior["year"].values, draws_of(fit, name), interval=interval)
+    return _by_year(fit, {name: draws_of(fit, name) for name in names}, interval, ax)
+
+
+def _by_year(fit: Assessment, series: dict[str, np.ndarray], interval: float, ax: Any) -> Figure:
+    figure, axes = style.panels(len(series), ax)
+    for (name, draws), panel in zip(series.items(), axes, strict=True):
+        style.band(panel, fit.posterior["year"].values, draws, interval=interval)
         if name in (fit.reference.B_ratio, fit.reference.F_ratio):
             style.reference_line(panel)
         style.amount_axis(panel, "y", axis_label(fit, name))
         style.year_axis(panel)
+        if index := split_name(name)[1]:
+            style.title(panel, index)
     return figure
 
 
@@ -209,14 +215,7 @@ def effects(
     """
     series = changing(single(fit))
     names = chosen("changing quantity", quantities, series)
-    figure, axes = style.panels(len(names), ax)
-    for name, panel in zip(names, axes, strict=True):
-        style.band(panel, fit.posterior["year"].values, series[name], interval=interval)
-        style.amount_axis(panel, "y", axis_label(fit, name))
-        style.year_axis(panel)
-        if index := split_name(name)[1]:
-            style.title(panel, index)
-    return figure
+    return _by_year(fit, {name: series[name] for name in names}, interval, ax)
 
 
 def usual_trajectories(fit: Assessment) -> list[str]:

@@ -93,3 +93,9 @@ def test_reweighting_agrees_with_a_refit_and_is_declined_far_from_the_draws(fitt
 def test_a_misspelt_prior_is_named_with_the_nearest(tmp_path):
     with pytest.raises(bf.InputError, match="Did you mean 'F_MSY'"):
         bf.run({"data": {"example": "albacore"}, "priors": {"F_MYS": 0.2}}, tmp_path)
+
+
+@pytest.mark.parametrize("option", ["--advice-season=2", "--conditions=average"])
+def test_advice_that_cannot_be_given_is_refused_before_the_fit(tmp_path, monkeypatch, option):
+    monkeypatch.setattr("bayesfish.fit.run.fit_problem", None)
+    assert main(["assess", "--example", "albacore", option, "--out", str(tmp_path)]) == 2

@@ -8,13 +8,6 @@ from euler_effects import with_effect
 import bayesfish as bf
 
 
-@pytest.fixture(autouse=True)
-def quiet():
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", bf.AssessmentWarning)
-        yield
-
-
 @pytest.fixture(scope="session")
 def case():
     """A fit with one effect to a simulated stock that has it, and the truth."""

@@ -5,6 +5,8 @@ import pytest
 
 import bayesfish as bf
 
+pytestmark = pytest.mark.filterwarnings("ignore::bayesfish.errors.AssessmentWarning")
+
 
 def F_MSY_ahead(fit, **options):
     """By year from the advice year, and draw."""

@@ -15,6 +15,8 @@ from bayesfish.model.prior_draws import prior_state
 from bayesfish.sampling.density import Density
 from bayesfish.sampling.starts import chain_starts
 
+pytestmark = pytest.mark.filterwarnings("ignore::bayesfish.errors.AssessmentWarning")
+
 YEARS = np.arange(1967, 1990)
 SERIES = {"sst": pd.Series(np.sin(YEARS), YEARS), "x": pd.Series([0.5, 0.6], [1980, 1989])}
 STOCK = bf.example("albacore").replace(covariates=SERIES)

@@ -8,6 +8,8 @@ from bayesfish.effects import Trend
 from bayesfish.model.binding import bind
 from bayesfish.model.prior_draws import prior_state
 
+pytestmark = pytest.mark.filterwarnings("ignore::bayesfish.errors.AssessmentWarning")
+
 
 @pytest.mark.parametrize(
     ("name", "size", "none"), [("regime", 0.25, 1), ("covariate", 0.5, 0), ("creep", 0.02, 0)]

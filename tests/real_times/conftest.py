@@ -8,13 +8,6 @@ from euler_stock import PRIORS, simulate
 import bayesfish as bf
 
 
-@pytest.fixture(autouse=True)
-def quiet():
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", bf.AssessmentWarning)
-        yield
-
-
 @pytest.fixture(scope="session")
 def quarterly():
     """A simulated stock with every option at once, its fit, and the truth.

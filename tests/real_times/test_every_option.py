@@ -6,6 +6,8 @@ import pytest
 
 import bayesfish as bf
 
+pytestmark = pytest.mark.filterwarnings("ignore::bayesfish.errors.AssessmentWarning")
+
 
 def test_the_truth_is_recovered(quarterly):
     fit, truth = quarterly

@@ -6,6 +6,8 @@ from euler_stock import simulate
 
 import bayesfish as bf
 
+pytestmark = pytest.mark.filterwarnings("ignore::bayesfish.errors.AssessmentWarning")
+
 
 @pytest.fixture(scope="module")
 def surveyed():

@@ -7,6 +7,8 @@ from bayesfish.model import long_run
 from bayesfish.model.binding import bind
 from bayesfish.report import sentences
 
+pytestmark = pytest.mark.filterwarnings("ignore::bayesfish.errors.AssessmentWarning")
+
 
 def over_deterministic(model, **values):
     """MSY, B_MSY and F_MSY, by draw, for 200 draws with the same parameters."""

@@ -5,6 +5,8 @@ import bayesfish as bf
 from bayesfish.core.stacks import without_c_compiler
 from bayesfish.effects import Underreporting
 
+pytestmark = pytest.mark.filterwarnings("ignore::bayesfish.errors.AssessmentWarning")
+
 
 @pytest.mark.parametrize("fishing", ["random-walk", "known"])
 def test_a_stated_factor_is_the_same_as_a_larger_catch(fishing):
