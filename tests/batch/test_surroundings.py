@@ -43,8 +43,8 @@ def test_an_open_summary_stops_a_batch_before_it_changes_anything(tmp_path, monk
 
 def test_one_stocks_open_file_moves_only_its_results(tmp_path, monkeypatch):
     old = Outcome({"run": 1}, {"summary.csv": b"old", "fit.nc": b"old"})
-    store.keep(tmp_path, "albacore", "schaefer", old)
     folder = tmp_path / store.place("albacore", "schaefer")
+    store.keep_in(folder, "albacore", old)
     before = files(folder)
     lock(monkeypatch, folder / "summary.csv")
     new, row = Outcome({"run": 2}, {"summary.csv": b"new"}), run.table.row

@@ -41,7 +41,13 @@ def test_a_rerun_removes_our_old_results_and_nothing_else(tmp_path, capsys):
 assert main({[*ASSESS, "--fit-only", *out]!r}) == 0
 assert not {{"bayesfish.plot", "bayesfish.report"}} & set(sys.modules)"""
     subprocess.run([sys.executable, "-c", code], check=True, timeout=300)
-    assert set(contents(tmp_path)) == {"fit.nc", "summary.csv", "summary.json", *own}
+    assert set(contents(tmp_path)) == {
+        "assessment.toml",
+        "fit.nc",
+        "summary.csv",
+        "summary.json",
+        *own,
+    }
 
 
 def test_report_writes_beside_the_fit(saved, tmp_path):

@@ -17,6 +17,7 @@ def test_assess_writes_the_documented_summary(tmp_path, capsys):
         == 0
     )
     assert sorted(path.name for path in tmp_path.iterdir()) == [
+        "assessment.toml",
         "fit.nc",
         "summary.csv",
         "summary.json",

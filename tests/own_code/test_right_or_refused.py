@@ -167,7 +167,7 @@ def test_peels_are_refused_once_a_value_that_extend_reads_has_changed(fitted):
         pm.Normal("survey", model["biomass"][5], 5, observed=seen)
 
     fit = unsampled(bf.Model(extend=survey, priors=KNOWN, fishing="known"), fitted("albacore"))
-    with pytest.raises(bf.InputError, match="reach outside the years 2000 to 2004"):
+    with pytest.raises(bf.InputError, match="reach outside the years 2000 to 2003"):
         Density(fit.held_back(last_year=2002))
     seen = 30
     with pytest.raises(bf.InputError, match="no longer compute"):

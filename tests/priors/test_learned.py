@@ -50,7 +50,7 @@ def test_priors_follow_the_catches_that_an_assessment_has_seen():
         "MSY": {"median": 2, "log_sd": 0.5, "relative_to": "mean_catch"},
         "initial_depletion": {"median": 1, "log_sd": 0.5, "early_catch_slope": -2},
     }
-    for last_year, mean, early in ((None, 69 / 7, 3 / 30), (2004, 36 / 5, 3 / 12)):
+    for last_year, mean, early in ((None, 69 / 7, 3 / 30), (2004, 30 / 4, 3 / 12)):
         data = bind(bf.Model(priors=priors), STOCK, last_year=last_year).data
         assert np.exp(data["MSY_mu"]) == pytest.approx(2 * mean)
         assert data["initial_depletion_mu"] == pytest.approx(-2 * early)
@@ -99,7 +99,9 @@ def test_a_beta_prior_on_depletion_has_the_beta_density():
     problem = bind(bf.Model(priors={"extends": "weak", "depletion": {"2003": prior}}), STOCK)
     P = np.array([0.05, 0.2, 0.6])
     found = [
-        status.log_densities(np.full(9, np.log(x)), np.ones(8), (0.5, 1), problem.data)["depletion"]
+        status.log_densities(np.full(9, np.log(x)), np.ones(8), {"depletion": 1}, problem.data)[
+            "depletion"
+        ]
         for x in P
     ]
     assert np.ptp(found - stats.beta.logpdf(P, 3.2, 12.5) - np.log(P)) < 1e-9

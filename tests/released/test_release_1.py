@@ -73,6 +73,6 @@ def test_the_posterior_density_and_reported_values_are_the_releases(name):
     assert np.ptp(gaps) < 1e-5
 
     now = problem.variables(problem.state(values), np.random.default_rng(0))
-    assert list(now) == list(draws)
+    assert [key for key in now if not key.startswith("latest_")] == list(draws)
     for key in set(draws) - {"M", "growth"}:  # Those two are drawn afresh.
         np.testing.assert_allclose(now[key][1], draws[key], rtol=1e-8, err_msg=key)
