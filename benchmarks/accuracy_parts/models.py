@@ -32,7 +32,6 @@ MODELS: dict[str, Callable[[Case], bf.Model]] = {
     "varying-productivity": lambda case: learned(
         case, effects=[bf.effects.RandomWalk("MSY", mean_reverting=True)]
     ),
-    "trend-in-productivity": lambda case: learned(case, effects=[bf.effects.Trend("MSY")]),
     "depensation": lambda case: learned(case, effects=[bf.effects.Depensation(0.5)]),
     "known-catch": lambda case: learned(case, fishing="known"),
     "known-catch-weak-priors": lambda case: bf.Model(fishing="known", priors="weak"),
