@@ -60,7 +60,10 @@ def with_effect(name: str, rng: np.random.Generator, size: float | None = None):
     }
     log = logs.get(name.removesuffix("-in-K"), lambda: np.zeros(YEARS))()
     options = {"capacity" if name.endswith("K") else "productivity": np.exp(log - log.mean())}
-    truth = simulate(rng, YEARS, **options, depensation=size if name == "depensation" else 1e-9)
+    if name == "depensation":  # It shows only in a stock that collapses and is then left alone.
+        pressure = np.exp(np.interp(range(YEARS), [0, 9, 14, 22], np.log([0.7, 2.5, 2.5, 0.2])))
+        options |= {"depensation": size, "pressure": pressure}
+    truth = simulate(rng, YEARS, **options)
     departures = {
         "creep": lambda: (1 + size) ** np.arange(YEARS),
         "q-block": lambda: size**_LATER,

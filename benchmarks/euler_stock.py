@@ -45,10 +45,12 @@ def simulate(
     productivity=1.0,
     capacity=1.0,
     depensation=1e-9,
+    pressure=None,
 ) -> Truth:
     """Schaefer's curve. ``pattern`` is each season's F over the year's mean.
 
     ``productivity`` and ``capacity`` multiply r and K by year. ``depensation`` is over B_MSY.
+    ``pressure`` is F/F_MSY by year, in place of a random walk.
     """
     stated = {name: x for name, x in PRIORS.items() if name != "extends"}
     p = {name: rng.lognormal(np.log(x["median"]), x["log_sd"]) for name, x in stated.items()}
@@ -58,6 +60,7 @@ def simulate(
         F = 0.15 * np.exp(np.cumsum(rng.normal(0, p["sigma_F"], years)))
         if 0.25 < F.max() < 0.6:
             break
+    F = F if pressure is None else pressure * p["F_MSY"]
     within, step_sd = np.repeat(pattern, STEPS // len(pattern)), p["sigma_process"] / STEPS**0.5
     B = K[0] * p["initial_depletion"] * rng.lognormal(0, p["sigma_process"])
     biomass, catch = np.empty((2, years, STEPS))
