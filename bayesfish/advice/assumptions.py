@@ -63,8 +63,8 @@ def side_by_side(fits: Mapping[str, pool.Assessment | str], request: Request) ->
 
 
 def _row(fit: pool.Assessment, request: Request) -> dict[str, Any]:
-    problems: list[Any] = [one.problem for one, _ in pool.parts(fit).values()]
-    if not matter(problems, request.conditions):  # They may be meant for another of the fits.
+    # The conditions may be meant for another of the fits.
+    if not matter(pool.dynamic_problems(fit), request.conditions):
         request = replace(request, conditions=CURRENT)
     if not fit.converged:
         return {"note": "It has not converged."}

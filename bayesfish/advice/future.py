@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from bayesfish.advice.intermediate import is_default, years_before_advice
-from bayesfish.advice.pool import Assessment, parts
+from bayesfish.advice.pool import Assessment, dynamic_problems
 from bayesfish.advice.population import Population
 from bayesfish.advice.rules import ICESRule
 from bayesfish.advice.scenarios import Policy, Scenario
@@ -36,9 +36,8 @@ class Future:
         self._is_default, self._process_error = is_default(intermediate), process_error
         self.seed = fit.seed if seed is None else checked.whole("seed", seed, 0, 2**63 - 1)
         count = len(self.intermediate) + checked.whole("years", years, 1, MOST_YEARS)
-        problems: list[Any] = [one.problem for one, _ in parts(fit).values()]
         self.conditions = checked_conditions(conditions)
-        self._about_conditions = described(problems, conditions)
+        self._about_conditions = described(dynamic_problems(fit), conditions)
         self.start = Population._after(fit, count, self.seed, process_error, conditions)
         self.lead_in: list[Step] = []
         """With a later advice season than the first, its last step is only part of a year."""
@@ -105,7 +104,7 @@ class Future:
 
     def _contradictions(self) -> list[str]:
         """An index in an intermediate year was fitted without knowing what is assumed for it."""
-        found, rows = [], next(iter(parts(self.fit).values())).fit.problem.observations
+        found, rows = [], dynamic_problems(self.fit)[0].observations
         for year, (after, _) in enumerate(self.whole_years, self.start.year):
             elapsed = min((rows.year + rows.timing).max(initial=year) - year, 1.0)
             if elapsed > 0 and year + 1 in self.fit.posterior["year"]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from bayesfish.advice.pool import Assessment, parts
+from bayesfish.advice.pool import Assessment, dynamic_problems, parts
 from bayesfish.advice.population import Population, refusal
 from bayesfish.advice.rules import as_scenario
 from bayesfish.advice.scenarios import Catch, Policy, Scenario
@@ -72,7 +72,7 @@ def years_before_advice(fit: Assessment, given: Any, advice_season: int) -> list
     """
     if reason := refusal(fit):
         raise InputError(reason)
-    problems = [x for one, _ in parts(fit).values() if isinstance(x := one.problem, DynamicProblem)]
+    problems = dynamic_problems(fit)
     stated, last = as_stated(given), fit.status_year
     reported = _reported_so_far(problems[0])
     observed = max(problem.latest.year.max(initial=last) for problem in problems)

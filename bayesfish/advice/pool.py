@@ -14,6 +14,7 @@ from bayesfish.core import checked, summaries
 from bayesfish.errors import InputError, unknown_name
 from bayesfish.fit import Fit, labelled
 from bayesfish.fit.wording import named_fits
+from bayesfish.model.dynamic import DynamicProblem
 from bayesfish.model.problem import Variables
 
 
@@ -200,6 +201,12 @@ def parts(fit: Assessment) -> dict[str, Part]:
             "bf.load, and pool several with bf.ensemble."
         )
     return {fit.model_name: Part(fit, np.arange(_size(fit)))}
+
+
+def dynamic_problems(fit: Assessment) -> list[DynamicProblem]:
+    """Of those of its fits that follow a biomass through time."""
+    problems = (member.problem for member, _ in parts(fit).values())
+    return [problem for problem in problems if isinstance(problem, DynamicProblem)]
 
 
 def cautions(fit: Assessment) -> list[str]:

@@ -85,10 +85,11 @@ def _changed(
         if name == "priors" and isinstance(given, Mapping):
             continue
         within = ".".join(filter(None, [place, name * is_section]))
+        allowed, others = ((name,), ()) if is_section else (tuple(new), tables)
         with _in(f"[{within}]" if within else "at the top"):
             for key, value in given.items() if is_section else [(name, given)]:
                 key = key.replace("_", "-")
-                section = keys.section_of(key, *([(name,)] if is_section else [tuple(new), tables]))
+                section = keys.section_of(key, allowed, others)
                 new[section][key] = _located(key, value, folder)
                 keys.parsed(section, {key: new[section][key]})
     data = case.data
