@@ -7,6 +7,7 @@ from . import equilibrium as equilibrium
 from . import fishing as fishing
 from . import likelihoods as likelihoods
 from . import math as math
+from . import mse as mse
 from . import observation as observation
 from . import per_recruit as per_recruit
 from . import plot as plot

@@ -19,6 +19,8 @@ FLOORS = [
     {"batch"},
     {"report"},
     {"plot"},
+    {"mse"},
+    {"workers"},
     {"advice", "recruitment", "per_recruit", "walleye", "age_structured"},
     {"checks"},
     {"fit"},

@@ -78,6 +78,12 @@ class Future:
             now, short = now._fished(*policy(now))
             yield now, short
 
+    def first_catch(self, scenario: Scenario) -> float:
+        """One catch for the advice year: the median over the draws of what the scenario asks."""
+        seen = self.seen_by(scenario)
+        kind, level = scenario._policy(seen.start, seen.years)(seen.at_advice)
+        return float(np.median(level if kind == "catch" else seen.at_advice.catch_at(level)))
+
     def assumption(self) -> str:
         """The intermediate years in words."""
         stated = [

@@ -2,18 +2,16 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from bayesfish.advice.pool import Assessment, Part, parts
+from bayesfish.advice.member import Member, last_catch, members_of
+from bayesfish.advice.pool import Assessment, parts
 from bayesfish.core import by_year
-from bayesfish.errors import InputError, unknown_name
+from bayesfish.errors import InputError
 from bayesfish.fit.draws import draws_of
 from bayesfish.likelihoods.indices import catchability
-from bayesfish.model.conditions import carried_on
-from bayesfish.model.dynamic import DynamicProblem
-from bayesfish.model.simulator import Simulator
 
 
 def refusal(fit: Assessment) -> str | None:
@@ -25,68 +23,6 @@ def refusal(fit: Assessment) -> str | None:
                 "projected. For catch options, fit a dynamic model such as schaefer."
             )
     return None
-
-
-class _Member(NamedTuple):
-    """One fit's share of the draws."""
-
-    problem: DynamicProblem
-    stock: Simulator
-    shocks: np.ndarray
-    """For each year still to come."""
-    fitted_deviations: np.ndarray
-    """For those of the years to come that the fit has run through, to reach a late index."""
-    fitted_F: np.ndarray
-
-    @classmethod
-    def of(
-        cls, part: Part, years: int, conditions: Any, rng: np.random.Generator | None
-    ) -> "_Member":
-        problem, state, rows = part.fit.problem, part.fit.state, part.rows
-        assert isinstance(problem, DynamicProblem)
-        process, past, last = problem.model.process, state.trajectory, problem.status_row
-        whole = Simulator.within(problem.dynamics, process, state.p, past, last)
-        # The posterior has the reference points that were asked for, which may be stochastic.
-        p = state.p | {name: draws_of(part.fit, name) for name in part.fit.reference[:3]}
-        p = carried_on(problem, {k: x[..., rows] for k, x in p.items()}, years, conditions, rng)
-        stock = replace(whole.taking_draws(rows), p=by_year.rows(p, slice(last + 1, None)))
-        shocks = [stock.random_shock(rng) if rng else np.zeros(len(rows)) for _ in range(years)]
-        later = (x[last + 1 :, rows] for x in (past.deviations, past.F))
-        return cls(problem, stock, np.array(shocks), *later)
-
-    def position_of(self, series: str | None) -> int:
-        """Of the index whose unit of effort is meant."""
-        names = list(self.problem.index_names)
-        if not names:
-            raise InputError("a fit to catch alone has no catchability, and so no effort.")
-        series = self.problem.effort_series if series is None else series
-        if series is None and len(names) > 1:
-            raise InputError(f"name the series whose effort is meant: {', '.join(names)}.")
-        if series is not None and series not in names:
-            raise InputError(unknown_name("series", series, names))
-        return 0 if series is None else names.index(series)
-
-    def fished(
-        self, target: dict[str, np.ndarray], seasons: int | None
-    ) -> tuple["_Member", np.ndarray, np.ndarray]:
-        """A year later, or so many ``seasons`` later; and the catch and F of that time."""
-        stock = self.stock.shocked(self.shocks[0])
-        if len(self.fitted_deviations):
-            stock = replace(stock, deviation=self.fitted_deviations[0])
-        if seasons is None:
-            stock = stock.after(year := stock.fished(**target))
-        else:
-            stock, year = stock.fished_until(seasons, **target)
-        to_come = (x[1:] for x in (self.shocks, self.fitted_deviations, self.fitted_F))
-        return _Member(self.problem, stock, *to_come), year.catch[0], year.F[0]
-
-
-def last_catch(part: Part) -> np.ndarray:
-    """By draw, the last year's catch with anything that went unreported."""
-    problem, p = part.fit.problem, part.fit.state.p
-    assert isinstance(problem, DynamicProblem)
-    factor = by_year.value(p, by_year.RELATIVE_CATCH, (problem.status_row, part.rows), 1.0)
-    return np.full(len(part.rows), problem.stock.catch[-1]) * factor
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,23 +43,14 @@ class Population:
     previous_catch: np.ndarray = field(repr=False)
     previous_F: np.ndarray = field(repr=False)
     _fit: Assessment = field(repr=False)
-    _members: tuple[_Member, ...] = field(repr=False)
+    _members: tuple[Member, ...] = field(repr=False)
 
     @classmethod
     def _after(
         cls, fit: Assessment, years: int, seed: int, process_error: bool, conditions: Any
     ) -> "Population":
-        """The stock where the catch ends, with the process deviations of the years to come."""
         pool = list(parts(fit).values())
-        members = tuple(
-            _Member.of(
-                part,
-                years,
-                conditions,
-                np.random.default_rng([seed, 2000, n]) if process_error else None,
-            )
-            for n, part in enumerate(pool)
-        )
+        members = members_of(pool, years, conditions, seed, process_error)
         catch = np.concatenate([last_catch(part) for part in pool])
         return cls(fit.status_year + 1, catch, draws_of(fit, "F", fit.status_year), fit, members)
 
@@ -206,8 +133,9 @@ class Population:
                 member.fished({kind: own}, seasons)
                 for member, own in zip(self._members, self._by_member(wanted), strict=True)
             ]
-        members, catches, rates = zip(*years, strict=True)
-        catch, F = np.concatenate(catches), np.concatenate(rates)
+        members, paths = zip(*years, strict=True)
+        catch = np.concatenate([path.catch[0] for path in paths])
+        F = np.concatenate([path.F[0] for path in paths])
         year = self.year + (seasons is None)
         following = replace(self, year=year, previous_catch=catch, previous_F=F, _members=members)
         if failed := int(np.isnan([following.depletion, catch, F]).any(axis=0).sum()):

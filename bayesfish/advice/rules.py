@@ -159,6 +159,11 @@ class UserRule(Scenario):
         return kind, level
 
 
+def label_of(scenario: Scenario, fit: Any) -> str:
+    """``fit`` needs only the names of its ``reference`` points."""
+    return scenario._label(fit)
+
+
 def as_scenario(given: Any) -> Scenario:
     if isinstance(given, Scenario):
         return given

@@ -1,7 +1,7 @@
 """A species' schedules by age, its recruitment curve and its equilibrium under fishing."""
 
 import math
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from numbers import Real
 from typing import Any
@@ -146,6 +146,15 @@ class LifeHistory:
     def _recruits(self, spawning_biomass: np.ndarray) -> np.ndarray:
         a, b = self._beverton_holt
         return a * spawning_biomass / (b + spawning_biomass)
+
+    def with_recruitment(self, factor: float) -> "LifeHistory":
+        """The same fish, with recruitment at every stock size multiplied by ``factor``."""
+        half_saturation = self._beverton_holt[1]
+        B0 = factor * (self.B0 + half_saturation) - half_saturation
+        if B0 <= 0:
+            raise InputError(f"with {factor:g} times its recruitment the stock dies out unfished.")
+        steepness = 0.2 * (half_saturation + B0) / (half_saturation + 0.2 * B0)
+        return replace(self, B0=B0, steepness=steepness)
 
     def _equilibrium_numbers(self, F: np.ndarray) -> np.ndarray:
         a, b = self._beverton_holt

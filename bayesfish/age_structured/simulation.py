@@ -58,11 +58,18 @@ class Simulation:
         The truth in every year of the fishery, recorded or not: F, catch, recruits, each kind of
         biomass at the start of the year, B_over_B_MSY and F_over_F_MSY.
     life_history : LifeHistory
+    population : Population
+        At the start of the year after the data.
+    surveys : tuple of Survey
+    catch_sd : float
     """
 
     stock: Stock
     by_year: pd.DataFrame
     life_history: LifeHistory
+    population: Population
+    surveys: tuple[Survey, ...]
+    catch_sd: float
 
     @property
     def truth(self) -> dict[str, float]:
@@ -133,7 +140,7 @@ def simulate(
         name=name,
         source=f"Simulated by bayesfish.age_structured with seed {seed}; not a real stock.",
     )
-    return Simulation(stock, by_year, life_history)
+    return Simulation(stock, by_year, life_history, population, tuple(surveys), catch_sd)
 
 
 def _index(survey: Survey, biomass: pd.Series, observer: np.random.Generator) -> Index:

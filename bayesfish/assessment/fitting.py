@@ -3,12 +3,12 @@
 import sys
 import warnings
 from collections.abc import Mapping
-from contextlib import closing, suppress
+from contextlib import suppress
 from pathlib import Path
 
 from bayesfish import errors
 from bayesfish.assessment.plan import BASE, Case
-from bayesfish.batch import local, store
+from bayesfish.batch import store
 from bayesfish.batch.job import Job, job_with_seed
 from bayesfish.cli.data import stock_from_arguments
 from bayesfish.cli.model import model_from_arguments
@@ -18,6 +18,7 @@ from bayesfish.errors import AssessmentWarning, InputError
 from bayesfish.fit import Fit, load
 from bayesfish.fit.run import checked_sampler
 from bayesfish.model.binding import bind
+from bayesfish.workers.executor import executor
 
 FILES = ("fit.nc", "summary.json", "summary.csv")
 
@@ -76,8 +77,8 @@ def fitted(
             with suppress(InputError):  # A damaged file is fitted again.
                 record(name, load(folder / "fit.nc"), "unchanged")
     pending = (job for name, job in jobs.items() if name not in found and isinstance(job, Job))
-    with closing(local.outcomes(pending, workers)) as outcomes:
-        for job, outcome in outcomes:
+    with executor(workers) as execute:
+        for job, outcome in execute(pending):
             if outcome.summary is not None:
                 store.keep_in(folder := folder_of(out, job.label), job.label, outcome)
             record(job.label, outcome.failure or load(folder / "fit.nc"), "fitted")

@@ -1,28 +1,20 @@
 """One fit of one stock. A job carries all it needs and returns bytes, so no disk is shared."""
 
 import tempfile
-import threading
 import time
-import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import cloudpickle
-from threadpoolctl import threadpool_limits
 
 from bayesfish.core.tables import csv_text
 from bayesfish.core.version import __version__
 from bayesfish.data import Stock
-from bayesfish.errors import InputError
 from bayesfish.fit import Fit, Model
 from bayesfish.fit.draws import draws_of
 from bayesfish.fit.refits import digest
 from bayesfish.model.binding import bind
-from bayesfish.sampling.cores import one_core
-
-# A Dask worker may have several threads, and warning filters and HDF5 are shared among them.
-_ONE_FIT_AT_A_TIME = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -38,6 +30,12 @@ class Job:
     save_fit: bool
     key: str
     version: str = __version__
+
+    def run(self) -> "Outcome":
+        return _fitted(self)
+
+    def failed(self, reason: str) -> "Outcome":
+        return Outcome(failure=reason)
 
 
 @dataclass(frozen=True)
@@ -66,20 +64,6 @@ def job_with_seed(
         not model.has_own_code()
     )
     return Job(stock, label, cloudpickle.dumps(model), seed, draws, sampler, save_fit, key)
-
-
-def assess(job: Job) -> Outcome:
-    """Run a job in a worker. Whatever goes wrong with it is its outcome."""
-    if job.version != __version__:
-        return Outcome(failure=f"the worker has bayesfish {__version__}, not {job.version}.")
-    with _ONE_FIT_AT_A_TIME, one_core(), threadpool_limits(1), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        try:
-            return _fitted(job)
-        except InputError as error:
-            return Outcome(failure=str(error))
-        except Exception as error:
-            return Outcome(failure=f"unexpected {type(error).__name__}: {error}")
 
 
 def _fitted(job: Job) -> Outcome:

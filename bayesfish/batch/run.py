@@ -4,25 +4,25 @@ import os
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import ExitStack, closing
+from contextlib import closing
 from functools import partial
-from numbers import Integral
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from bayesfish import errors
-from bayesfish.batch import cluster, local, store, table
+from bayesfish.batch import store, table
 from bayesfish.batch.job import Job, Outcome, make_job
 from bayesfish.batch.progress import Progress
+from bayesfish.core.checked import whole
 from bayesfish.core.folders import NotReplacedError, staged
 from bayesfish.core.tables import write_csv
 from bayesfish.data import Stock
 from bayesfish.data.read import stock_readers
 from bayesfish.errors import AssessmentWarning, InputError
 from bayesfish.fit import Model
-from bayesfish.sampling.cores import usable_cores
+from bayesfish.workers.executor import executor, worker_count
 
 Models = str | Model | Iterable[str | Model] | Mapping[str, str | Model]
 
@@ -85,9 +85,9 @@ def batch(
     from bayesfish.fit.run import checked_sampler, checked_seed
 
     out = Path(out).expanduser()
-    labelled, count = _labelled(models), _worker_count(workers, scheduler)
+    labelled, count = _labelled(models), worker_count(workers, scheduler)
     seed = checked_seed(store.earlier_seed(out) if seed is None else seed)
-    _check_count("draws", draws, 100)
+    whole("draws", draws, 100)
     sampler = checked_sampler(sampler)
     store.check_unclaimed(out)
     readers = _readers(stocks, out, reading)
@@ -118,13 +118,9 @@ def batch(
                 else:
                     yield job
 
-    with ExitStack() as stack:
-        if scheduler is None:
-            outcomes = local.outcomes(jobs(), count)
-        else:
-            outcomes = cluster.outcomes(jobs(), stack.enter_context(cluster.connection(scheduler)))
+    with executor(count, scheduler) as execute, closing(execute(jobs())) as outcomes:
         store.begin(out, seed)
-        for job, outcome in stack.enter_context(closing(outcomes)):
+        for job, outcome in outcomes:
             record(job.stock.name, job.label, job.stock, outcome, True)
 
     summary = table.table([rows[name, label] for name in readers for label in labelled])
@@ -189,17 +185,3 @@ def _check_distinct(names: list[str], what: str, remedy: str) -> None:
     name, count = Counter(names).most_common(1)[0]
     if count > 1:
         raise InputError(f"{count} {what} are named {name!r}. {remedy}")
-
-
-def _check_count(name: str, value: Any, least: int) -> None:
-    if not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{name} must be a whole number, {least} or more; got {value!r}.")
-
-
-def _worker_count(workers: int | None, scheduler: Any) -> int:
-    if workers is None:
-        return usable_cores()
-    if scheduler is not None:
-        raise InputError("workers counts local processes; a cluster has its own. Give only one.")
-    _check_count("workers", workers, 1)
-    return int(workers)

@@ -24,6 +24,7 @@ _COMMANDS = (
     "compare",
     "report",
     "project",
+    "mse",
     "data",
     "priors",
     "ypr",

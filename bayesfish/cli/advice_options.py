@@ -12,9 +12,9 @@ if TYPE_CHECKING:
     from bayesfish.advice.pool import Assessment
 
 
-def add_fit_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("fits", nargs="+", type=Path, metavar="FIT", help="a fit.nc; several are pooled")
+def add_fit_arguments(parser: argparse.ArgumentParser, *, needed: bool = True) -> None:
+    add, count = parser.add_argument, "+" if needed else "*"
+    add("fits", nargs=count, type=Path, metavar="FIT", help="a fit.nc; several are pooled")
     add(
         "--weights",
         nargs="+",

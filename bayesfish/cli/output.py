@@ -28,5 +28,10 @@ def staged(folder: Path, *, outdated: Iterable[str] = ()) -> AbstractContextMana
     return folders.staged(folder, outdated=outdated)
 
 
+def write_page(page: Any, folder: Path) -> None:
+    for name, text in {"report.html": page.html, **page.files}.items():
+        write_text(folder / name, text)
+
+
 def write_json(path: Path, content: Any) -> None:
     write_text(path, json.dumps(content, indent=1, ensure_ascii=False, allow_nan=False) + "\n")

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from bayesfish.cli import advice_files, advice_options
-from bayesfish.cli.output import NOT_CONVERGED, check_folder, staged
+from bayesfish.cli.output import NOT_CONVERGED, check_folder, staged, write_page
 from bayesfish.core.files import write_text
 from bayesfish.errors import InputError
 
@@ -64,6 +64,5 @@ def write_report(
     from bayesfish.report.page import compose
 
     page = compose(fit, request, advice_options.checks_from_arguments(args, fit))
-    for name, text in {"report.html": page.html, **page.files}.items():
-        write_text(folder / name, text)
+    write_page(page, folder)
     return page.headline

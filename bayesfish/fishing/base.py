@@ -13,6 +13,7 @@ from bayesfish.core.trajectory import Trajectory
 from bayesfish.data import Stock
 from bayesfish.errors import InputError
 from bayesfish.math import Array, Parameters
+from bayesfish.observation import LogNormal, Observation
 from bayesfish.production import Production
 
 Data = Mapping[str, Array]
@@ -131,6 +132,10 @@ class Fishing(Component):
     def taking(self, year: FishedYear, biomass: Array, catch: Array, F: Array) -> Trajectory:
         """The year under a catch, or as much of it as there is, or else under an F."""
         raise NotImplementedError
+
+    def error(self) -> Observation:
+        """How the record of the catch scatters about the real one."""
+        return LogNormal()
 
     def log_likelihood(self, trajectory: Trajectory, data: Data, p: Parameters) -> Array:
         """By draw, of a record that is an observation."""

@@ -17,7 +17,7 @@ from bayesfish.errors import InputError
 from bayesfish.fishing.base import Data, FishedYear, Fishing, Path, Proposal
 from bayesfish.fishing.continuous import HIGHEST_F, Continuous
 from bayesfish.math import Array, Parameters
-from bayesfish.observation import LogNormal, Prediction, StudentT
+from bayesfish.observation import Observation, Prediction, StudentT
 from bayesfish.production import Production
 
 _MOST_PIECES = 4
@@ -146,9 +146,11 @@ class RandomWalk(Continuous):
         estimated = data["catch_sd_factor"] * p["sigma_catch"]
         return xp.sqrt(data["catch_se"] ** 2 + estimated**2) if "catch_se" in data else estimated
 
+    def error(self) -> Observation:
+        return super().error() if self.nu is None else StudentT(self.nu)
+
     def _prediction(self, expected: Array, sd: Array, p: Parameters) -> Prediction:
-        error = LogNormal() if self.nu is None else StudentT(self.nu)
-        return Prediction(error, xp.log(expected), sd, 1.0, p)
+        return Prediction(self.error(), xp.log(expected), sd, 1.0, p)
 
     def _as_reported(self, catch: Array, rows: Array, p: Parameters) -> Array:
         factor = by_year.named(by_year.RELATIVE_CATCH)

@@ -3,7 +3,6 @@
 import importlib.util
 import itertools
 import secrets
-import sys
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -25,7 +24,32 @@ from bayesfish.sampling import escalation, libraries
 from bayesfish.sampling.convergence import SAMPLERS, Convergence
 from bayesfish.sampling.density import Density
 from bayesfish.sampling.engine.chains import CHAINS
+from bayesfish.sampling.progress import is_watched
 from bayesfish.sampling.starts import CANDIDATES, chain_starts
+
+
+class Labeller:
+    """Turns draws of the random variables, and of any added ones, into a posterior."""
+
+    def __init__(
+        self, problem: Problem, model: Any, borrowed: dict[str, np.ndarray], seed: int
+    ) -> None:
+        self._problem, self._model, self._borrowed, self._seed = problem, model, borrowed, seed
+        self.known: dict[str, np.ndarray] = {}
+        """Every variable of the latest posterior, with the draws last."""
+
+    def __call__(self, values: dict[str, np.ndarray], added: Variables | None = None) -> xr.Dataset:
+        problem = self._problem
+        with np.errstate(all="ignore"):
+            state = problem.state(values)
+            state.p |= self._borrowed
+            variables = problem.variables(state, np.random.default_rng(self._seed))
+            self.known = {name: x for name, (_, x) in variables.items()} | values
+            variables = problem.with_chosen_reference(variables, state, self._seed)
+        if added is None:
+            added = extension.added_variables(self._model, self.known, values)
+        self.known |= {name: x for name, (_, x) in added.items()}
+        return labelled.dataset(variables | added, problem.coords(), CHAINS)
 
 
 def fit_problem(
@@ -47,21 +71,7 @@ def fit_problem(
         problem, seed=seed, draws=draws, sampler=sampler, progress=progress
     )
     density = Density(problem)
-    known: dict[str, np.ndarray] = {}
-
-    def posterior_of(values: dict[str, np.ndarray], added: Variables | None) -> xr.Dataset:
-        known.clear()
-        with np.errstate(all="ignore"):
-            state = problem.state(values)
-            state.p |= borrowed
-            variables = problem.variables(state, np.random.default_rng(seed))
-            known.update({name: x for name, (_, x) in variables.items()} | values)
-            variables = problem.with_chosen_reference(variables, state, seed)
-        if added is None:
-            added = extension.added_variables(density.model, known, values)
-        known.update({name: x for name, (_, x) in added.items()})
-        return labelled.dataset(variables | added, problem.coords(), CHAINS)
-
+    posterior_of = Labeller(problem, density.model, borrowed, seed)
     posterior, stats, verdict = converged_draws(
         density,
         posterior_of,
@@ -76,7 +86,9 @@ def fit_problem(
     )
     fit = Fit.of(problem, posterior, stats, verdict, seed, storage.versions(), density.added_terms)
     if problem.is_whole:
-        fit.added_observations = extension.predicted_observations(density.model, known, seed)
+        fit.added_observations = extension.predicted_observations(
+            density.model, posterior_of.known, seed
+        )
     if not verdict.converged:
         fit.convergence = replace(verdict, advice=likely_causes(fit))
     own_notes = [
@@ -111,7 +123,7 @@ def converged_draws(
     """
     draws = whole("draws", draws, 100)
     if progress is None:
-        progress = sys.stderr.isatty() or "ipykernel" in sys.modules
+        progress = is_watched()
     posterior = xr.Dataset()
 
     def reported(values: dict[str, np.ndarray], added: Any = None) -> dict[str, np.ndarray]:

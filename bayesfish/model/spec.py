@@ -212,7 +212,7 @@ class Specification:
         model.effects = [Effect.from_dict(one) for one in stored.get("effects", ())]
         model.reference = stored.get("reference", "deterministic")
         model.priors = Priors.from_dict(stored["priors"])
-        model.extend = _lost_extension if stored["extended"] else None
+        model.extend = lost_extension if stored["extended"] else None
         vars(model).update({name: stored[name] for name in _OPTIONS})
         return model
 
@@ -280,7 +280,7 @@ def _copied(value: Any) -> Any:
     return value.copy() if isinstance(value, dict | np.ndarray) else value
 
 
-def _lost_extension(model: Any, stock: Stock) -> None:
+def lost_extension(model: Any, stock: Stock) -> None:
     raise InputError(
         "this fit was made with added terms (extend=), and a fit file holds no code, so it "
         "cannot be refitted. Set fit.model.extend to the same function, then repeat the call."

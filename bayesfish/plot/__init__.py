@@ -8,6 +8,7 @@ from bayesfish.plot.checks_residuals import (
     process_deviations,
     residuals,
 )
+from bayesfish.plot.closed_loop import futures, trade_offs
 from bayesfish.plot.curves import equilibrium_yield, production, spawner_recruit
 from bayesfish.plot.distributions import posteriors, priors
 from bayesfish.plot.management import kobe, projection, risk
@@ -23,6 +24,7 @@ __all__ = [
     "effects",
     "equilibrium_yield",
     "fits",
+    "futures",
     "growth_curve",
     "hindcast",
     "kobe",
@@ -43,6 +45,7 @@ __all__ = [
     "seasons",
     "sensitivity",
     "spawner_recruit",
+    "trade_offs",
     "trajectories",
     "walleye_check",
     "walleye_equilibrium",

@@ -73,6 +73,14 @@ class Priors(Mapping[str, Prior]):
     def with_own(self, own: Mapping[str, Prior]) -> "Priors":
         return replace(self, _layers=(*self._layers[:2], _overlay(self._layers[2], own)))
 
+    def with_final_year(self, year: int) -> "Priors":
+        """Priors on the final status stay with this year, however many years are added."""
+        layers = (
+            {name.replace("[final]", f"[{year}]"): prior for name, prior in layer.items()}
+            for layer in self._layers
+        )
+        return replace(self, _layers=tuple(layers))
+
     def to_dict(self) -> dict[str, Any]:
         layers = [{key: p.to_spec() for key, p in layer.items()} for layer in self._layers]
         about = {"name": self.name, "description": self.description, "source": self.source}

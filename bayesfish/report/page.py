@@ -4,9 +4,7 @@ import os
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import jinja2
 import pandas as pd
-from markupsafe import Markup, escape
 
 from bayesfish.advice import pool
 from bayesfish.advice.outcomes import COLLAPSE
@@ -17,24 +15,17 @@ from bayesfish.advice.states import LimitSpec
 from bayesfish.checks import run_all
 from bayesfish.core.files import write_text
 from bayesfish.core.folders import staged
-from bayesfish.core.version import __version__
 from bayesfish.data import what_was_read
 from bayesfish.errors import InputError
-from bayesfish.fit import Fit, wording
-from bayesfish.report import assumptions, evidence, figures, sentences
+from bayesfish.fit import Fit
+from bayesfish.mse import Evaluation
+from bayesfish.mse.performance import B_LIM, USUAL_RISK
+from bayesfish.report import assumptions, closed_loop, evidence, figures, sentences
 from bayesfish.report import tables as build
 from bayesfish.report.images import drawing
+from bayesfish.report.rendering import Page, rendered
 
 _CHECK_COLUMNS = {"check", "series", "status", "value", "threshold", "advice"}
-
-
-class Page(NamedTuple):
-    html: str
-    files: dict[str, str]
-    """Every table as CSV, by file name."""
-    tables: dict[str, build.Table]
-    headline: list[str]
-    """The first screen's sentences."""
 
 
 class _Checks(NamedTuple):
@@ -44,7 +35,7 @@ class _Checks(NamedTuple):
 
 
 def report(
-    fit: pool.Assessment,
+    fit: pool.Assessment | Evaluation,
     path: str | os.PathLike[str],
     *,
     checks: Any = True,
@@ -62,7 +53,8 @@ def report(
 
     Parameters
     ----------
-    fit : Fit or Ensemble
+    fit : Fit, Ensemble or bf.mse.Evaluation
+        The report of a closed loop takes only ``limit``, as a multiple of B_MSY, and ``tables``.
     path : str or path
         Replaced only once the new file is complete.
     checks : bool, or the result of ``check`` or ``checks.run_all``
@@ -92,8 +84,13 @@ def report(
     )
     if Path(path).suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{path}: a report's file name must end in .html.")
-    pool.warn_about(fit)
-    page = compose(fit, request, checks)
+    if not isinstance(fit, Evaluation):
+        pool.warn_about(fit)
+        page = compose(fit, request, checks)
+    elif request != Request(limit=limit) or not isinstance(checks, bool):
+        raise InputError("the report of a closed loop takes no options but limit and tables.")
+    else:
+        page = closed_loop.compose(fit, B_LIM if limit is None else limit, USUAL_RISK)
     if tables is not None:
         with staged(Path(tables)) as folder:
             for name, text in page.files.items():
@@ -137,7 +134,8 @@ def compose(
             assumptions.gallery(scenarios) if scenarios and len(scenarios) > 1 else []
         )
     cautions = list(ahead.usual.notes if ahead else pool.cautions(fit))
-    html = _template().render(
+    html = rendered(
+        "report",
         fit=fit,
         is_pool=not isinstance(fit, Fit),
         request=request,
@@ -150,7 +148,6 @@ def compose(
         tables=tables,
         gallery=gallery,
         collapse=COLLAPSE,
-        version=__version__,
     )
     files = {f"{name}.csv": table.csv(fit.converged) for name, table in tables.items()}
     return Page(html, files, tables, [sentence for part in said.values() for sentence in part])
@@ -194,17 +191,3 @@ def _tables(
             build.projected(ahead.usual, ahead.options),
         ]
     return found
-
-
-def _template() -> jinja2.Template:
-    pages = jinja2.Environment(
-        loader=jinja2.PackageLoader("bayesfish.report"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    pages.filters["subscripts"] = lambda text: Markup(
-        wording.subscripted(str(escape(text)), r"\1<sub>\2</sub>")
-    )
-    return pages.get_template("report.html.jinja")

@@ -14,6 +14,7 @@ from bayesfish.model import extension
 from bayesfish.model.build import build, container_name, coords_of
 from bayesfish.model.problem import Problem
 from bayesfish.sampling.coordinates.rewrite import Coordinates
+from bayesfish.sampling.coordinates.warm_start import WarmStart
 from bayesfish.sampling.engine.target import Target
 
 _MOST_MAIN = 8
@@ -70,9 +71,9 @@ def _graph_of(problem: Problem, coordinates: Coordinates) -> _Graph:
 class Density(Target):
     """Its flat vector holds bayesfish's coordinates, and then any added value variables."""
 
-    def __init__(self, source: Any) -> None:
+    def __init__(self, source: Any, warm: WarmStart | None = None) -> None:
         """``source`` is a problem, or any PyMC model with continuous variables."""
-        self.coordinates = Coordinates(source) if isinstance(source, Problem) else None
+        self.coordinates = Coordinates(source, warm) if isinstance(source, Problem) else None
         with without_c_compiler():
             own = self.coordinates
             self._graph = graph = _graph_of(source, own) if own else _rewritten(source, None)

@@ -91,8 +91,12 @@ def _shuffled(trials: list[Trial]) -> list[Trial]:
 
 
 def simulated() -> list[Trial]:
+    return _shuffled([_trial(simulation) for simulation in simulations()])
+
+
+def simulations() -> list[Simulation]:
     """Every species under every history, twice: recorded from the start, and from later on."""
-    trials = []
+    found = []
     for seed, (history, late, species) in enumerate(
         itertools.product(HISTORIES, (False, True), SPECIES)
     ):
@@ -112,8 +116,8 @@ def simulated() -> list[Trial]:
             recorded_from=recorded_from,
             name="_".join(["simulated", species, history, monitoring, *["late"] * late]),
         )
-        trials.append(_trial(simulation))
-    return _shuffled(trials)
+        found.append(simulation)
+    return found
 
 
 def extremes() -> list[Trial]:

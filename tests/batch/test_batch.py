@@ -13,10 +13,11 @@ import pandas as pd
 import pytest
 
 import bayesfish as bf
-from bayesfish.batch import local
 from bayesfish.batch.job import make_job
 from bayesfish.batch.store import folder_name
 from bayesfish.cli import main
+from bayesfish.workers.executor import executor
+from bayesfish.workers.local import Pool
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayesfish.errors.AssessmentWarning")
 
@@ -106,12 +107,12 @@ def test_saved_fits_and_the_overview_agree_with_the_table(first):
 def test_only_changed_data_is_refitted(first, tmp_path, monkeypatch):
     asked = []
 
-    def no_fits(jobs, workers):
+    def no_fits(pool, jobs):
         asked.append([job.stock.name for job in jobs])
         raise KeyboardInterrupt
         yield
 
-    monkeypatch.setattr(local, "outcomes", no_fits)
+    monkeypatch.setattr(Pool, "outcomes", no_fits)
     out = shutil.copytree(first["out"], tmp_path / "out")
     changes = [{"seed": 2}, {"draws": 501}, {"models": bf.Model(process=None, min_index_sd=0.1)}]
     for scales, change in [(SCALES | {"cod": 999}, {}), *((SCALES, each) for each in changes)]:
@@ -162,8 +163,9 @@ class Fatal:
 
 def test_a_dying_local_worker_costs_only_its_job():
     job = make_job(bf.example("albacore").replace(indices=()), "m", MODEL, 1, 100, "walnuts", False)
-    outcomes = local.outcomes(iter([replace(job, model=Fatal()), job]), 1)
-    died, refused = (outcome.failure for _, outcome in outcomes)
+    with executor(1) as execute:
+        outcomes = execute(iter([replace(job, model=Fatal()), job]))
+        died, refused = (outcome.failure for _, outcome in outcomes)
     assert "worker died" in died and "depletion" in refused
     assert not multiprocessing.active_children()
 

@@ -9,8 +9,9 @@ from types import SimpleNamespace
 import pytest
 
 import bayesfish as bf
-from bayesfish.batch import local, run, store
+from bayesfish.batch import run, store
 from bayesfish.batch.job import Outcome
+from bayesfish.workers import local
 
 # With neither an index nor a prior on depletion, it is refused before any sampling.
 UNFITTABLE = bf.example("albacore").replace(indices=())
@@ -62,9 +63,6 @@ def test_windows_gets_at_most_61_workers(monkeypatch, platform, expected):
         pipe = None
 
         def give(self, job, tries):
-            return self
-
-        def stop(self):
             pass
 
     def wait(pipes):
@@ -74,7 +72,7 @@ def test_windows_gets_at_most_61_workers(monkeypatch, platform, expected):
     monkeypatch.setattr(local, "_Worker", Worker)
     monkeypatch.setattr(local, "wait", wait)
     with pytest.raises(LookupError, match=f"^{expected}$"):
-        next(local.outcomes(iter(range(1, 200)), 100))
+        next(local.Pool(100).outcomes(iter(range(1, 200))))
 
 
 @pytest.mark.filterwarnings("ignore::bayesfish.errors.AssessmentWarning")

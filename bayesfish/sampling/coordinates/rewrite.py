@@ -12,6 +12,7 @@ from bayesfish.sampling.coordinates import anchors
 from bayesfish.sampling.coordinates.anchors import Data
 from bayesfish.sampling.coordinates.joint_smoother import JointSmoother
 from bayesfish.sampling.coordinates.smoother import Smoother
+from bayesfish.sampling.coordinates.warm_start import WarmStart
 
 
 class Coordinates:
@@ -21,8 +22,8 @@ class Coordinates:
     depletion that it implies, which frees it from K. Latent paths are a smoother's scores.
     """
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+    def __init__(self, problem: Problem, warm: WarmStart | None = None) -> None:
+        self.problem, self._warm = problem, warm
         blocks = problem.parameters.free
         self._proper = [block.variable for block in blocks if block.variable.form.is_proper]
         self._flat = [block for block in blocks if not block.variable.form.is_proper]
@@ -36,6 +37,8 @@ class Coordinates:
                 self._smoother = Smoother(problem)
             self.data |= anchors.data(problem) | self._smoother.data if self._smoother else {}
             self.data |= self._level_data(problem) if self._flat else {}
+            if warm and self._smoother:
+                self.data["usual_state"] = np.interp(problem.years, warm.years, warm.log_depletion)
 
     def _level_data(self, problem: DynamicProblem) -> dict[str, np.ndarray]:
         rows = problem.observations.of_kind(0)
@@ -97,11 +100,16 @@ class Coordinates:
 
     def starting_points(self, rng: np.random.Generator, n: int) -> dict[str, np.ndarray]:
         drawn, data = self.problem.parameters.draw(rng, n), by_draw(self.data)
+        known = self._warm.values(self.problem, rng, n) if self._warm else {}
+        drawn |= known
         u = {x.name: _to_line(x, drawn[x.name], data) for x in self._proper}
         for name, shape in self.problem.latent.items():
             u[name] = rng.standard_normal((*shape, n)) * (0.3 if name.startswith("log_") else 1)
-        for _, variable, _ in self._flat:
+        for _, variable, series in self._flat:
             depleted = rng.uniform(0, 1.5, n) if self._smoother else np.zeros(n)
+            if self._smoother and variable.name in known:
+                log_K = np.log(self.problem.complete(u | drawn, data)["K"])
+                depleted = known[variable.name] - data["index_level"][series] + log_K
             u[variable.name] = depleted + np.zeros((*variable.shape, 1))
         return u
 

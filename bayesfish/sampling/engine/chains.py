@@ -21,6 +21,7 @@ from bayesfish.sampling.engine.target import Target
 CHAINS = 4
 _WINDOWS = (0.04, 0.04, 0.07, 0.1, 0.2, 0.4)
 """Shares of the first tuning, after each of which the metric is learnt afresh."""
+_BRIEF_WINDOWS = (0.15, 0.2, 0.4)
 _UNSETTLED_WINDOWS, _UNSETTLED_DEPTH = 3, 5
 """Far from the posterior, long paths are wasted."""
 _LEARNING_RATE = 0.5
@@ -88,6 +89,16 @@ class Chains:
             self._learn(visited, recentre=number == _UNSETTLED_WINDOWS)
         later = self._settle_step(attempt.tune - sum(windows))
         return _correlation_time(np.concatenate([visited, later], axis=1)[:, :, 0])
+
+    def tune_briefly(self, attempt: Attempt) -> None:
+        """For chains that start near the posterior, in coordinates that already suit it."""
+        self._begin(attempt)
+        windows = [round(share * attempt.tune) for share in _BRIEF_WINDOWS]
+        self._set(maxdepth=_UNSETTLED_DEPTH - 1)
+        for window in windows:
+            self._learn(self._iterate(window)[0], recentre=False)
+        self._set(maxdepth=attempt.maxdepth)
+        self._settle_step(attempt.tune - sum(windows))
 
     def retune(self, attempt: Attempt) -> None:
         """Learn from the last sample, and then the step size."""

@@ -8,8 +8,8 @@ from itertools import islice
 from typing import Any
 
 from bayesfish import errors
-from bayesfish.batch.job import Job, Outcome, assess
 from bayesfish.errors import InputError
+from bayesfish.workers.task import Task, carried_out
 
 _JOBS_PER_THREAD = 2
 
@@ -33,19 +33,19 @@ def connection(scheduler: Any) -> Iterator[Any]:
         yield client
 
 
-def outcomes(jobs: Iterator[Job], client: Any) -> Generator[tuple[Job, Outcome]]:
+def outcomes(jobs: Iterator[Any], client: Any) -> Generator[tuple[Any, Any], None, None]:
     """Yield each job with its outcome. Few are out at once, so results never pile up."""
     from distributed import KilledWorker, as_completed
 
     if not client.nthreads():
         errors.warn("The cluster has no workers yet; waiting.")
-    running: dict[Any, Job] = {}
+    running: dict[Any, Task] = {}
     finished = as_completed(loop=client.loop)
     try:
         while True:
             room = _JOBS_PER_THREAD * max(1, sum(client.nthreads().values())) - len(running)
             for job in islice(jobs, max(room, 0)):
-                future = client.submit(assess, job, pure=False)
+                future = client.submit(carried_out, job, pure=False)
                 running[future] = job
                 finished.add(future)
             if not running:
@@ -54,11 +54,11 @@ def outcomes(jobs: Iterator[Job], client: Any) -> Generator[tuple[Job, Outcome]]
             try:
                 outcome = future.result()
             except KilledWorker:
-                outcome = Outcome(failure="every worker that took it died.")
+                outcome = running[future].failed("every worker that took it died.")
             except CancelledError:
                 raise ConnectionError(
-                    "the Dask scheduler was lost, or cancelled the work. Finished stocks are "
-                    "kept: run the same batch again to resume."
+                    "the Dask scheduler was lost, or cancelled the work. What is finished is "
+                    "kept in the output folder: repeat the run to resume."
                 ) from None
             job = running.pop(future)
             future.release()

@@ -1,0 +1,88 @@
+"""One fit's draws, carried forward a year at a time by that fit's own step."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bayesfish.advice.pool import Part
+from bayesfish.core import by_year
+from bayesfish.core.trajectory import Trajectory
+from bayesfish.errors import InputError, unknown_name
+from bayesfish.fit.draws import draws_of
+from bayesfish.model.conditions import carried_on
+from bayesfish.model.dynamic import DynamicProblem
+from bayesfish.model.simulator import Simulator
+
+
+class Member(NamedTuple):
+    """One fit's share of the draws."""
+
+    problem: DynamicProblem
+    stock: Simulator
+    shocks: np.ndarray
+    """For each year still to come."""
+    fitted_deviations: np.ndarray
+    """For those of the years to come that the fit has run through, to reach a late index."""
+    fitted_F: np.ndarray
+
+    @classmethod
+    def of(
+        cls, part: Part, years: int, conditions: Any, rng: np.random.Generator | None
+    ) -> "Member":
+        problem, state, rows = part.fit.problem, part.fit.state, part.rows
+        assert isinstance(problem, DynamicProblem)
+        process, past, last = problem.model.process, state.trajectory, problem.status_row
+        whole = Simulator.within(problem.dynamics, process, state.p, past, last)
+        # The posterior has the reference points that were asked for, which may be stochastic.
+        p = state.p | {name: draws_of(part.fit, name) for name in part.fit.reference[:3]}
+        p = carried_on(problem, {k: x[..., rows] for k, x in p.items()}, years, conditions, rng)
+        stock = replace(whole.taking_draws(rows), p=by_year.rows(p, slice(last + 1, None)))
+        shocks = [stock.random_shock(rng) if rng else np.zeros(len(rows)) for _ in range(years)]
+        later = (x[last + 1 :, rows] for x in (past.deviations, past.F))
+        return cls(problem, stock, np.array(shocks), *later)
+
+    def position_of(self, series: str | None) -> int:
+        """Of the index whose unit of effort is meant."""
+        names = list(self.problem.index_names)
+        if not names:
+            raise InputError("a fit to catch alone has no catchability, and so no effort.")
+        series = self.problem.effort_series if series is None else series
+        if series is None and len(names) > 1:
+            raise InputError(f"name the series whose effort is meant: {', '.join(names)}.")
+        if series is not None and series not in names:
+            raise InputError(unknown_name("series", series, names))
+        return 0 if series is None else names.index(series)
+
+    def fished(
+        self, target: dict[str, np.ndarray], seasons: int | None = None
+    ) -> tuple["Member", Trajectory]:
+        """A year later, or so many ``seasons`` later; and what happened in that time."""
+        stock = self.stock.shocked(self.shocks[0])
+        if len(self.fitted_deviations):
+            stock = replace(stock, deviation=self.fitted_deviations[0])
+        if seasons is None:
+            stock = stock.after(year := stock.fished(**target))
+        else:
+            stock, year = stock.fished_until(seasons, **target)
+        to_come = (x[1:] for x in (self.shocks, self.fitted_deviations, self.fitted_F))
+        return Member(self.problem, stock, *to_come), year
+
+
+def last_catch(part: Part) -> np.ndarray:
+    """By draw, the last year's catch with anything that went unreported."""
+    problem, p = part.fit.problem, part.fit.state.p
+    assert isinstance(problem, DynamicProblem)
+    factor = by_year.value(p, by_year.RELATIVE_CATCH, (problem.status_row, part.rows), 1.0)
+    return np.full(len(part.rows), problem.stock.catch[-1]) * factor
+
+
+def members_of(
+    pool: list[Part], years: int, conditions: Any, seed: int, process_error: bool = True
+) -> tuple[Member, ...]:
+    """Where the catch ends, with the process deviations of the years to come."""
+    streams = (np.random.default_rng([seed, 2000, n]) for n in range(len(pool)))
+    return tuple(
+        Member.of(part, years, conditions, rng if process_error else None)
+        for part, rng in zip(pool, streams, strict=True)
+    )

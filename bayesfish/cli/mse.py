@@ -1,0 +1,198 @@
+"""``bayesfish mse``: test harvest rules in a closed loop."""
+
+import argparse
+import dataclasses
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from bayesfish.cli import advice_files, advice_options, rules
+from bayesfish.cli.advice_options import number
+from bayesfish.cli.output import NOT_CONVERGED, check_folder, staged, write_page
+from bayesfish.errors import InputError, unknown_name
+
+if TYPE_CHECKING:
+    from bayesfish.mse.loop import Loop
+
+_TABLES = ("performance.csv", "futures.csv")
+_NEEDED_TRAITS = ("M", "growth_rate", "age_at_maturity", "age_at_selection")
+
+
+def register(commands: Any) -> None:
+    parser = commands.add_parser(
+        "mse",
+        help="test harvest rules in a closed loop",
+        description="Follow each rule's advice for years in simulated futures, with real "
+        "reassessments. Writes report.html, performance.csv, futures.csv and futures.nc. Repeat "
+        "the command to resume it.",
+    )
+    advice_options.add_fit_arguments(parser, needed=False)
+    add = parser.add_argument_group("rules").add_argument
+    add(
+        "--rule",
+        action="append",
+        required=True,
+        help=f"{rules.FORMS}; repeatable. A range, as in catch=10..30, is tuned to --risk",
+    )
+    add("--model", metavar="NAME", help="reassess with this curve, in place of the fit's model")
+    add("--priors", metavar="NAME|FILE", help="and with these priors")
+
+    def option(flag: str, kind: type, default: float | None, words: str) -> None:
+        usual = "" if default is None else f" (default: {default})"
+        add(
+            flag,
+            type=kind,
+            default=default,
+            metavar="N" if kind is int else "X",
+            help=words + usual,
+        )
+
+    option("--risk", float, 0.05, "the largest yearly probability of being below the limit")
+    option("--limit", float, 0.3, "a multiple of B_MSY")
+    option("--risk-from", int, None, "in tuning, the first year whose risk counts")
+    add = parser.add_argument_group("the loop").add_argument
+    option("--replicates", int, 200, "simulated futures")
+    option("--years", int, 20, "years that are managed")
+    option("--interval", int, 3, "years between decisions")
+    option("--lag", int, 1, "whole years between the data and the advice")
+    option("--implementation-sd", float, 0.1, "log-SD of the catch about the limit")
+    option("--max-change", float, None, "largest change of the limit, such as 0.2")
+    add("--indices", nargs="+", metavar="NAME", help="those that go on (default: the current ones)")
+    add = parser.add_argument_group("the truth").add_argument
+    add(
+        "--operating-model",
+        choices=["posterior", "age-structured", "walleye"],
+        help="posterior (default); age-structured, on the fit's data; or walleye, with no fit",
+    )
+    add(
+        "--life-history",
+        nargs="+",
+        metavar="NAME=X",
+        help=f"for age-structured: {', '.join(_NEEDED_TRAITS)}; optionally steepness and more",
+    )
+    option("--productivity", float, 1.0, "stress test: multiply productivity by this")
+    option("--creep", float, 0.0, "stress test: yearly rise in catchability")
+    option("--unreported", float, 0.0, "stress test: unreported over reported catch")
+    add = parser.add_argument_group("running").add_argument
+    option("--seed", int, None, "default: that of the fit")
+    option("--workers", int, None, "local processes (default: one for each core)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
+    add("--quiet", action="store_true", help="print no progress")
+    add("--out", type=Path, required=True, metavar="DIR", help="folder to write to")
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from bayesfish import errors
+    from bayesfish.mse import running, tuning
+    from bayesfish.mse.loop import Loop
+    from bayesfish.report.closed_loop import compose
+
+    _check_out(args.out)
+    stated = _stated_rules(args)
+    loop = _loop(args)
+    counted = None if args.risk_from is None else (args.risk_from, loop.managed[-1])
+    objective = tuning.Objective(args.risk, limit=args.limit, counted=counted)
+    objective.check(loop)
+    # Tuning has random numbers of its own, so that the table tests a tuned rule afresh.
+    trial = Loop(loop.truth, dataclasses.replace(loop.settings, seed=loop.settings.seed + 1))
+    ranges = [rule for rule in stated if len(rule.values) == 2]
+    if counted and not ranges:
+        raise InputError("--risk-from is for tuning, and no --rule has a range.")
+    for rule in ranges:
+        tuning.check_tunable(trial, rule.at, rule.values, objective)
+    chosen = {rule.text: rule.at(*rule.values[:1]) for rule in stated}
+    running.prepared(loop, chosen)
+    with running.assessing(args.workers, args.scheduler, args.out, not args.quiet) as assessor:
+        tuned = {x.text: tuning.tuned(trial, x.at, x.values, objective, assessor) for x in ranges}
+        chosen |= {text: one.rule for text, one in tuned.items()}
+        result = running.evaluated(loop, running.prepared(loop, chosen), assessor)
+    for note in result.notes:
+        errors.warn(note)
+    page = compose(result, args.limit, args.risk, tuned)
+    with staged(args.out) as folder:
+        write_page(page, folder)
+        result.draws.to_netcdf(folder / "futures.nc", engine="h5netcdf")
+    print(result.heading(), result.headline().to_string(), *page.headline, sep="\n")
+    print(f"Written to {args.out}")
+    return 0 if loop.truth.converged else NOT_CONVERGED
+
+
+def _check_out(out: Path) -> None:
+    check_folder(out)
+    advice_files.refuse_to_overwrite(out, _TABLES)
+    page = out / "report.html"
+    if page.is_file() and b' closed loop">' not in page.read_bytes()[:2000]:
+        raise InputError(
+            f"{page} is not of a closed loop, and would be replaced. Choose another --out."
+        )
+
+
+def _stated_rules(args: argparse.Namespace) -> list[rules.Stated]:
+    from bayesfish.fit import Model
+    from bayesfish.mse import Reassess
+
+    for text in {text for text in args.rule if args.rule.count(text) > 1}:
+        raise InputError(f"--rule {text} is given twice.")
+    model = None
+    if args.model or args.priors:
+        model = Model(args.model or "schaefer", priors=args.priors or "default")
+    stated = [rules.stated(text, model) for text in args.rule]
+    if model and not any(isinstance(x.at(*x.values[:1]), Reassess) for x in stated):
+        raise InputError("--model and --priors are for reassessments, and no --rule makes any.")
+    return stated
+
+
+def _loop(args: argparse.Namespace) -> "Loop":
+    from bayesfish.mse import Stress
+    from bayesfish.mse.loop import Loop
+    from bayesfish.mse.settings import Settings
+
+    stress = Stress(productivity=args.productivity, creep=args.creep, unreported=args.unreported)
+    timing = args.replicates, args.years, args.interval, args.lag
+    rest = args.implementation_sd, args.max_change, stress, args.indices
+    settings = Settings(args.seed or 0, *timing, *rest)
+    truth = _truth(args)
+    return Loop(
+        truth, dataclasses.replace(settings, seed=truth.seed) if args.seed is None else settings
+    )
+
+
+def _truth(args: argparse.Namespace) -> Any:
+    from bayesfish.mse import AgeStructured, Walleye
+    from bayesfish.mse.posterior import Posterior
+
+    kind = args.operating_model or ("age-structured" if args.life_history else "posterior")
+    if args.life_history and kind != "age-structured":
+        raise InputError("--life-history is for --operating-model age-structured.")
+    if kind == "walleye":
+        if args.fits or args.weights:
+            raise InputError("the walleye is simulated with a history of its own, so give no fit.")
+        return Walleye()
+    if not args.fits:
+        raise InputError("give a fit.nc, such as `bayesfish assess` writes.")
+    if kind == "posterior":
+        return Posterior(advice_options.fit_from_arguments(args))
+    life = _life_history(args.life_history or [])
+    fitted = Posterior(advice_options.fit_from_arguments(args))
+    truth = AgeStructured(fitted.stock, life, seed=fitted.seed)
+    truth.model = fitted.model
+    return truth
+
+
+def _life_history(given: list[str]) -> Any:
+    from bayesfish.age_structured import LifeHistory
+
+    known = [field.name for field in dataclasses.fields(LifeHistory) if field.name != "B0"]
+    traits: dict[str, Any] = {}
+    for item in (item for text in given for item in text.split(",") if item):
+        name, _, value = (part.strip() for part in item.partition("="))
+        if (name := name.replace("-", "_")) not in known:
+            raise InputError(f"--life-history: {unknown_name('trait', name, known)}")
+        if name in traits:
+            raise InputError(f"--life-history gives {name} twice.")
+        traits[name] = number(f"--life-history {name}", value)
+    if missing := [name for name in _NEEDED_TRAITS if name not in traits]:
+        raise InputError(f"--life-history needs {', '.join(missing)}, as in {missing[0]}=0.3.")
+    if traits.get("max_age", 0.5) % 1 == 0:
+        traits["max_age"] = int(traits["max_age"])
+    return LifeHistory(**traits)

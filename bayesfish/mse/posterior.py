@@ -1,0 +1,158 @@
+"""The posterior draws of a fit or an ensemble as the truth."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from bayesfish.advice import pool
+from bayesfish.advice.member import Member, last_catch, members_of
+from bayesfish.advice.population import refusal
+from bayesfish.core import by_year
+from bayesfish.core.trajectory import Trajectory
+from bayesfish.errors import InputError
+from bayesfish.likelihoods.observations import Observations
+from bayesfish.model.conditions import CURRENT, described
+from bayesfish.model.problem import State, by_draw
+from bayesfish.mse.monitoring import Sample
+from bayesfish.mse.operating import OperatingModel, Status, World, Year
+
+
+class Posterior(OperatingModel):
+    def __init__(self, fit: pool.Assessment) -> None:
+        if reason := refusal(fit):
+            raise InputError(reason)
+        self.fit, self._parts = fit, list(pool.parts(fit).values())
+        self.stock, self.seed, self.reference = fit.stock, fit.seed, fit.reference
+        self.converged = fit.converged
+        self.model = next(one.model for one, _ in self._parts if one.stock is fit.stock)
+        names = ", ".join(pool.parts(fit))
+        kind = "the ensemble of" if len(self._parts) > 1 else "the fit of the model"
+        self.description = f"posterior draws from {kind} {names}"
+
+    @property
+    def last_catch(self) -> float:
+        return float(np.median(np.concatenate([last_catch(part) for part in self._parts])))
+
+    def check(self, samples: Sequence[Sample], productivity: float) -> None:
+        for name, (fit, _) in pool.parts(self.fit).items():
+            own = [index.name for index in fit.stock.indices]
+            for missing in {sample.series.name for sample in samples} - set(own):
+                raise InputError(
+                    f"the fit {name!r} has no index {missing!r}, so it cannot simulate it. Name "
+                    "the indices that every fit has (--indices)."
+                )
+            if productivity != 1 and fit.is_stochastic:
+                raise InputError(
+                    "stochastic reference points are not known at another productivity. Test that "
+                    "on a fit with deterministic ones."
+                )
+
+    def notes(self) -> list[str]:
+        return [*pool.cautions(self.fit), *described(pool.dynamic_problems(self.fit), CURRENT)]
+
+    def start(self, replicates: int, years: int, seed: int) -> World:
+        ends = np.cumsum([0, *(len(rows) for _, rows in self._parts)])
+        picks = np.arange(replicates) * ends[-1] // replicates
+        parts = [
+            pool.Part(fit, rows[picks[(picks >= first) & (picks < end)] - first])
+            for (fit, rows), first, end in zip(self._parts, ends, ends[1:], strict=False)
+        ]
+        parts = [part for part in parts if len(part.rows)]
+        usual = np.concatenate([last_catch(part) for part in parts])
+        return _Draws(members_of(parts, years, CURRENT, seed), usual)
+
+
+@dataclass(frozen=True, eq=False)
+class _Draws(World):
+    members: tuple[Member, ...]
+    last_catch: np.ndarray
+
+    def _by_member(self, values: np.ndarray) -> list[tuple[Member, np.ndarray]]:
+        ends = np.cumsum([len(member.stock.deviation) for member in self.members])
+        return list(zip(self.members, np.split(values, ends[:-1]), strict=True))
+
+    def status(self) -> Status:
+        def of(member: Member) -> list[np.ndarray]:
+            stock, names = member.stock, member.problem.reference[:3]
+            MSY, B_MSY, F_MSY = (by_year.value(stock.p, name, 0) for name in names)
+            return [stock.biomass, stock.depletion, stock.biomass / B_MSY, F_MSY, MSY]
+
+        return Status(*np.hstack([of(member) for member in self.members]))
+
+    def catch_at(self, F: np.ndarray) -> np.ndarray:
+        return np.concatenate([one.fished({"F": x})[1].catch[0] for one, x in self._by_member(F)])
+
+    def unmanaged_catch(self) -> np.ndarray:
+        """The last catch again; but as the fit found, in a year that it has run through."""
+        return np.concatenate(
+            [
+                one.fished({"F": one.fitted_F[0]})[1].catch[0] if len(one.fitted_F) else usual
+                for one, usual in self._by_member(self.last_catch)
+            ]
+        )
+
+    def fished(
+        self, catch: np.ndarray, samples: Sequence[Sample], rng: np.random.Generator
+    ) -> tuple[World, Year]:
+        following, years = [], []
+        for member, own in self._by_member(catch):
+            with np.errstate(all="ignore"):
+                later, path = member.fished({"catch": own})
+                years.append(_observed(member, path, samples, rng))
+            following.append(later)
+        joined = (np.concatenate(x, axis=-1) for x in zip(*years, strict=True))
+        return replace(self, members=tuple(following)), Year(*joined)
+
+    def with_productivity(self, factor: float) -> World:
+        def changed(member: Member) -> Member:
+            problem, p = member.problem, member.stock.p
+            rates = problem.model.production.productivity_parameters
+            names = (*rates, problem.reference.catch, problem.reference.F)
+            scaled = {
+                k: x * factor for k, x in p.items() if k.removesuffix(by_year.SUFFIX) in names
+            }
+            return member._replace(stock=replace(member.stock, p=p | scaled))
+
+        return replace(self, members=tuple(map(changed, self.members)))
+
+
+def _observed(
+    member: Member, path: Trajectory, samples: Sequence[Sample], rng: np.random.Generator
+) -> Year:
+    """The year's records, drawn from the fit's own likelihoods."""
+    problem, p = member.problem, member.stock.p
+    catch, F, first_is = path.catch[0], path.F[0], problem.indices.first_is
+    unreported = by_year.value(p, by_year.RELATIVE_CATCH, 0, 1.0)
+    sd = p.get("sigma_catch", problem.model.catch_sd) + np.zeros_like(catch)
+    recorded = catch / unreported * problem.model.fishing.error().draw(rng, 0 * sd, sd, 1.0)
+    if not samples:
+        return Year(catch, F, recorded, np.empty((0, len(catch))))
+    columns = _rows(member, samples).data(problem.grid.one_year(0))
+    state = State(p, trajectory=path)
+    values = problem.predict(problem.indices, state, by_draw(columns)).draw(rng)
+    for row in (row for row, x in enumerate(samples) if x.series.from_effort):
+        if first_is == "yield":
+            q = p["q"][0] * by_year.value(p, by_year.RELATIVE_Q, (0, 0), 1.0)
+            recorded = np.maximum(values[row], 0)
+            values[row] = recorded * q / F
+        elif first_is == "effort":
+            values[row] = recorded / values[row]
+    return Year(catch, F, recorded, values)
+
+
+def _rows(member: Member, samples: Sequence[Sample]) -> Observations:
+    """The samples as observations in year 0. The fit's yield or effort stands for the CPUE."""
+    fitted, replaces_cpue = member.problem.observations, member.problem.indices.first_is != "index"
+    series = [
+        0 if x.series.from_effort and replaces_cpue else fitted.names.index(x.series.name)
+        for x in samples
+    ]
+    first = fitted.bounds()[series]
+    own: dict[str, Any] = {
+        key: np.array([getattr(x, key) for x in samples]) for key in ("timing", "se", "sd_factor")
+    }
+    shared = ("series", "likelihood", "value", "typical", "is_average", "is_yield")
+    copied = {key: getattr(fitted, key)[first] for key in shared}
+    return replace(fitted, year=np.zeros(len(samples), np.int64), **own, **copied)

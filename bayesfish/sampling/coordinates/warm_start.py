@@ -1,0 +1,49 @@
+"""What an earlier fit of the same model, to nearly the same data, tells the next one."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bayesfish.core.by_year import AVERAGE
+from bayesfish.model.problem import Problem, State
+
+_DRAWS = 16
+
+
+class WarmStart(NamedTuple):
+    """Plain lists, so that JSON can hold it. It changes where chains start, not where they go."""
+
+    years: list[int]
+    log_depletion: list[float]
+    """The posterior mean in each of those years."""
+    parameters: dict[str, list[float]]
+    """A few draws, named as in a summary."""
+
+    @classmethod
+    def of(cls, problem: Problem, state: State) -> "WarmStart":
+        parameters: dict[str, list[float]] = {}
+        for parameter, _, series in problem.parameters.free:
+            name = problem.reference.catch if parameter == "MSY" else parameter
+            draws = state.p.get(AVERAGE + parameter, state.p.get(name))
+            if draws is not None:
+                some = draws[..., np.arange(_DRAWS) * draws.shape[-1] // _DRAWS]
+                rows = [some] if series is None else some[series]
+                names = _names(problem, parameter, series)
+                parameters |= {name: x.tolist() for name, x in zip(names, rows, strict=True)}
+        return cls(problem.years.tolist(), state.log_depletion.mean(axis=1).tolist(), parameters)
+
+    def values(self, problem: Problem, rng: np.random.Generator, n: int) -> dict[str, np.ndarray]:
+        """``n`` draws of those of the problem's random variables that it knows."""
+        chosen, found = rng.integers(_DRAWS, size=n), {}
+        for parameter, variable, series in problem.parameters.free:
+            names = _names(problem, parameter, series)
+            if all(name in self.parameters for name in names):
+                draws = np.array([self.parameters[name] for name in names])[:, chosen]
+                found[variable.name] = variable.value(draws.reshape(*variable.shape, n))
+        return found
+
+
+def _names(problem: Problem, parameter: str, series: np.ndarray | None) -> list[str]:
+    if series is None:
+        return [parameter]
+    return [f"{parameter}[{problem.index_names[number]}]" for number in series]

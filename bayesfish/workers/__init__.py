@@ -1,0 +1,1 @@
+"""Running jobs side by side, on local processes or a Dask cluster."""

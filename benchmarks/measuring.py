@@ -1,0 +1,37 @@
+"""The time and memory of a command, and work shared between two processes."""
+
+import multiprocessing
+import os
+import subprocess
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import psutil
+
+
+class Run(NamedTuple):
+    seconds: float
+    megabytes: float
+    """The peak of the resident memory of the process and all its children."""
+    status: int
+
+
+def measured(command: Sequence[Any], **options: Any) -> Run:
+    started, peak = time.perf_counter(), 0.0
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    process = psutil.Popen(list(map(str, command)), **quiet | options)
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            family = [process, *process.children(recursive=True)]
+            peak = max(peak, sum(one.memory_info().rss for one in family) / 1e6)
+        time.sleep(0.05 if time.perf_counter() - started < 60 else 1)
+    return Run(time.perf_counter() - started, peak, process.returncode)
+
+
+def side_by_side(work: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
+    os.environ |= {"BAYESFISH_CORES": "1", "OMP_NUM_THREADS": "1"}
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        yield from pool.map(work, items)
