@@ -70,13 +70,9 @@ def main() -> None:
     for name, stocks in suites.items():
         table = pd.DataFrame(side_by_side(compared, stocks)).dropna()
         for rule in ("ICES rule", "Largest catch"):
-            x = table[rule]
-            print(
-                f"| {name} | {rule} | {x.mean():+.1%} | {x.abs().median():.1%} | {x.abs().max():.1%} |"
-            )
-        print(
-            f"| | {len(table)} of {len(stocks)}, in {table['time'].median():.0%} of the time | | | |"
-        )
+            mean, size = table[rule].mean(), table[rule].abs()
+            print(f"| {name} | {rule} | {mean:+.1%} | {size.median():.1%} | {size.max():.1%} |")
+        print(f"{len(table)} of {len(stocks)}, in {table['time'].median():.0%} of the time.")
 
 
 if __name__ == "__main__":

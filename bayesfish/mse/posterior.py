@@ -54,7 +54,7 @@ class Posterior(OperatingModel):
 
     def start(self, replicates: int, years: int, seed: int) -> World:
         ends = np.cumsum([0, *(len(rows) for _, rows in self._parts)])
-        picks = np.arange(replicates) * ends[-1] // replicates
+        picks = np.arange(1, 2 * replicates, 2) * ends[-1] // (2 * replicates)
         parts = [
             pool.Part(fit, rows[picks[(picks >= first) & (picks < end)] - first])
             for (fit, rows), first, end in zip(self._parts, ends, ends[1:], strict=False)

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import bayesfish as bf
+from bayesfish.model.binding import bind
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayesfish.errors.AssessmentWarning")
 
@@ -116,3 +117,18 @@ def test_status_and_projections_use_the_stochastic_points(quarterly):
     run = bf.project(quarterly[0], F=1, relative_to="MSY", years=1)
     np.testing.assert_allclose(run.draws["F"].sel(year=2009)[0], draws["F_MSY"].values.ravel())
     assert not np.allclose(draws["F_MSY"], draws["deterministic_F_MSY"])
+
+
+def test_a_closed_loop_carries_every_series_on(quarterly):
+    fit, _ = quarterly
+    seen = []
+    rule = [lambda data: seen.append(data.stock) or 60.0]
+    draws = bf.mse.run(fit, rule, replicates=40, years=4, implementation_sd=0).draws
+    fitted = fit.posterior["biomass"].sel(year=2009).values.ravel()[25::50]
+    np.testing.assert_allclose(draws["biomass"].sel(year=2009)[0], fitted)
+    stocks = seen[40:]
+    assert np.median([stock.catch[-1] for stock in stocks]) == pytest.approx(60 / 1.5, rel=0.1)
+    effort = draws["F"].sel(year=2010).median() / 0.002
+    assert np.median([stock.effort[-1] for stock in stocks]) == pytest.approx(effort, rel=0.25)
+    assert [index.years[-1] for index in stocks[0].indices] == [2010, 2010]
+    assert bind(fit.model, stocks[0]).status_year == 2010
