@@ -17,6 +17,7 @@ nav:
   - sampling.md
   - checks.md
   - advice.md
+  - closed-loop.md
   - report.md
   - assessment.md
   - batch.md

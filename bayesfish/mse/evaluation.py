@@ -44,6 +44,7 @@ class Evaluation:
         self.indices = list(dict.fromkeys(sample.series.name for sample in loop.samples))
         self.yardsticks = [k for k, x in procedures.items() if isinstance(x, PerfectInformation)]
         self.models = {k: x.model for k, x in procedures.items() if isinstance(x, Reassess)}
+        self.labels = {k: x._label(loop.truth) for k, x in procedures.items()}
         self._decisions = len(loop.decision_years) * loop.settings.replicates
         dims = ("rule", "year", "replicate")
         self.draws = xr.Dataset(

@@ -17,6 +17,8 @@ from bayesfish.plot.series import Names
 _QUANTITIES = ("B_over_B_MSY", "F_over_F_MSY", "catch", "catch_limit", "biomass", "depletion")
 _SINGLE = (style.RED, style.GREEN, style.INK)
 _MARKERS = "os^vDP*"
+_HIGHEST_F_SHOWN = 3.5
+"""Of F_MSY. A stock that collapses has an F in the tens, which would flatten everything else."""
 
 
 def _checked(result: Any) -> Evaluation:
@@ -64,9 +66,8 @@ def trade_offs(
                 color=style.line_style(number)["color"],
                 linestyle="",
                 elinewidth=0.8,
-                clip_on=False,
                 label=subscripted(style.shortened(rule, 26)),
-            )
+            ).lines[0].set_clip_on(False)
         top = 1.0 if name == "p_green" else min(1.0, max(0.1, panel.get_ylim()[1]))
         panel.set(ylabel=labels[name], ylim=(0, top), xlim=(0, 1.1 * panel.get_xlim()[1]))
         panel.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
@@ -99,8 +100,8 @@ def futures(
     names = chosen("rule", rules, draws["rule"].values.tolist())
     years, count = draws["year"].values, draws.sizes["replicate"]
     ratios = dict(zip(_QUANTITIES, result.reference[-2:], strict=False))
-    # A stock that collapses has an F in the tens, which would flatten everything else.
-    top = np.nanmax(np.quantile(draws.values, 0.75 if quantity[0] == "F" else 0.97, axis=-1))
+    top = np.nanmax(np.quantile(draws.values, 0.97, axis=-1))
+    top = min(top, _HIGHEST_F_SHOWN) if quantity == "F_over_F_MSY" else top
     words = "Catch limit" if quantity == "catch_limit" else wording.written(quantity)
     unit = result.stock.catch_unit * (quantity != "depletion")
     label = symbol(ratios[quantity]) if quantity in ratios else style.with_unit(words, unit)

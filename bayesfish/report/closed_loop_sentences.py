@@ -18,7 +18,8 @@ def _catch(result: Evaluation, value: float) -> str:
 
 
 def of_rule(result: Evaluation, row: pd.Series, limit: float) -> str:
-    said = (
+    label = result.labels[str(row.name)]
+    said = f"{label}. " * (not label.startswith(str(row.name))) + (
         f"The catch averages {_catch(result, row['mean_catch'])} a year, and changes by about "
         f"{row['catch_change']:.0%} from one year to the next. The stock is neither overfished nor "
         f"subject to overfishing in {wording.percent(row['p_green'])} of years. In the worst year, "
