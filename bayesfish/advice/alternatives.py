@@ -9,7 +9,7 @@ import numpy as np
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit
 from bayesfish.fit.draws import draws_of
-from bayesfish.fit.refits import quiet_fit
+from bayesfish.fit.refits import warm_fit
 from bayesfish.model.binding import bind
 from bayesfish.model.spec import Specification
 from bayesfish.priors import Prior
@@ -50,9 +50,7 @@ def _refitted(
         model: Specification = fit.held_back().model
         model.production = curve or model.production
         problem = bind(model.with_priors(priors), fit.stock)
-        return quiet_fit(
-            problem, seed=fit.seed, most_attempts=max(2, len(fit.convergence.attempts))
-        )
+        return warm_fit(fit, problem, max(2, len(fit.convergence.attempts)))
     except InputError as error:
         return str(error)
 

@@ -10,6 +10,7 @@ from bayesfish import errors
 from bayesfish.advice import pool
 from bayesfish.advice.future import MOST_YEARS, Future
 from bayesfish.advice.intermediate import advice_year
+from bayesfish.advice.population import Population
 from bayesfish.advice.risks import KOBE_GOALS, check_goal, goals_met
 from bayesfish.advice.rules import ICESRule, ices_rule_from
 from bayesfish.advice.states import Limit, LimitSpec
@@ -17,6 +18,8 @@ from bayesfish.core import checked
 from bayesfish.errors import InputError
 
 _HALVINGS = 16
+_MARGIN = 8
+"""In standard errors of independent draws; two of the real ones must fit within it."""
 _BATCHES = 20
 _FEWEST_IN_TAIL = 20
 
@@ -100,9 +103,9 @@ def search(future: Future, probability: float, goal: str, limit: LimitSpec) -> p
             f"at least {_FEWEST_IN_TAIL / min(probability, 1 - probability):,.0f} in all."
         )
 
-    def meets(catch: Any) -> np.ndarray:
-        after = [population for population, _ in future.under(lambda now: ("catch", catch))]
-        before = (future.at_advice, *after[:-1])
+    def meets(catch: Any, first: Population = future.at_advice) -> np.ndarray:
+        after = [population for population, _ in future.under(lambda now: ("catch", catch), first)]
+        before = (first, *after[:-1])
         measures = [population._measures() for population in before]
         paths = {name: np.stack([year[name] for year in measures]) for name in measures[0]}
         paths[fit.reference.F_ratio] = np.stack(
@@ -116,9 +119,10 @@ def search(future: Future, probability: float, goal: str, limit: LimitSpec) -> p
         low, high = 1e-4 * start.MSY, 10 * np.maximum(start.MSY, future.at_advice.biomass)
         floor, ceiling = low, high
         for _ in range(_HALVINGS):
-            middle = np.sqrt(low * high)
-            met = meets(middle)
-            low, high = np.where(met, middle, low), np.where(met, high, middle)
+            near = _near_the_answer(low * unfished, high * unfished, probability)
+            middle, met = np.sqrt(low * high), np.zeros(draws, bool)
+            met[near] = meets(middle[near], future.at_advice._only(near))
+            low, high = np.where(met, middle, low), np.where(near & ~met, middle, high)
         if (high == ceiling).mean() >= probability:
             raise InputError("the limit is so low that every catch meets the goal.")
         own = np.where(unfished & (low > floor), low, 0.0)
@@ -131,6 +135,13 @@ def search(future: Future, probability: float, goal: str, limit: LimitSpec) -> p
     return pd.Series(
         figures | {"advice_year": future.years[0], "year": future.years[-1], "goal": goal}
     )
+
+
+def _near_the_answer(low: np.ndarray, high: np.ndarray, probability: float) -> np.ndarray:
+    """The draws whose own catch may lie among those that the answer and its error are read from."""
+    margin = _MARGIN * math.sqrt(probability * (1 - probability) / len(low))
+    levels = np.clip(1 - probability + np.array([-margin, margin]), 0, 1)
+    return (high >= np.quantile(low, levels[0])) & (low <= np.quantile(high, levels[1]))
 
 
 def _supported(own: np.ndarray, probability: float) -> float:

@@ -72,8 +72,9 @@ class Future:
         """The fraction of the calendar year at which the projected years start."""
         return (self.season - 1) / self.fit.stock.seasons
 
-    def under(self, policy: Policy) -> Iterator[Step]:
-        now = self.at_advice
+    def under(self, policy: Policy, start: Population | None = None) -> Iterator[Step]:
+        """``start`` is ``at_advice``, or some of its draws."""
+        now = start or self.at_advice
         for _ in self.years:
             now, short = now._fished(*policy(now))
             yield now, short

@@ -91,6 +91,12 @@ class Population:
         ends = np.cumsum([member.stock.history.shape[1] for member in self._members])
         return np.split(values, ends[:-1])
 
+    def _only(self, kept: np.ndarray) -> "Population":
+        pairs = zip(self._members, self._by_member(kept), strict=True)
+        members = tuple(member.only(own) for member, own in pairs if own.any())
+        catch, F = self.previous_catch[kept], self.previous_F[kept]
+        return replace(self, previous_catch=catch, previous_F=F, _members=members)
+
     def _fitted_F(self, otherwise: np.ndarray) -> np.ndarray:
         """This year's F in the draws whose fit has run through it."""
         pairs = zip(self._members, self._by_member(otherwise), strict=True)

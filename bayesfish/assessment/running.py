@@ -15,14 +15,14 @@ from bayesfish.assessment import fitting
 from bayesfish.assessment.plan import BASE, plan_of
 from bayesfish.cli import advice_files
 from bayesfish.cli.advice_options import checks_from_arguments, request_from_arguments
-from bayesfish.cli.output import check_folder, staged
+from bayesfish.cli.output import check_folder, staged, write_page
 from bayesfish.core.checked import whole
-from bayesfish.core.files import write_text
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit
 from bayesfish.fit.refits import kept_in
 from bayesfish.priors.sets import read_toml
 from bayesfish.sampling.cores import usable_cores
+from bayesfish.sampling.progress import STAGES, display
 
 _ENSEMBLE = "weighted ensemble"
 
@@ -120,7 +120,7 @@ def run(
     for note in base.notes:
         errors.warn(note)
     fits = {name: fit for name, fit in results.items() if isinstance(fit, Fit)}
-    with kept_in(out / ".refits"):
+    with kept_in(out / ".refits"), display(STAGES[1:], None if progress else False):
         if plan.weights is not None:
             results[_ENSEMBLE] = _pooled(results, plan.weights)
         page = compose(base, request, checks_from_arguments(plan.advice, base), results)
@@ -128,8 +128,7 @@ def run(
     with staged(out, outdated=advice_files.written_earlier(out, tables)) as folder:
         for name in fitting.FILES:
             shutil.copyfile(fitting.folder_of(out, BASE) / name, folder / name)
-        for name, text in {"report.html": page.html, **page.files}.items():
-            write_text(folder / name, text)
+        write_page(page, folder)
     failures = {name: reason for name, reason in results.items() if isinstance(reason, str)}
     pool = results.get(_ENSEMBLE) if _ENSEMBLE not in failures else None
     table = page.tables["scenario_fits"].numbers.set_index("assumption").rename_axis("scenario")

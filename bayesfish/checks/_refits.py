@@ -1,6 +1,7 @@
 """Fits with observations held back. Each is made once, and shared by the checks that need it."""
 
 from collections.abc import Iterable
+from functools import partial
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -10,8 +11,9 @@ from bayesfish.checks import _series
 from bayesfish.core import checked
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit
-from bayesfish.fit.refits import quiet_fit
+from bayesfish.fit.refits import warm_fit
 from bayesfish.model.problem import Problem
+from bayesfish.sampling.side_by_side import side_by_side
 
 PEELS = 5
 _FEWEST_YEARS, _FEWEST_CATCHES = 5, 3
@@ -33,21 +35,27 @@ def peel_years(fit: Fit, peels: int | None) -> list[int]:
 
 def peeled(fit: Fit, peels: int | None, escalate: bool) -> dict[int, Fit]:
     years = peel_years(fit, peels)
-    return {year: refit(fit, fit.held_back(last_year=year), escalate) for year in years}
+    problems = [fit.held_back(last_year=year) for year in years]
+    return dict(zip(years, refitted(fit, "Peels", problems, escalate), strict=True))
 
 
-def refit(fit: Fit, problem: Problem, escalate: bool) -> Fit:
+def refitted(fit: Fit, label: str, problems: list[Problem], escalate: bool) -> list[Fit]:
     """The sampler's last attempt can take minutes, so it has to be called for."""
     from bayesfish.sampling.escalation import ATTEMPTS
 
     needed = len(fit.convergence.attempts) if fit.converged else 0
     most = len(ATTEMPTS) if escalate else max(needed, _USUAL_ATTEMPTS)
     made = _made.setdefault(fit, {})
-    key = problem.observations.names, problem.last_year
-    known = made.get(key)
-    if known is None or (not known.converged and len(known.convergence.attempts) < most):
-        made[key] = quiet_fit(problem, seed=fit.seed, most_attempts=most)
-    return made[key]
+
+    def refit(problem: Problem) -> Fit:
+        key = problem.observations.names, problem.last_year
+        known = made.get(key)
+        if known is None or (not known.converged and len(known.convergence.attempts) < most):
+            made[key] = warm_fit(fit, problem, most)
+        return made[key]
+
+    work = [partial(refit, problem) for problem in problems]
+    return side_by_side(label, work, at_once=not fit.problem.model.has_own_code())
 
 
 def unconverged_notes(fit: Fit, kind: str, refits: Iterable[tuple[object, Fit]]) -> list[str]:

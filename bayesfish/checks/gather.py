@@ -27,6 +27,7 @@ from bayesfish.checks._verdicts import Row, skipped
 from bayesfish.core import checked
 from bayesfish.errors import AssessmentWarning, InputError
 from bayesfish.fit import Fit
+from bayesfish.sampling.progress import display
 
 _MOST_LEFT_OUT = 3
 
@@ -90,6 +91,7 @@ def check(
     ).table
 
 
+@display()
 def run_all(
     fit: Fit,
     *,
@@ -114,8 +116,9 @@ def run_all(
         name: str, label: str, compute: Callable[[Fit], Any], judge: Callable[..., Iterable[Row]]
     ) -> None:
         try:
-            with warnings.catch_warnings():
+            with warnings.catch_warnings(), display() as shown:
                 warnings.simplefilter("ignore", AssessmentWarning)  # The table carries them.
+                shown.begin(name.replace("_", " ").capitalize())
                 results[name] = compute(fit)
         except InputError as reason:
             rows.append(skipped(label, "", str(reason)))

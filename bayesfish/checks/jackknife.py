@@ -42,9 +42,9 @@ def leave_one_index_out(fit: Fit, *, escalate: bool = False) -> xr.Dataset:
         agreeing index would cause. Both are NaN for a refit that has not ``converged``. The
         trajectories ``median``, ``full``, ``lower`` and ``upper`` are as in ``retrospective``.
     """
-    refits = {
-        name: _refits.refit(fit, fit.held_back(without=[name]), escalate) for name in removable(fit)
-    }
+    problems = {name: fit.held_back(without=[name]) for name in removable(fit)}
+    fits = _refits.refitted(fit, "Fits without an index", list(problems.values()), escalate)
+    refits = dict(zip(problems, fits, strict=True))
     result, whole = side_by_side(fit, refits, "without"), headline_draws(fit)
     change, shift = np.full((2, len(refits), result.sizes["quantity"]), np.nan)
     for row, refit in enumerate(refits.values()):

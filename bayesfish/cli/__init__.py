@@ -14,6 +14,7 @@ from bayesfish.cli.output import WRITTEN_ELSEWHERE
 from bayesfish.core.folders import NotReplacedError
 from bayesfish.core.version import __version__
 from bayesfish.errors import AssessmentWarning, InputError
+from bayesfish.sampling.progress import make_way
 
 __all__ = ["main"]
 
@@ -74,9 +75,13 @@ def main(argv: Sequence[str] | None = None) -> int:
             print(f"bayesfish: error: {error}", file=sys.stderr)
             return WRITTEN_ELSEWHERE if isinstance(error, NotReplacedError) else 2
         except KeyboardInterrupt:
-            print("bayesfish: interrupted", file=sys.stderr)
+            print("bayesfish: interrupted", file=sys.stderr, flush=True)
+            if argv is None:  # Do not wait for a thread that is still compiling.
+                sys.stdout.flush()
+                os._exit(130)
             return 130
 
 
 def _show_warning(message: Warning | str, *details: Any, **more: Any) -> None:
+    make_way()
     print(f"warning: {message}", file=sys.stderr)

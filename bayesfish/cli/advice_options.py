@@ -1,11 +1,11 @@
 """The options that say what advice is wanted, and from which saved fits."""
 
 import argparse
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from bayesfish.errors import InputError
+from bayesfish.sampling.progress import CHECKS, stage
 
 if TYPE_CHECKING:
     from bayesfish.advice.outlook import Request
@@ -99,7 +99,7 @@ def checks_from_arguments(args: argparse.Namespace, fit: "Assessment") -> Any:
 
     if args.no_checks or not isinstance(fit, Fit):
         return not args.no_checks
-    print("Running the checks (--no-checks skips them)...", file=sys.stderr)
+    stage(CHECKS)
     return run_all(fit, peels=args.peels)
 
 

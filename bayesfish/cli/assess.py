@@ -9,9 +9,11 @@ from bayesfish.cli import advice_files
 from bayesfish.cli.advice_options import add_advice_arguments, request_from_arguments
 from bayesfish.cli.data import add_stock_arguments, print_what_was_read, stock_from_arguments
 from bayesfish.cli.model import add_model_arguments, model_from_arguments
-from bayesfish.cli.output import NOT_CONVERGED, check_folder, staged, write_json
-from bayesfish.cli.report import write_report
+from bayesfish.cli.output import NOT_CONVERGED, check_folder, staged, write_json, write_page
+from bayesfish.cli.report import page_of
 from bayesfish.core.files import write_text
+from bayesfish.core.interrupts import held_back
+from bayesfish.sampling.progress import FIT, STAGES, display
 
 
 def register(commands: Any) -> None:
@@ -49,15 +51,25 @@ def run(args: argparse.Namespace) -> int:
         request.check_against(bind(model, stock))
     tables = (*advice_files.REPORT_TABLES, *advice_files.PROJECT_TABLES)
     outdated = ("report.html", *advice_files.written_earlier(args.out, tables))
-    fit = model.fit(stock, seed=args.seed, draws=args.draws, sampler=args.sampler)
-    repeating = writing.file_name(args.out)
-    with staged(args.out, outdated=outdated) as folder:
+    repeating, page, is_interrupted = writing.file_name(args.out), None, False
+    with display(STAGES if request else ()) as shown:
+        shown.stage(FIT)
+        fit = model.fit(stock, seed=args.seed, draws=args.draws, sampler=args.sampler)
+        try:
+            page = request and page_of(fit, request, args)
+        except KeyboardInterrupt:
+            is_interrupted = True
+    with held_back(), staged(args.out, outdated=outdated) as folder:
         fit.save(folder / "fit.nc")
         write_json(folder / "summary.json", fit.summary_json())
         write_csv(fit.summary().assign(converged=fit.converged), folder / "summary.csv", index=True)
         write_text(folder / repeating, writing.text(args, fit.seed))
-        headline = write_report(fit, request, args, folder) if request else []
-    print(*fit.heading(), fit.headline().to_string(), *headline, sep="\n")
+        if page:
+            write_page(page, folder)
+    if is_interrupted:
+        print(f"The fit is in {args.out}; `bayesfish report {args.out}` finishes.", file=sys.stderr)
+        raise KeyboardInterrupt
+    print(*fit.heading(), fit.headline().to_string(), *(page.headline if page else ()), sep="\n")
     if repeating != "assessment.toml":
         print(f"Your own assessment.toml is as it was; {repeating} repeats this run.")
     print(f"Written to {args.out}")

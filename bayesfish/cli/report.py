@@ -8,10 +8,12 @@ from bayesfish.cli import advice_files, advice_options
 from bayesfish.cli.output import NOT_CONVERGED, check_folder, staged, write_page
 from bayesfish.core.files import write_text
 from bayesfish.errors import InputError
+from bayesfish.sampling.progress import STAGES, display, make_way
 
 if TYPE_CHECKING:
     from bayesfish.advice.outlook import Request
     from bayesfish.advice.pool import Assessment
+    from bayesfish.report.rendering import Page
 
 
 def register(commands: Any) -> None:
@@ -31,9 +33,9 @@ def register(commands: Any) -> None:
     parser.set_defaults(run=run)
 
 
+@display(STAGES[1:])
 def run(args: argparse.Namespace) -> int:
     from bayesfish.advice.pool import warn_about
-    from bayesfish.report.page import compose
 
     if args.out is None and len(args.fits) > 1:
         raise InputError("the report of several fits needs its own folder: give --out.")
@@ -43,26 +45,21 @@ def run(args: argparse.Namespace) -> int:
     warn_about(fit)
     if out.suffix.lower() in (".html", ".htm"):
         check_folder(out.parent)
-        page = compose(fit, request, advice_options.checks_from_arguments(args, fit))
+        page = page_of(fit, request, args)
         with staged(out.parent) as folder:
             write_text(folder / out.name, page.html)
-        headline = page.headline
     else:
         advice_files.refuse_to_overwrite(out, advice_files.REPORT_TABLES)
         earlier = advice_files.written_earlier(out, advice_files.REPORT_TABLES)
         with staged(out, outdated=earlier) as folder:
-            headline = write_report(fit, request, args, folder)
+            write_page(page := page_of(fit, request, args), folder)
         out = out / "report.html"
-    print(*headline, f"Written to {out}", sep="\n")
+    make_way()
+    print(*page.headline, f"Written to {out}", sep="\n")
     return 0 if fit.converged else NOT_CONVERGED
 
 
-def write_report(
-    fit: "Assessment", request: "Request", args: argparse.Namespace, folder: Path
-) -> list[str]:
-    """Write report.html and its tables, and give the sentences of its first screen."""
+def page_of(fit: "Assessment", request: "Request", args: argparse.Namespace) -> "Page":
     from bayesfish.report.page import compose
 
-    page = compose(fit, request, advice_options.checks_from_arguments(args, fit))
-    write_page(page, folder)
-    return page.headline
+    return compose(fit, request, advice_options.checks_from_arguments(args, fit))

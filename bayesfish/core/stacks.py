@@ -4,8 +4,10 @@ Python 3.11 resolves the older pair. When it is dropped, so is this module.
 """
 
 import logging
+import threading
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -23,11 +25,15 @@ with warnings.catch_warnings():
     import pytensor
 
 OLD_ARVIZ = az.__version__.startswith("0.")
+_PYTENSOR_FLAGS = threading.RLock()
+"""They are shared by all threads."""
 
 
-def without_c_compiler() -> Any:
+@contextmanager
+def without_c_compiler() -> Iterator[None]:
     """PyTensor would otherwise spend seconds compiling C code just to fold constants."""
-    return pytensor.config.change_flags(cxx="", mode="FAST_COMPILE")
+    with _PYTENSOR_FLAGS, pytensor.config.change_flags(cxx="", mode="FAST_COMPILE"):
+        yield
 
 
 def inference_data(groups: Mapping[str, xr.Dataset]) -> Any:

@@ -99,7 +99,11 @@ class Model(Specification):
         AssessmentWarning
             If the result has not converged, or needs some other caution.
         """
+        from bayesfish.sampling.engine.cache import compile_ahead
+
+        problem = bind(self, stock)
+        compile_ahead()
         from bayesfish.fit.run import fit_problem  # It imports PyMC.
 
         options: dict[str, Any] = {"draws": draws, "escalate": escalate, "progress": progress}
-        return fit_problem(bind(self, stock), seed=seed, sampler=sampler, **options)
+        return fit_problem(problem, seed=seed, sampler=sampler, **options)

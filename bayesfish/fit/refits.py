@@ -13,7 +13,9 @@ from bayesfish.fit import storage
 from bayesfish.fit.result import Fit
 from bayesfish.model.problem import Problem
 from bayesfish.sampling.convergence import Convergence
+from bayesfish.sampling.coordinates.warm_start import WarmStart
 
+DRAWS = 500
 _keeping: ContextVar[tuple[Path, set[Path]] | None] = ContextVar("keeping", default=None)
 
 
@@ -33,6 +35,16 @@ def kept_in(folder: Path) -> Iterator[None]:
     for path in set(folder.glob("refit-*.nc")) - used:
         with contextlib.suppress(OSError):
             path.unlink()
+
+
+def warm_fit(fit: Fit, problem: Problem, most_attempts: int) -> Fit:
+    """A refit to nearly the same data. It is shorter, and held to the same criteria."""
+    # Where the fit itself was hard, a brief tuning would only waste an attempt.
+    is_easy = fit.converged and len(fit.convergence.attempts) == 1
+    if not is_easy or not fit.problem.has_dynamics:
+        return quiet_fit(problem, seed=fit.seed, most_attempts=most_attempts)
+    warm = WarmStart.of(fit.problem, fit.state)
+    return quiet_fit(problem, seed=fit.seed, most_attempts=most_attempts, draws=DRAWS, warm=warm)
 
 
 def quiet_fit(problem: Problem, *, seed: int, **options: Any) -> Fit:

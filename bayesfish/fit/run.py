@@ -22,9 +22,10 @@ from bayesfish.model.build import build
 from bayesfish.model.problem import Problem, Variables
 from bayesfish.sampling import escalation, libraries
 from bayesfish.sampling.convergence import SAMPLERS, Convergence
+from bayesfish.sampling.coordinates.warm_start import WarmStart
 from bayesfish.sampling.density import Density
 from bayesfish.sampling.engine.chains import CHAINS
-from bayesfish.sampling.progress import is_watched
+from bayesfish.sampling.progress import display, is_watched, make_way
 from bayesfish.sampling.starts import CANDIDATES, chain_starts
 
 
@@ -63,6 +64,7 @@ def fit_problem(
     warn: bool = True,
     most_attempts: int | None = None,
     candidates: int = CANDIDATES,
+    warm: WarmStart | None = None,
 ) -> Fit:
     seed, sampler = checked_seed(seed), checked_sampler(sampler)
     if not problem.parameters.free and not problem.latent:
@@ -70,7 +72,7 @@ def fit_problem(
     borrowed, lender_notes = _borrowed(
         problem, seed=seed, draws=draws, sampler=sampler, progress=progress
     )
-    density = Density(problem)
+    density = Density(problem, warm)
     posterior_of = Labeller(problem, density.model, borrowed, seed)
     posterior, stats, verdict = converged_draws(
         density,
@@ -122,8 +124,6 @@ def converged_draws(
     ``posterior_of`` takes draws of the random variables, and of the added ones if they are known.
     """
     draws = whole("draws", draws, 100)
-    if progress is None:
-        progress = is_watched()
     posterior = xr.Dataset()
 
     def reported(values: dict[str, np.ndarray], added: Any = None) -> dict[str, np.ndarray]:
@@ -132,14 +132,17 @@ def converged_draws(
         return labelled.scalars(posterior, status_year)
 
     starts = chain_starts(density, np.random.default_rng([seed, 1]), candidates)
-    options: dict[str, Any] = {"seed": seed, "draws": draws, "progress": progress}
-    if sampler == "walnuts":
-        if has_own_code:
-            density.verify(starts.T)
-        runs = _by_engine(density, starts, reported, **options)
-    else:
-        runs = _by_library(sampler, density, starts, reported, **options)
-    *_, (table, verdict) = itertools.islice(runs, most_attempts)
+    options: dict[str, Any] = {"seed": seed, "draws": draws}
+    with display(shown=progress) as shown:
+        if sampler == "walnuts":
+            if has_own_code:
+                density.verify(starts.T)
+            runs = _by_engine(density, starts, reported, shown=shown, **options)
+        else:
+            make_way()
+            is_shown = is_watched() if progress is None else progress
+            runs = _by_library(sampler, density, starts, reported, progress=is_shown, **options)
+        *_, (table, verdict) = itertools.islice(runs, most_attempts)
     stats = labelled.dataset({k: ((), x.ravel()) for k, x in table.items()}, {}, CHAINS)
     return posterior, stats, verdict
 
@@ -149,7 +152,8 @@ def _by_engine(density: Density, starts: np.ndarray, reported: Any, **options: A
         with np.errstate(all="ignore"):
             return reported(density.values(points))
 
-    return escalation.attempts(density, starts, from_points, **options)
+    is_warm = bool(density.coordinates and density.coordinates.warm)
+    return escalation.attempts(density, starts, from_points, is_warm=is_warm, **options)
 
 
 def _by_library(

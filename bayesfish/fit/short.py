@@ -10,10 +10,10 @@ from bayesfish.fit import labelled
 from bayesfish.fit.result import Fit
 from bayesfish.fit.run import Labeller
 from bayesfish.model.problem import Problem
-from bayesfish.sampling.convergence import Convergence, judge
+from bayesfish.sampling.convergence import Convergence, divergent_share, judge
 from bayesfish.sampling.coordinates.warm_start import WarmStart
 from bayesfish.sampling.density import Density
-from bayesfish.sampling.engine.chains import CHAINS, Attempt, Chains, OverBudgetError
+from bayesfish.sampling.engine.chains import Attempt, Chains, OverBudgetError
 from bayesfish.sampling.starts import chain_starts
 
 DRAWS = 80
@@ -51,11 +51,11 @@ def short_fit(problem: Problem, seed: int, warm: WarmStart | None) -> Fit:
             record = attempt._asdict() | {"divergences": run.divergences}
             scalars = labelled.scalars(judged, problem.status_year)
             verdict = judge(scalars, run.stats["diverging"], record, [])
-            if _is_enough(verdict, run.divergences / (CHAINS * DRAWS * attempt.thin)):
+            if _is_enough(verdict):
                 return Fit.of(problem, posterior, xr.Dataset(), verdict, seed, {})
     raise InputError("the chains did not converge.")
 
 
-def _is_enough(verdict: Convergence, divergent: float) -> bool:
+def _is_enough(verdict: Convergence) -> bool:
     has_mixed = verdict.max_rhat < MAX_RHAT and verdict.min_ess_bulk >= MIN_ESS
-    return has_mixed and divergent <= MAX_DIVERGENT
+    return has_mixed and divergent_share(verdict) <= MAX_DIVERGENT

@@ -22,7 +22,7 @@ from bayesfish.mse.posterior import Posterior
 from bayesfish.mse.procedures import ConstantCatch, Procedure, UserProcedure
 from bayesfish.mse.reassessment import LargestCatch, Reassess
 from bayesfish.mse.settings import Settings, Stress
-from bayesfish.sampling.progress import Progress, is_watched
+from bayesfish.sampling.progress import display
 from bayesfish.workers.executor import executor, in_this_process, worker_count
 
 
@@ -157,13 +157,9 @@ def assessing(
     folder = None if keep is None else Path(keep).expanduser()
     if folder and folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: keep takes a folder, and this is a file.")
-    shown = Progress(shown=is_watched() if progress is None else progress)
-    with executor(count, scheduler) as execute:
+    with executor(count, scheduler) as execute, display(shown=progress) as shown:
         is_alone = count == 1 and scheduler is None
-        try:
-            yield Assessor(in_this_process if is_alone else execute, Kept(folder), shown)
-        finally:
-            shown.clear()
+        yield Assessor(in_this_process if is_alone else execute, Kept(folder), shown)
 
 
 def evaluated(loop: Loop, procedures: Mapping[str, Procedure], assessor: Assessor) -> Evaluation:

@@ -24,6 +24,7 @@ from bayesfish.report import assumptions, closed_loop, evidence, figures, senten
 from bayesfish.report import tables as build
 from bayesfish.report.images import drawing
 from bayesfish.report.rendering import Page, rendered
+from bayesfish.sampling.progress import ADVICE, CHECKS, REPORT, display, stage
 
 _CHECK_COLUMNS = {"check", "series", "status", "value", "threshold", "advice"}
 
@@ -99,6 +100,7 @@ def report(
     return Path(path)
 
 
+@display([CHECKS, ADVICE, REPORT])
 def compose(
     fit: pool.Assessment,
     request: Request,
@@ -106,9 +108,11 @@ def compose(
     scenarios: assumptions.Scenarios | None = None,
 ) -> Page:
     said = {"status": sentences.status(fit, request.limit)}
+    stage(CHECKS)
+    checked = _checks(fit, checks)
+    stage(ADVICE)
     no_projection = refusal(fit)
     ahead = None if no_projection else outlook(fit, request)
-    checked = _checks(fit, checks)
     if not fit.converged:
         said["advice"] = ["None is given, because the fit has not converged."]
     else:
@@ -125,6 +129,7 @@ def compose(
         more, said["scenarios"] = assumptions.of_scenarios(scenarios, fit, request)
         found += more
     tables = {table.name: table for table in found if table}
+    stage(REPORT)
     with drawing():
         gallery = figures.of_the_stock(fit)
         gallery |= figures.of_the_model(fit) if isinstance(fit, Fit) else {}

@@ -68,9 +68,7 @@ class Convergence:
             name, value = self.worst(column)
             if value < MIN_ESS:
                 found.append(f"{part} ESS of {name} is {value:.0f} (must be {MIN_ESS} or more)")
-        last = self.attempts[-1]
-        share = max(self.divergences / self.draws, last["divergences"] / last["iterations"])
-        if share > MAX_DIVERGENT:
+        if (share := divergent_share(self)) > MAX_DIVERGENT:
             found.append(f"{share:.2%} of draws diverged (at most {MAX_DIVERGENT:.1%} may)")
         return found
 
@@ -91,6 +89,12 @@ class Convergence:
             f"Converged{again}: R-hat at most {self.max_rhat:.3f}, effective sample size at least "
             f"{ess:.0f}, {self.divergences} of {self.draws} draws divergent."
         )
+
+
+def divergent_share(verdict: Convergence) -> float:
+    """Of the draws kept or of all the iterations, whichever is larger."""
+    last = verdict.attempts[-1]
+    return max(verdict.divergences / verdict.draws, last["divergences"] / last["iterations"])
 
 
 def judge(

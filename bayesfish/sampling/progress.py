@@ -1,12 +1,21 @@
-"""One line that shows how far the work has come, in a terminal or a notebook."""
+"""One line that shows how far the work has come, in a terminal or a notebook.
+
+The outermost ``display`` owns the line, and everything within it reports there.
+"""
 
 import sys
 import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 
+FIT, CHECKS, ADVICE, REPORT = STAGES = ("Fit", "Checks", "Advice", "Report")
 _PATIENCE = 1.0
-"""Seconds before the line first appears, so that a quick fit prints nothing."""
+"""Seconds before the line first appears, so that quick work prints nothing."""
 _IN_A_LOG = 30.0
 """Seconds between lines, where they cannot be overwritten."""
+_WIDEST = 79
+_open: ContextVar["Progress | None"] = ContextVar("progress", default=None)
 
 
 def is_watched() -> bool:
@@ -14,23 +23,31 @@ def is_watched() -> bool:
 
 
 class Progress:
-    def __init__(self, *, shown: bool) -> None:
+    def __init__(self, stages: Sequence[str] = (), *, shown: bool) -> None:
         self._from = time.monotonic() + _PATIENCE if shown else float("inf")
-        self._label, self._done, self._total, self._width = "", 0, 1, 0
-        self._begun = time.monotonic()
+        self._stages, self._stage, self._width = list(stages), "", 0
+        self._label, self._done, self._total, self._begun = "", 0, 0, 0.0
 
-    def begin(self, label: str, iterations: int) -> None:
-        self._label, self._done, self._total, self._begun = label, 0, iterations, time.monotonic()
+    def stage(self, name: str) -> None:
+        if name in self._stages:
+            self._stage = f"[{self._stages.index(name) + 1}/{len(self._stages)}] {name}"
+            self.begin("")
 
-    def advance(self, iterations: int) -> None:
-        self._done += iterations
+    def begin(self, label: str, steps: int = 0) -> None:
+        self._label, self._done, self._total, self._begun = label, 0, steps, time.monotonic()
+        self.advance(0)
+
+    def advance(self, steps: int) -> None:
+        self._done += steps
         if (now := time.monotonic()) <= self._from:
             return
-        share = self._done / self._total
-        minutes = round((now - self._begun) * (1 / share - 1) / 60) * (now - self._begun > 20)
-        line = f"{self._label}: {share:.0%}" + f", about {minutes} min left" * bool(minutes)
+        line = ". ".join(filter(None, [self._stage, self._label]))
+        if self._done:
+            share, spent = self._done / self._total, now - self._begun
+            minutes = round(spent * (1 / share - 1) / 60) * (spent > 20)
+            line += f": {share:.0%}" + f", about {minutes} min left" * bool(minutes)
         if is_watched():
-            self._write(line)
+            self._write(line[-_WIDEST:])
         else:
             print(line, file=sys.stderr, flush=True)
             self._from = now + _IN_A_LOG
@@ -42,3 +59,28 @@ class Progress:
     def _write(self, line: str) -> None:
         print(f"\r{line:{self._width}}", end="" if line else "\r", file=sys.stderr, flush=True)
         self._width = len(line)
+
+
+@contextmanager
+def display(stages: Sequence[str] = (), shown: bool | None = None) -> Iterator[Progress]:
+    """The open display, or a new one. With ``shown=False`` nothing within is shown."""
+    outer, shown = _open.get(), is_watched() if shown is None and not _open.get() else shown
+    own = outer if outer and shown is not False else Progress(stages, shown=bool(shown))
+    token = _open.set(own)
+    try:
+        yield own
+    finally:
+        _open.reset(token)
+        if own is not outer:
+            own.clear()
+
+
+def stage(name: str) -> None:
+    if own := _open.get():
+        own.stage(name)
+
+
+def make_way() -> None:
+    """Wipe the line, so that something else can be printed."""
+    if own := _open.get():
+        own.clear()

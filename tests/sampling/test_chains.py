@@ -87,10 +87,11 @@ def test_a_density_compiled_by_pytensor_is_sampled_too(road, monkeypatch):
 def verdicts(model, draws, shown=False):
     density = Density(model)
     starts = chain_starts(density, np.random.default_rng(1))
-    runs = escalation.attempts(
-        density, starts, lambda x: {"first": x[0]}, seed=1, draws=draws, progress=shown
-    )
-    return [verdict for _, verdict in runs]
+    with progress.display(shown=shown) as line:
+        runs = escalation.attempts(
+            density, starts, lambda x: {"first": x[0]}, seed=1, draws=draws, shown=line
+        )
+        return [verdict for _, verdict in runs]
 
 
 def test_a_jump_in_the_density_is_reported_as_divergences():
@@ -125,6 +126,7 @@ def test_draws_do_not_depend_on_the_number_of_cores(monkeypatch):
 
 def test_progress_is_one_line_that_is_wiped_at_the_end(monkeypatch, capsys):
     monkeypatch.setattr(progress, "_PATIENCE", -1)
+    monkeypatch.setattr(progress, "is_watched", lambda: True)
     verdicts(funnel(), 100, shown=True)
     shown = capsys.readouterr().err
     assert "Attempt 1 of at most 3, sampling: 100%" in shown

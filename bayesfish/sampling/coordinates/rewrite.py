@@ -23,7 +23,7 @@ class Coordinates:
     """
 
     def __init__(self, problem: Problem, warm: WarmStart | None = None) -> None:
-        self.problem, self._warm = problem, warm
+        self.problem, self.warm = problem, warm
         blocks = problem.parameters.free
         self._proper = [block.variable for block in blocks if block.variable.form.is_proper]
         self._flat = [block for block in blocks if not block.variable.form.is_proper]
@@ -100,7 +100,7 @@ class Coordinates:
 
     def starting_points(self, rng: np.random.Generator, n: int) -> dict[str, np.ndarray]:
         drawn, data = self.problem.parameters.draw(rng, n), by_draw(self.data)
-        known = self._warm.values(self.problem, rng, n) if self._warm else {}
+        known = self.warm.values(self.problem, rng, n) if self.warm else {}
         drawn |= known
         u = {x.name: _to_line(x, drawn[x.name], data) for x in self._proper}
         for name, shape in self.problem.latent.items():

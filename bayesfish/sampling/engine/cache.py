@@ -9,7 +9,9 @@ import functools
 import hashlib
 import importlib
 import os
+import subprocess
 import sys
+import threading
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -18,9 +20,13 @@ import numba
 import platformdirs
 
 from bayesfish.core.files import atomic_path
+from bayesfish.sampling.cores import usable_cores
 
 _DIGEST_SIZE = 32
 _SHARED = ("instructions", "layout", "_pointers")
+_SLOWEST = "walnuts"
+_ONE_AT_A_TIME = threading.Lock()
+_ahead: dict[str, subprocess.Popen[bytes]] = {}
 
 
 class Function(NamedTuple):
@@ -33,7 +39,22 @@ class Function(NamedTuple):
 def compiled(module: str) -> Function:
     """The kernel of that module of this package."""
     path = _entry(module)
-    return _fetch(path) or _compile(module, path)
+    if helper := _ahead.pop(module, None):
+        helper.wait()
+    with _ONE_AT_A_TIME:
+        return _fetch(path) or _compile(module, path)
+
+
+def compile_ahead() -> None:
+    """On first use, let another process compile the sampler while this one imports PyMC."""
+    if usable_cores() < 2 or _SLOWEST in _ahead or _entry(_SLOWEST).exists():
+        return
+    code = (
+        f"import sys; sys.path[:] = {sys.path!r}; import {__name__} as x; x.compiled('{_SLOWEST}')"
+    )
+    quiet: dict[str, Any] = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.DEVNULL)
+    with contextlib.suppress(OSError):
+        _ahead[_SLOWEST] = subprocess.Popen([sys.executable, "-c", code], **quiet)
 
 
 def _entry(module: str) -> Path:

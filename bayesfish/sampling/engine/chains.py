@@ -17,6 +17,7 @@ from bayesfish.sampling.engine.chain import Chain
 from bayesfish.sampling.engine.layout import STATS
 from bayesfish.sampling.engine.metric import Metric
 from bayesfish.sampling.engine.target import Target
+from bayesfish.sampling.side_by_side import raise_if_stopped
 
 CHAINS = 4
 _WINDOWS = (0.04, 0.04, 0.07, 0.1, 0.2, 0.4)
@@ -90,15 +91,15 @@ class Chains:
         later = self._settle_step(attempt.tune - sum(windows))
         return _correlation_time(np.concatenate([visited, later], axis=1)[:, :, 0])
 
-    def tune_briefly(self, attempt: Attempt) -> None:
-        """For chains that start near the posterior, in coordinates that already suit it."""
+    def tune_briefly(self, attempt: Attempt) -> float:
+        """As ``tune``, for chains that start near the posterior in coordinates that suit it."""
         self._begin(attempt)
         windows = [round(share * attempt.tune) for share in _BRIEF_WINDOWS]
         self._set(maxdepth=_UNSETTLED_DEPTH - 1)
         for window in windows:
             self._learn(self._iterate(window)[0], recentre=False)
         self._set(maxdepth=attempt.maxdepth)
-        self._settle_step(attempt.tune - sum(windows))
+        return _correlation_time(self._settle_step(attempt.tune - sum(windows))[:, :, 0])
 
     def retune(self, attempt: Attempt) -> None:
         """Learn from the last sample, and then the step size."""
@@ -124,6 +125,14 @@ class Chains:
         self.pace = float(table["n_steps"].mean())
         stats = {name: table[name].copy() for name in STATS.names or ()}
         return Run(self._sampled[:, :, 0].transpose(2, 0, 1).copy(), stats, divergences)
+
+    def doubled(self, run: Run, thin: int) -> Run:
+        """Go on for as long again as the last ``run``, and keep every other draw of the two."""
+        earlier, later = self._sampled, self.sample(run.points.shape[-1], thin)
+        self._sampled = np.concatenate([earlier, self._sampled], axis=1)[:, 1::2]
+        points = np.concatenate([run.points, later.points], axis=-1)[..., 1::2]
+        stats = {k: np.hstack([x, later.stats[k]])[:, 1::2] for k, x in run.stats.items()}
+        return Run(points.copy(), stats, run.divergences + later.divergences)
 
     def _learn(self, visited: np.ndarray, *, recentre: bool) -> None:
         """Fit the coordinates to these iterations, and carry on from the last of them."""
@@ -157,6 +166,7 @@ class Chains:
                 )
                 places, table = map(np.stack, zip(*pool.map(work, self._chains), strict=True))
                 self._density.raise_failure()
+                raise_if_stopped()
                 kept = np.flatnonzero((done + np.arange(batch) + 1) % thin == 0)
                 visited.append(places[:, kept])
                 stats.append(table[:, kept])

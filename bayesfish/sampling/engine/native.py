@@ -5,6 +5,7 @@ from typing import Any
 
 import llvmlite.binding as llvm
 
+from bayesfish.core.interrupts import interruptible
 from bayesfish.sampling.engine import cache
 from bayesfish.sampling.engine.instructions import apply
 from bayesfish.sampling.engine.lowering import Program
@@ -94,7 +95,7 @@ def compiled(
     )
     module = llvm.parse_assembly(_assembly(program, inputs, kernel.address))
     engine = llvm.create_mcjit_compiler(module, machine)
-    engine.finalize_object()
+    interruptible(engine.finalize_object)
     return cache.Function(engine.get_function_address("density"), engine)
 
 
