@@ -21,7 +21,7 @@ class Outcomes:
         # The shared future comes first, and then that of the ICES rule if it differs.
         futures = sorted(dict.fromkeys(seen), key=lambda one: one is not future)
         first, *others = dict.fromkeys(one.assumption() for one in futures)
-        self._assumption = first + "".join(f" (for the ICES rule: {x})" for x in others)
+        self.assumption = first + "".join(f" (for the ICES rule: {x})" for x in others)
         self.notes = (*pool.cautions(self.fit), *futures[0].cautions())
         runs = list(map(_run, seen, scenarios.values()))
         dims = ("scenario", "year", "draw")

@@ -55,7 +55,7 @@ class Projection(Outcomes):
     def heading(self) -> str:
         return (
             f"{self.fit.stock.name}: options for {self.advice_year}, projected to "
-            f"{self.years[-1]}. Intermediate year: {self._assumption}."
+            f"{self.years[-1]}. Intermediate year: {self.assumption}."
         ) + "".join(f" {sentence}" for sentence in self.future.remarks())
 
     def _table(self) -> pd.DataFrame:

@@ -39,7 +39,7 @@ class Limit(NamedTuple):
 
     def written(self, fit: Assessment) -> str:
         if self.quantity == "biomass":
-            return wording.amount(f"{self.level:,.10g}", fit.stock.catch_unit)
+            return wording.amount(self.level, fit.stock.catch_unit, None)
         whole = "K" if self.quantity == "depletion" else wording.written(fit.reference.biomass)
         return f"{self.level:g} {whole}"
 

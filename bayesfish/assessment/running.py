@@ -125,10 +125,10 @@ def run(
             results[_ENSEMBLE] = _pooled(results, plan.weights)
         page = compose(base, request, checks_from_arguments(plan.advice, base), results)
     tables = (*advice_files.REPORT_TABLES, *advice_files.PROJECT_TABLES)
-    with staged(out, outdated=advice_files.written_earlier(out, tables)) as folder:
+    with staged(out, outdated=advice_files.left_by_a_report(out, tables)) as folder:
         for name in fitting.FILES:
             shutil.copyfile(fitting.folder_of(out, BASE) / name, folder / name)
-        write_page(page, folder)
+        write_page(page, folder, out)
     failures = {name: reason for name, reason in results.items() if isinstance(reason, str)}
     pool = results.get(_ENSEMBLE) if _ENSEMBLE not in failures else None
     table = page.tables["scenario_fits"].numbers.set_index("assumption").rename_axis("scenario")

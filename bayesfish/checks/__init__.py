@@ -13,9 +13,11 @@ from bayesfish.checks.replicates import posterior_predictive
 from bayesfish.checks.retro import retrospective
 from bayesfish.checks.runs import residuals
 from bayesfish.checks.starts import starting_points
+from bayesfish.checks.usability import Verdict, verdict
 
 __all__ = [
     "Checks",
+    "Verdict",
     "check",
     "compare",
     "hindcast",
@@ -31,4 +33,5 @@ __all__ = [
     "run_all",
     "sensitivity",
     "starting_points",
+    "verdict",
 ]

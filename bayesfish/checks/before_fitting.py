@@ -13,7 +13,8 @@ from bayesfish.fit import Model
 from bayesfish.model.binding import bind
 from bayesfish.model.prior_draws import prior_state
 
-_COLLAPSED = 0.01
+_FISHED_OUT = 0.01
+"""Of K. Real stocks have come back from the 5% that projections call a collapse."""
 _WARN, _FAIL = 0.9, 0.99
 
 
@@ -33,7 +34,7 @@ def prior_predictive(model: Model, stock: Stock, *, draws: int = 2000, seed: int
     -------
     xarray.Dataset
         By ``draw``: MSY (catch units) and the other reference points, ``depletion`` by ``year``,
-        and whether the stock ``collapsed``: it fell below 1% of K, or could not supply a catch.
+        and ``collapsed`` where it was fished out: below 1% of K, or unable to supply a catch.
         ``collapse_probability`` is the share of draws that did.
 
     Examples
@@ -64,7 +65,7 @@ def prior_predictive(model: Model, stock: Stock, *, draws: int = 2000, seed: int
             },
         )
         if problem.has_dynamics:
-            survived = (state.log_depletion >= np.log(_COLLAPSED)).all(axis=0)
+            survived = (state.log_depletion >= np.log(_FISHED_OUT)).all(axis=0)
             collapsed = model.fishing.falls_short(state.trajectory) | ~survived
             result["collapsed"] = ("draw", collapsed)
             result["collapse_probability"] = collapsed.mean()
@@ -78,7 +79,7 @@ def verdicts(result: xr.Dataset) -> Iterator[Row]:
         return
     share = float(result["collapse_probability"])
     advice = (
-        f"Under the priors the recorded fishing collapses the stock in {share:.1%} of draws, so "
+        f"Under the priors the recorded catches fish the stock out in {share:.1%} of draws, so "
         "the fit rests on their far tail. Check the size and units of the priors on MSY, K and "
         "productivity."
     )

@@ -42,14 +42,18 @@ def ices_checklist(checks: Any) -> pd.DataFrame:
     --------
     >>> bf.checks.ices_checklist(fit)
     """
-    table = check(checks) if isinstance(checks, Fit) else getattr(checks, "table", checks)
-    if not isinstance(table, pd.DataFrame) or not {"check", "series", "status"} <= set(table):
-        raise InputError("expected a Fit, or the result of bf.check or bf.checks.run_all.")
-    table = table.fillna({"series": ""})
+    table = table_of(checks)
     # ICES judges the retrospective pattern of status alone.
     table = table[(table["check"] != "Mohn's rho") | ~table["series"].isin(["MSY", "Y_0.1"])]
     rows = [(text, *_judged(table[table["check"].isin(own)])) for text, own in _CRITERIA.items()]
     return pd.DataFrame(rows, columns=["criterion", "status", "detail"])
+
+
+def table_of(checks: Any) -> pd.DataFrame:
+    table = check(checks) if isinstance(checks, Fit) else getattr(checks, "table", checks)
+    if not isinstance(table, pd.DataFrame) or not {"check", "series", "status"} <= set(table):
+        raise InputError("expected a Fit, or the result of bf.check or bf.checks.run_all.")
+    return table.fillna({"series": ""})
 
 
 def _judged(rows: pd.DataFrame) -> tuple[str, str]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from bayesfish.core import own_files
 from bayesfish.errors import InputError
 
 _OF_PROJECTIONS = (
@@ -47,6 +48,10 @@ def _is_ours(path: Path) -> bool:
 
 def written_earlier(folder: Path, names: Iterable[str]) -> tuple[str, ...]:
     return tuple(name for name in names if _is_ours(folder / name))
+
+
+def left_by_a_report(folder: Path, tables: Iterable[str]) -> tuple[str, ...]:
+    return (*written_earlier(folder, tables), *own_files.beside_a_report(folder))
 
 
 def refuse_to_overwrite(folder: Path, names: Iterable[str]) -> None:

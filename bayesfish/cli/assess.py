@@ -22,7 +22,7 @@ def register(commands: Any) -> None:
         help="fit a model to a stock and write the results",
         description="Fit a model to a stock. Writes fit.nc, summary.json, summary.csv and the "
         "assessment.toml that repeats it. Then, unless --fit-only is given, runs the checks and "
-        "projections, and writes report.html with each of its tables as CSV.",
+        "projections, and writes report.html with its tables and figures.",
     )
     add_stock_arguments(parser)
     add_model_arguments(parser)
@@ -50,7 +50,7 @@ def run(args: argparse.Namespace) -> int:
     if request:
         request.check_against(bind(model, stock))
     tables = (*advice_files.REPORT_TABLES, *advice_files.PROJECT_TABLES)
-    outdated = ("report.html", *advice_files.written_earlier(args.out, tables))
+    outdated = ("report.html", *advice_files.left_by_a_report(args.out, tables))
     repeating, page, is_interrupted = writing.file_name(args.out), None, False
     with display(STAGES if request else ()) as shown:
         shown.stage(FIT)
@@ -65,7 +65,7 @@ def run(args: argparse.Namespace) -> int:
         write_csv(fit.summary().assign(converged=fit.converged), folder / "summary.csv", index=True)
         write_text(folder / repeating, writing.text(args, fit.seed))
         if page:
-            write_page(page, folder)
+            write_page(page, folder, args.out)
     if is_interrupted:
         print(f"The fit is in {args.out}; `bayesfish report {args.out}` finishes.", file=sys.stderr)
         raise KeyboardInterrupt

@@ -22,8 +22,8 @@ def register(commands: Any) -> None:
         "mse",
         help="test harvest rules in a closed loop",
         description="Follow each rule's advice for years in simulated futures, with real "
-        "reassessments. Writes report.html, performance.csv, futures.csv and futures.nc. Repeat "
-        "the command to resume it.",
+        "reassessments. Writes report.html with its figures, performance.csv and futures.nc. "
+        "Repeat the command to resume it.",
     )
     advice_options.add_fit_arguments(parser, needed=False)
     add = parser.add_argument_group("rules").add_argument
@@ -109,8 +109,8 @@ def run(args: argparse.Namespace) -> int:
     for note in result.notes:
         errors.warn(note)
     page = compose(result, args.limit, args.risk, tuned)
-    with staged(args.out) as folder:
-        write_page(page, folder)
+    with staged(args.out, outdated=advice_files.left_by_a_report(args.out, _TABLES)) as folder:
+        write_page(page, folder, args.out)
         result.draws.to_netcdf(folder / "futures.nc", engine="h5netcdf")
     print(result.heading(), result.headline().to_string(), *page.headline, sep="\n")
     print(f"Written to {args.out}")

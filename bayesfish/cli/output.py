@@ -28,9 +28,10 @@ def staged(folder: Path, *, outdated: Iterable[str] = ()) -> AbstractContextMana
     return folders.staged(folder, outdated=outdated)
 
 
-def write_page(page: Any, folder: Path) -> None:
-    for name, text in {"report.html": page.html, **page.files}.items():
-        write_text(folder / name, text)
+def write_page(page: Any, scratch: Path, out: Path) -> None:
+    from bayesfish.report import files
+
+    files.write_page(page, scratch, out)
 
 
 def write_json(path: Path, content: Any) -> None:

@@ -20,7 +20,7 @@ def register(commands: Any) -> None:
     parser = commands.add_parser(
         "report",
         help="write the report of a saved fit",
-        description="Write report.html, and each of its tables as CSV, from saved fits.",
+        description="Write report.html, with its tables and figures, from saved fits.",
     )
     advice_options.add_fit_arguments(parser)
     advice_options.add_advice_arguments(parser, report=True)
@@ -50,9 +50,9 @@ def run(args: argparse.Namespace) -> int:
             write_text(folder / out.name, page.html)
     else:
         advice_files.refuse_to_overwrite(out, advice_files.REPORT_TABLES)
-        earlier = advice_files.written_earlier(out, advice_files.REPORT_TABLES)
+        earlier = advice_files.left_by_a_report(out, advice_files.REPORT_TABLES)
         with staged(out, outdated=earlier) as folder:
-            write_page(page := page_of(fit, request, args), folder)
+            write_page(page := page_of(fit, request, args), folder, out)
         out = out / "report.html"
     make_way()
     print(*page.headline, f"Written to {out}", sep="\n")

@@ -37,7 +37,7 @@ def staged(folder: Path, *, outdated: Iterable[str] = ()) -> Iterator[Path]:
         raise
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        exchange(folder, outdated, list(scratch.iterdir()))
+        exchange(folder, outdated, scratch)
     except OSError as error:
         kept = _keep(scratch, folder)
         failure = NotReplacedError(f"{error} The new results are in {kept}.")
@@ -49,19 +49,21 @@ def staged(folder: Path, *, outdated: Iterable[str] = ()) -> Iterator[Path]:
     shutil.rmtree(scratch, ignore_errors=True)
 
 
-def exchange(folder: Path, outdated: Iterable[str], arriving: Iterable[Path] = ()) -> None:
+def exchange(folder: Path, outdated: Iterable[str], scratch: Path | None = None) -> None:
     """Remove some files from a folder and move others in; or undo it all, and raise OSError."""
-    arriving = sorted(arriving, key=lambda path: path.name == _MARK)
-    leaving = sorted({*outdated, *(path.name for path in arriving)}, key=lambda n: (n != _MARK, n))
+    new = {x.relative_to(scratch).as_posix(): x for x in scratch.rglob("*")} if scratch else {}
+    arriving = sorted((name for name in new if new[name].is_file()), key=lambda name: name == _MARK)
+    leaving = sorted({*outdated, *arriving}, key=lambda name: (name != _MARK, name))
     aside = _scratch_in(folder)
     # Windows refuses to move a file that is open, so a lock shows before anything arrives.
     moves = [(folder / name, aside / name) for name in leaving if os.path.lexists(folder / name)]
-    moves += [(path, folder / path.name) for path in arriving]
+    moves += [(new[name], folder / name) for name in arriving]
     done: list[tuple[Path, Path]] = []
     try:
         for source, target in moves:
             if source.is_dir():
                 raise IsADirectoryError(0, "it is a folder")
+            target.parent.mkdir(exist_ok=True)
             source.replace(target)
             done.append((source, target))
     except BaseException as error:
@@ -72,10 +74,13 @@ def exchange(folder: Path, outdated: Iterable[str], arriving: Iterable[Path] = (
             raise
         state = "is as it was" if restored else f"is incomplete: its earlier files are in {aside}"
         raise OSError(
-            f"{folder / source.name}: cannot be replaced ({error.strerror or error}). "
+            f"{source if target.is_relative_to(aside) else target}: cannot be replaced ({error.strerror or error}). "
             f"If another program has it open, close it. {folder} {state}."
         ) from None
     shutil.rmtree(aside, ignore_errors=True)
+    for subfolder in {(folder / name).parent for name in leaving} - {folder}:
+        with suppress(OSError):  # Only an empty one goes.
+            subfolder.rmdir()
 
 
 def _undo(moves: list[tuple[Path, Path]]) -> bool:

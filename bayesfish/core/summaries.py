@@ -35,6 +35,13 @@ def as_json(summary: pd.DataFrame, absent: Iterable[str] = ()) -> dict[str, Any]
     return found | {name: dict.fromkeys(COLUMNS) for name in absent if name not in found}
 
 
+def digits_for(value: float, spread: float) -> int:
+    """Two or three: the last is worth at most a tenth of an interval ``spread`` wide."""
+    if not (0 < abs(value) < math.inf and 0 < spread < math.inf):
+        return 3
+    return min(3, max(2, math.floor(math.log10(abs(value))) - math.floor(math.log10(spread)) + 2))
+
+
 def rounded(value: float, digits: int = 3) -> str:
     """A number for people: a few significant digits, and no exponent in the usual range."""
     if not math.isfinite(value):

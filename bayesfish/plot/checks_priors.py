@@ -41,7 +41,7 @@ def prior_predictive(result: xr.Dataset, *, ax: Any = None) -> Figure:
     panel.set(xscale="log", xlabel=f"{label}, log scale", yticks=[], ylabel="Probability")
     style.legend(panel)
     for panel in others:
-        label = f"Prior; {float(result['collapse_probability']):.0%} of draws collapse"
+        label = f"Prior; {float(result['collapse_probability']):.0%} of draws are fished out"
         paths = np.nan_to_num(result["depletion"].values)
         style.band(panel, result["year"], paths, color=style.RED, label=label)
         style.amount_axis(panel, "y", symbol("depletion"))

@@ -26,6 +26,12 @@ _QUADRANT_COLOURS = {
     "orange": "#F5CF7A",
     "red": "#E58A6B",
 }
+_QUADRANT_NAMES = {
+    "green": "Healthy (green)",
+    "yellow": "Overfished (yellow)",
+    "orange": "Overfishing (orange)",
+    "red": "Overfished, overfishing (red)",
+}
 _DOTS = 500
 _HISTORY = 15
 
@@ -52,10 +58,10 @@ def kobe(fit: Assessment, *, ax: Any = None) -> Figure:
         max(1.6, 1.1 * median.max(), 1.05 * np.quantile(draws[-1], 0.975))
         for median, draws in zip(path, (B, F), strict=True)
     )
-    figure, (panel,) = style.panels(1, ax, size=(4.6, 4.2))
+    figure, (panel,) = style.panels(1, ax, size=(4.8, 4.4))
     quadrants(panel, right, top)
     handles = [
-        Patch(color=colour, label=f"{name.capitalize()} {wording.percent(chances[name])}")
+        Patch(color=colour, label=f"{_QUADRANT_NAMES[name]} {wording.percent(chances[name])}")
         for name, colour in _QUADRANT_COLOURS.items()
     ]
     some = slice(None, None, max(1, B.shape[1] // _DOTS))
@@ -64,7 +70,8 @@ def kobe(fit: Assessment, *, ax: Any = None) -> Figure:
     style.mark_ends(panel, *path, years)
     style.amount_axis(panel, "x", symbol(names[0]))
     style.amount_axis(panel, "y", symbol(names[1]))
-    style.legend(panel, columns=4, handles=handles, handlelength=0.8)
+    handles = [handles[place] for place in (3, 1, 2, 0)]  # As the quadrants lie.
+    style.legend(panel, columns=2, handles=handles, handlelength=0.8)
     return figure
 
 

@@ -73,10 +73,8 @@ def _table(name: str, caption: str, numbers: pd.DataFrame, base: Assessment, row
         "B/B_MSY": shown("B_over_B_MSY", "{:.2f}".format),
         "F/F_MSY": shown("F_over_F_MSY", "{:.2f}".format),
         "MSY": shown("MSY"),
-        "ICES rule": shown("ices_catch"),
-        "Largest catch": shown(
-            "largest_catch", lambda x: summaries.rounded(sentences.rounded_down(x))
-        ),
+        "ICES rule": shown("ices_catch", _advised),
+        "Largest catch": shown("largest_catch", lambda x: _advised(sentences.rounded_down(x))),
     }
     if numbers["year"].nunique() > 1 or numbers["advice_year"].nunique() > 1:
         columns = {
@@ -87,12 +85,18 @@ def _table(name: str, caption: str, numbers: pd.DataFrame, base: Assessment, row
     return Table(name, caption + unit, numbers.reset_index(), as_text(rows, numbers.index, columns))
 
 
+def _advised(catch: float) -> str:
+    return summaries.rounded(catch, sentences.advice_digits(catch))
+
+
 def _moves(numbers: pd.DataFrame, base: Assessment, only_advice: bool = False) -> list[str]:
     said = []
     for column, name in largest_moves(numbers).items():
-        before, after = (summaries.rounded(x) for x in numbers[column][[numbers.index[0], name]])
+        both = numbers[column][[numbers.index[0], name]]
+        before, after = map("{:.2f}".format, both)
         if column == "ices_catch":
-            after = wording.amount(after, base.stock.catch_unit)
+            unit = base.stock.catch_unit
+            before, after = (wording.amount(x, unit, sentences.advice_digits(x)) for x in both)
             said.append(f"The ICES advice moves most with “{name}”: from {before} to {after}.")
         elif not only_advice:
             said.append(

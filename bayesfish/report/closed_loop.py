@@ -19,13 +19,17 @@ _DRAWN = {"B_over_B_MSY": "Biomass", "F_over_F_MSY": "Fishing mortality", "catch
 
 
 def compose(
-    result: Evaluation, limit: Any, risk: float, tuned: Mapping[str, Tuning] | None = None
+    result: Evaluation,
+    limit: Any,
+    risk: float,
+    tuned: Mapping[str, Tuning] | None = None,
+    png: bool = True,
 ) -> Page:
     numbers, tuned = result.performance(limit=limit), tuned or {}
     if tuned:
         numbers["tuned_value"] = pd.Series({name: x.value for name, x in tuned.items()})
     tables = {x.name: x for x in (_performance(result, numbers, limit), _futures(result))}
-    with drawing():
+    with drawing(png):
         trade_offs = [
             image(f"Mean catch against {name}", plot.trade_offs(result, measures=name, limit=limit))
             for name in ("risk_3", "p_green", "catch_change")
@@ -48,8 +52,8 @@ def compose(
         gallery={"trade_offs": trade_offs, "futures": futures},
         collapse=COLLAPSE,
     )
-    files = {f"{name}.csv": table.csv(result.truth.converged) for name, table in tables.items()}
-    return Page(html, files, tables, conclusion)
+    images = [*trade_offs, *(one for row in futures for one in row)]
+    return Page(html, result.truth.converged, tables, images, conclusion)
 
 
 def _performance(result: Evaluation, numbers: pd.DataFrame, limit: float) -> Table:

@@ -14,7 +14,7 @@ _FEWEST_IN_TAIL = 5
 
 
 def _catch(result: Evaluation, value: float) -> str:
-    return wording.amount(summaries.rounded(value), result.stock.catch_unit)
+    return wording.amount(value, result.stock.catch_unit, summaries.digits_for(value, 0.2 * value))
 
 
 def of_rule(result: Evaluation, row: pd.Series, limit: float) -> str:

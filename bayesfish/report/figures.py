@@ -13,18 +13,39 @@ from bayesfish.plot import checks, distributions, series
 from bayesfish.report.images import Image, image, image_of_each_panel
 
 Gallery = dict[str, list[Image]]
-_FANS = ("Current catch", "Current F", "F_MSY", "F_0.1", "No fishing")
+_FANS = ("Current catch", "Current F", "F_MSY", "F_0.1", "No fishing", "Hockey stick")
+
+
+_SECTIONS = {
+    "kobe": ["kobe"],
+    "scenarios": ["scenarios"],
+    "fans": ["fans"],
+    "risk": ["risk"],
+    "fits": ["fits", "trajectories", "effects"],
+    "curves": ["curves", "posteriors"],
+    "checks": ["checks"],
+    "priors": ["priors"],
+    "data": ["data"],
+}
+
+
+def by_section(gallery: Gallery) -> Gallery:
+    """In the order of the page. Kinds with few figures share their rows."""
+    return {
+        section: [one for kind in kinds for one in gallery.get(kind, ())]
+        for section, kinds in _SECTIONS.items()
+    }
 
 
 def of_the_stock(fit: Assessment) -> Gallery:
     return {
-        "kobe": [image("Kobe plot of fishing mortality against biomass", plot.kobe(fit))],
+        "kobe": [image("Kobe plot", plot.kobe(fit))],
         "trajectories": [
             image(f"{wording.written(name)} by year", plot.trajectories(fit, quantities=name))
             for name in series.usual_trajectories(fit)
         ],
         "posteriors": [
-            image(f"Posterior of {name}", plot.posteriors(fit, quantities=name))
+            image(f"Posterior of {wording.written(name)}", plot.posteriors(fit, quantities=name))
             for name in distributions.usual_posteriors(fit)
         ],
         "data": [

@@ -13,6 +13,7 @@ from bayesfish.advice.population import refusal
 from bayesfish.advice.rules import ICESRule
 from bayesfish.advice.states import LimitSpec
 from bayesfish.checks import run_all
+from bayesfish.core import own_files
 from bayesfish.core.files import write_text
 from bayesfish.core.folders import staged
 from bayesfish.data import what_was_read
@@ -20,7 +21,8 @@ from bayesfish.errors import InputError
 from bayesfish.fit import Fit
 from bayesfish.mse import Evaluation
 from bayesfish.mse.performance import B_LIM, USUAL_RISK
-from bayesfish.report import assumptions, closed_loop, evidence, figures, sentences
+from bayesfish.report import assumptions, closed_loop, evidence, files, methods, sentences
+from bayesfish.report import figures as drawn
 from bayesfish.report import tables as build
 from bayesfish.report.images import drawing
 from bayesfish.report.rendering import Page, rendered
@@ -49,13 +51,14 @@ def report(
     ices_rule: ICESRule | None = None,
     conditions: Any = "current",
     tables: str | os.PathLike[str] | None = None,
+    figures: str | os.PathLike[str] | None = None,
 ) -> Path:
     """Write the assessment as one HTML file that works offline, and give its path.
 
     Parameters
     ----------
     fit : Fit, Ensemble or bf.mse.Evaluation
-        The report of a closed loop takes only ``limit``, as a multiple of B_MSY, and ``tables``.
+        The report of a closed loop takes only ``limit``, as a multiple of B_MSY, and the folders.
     path : str or path
         Replaced only once the new file is complete.
     checks : bool, or the result of ``check`` or ``checks.run_all``
@@ -74,7 +77,9 @@ def report(
     ices_rule : ICESRule, optional
         With other fractiles than the usual ones.
     tables : str or path, optional
-        A folder to write every table to as CSV. The page offers them for download in any case.
+        A folder to write every table to, as CSV and in ``tables.xlsx``.
+    figures : str or path, optional
+        A folder to write every figure to, as PNG and SVG.
 
     Examples
     --------
@@ -87,15 +92,22 @@ def report(
         raise InputError(f"{path}: a report's file name must end in .html.")
     if not isinstance(fit, Evaluation):
         pool.warn_about(fit)
-        page = compose(fit, request, checks)
+        page = compose(fit, request, checks, png=figures is not None)
     elif request != Request(limit=limit) or not isinstance(checks, bool):
-        raise InputError("the report of a closed loop takes no options but limit and tables.")
+        raise InputError(
+            "the report of a closed loop takes no options but limit, tables and figures."
+        )
     else:
-        page = closed_loop.compose(fit, B_LIM if limit is None else limit, USUAL_RISK)
+        page = closed_loop.compose(
+            fit, B_LIM if limit is None else limit, USUAL_RISK, png=bool(figures)
+        )
     if tables is not None:
-        with staged(Path(tables)) as folder:
-            for name, text in page.files.items():
-                write_text(folder / name, text)
+        with staged(Path(tables)) as scratch:
+            files.write_tables(page, scratch, Path(tables))
+    if figures is not None:
+        earlier = own_files.in_folder(Path(figures), "*.png", "*.svg")
+        with staged(Path(figures), outdated=earlier) as scratch:
+            files.write_figures(page, scratch, Path(figures))
     write_text(path, page.html)
     return Path(path)
 
@@ -106,6 +118,7 @@ def compose(
     request: Request,
     checks: Any,
     scenarios: assumptions.Scenarios | None = None,
+    png: bool = True,
 ) -> Page:
     said = {"status": sentences.status(fit, request.limit)}
     stage(CHECKS)
@@ -117,10 +130,9 @@ def compose(
         said["advice"] = ["None is given, because the fit has not converged."]
     else:
         said["advice"] = sentences.advice(fit, ahead, request) if ahead else [str(no_projection)]
-    verdict, summary = (
-        ("none", checked.absence) if checked.table is None else sentences.checks(checked.table)
+    verdict, said["checks"] = (
+        ("none", [checked.absence]) if checked.table is None else sentences.checks(checked.table)
     )
-    said["checks"] = [summary]
     found = _tables(fit, request, ahead, checked)
     if checked.table is not None and isinstance(fit, Fit) and fit.converged and ahead:
         more, said["what_if"] = assumptions.of_the_usual(fit, request)
@@ -130,14 +142,15 @@ def compose(
         found += more
     tables = {table.name: table for table in found if table}
     stage(REPORT)
-    with drawing():
-        gallery = figures.of_the_stock(fit)
-        gallery |= figures.of_the_model(fit) if isinstance(fit, Fit) else {}
-        gallery |= figures.of_the_future(ahead, request.limit) if ahead else {}
-        gallery |= figures.of_the_checks(checked.results) if checked.results else {}
+    with drawing(png):
+        gallery = drawn.of_the_stock(fit)
+        gallery |= drawn.of_the_model(fit) if isinstance(fit, Fit) else {}
+        gallery |= drawn.of_the_future(ahead, request.limit) if ahead else {}
+        gallery |= drawn.of_the_checks(checked.results) if checked.results else {}
         gallery["scenarios"] = (
             assumptions.gallery(scenarios) if scenarios and len(scenarios) > 1 else []
         )
+    gallery = drawn.by_section(gallery)
     cautions = list(ahead.usual.notes if ahead else pool.cautions(fit))
     html = rendered(
         "report",
@@ -150,12 +163,15 @@ def compose(
         said=said,
         read=what_was_read(fit.stock),
         verdict=verdict,
+        tally=checked.table is not None and sentences.tally(checked.table),
+        about_effort=sentences.about_effort(fit),
+        methods=methods.paragraphs(fit, ahead),
         tables=tables,
         gallery=gallery,
         collapse=COLLAPSE,
     )
-    files = {f"{name}.csv": table.csv(fit.converged) for name, table in tables.items()}
-    return Page(html, files, tables, [sentence for part in said.values() for sentence in part])
+    images = [one for section in gallery.values() for one in section]
+    return Page(html, fit.converged, tables, images, [x for part in said.values() for x in part])
 
 
 def _checks(fit: pool.Assessment, checks: Any) -> _Checks:

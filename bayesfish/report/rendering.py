@@ -7,14 +7,15 @@ from markupsafe import Markup, escape
 
 from bayesfish.core.version import __version__
 from bayesfish.fit import wording
+from bayesfish.report.images import Image
 from bayesfish.report.tables import Table
 
 
 class Page(NamedTuple):
     html: str
-    files: dict[str, str]
-    """Every table as CSV, by file name."""
+    converged: bool
     tables: dict[str, Table]
+    images: list[Image]
     headline: list[str]
     """The first screen's sentences."""
 

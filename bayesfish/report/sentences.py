@@ -9,6 +9,7 @@ from bayesfish.advice import scenario_table
 from bayesfish.advice.outlook import Largest, Outlook, Request
 from bayesfish.advice.pool import Assessment, parts
 from bayesfish.advice.states import Limit, LimitSpec, probabilities
+from bayesfish.checks.usability import NOT_USABLE, USABLE, WITH_CAUTIONS, verdict
 from bayesfish.core import by_year, summaries
 from bayesfish.fit import Fit, wording
 from bayesfish.fit.draws import draws_of
@@ -16,6 +17,11 @@ from bayesfish.fit.track_record import NO_RECORD
 from bayesfish.model.reference import DETERMINISTIC
 
 _NOTABLE_CHANGE = 0.1
+_VERDICTS = {
+    USABLE: ("pass", "This assessment is usable."),
+    WITH_CAUTIONS: ("warn", "This assessment is usable, with these cautions."),
+    NOT_USABLE: ("fail", "This assessment is not usable for advice as it stands."),
+}
 _LIKELIHOODS = (
     (0.9, "very likely"),
     (0.6, "likely"),
@@ -30,14 +36,19 @@ def _likely(probability: float) -> str:
     return f"{words} ({wording.percent(probability)})"
 
 
-def _catch(fit: Assessment, value: float) -> str:
-    return wording.amount(summaries.rounded(value), fit.stock.catch_unit)
+def advice_digits(catch: float) -> int:
+    """Sampling alone moves advice by a percent or so."""
+    return summaries.digits_for(catch, 0.2 * catch)
 
 
-def rounded_down(value: float) -> float:
-    """To three digits, so that the catch that is shown still meets the goal."""
-    step = 10.0 ** (math.floor(math.log10(value)) - 2) if value else 1.0
-    return math.floor(value / step + 1e-9) * step
+def _advised(fit: Assessment, catch: float) -> str:
+    return wording.amount(catch, fit.stock.catch_unit, advice_digits(catch))
+
+
+def rounded_down(catch: float) -> float:
+    """So that the catch that is shown still meets the goal."""
+    step = 10.0 ** (math.floor(math.log10(catch)) + 1 - advice_digits(catch)) if catch else 1.0
+    return math.floor(catch / step + 1e-9) * step
 
 
 def status(fit: Assessment, limit: LimitSpec) -> list[str]:
@@ -99,12 +110,13 @@ def _stochastic(fit: Fit) -> str:
 
 def _record(fit: Assessment, record: pd.DataFrame, model_alone: pd.Series) -> str:
     ends = record[["lower", "upper"]].map(summaries.rounded, digits=2)
-    MSY, B, F = (" to ".join(ends.loc[name]) for name in ("MSY", *fit.reference[-2:]))
+    B, F = (" to ".join(ends.loc[name]) for name in fit.reference[-2:])
+    MSY = wording.amount(record.loc["MSY", ["lower", "upper"]], fit.stock.catch_unit, 2)
     overfished, overfishing = map(wording.percent, model_alone[["overfished", "overfishing"]])
     return (
         "The chances of overfished and overfishing allow for this model's track record. Nine times "
         f"in ten a full assessment has fallen within ranges like these: biomass {B} times B_MSY, "
-        f"fishing mortality {F} times F_MSY, and MSY {wording.amount(MSY, fit.stock.catch_unit)}. "
+        f"fishing mortality {F} times F_MSY, and MSY {MSY}. "
         f"The advice, figures and tables come from the model alone, which gives {overfished} and "
         f"{overfishing}."
     )
@@ -115,8 +127,8 @@ def advice(fit: Assessment, outlook: Outlook, request: Request) -> list[str]:
     said = largest_catches(fit, outlook.largest, request)
     ices = scenario_table(outlook.usual)["catch"].loc[outlook.ices_label]
     said.append(
-        f"The {outlook.ices_label} gives {_catch(fit, ices)} for {year}. The catch in "
-        f"{fit.status_year} was {_catch(fit, fit.stock.catch[-1])}."
+        f"The {outlook.ices_label} gives {_advised(fit, ices)} for {year}. The catch in "
+        f"{fit.status_year} was {wording.amount(fit.stock.catch[-1], fit.stock.catch_unit)}."
     )
     return said + outlook.usual.future.remarks()
 
@@ -140,21 +152,38 @@ def _largest(fit: Assessment, goal: str, answer: pd.Series | str, request: Reque
             f"{100 * request.probability:g}% is out of reach."
         )
     return (
-        f"A constant catch of up to {_catch(fit, rounded_down(answer['catch']))} from "
-        f"{answer['advice_year']} gives the stock {chance} (Monte Carlo error "
-        f"±{summaries.rounded(answer['mc_error'], 2)})."
+        f"A constant catch of up to {_advised(fit, rounded_down(answer['catch']))} from "
+        f"{answer['advice_year']} gives the stock {chance}."
     )
 
 
-def checks(table: pd.DataFrame) -> tuple[str, str]:
-    """The worst result, and a sentence."""
-    run = table[table["status"] != "not applicable"]
-    said = [f"{(run['status'] == 'pass').sum()} of {len(run)} checks passed."]
-    worst = "pass" if len(run) else "none"
-    for result, lead in (("warn", "Warnings"), ("fail", "Failed")):
-        counts = run.loc[run["status"] == result, "check"].value_counts(sort=False)
-        names = [f"{name} ({n})" if n > 1 else str(name) for name, n in counts.items()]
-        if names:
-            said.insert(1, f"{lead}: {', '.join(names)}.")
-            worst = result
-    return worst, " ".join(said)
+def checks(table: pd.DataFrame) -> tuple[str, list[str]]:
+    """The verdict's class in the style sheet; and the verdict, followed by its reasons."""
+    level, reasons = verdict(table)
+    kind, lead = _VERDICTS[level]
+    if level == USABLE:
+        reasons = ["The checks found no serious fault, though they cannot prove a model right."]
+    skipped = table[table["status"] == "not applicable"]
+    if (skipped["check"] == "Mohn's rho").any() and level != NOT_USABLE:
+        reasons.append("No retrospective analysis was made, and one could change this verdict.")
+    return kind, [lead, *reasons]
+
+
+def tally(table: pd.DataFrame) -> str:
+    passed, warned, failed = ((table["status"] == x).sum() for x in ("pass", "warn", "fail"))
+    return (
+        f"{passed} of {passed + warned + failed} checks passed, {warned} warned and {failed} "
+        "failed. Among so many, a warning or two come by chance."
+    )
+
+
+def about_effort(fit: Assessment) -> str:
+    """What f_opt is, where its unit needs explaining."""
+    rows = [name for name in fit.summary().index if name.startswith(fit.reference.effort)]
+    if not any("÷" in wording.unit(fit, row) for row in rows):
+        return ""
+    return (
+        f"{fit.reference.effort} is the fishing effort that gives {fit.reference.catch}. Effort is "
+        "catch divided by a catch rate, so its unit here is that of the catch over that of the "
+        "index. It means something only where the index is a fishery's catch rate."
+    )

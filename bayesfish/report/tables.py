@@ -34,11 +34,14 @@ class Table:
     kind: str = "figures"
     """Its class in the style sheet: figures, matrix or prose."""
 
-    def csv(self, converged: bool) -> str:
+    def marked(self, converged: bool) -> pd.DataFrame:
         """Each file says whether its fit converged, since it will travel without the banner."""
         if self.name == "report_data":
-            return csv_text(self.numbers)
-        return csv_text(self.numbers.assign(converged=converged))
+            return self.numbers
+        return self.numbers.assign(converged=converged)
+
+    def csv(self, converged: bool) -> str:
+        return csv_text(self.marked(converged))
 
     def link(self, converged: bool) -> str:
         return f"data:text/csv;base64,{base64.b64encode(self.csv(converged).encode()).decode()}"
@@ -56,8 +59,16 @@ def _row_label(fit: Assessment, quantity: str) -> str:
     return label + f" in {fit.status_year}" * yearly + f" ({unit})" * bool(unit)
 
 
+def _as_supported(value: float, spread: float) -> str:
+    return summaries.rounded(value, summaries.digits_for(value, spread))
+
+
 def _summary_table(fit: Assessment, name: str, caption: str, summary: pd.DataFrame) -> Table:
-    shown = summary[["median", "lower", "upper"]].map(summaries.rounded)
+    spreads = summary["upper"] - summary["lower"]
+    shown = {
+        end: pd.Series(map(_as_supported, summary[end], spreads), summary.index, dtype=object)
+        for end in ("median", "lower", "upper")
+    }
     columns = {"Median": shown["median"], "95% interval": shown["lower"] + " to " + shown["upper"]}
     if "rhat" in summary:
         ess = summary[["ess_bulk", "ess_tail"]].min(axis=1)
@@ -106,7 +117,7 @@ def scenarios(projection: Projection, limit: LimitSpec) -> Table:
         "catch": (f"Catch in {year}{unit}", summaries.rounded),
         F_ratio: (f"{wording.written(F_ratio)} in {year}", "{:.2f}".format),
         B_ratio: (f"{wording.written(B_ratio)} in {year + 1}", "{:.2f}".format),
-        "biomass_change": ("Change in biomass", "{:+z.0%}".format),
+        "biomass_change": ("Change in biomass", wording.change),
         "overfishing": (f"Overfishing in {year}", wording.percent),
         "overfished": (f"Overfished in {year + 1}", wording.percent),
     }
@@ -115,6 +126,11 @@ def scenarios(projection: Projection, limit: LimitSpec) -> Table:
         formats["below_limit"] = (f"Below {level} in {year + 1}", wording.percent)
     formats["shortfall"] = (f"Shortfall in {year}", wording.percent)
     columns = {heading: table[name].map(write) for name, (heading, write) in formats.items()}
+    # Such fishing counts as overfishing in every draw, but ">99%" would read as an alarm.
+    ratios = projection.draws[F_ratio].sel(year=year).values
+    on_the_line = (np.abs(ratios - 1) < 1e-6).mean(axis=-1) > 0.99
+    heading = formats["overfishing"][0]
+    columns[heading] = columns[heading].mask(on_the_line, "at the limit")
     numbers = table.reset_index().assign(advice_year=year)
     if (season := projection.future.season) > 1:
         numbers["advice_season"] = season

@@ -1,3 +1,4 @@
+import signal
 import subprocess
 import sys
 
@@ -18,17 +19,22 @@ def saved(fitted, tmp_path):
 
 
 def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
+    return {
+        path.relative_to(folder).as_posix(): path.read_bytes()
+        for path in folder.rglob("*")
+        if path.is_file()
+    }
 
 
 def test_a_rerun_removes_our_old_results_and_nothing_else(tmp_path, capsys):
     out = ["--out", str(tmp_path)]
     assert main([*ASSESS, "--model", "fox", "--process", "none", "--peels", "0", *out]) == 0
-    assert "checks passed" in capsys.readouterr().out
+    assert "This assessment is" in capsys.readouterr().out
     assert "runs test" in set(pd.read_csv(tmp_path / "checks.csv")["check"])
     assert main(["project", str(tmp_path), *out]) == 0
     assert {"report.html", "kobe_green.csv", "project_scenarios.csv"} < set(contents(tmp_path))
-    own = {"notes.csv": b"a,converged\n", "scenarios.csv": b"my,own\n"}
+    own = {"notes.csv": b"a,converged\n", "scenarios.csv": b"my,own\n", "figures/map.png": b"x"}
+    assert {"tables.xlsx", "figures/01-kobe-plot.svg"} < set(contents(tmp_path))
     for name, content in own.items():
         (tmp_path / name).write_bytes(content)
 
@@ -50,14 +56,25 @@ assert not {{"bayesfish.plot", "bayesfish.report"}} & set(sys.modules)"""
     }
 
 
+def test_ctrl_c_after_the_fit_keeps_it(fitted, tmp_path, monkeypatch, capsys):
+    fit = fitted("albacore")
+    monkeypatch.setattr(bf.Model, "fit", lambda *arguments, **options: fit)
+    monkeypatch.setattr("bayesfish.checks.run_all", lambda *_, **__: signal.raise_signal(2))
+    assert main([*ASSESS, "--out", str(tmp_path)]) == 130
+    assert "bayesfish report" in capsys.readouterr().err
+    assert bf.load(tmp_path / "fit.nc").posterior.equals(fit.posterior)
+
+
 def test_report_writes_beside_the_fit(saved, tmp_path):
+    (tmp_path / "tables.xlsx").write_bytes(b"my own")
     assert (
         main(["report", saved, "--no-checks", "--catch-options", "5", "7", "--horizon", "3"]) == 0
     )
     matrix = pd.read_csv(tmp_path / "kobe_green.csv", index_col=0)
     assert list(matrix.index) == ["Catch 5", "Catch 7"]
     assert list(matrix.columns) == ["1991", "1992", "1993", "converged"]
-    assert (tmp_path / "report.html").exists()
+    assert (tmp_path / "report.html").exists() and (tmp_path / "tables-new.xlsx").exists()
+    assert (tmp_path / "tables.xlsx").read_bytes() == b"my own"
 
 
 def test_project_gives_the_librarys_numbers(saved, fitted, tmp_path):

@@ -8,11 +8,15 @@ import shutil
 import subprocess
 from dataclasses import replace
 
+import openpyxl
 import pandas as pd
 import pytest
 
 import bayesfish as bf
 from bayesfish.cli.advice_files import REPORT_TABLES, written_earlier
+from bayesfish.core import own_files
+from bayesfish.fit import wording
+from bayesfish.report import methods, sentences
 
 NAME = '<script>alert("x")</script> & cod'
 INDEX = '=A1<img src="x">$\\a$'
@@ -37,7 +41,8 @@ def awkward(tmp_path_factory):
         )
     fit = bf.Model().fit(stock, seed=1)
     checks = bf.checks.run_all(fit, peels=0)
-    return fit, bf.report(fit, folder / "report.html", checks=checks, limit=0.4, tables=folder)
+    options = {"limit": 0.4, "tables": folder, "figures": folder / "figures"}
+    return fit, bf.report(fit, folder / "report.html", checks=checks, **options)
 
 
 def test_the_first_screen_gives_status_advice_checks_and_warnings(awkward):
@@ -49,7 +54,8 @@ def test_the_first_screen_gives_status_advice_checks_and_warnings(awkward):
     assert 0.99 < shown / bf.advice.largest_catch(fit)["catch"] <= 1
     checks = pd.read_csv(path.with_name("checks.csv"))["status"]
     passed = f"{(checks == 'pass').sum()} of {(checks != 'not applicable').sum()} checks passed"
-    assert passed in words(path, "verdict")
+    assert passed in words(path, "checks")
+    assert "is usable" in words(path, "verdict") and "No retrospective" in words(path, "verdict")
     assert fit.notes[0] in words(path, "data")
     assert path.stat().st_size < 5e6
 
@@ -67,6 +73,51 @@ def test_every_table_is_a_file_that_a_rerun_would_recognise(awkward):
     assert len(links) > page.count("<table")
     assert set(links) == set(written_earlier(folder, REPORT_TABLES))
     assert all(base64.b64decode(x) == (folder / name).read_bytes() for name, x in links.items())
+
+
+def test_the_workbook_holds_every_table_and_no_formula(awkward):
+    book = awkward[1].with_name("tables.xlsx")
+    sheets = pd.read_excel(book, sheet_name=None)
+    assert {f"{name}.csv" for name in sheets} == set(written_earlier(book.parent, REPORT_TABLES))
+    pd.testing.assert_frame_equal(sheets["scenarios"], pd.read_csv(book.with_name("scenarios.csv")))
+    cells = [cell for row in openpyxl.load_workbook(book)["report_data"] for cell in row]
+    assert {cell.data_type for cell in cells if cell.value == INDEX} == {"s"}
+
+
+def test_every_figure_is_a_file_in_both_formats(awkward):
+    page, folder = awkward[1].read_text(encoding="utf-8"), awkward[1].with_name("figures")
+    shown = re.findall(r'src="data:image/svg\+xml;base64,([^"]+)"', page)
+    files = sorted(folder.glob("*.svg"))
+    assert [path.read_bytes() for path in files] == list(map(base64.b64decode, shown))
+    assert all(path.with_suffix(".png").read_bytes().startswith(b"\x89PNG") for path in files)
+    assert len(own_files.beside_a_report(folder.parent)) == 2 * len(files) + 1
+
+
+def test_the_methods_are_those_of_the_model(awkward, fitted):
+    said = words(awkward[1], "methods")
+    for part in ("state-space Schaefer", "random walk", f"{INDEX} (1968–1989)", "median 0.173"):
+        assert part in said
+    (other,) = methods.paragraphs(fitted("deterministic"), None)
+    assert "Bayesian Fox" in other and "no process error" in other and "taken as known" in other
+
+
+@pytest.mark.parametrize(
+    ("unit", "expected"),
+    [
+        ("1000 t", "9,500 t"),
+        ("'000 t", "9,500 t"),
+        ("million lb", "9,500,000 lb"),
+        ("t", "9.5 t"),
+        ("100 kg", "9.5 × 100 kg"),
+        ("", "9.5"),
+    ],
+)
+def test_amounts_read_naturally(unit, expected):
+    assert wording.amount(9.54, unit, sentences.advice_digits(9.54)) == expected
+
+
+def test_fishing_at_F_MSY_is_no_alarm(awkward):
+    assert "at the limit" in words(awkward[1], "options") and "+0%" not in words(awkward[1])
 
 
 # The frame is as wide as a phone, which a headless window cannot be.
