@@ -17,7 +17,7 @@ lint: $(VENV)/.installed-dev
 
 docs: $(VENV)/.installed-docs
 	$(BIN)/mkdocs build --strict
-	$(BIN)/python docs/run_examples.py
+	$(BIN)/python docs/run_examples.py $(if $(STORE),--store)
 
 notebooks: $(VENV)/.installed-docs
 	$(BIN)/python notebooks/run.py $(if $(STORE),--store)

@@ -1,37 +1,71 @@
 site_name: bayesfish
+site_description: Bayesian fish stock assessment with surplus-production models
 use_directory_urls: false
 theme:
-  name: readthedocs
-  highlightjs: false
-exclude_docs: "*.py"
+  name: material
+  font: false
+  palette:
+    primary: blue grey
+  features: [navigation.sections, navigation.footer, content.code.copy, search.highlight]
+hooks: [docs/hooks.py]
+extra_css: [extra.css]
+exclude_docs: |
+  *.py
+  __pycache__/
 validation:
   anchors: warn
+  omitted_files: warn
+markdown_extensions:
+  - pymdownx.arithmatex:
+      generic: true
+  - pymdownx.superfences
+  - toc:
+      permalink: true
+      toc_depth: 3
 nav:
-  - index.md
-  - data.md
-  - models.md
-  - effects.md
-  - pymc.md
-  - jensen-and-fox.md
-  - priors.md
-  - sampling.md
-  - checks.md
-  - advice.md
-  - closed-loop.md
-  - report.md
-  - assessment.md
-  - batch.md
-  - recruitment.md
-  - per-recruit.md
-  - walleye.md
-  - age-structured.md
-  - command-line.md
-  - peers.md
-  - validation.md
-  - formats.md
-  - architecture.md
-  - engine.md
-  - api.md
+  - Home: index.md
+  - Tutorials:
+      - tutorials/1-first-assessment.md
+      - tutorials/2-priors-and-checks.md
+      - tutorials/3-curves-and-errors.md
+      - tutorials/4-fox-shrimp.md
+      - tutorials/5-jensen-lobster.md
+      - tutorials/6-per-recruit-and-walleye.md
+      - tutorials/7-extending.md
+      - tutorials/8-closed-loop.md
+  - Your own data:
+      - data.md
+      - from-spict.md
+      - from-jabba.md
+      - peers.md
+  - How to:
+      - Set priors: priors.md
+      - Check a fit: checks.md
+      - Give advice: advice.md
+      - Test a harvest rule: closed-loop.md
+      - Write the report: report.md
+      - Run scenarios from one file: assessment.md
+      - Assess many stocks: batch.md
+      - Change the model in PyMC: pymc.md
+  - The models:
+      - default-model.md
+      - models.md
+      - effects.md
+      - jensen-and-fox.md
+      - recruitment.md
+      - per-recruit.md
+      - walleye.md
+      - age-structured.md
+  - How far to trust it:
+      - validation.md
+      - sampling.md
+  - Reference:
+      - glossary.md
+      - command-line.md
+      - api.md
+      - formats.md
+      - architecture.md
+      - engine.md
 plugins:
   - search
   - mkdocstrings:

@@ -36,6 +36,7 @@ def rules() -> dict[str, tuple[object, int]]:
             3,
         ),
         HEADLINE: (largest, 3),
+        "Largest catch, 80% green": (bf.mse.LargestCatch(0.8), 3),
         "Largest catch, held ten years": (largest, 10),
         "ICES rule, perfect information": (bf.mse.PerfectInformation(ices), 3),
     }
@@ -85,7 +86,7 @@ def main() -> None:
     is_low = table.pop("starts low") > 0
     print("Means over stocks, with standard errors. Yield is over MSY; the rest are of years.")
     for title, part in (
-        ("All", table),
+        ("Above or below", table),
         ("Starting above", table[~is_low]),
         ("Below", table[is_low]),
     ):

@@ -13,6 +13,18 @@ sys.path.append(str(Path(__file__).resolve().parents[1] / "benchmarks"))
 gc.set_threshold(100_000)  # Sweeping PyTensor's many small objects would take much of the time.
 
 
+def pytest_addoption(parser):
+    parser.addoption("--real-data", action="store_true", help="fail if a test on real stocks skips")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.skipped and item.config.getoption("real_data") and "shared_data" in item.fixturenames:
+        report.outcome, report.longrepr = "failed", f"It must not skip: {report.longrepr[-1]}"
+    return report
+
+
 @pytest.fixture(scope="session")
 def shared_data():
     """Real stocks, which keep their own licences and so live outside the repository."""

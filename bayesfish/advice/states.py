@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bayesfish.advice.pool import Assessment, warn_about
-from bayesfish.core import checked
+from bayesfish.core import checked, summaries
 from bayesfish.errors import InputError, unknown_name
 from bayesfish.fit import wording
 from bayesfish.fit.draws import draws_of
@@ -39,7 +39,7 @@ class Limit(NamedTuple):
 
     def written(self, fit: Assessment) -> str:
         if self.quantity == "biomass":
-            return wording.amount(self.level, fit.stock.catch_unit, None)
+            return summaries.amount(self.level, fit.stock.catch_unit, None)
         whole = "K" if self.quantity == "depletion" else wording.written(fit.reference.biomass)
         return f"{self.level:g} {whole}"
 

@@ -73,8 +73,9 @@ def exchange(folder: Path, outdated: Iterable[str], scratch: Path | None = None)
         if not isinstance(error, OSError):
             raise
         state = "is as it was" if restored else f"is incomplete: its earlier files are in {aside}"
+        place = source if target.is_relative_to(aside) else target
         raise OSError(
-            f"{source if target.is_relative_to(aside) else target}: cannot be replaced ({error.strerror or error}). "
+            f"{place}: cannot be replaced ({error.strerror or error}). "
             f"If another program has it open, close it. {folder} {state}."
         ) from None
     shutil.rmtree(aside, ignore_errors=True)

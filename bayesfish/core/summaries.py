@@ -1,6 +1,7 @@
 """Summaries of draws, as a table and as the content of ``summary.json``."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -11,6 +12,8 @@ from bayesfish.errors import InputError
 
 FORMAT = 1
 COLUMNS = ("mean", "sd", "lower", "median", "upper")
+_MULTIPLE = re.compile(r"(thousand|million|(?:1|')?0{3}|1(?:[, ]?000)+)s?(?: of)? +(\D.*)", re.I)
+_FACTORS = {"thousand": 1e3, "million": 1e6}
 
 
 def quantiles(interval: float) -> list[float]:
@@ -50,3 +53,14 @@ def rounded(value: float, digits: int = 3) -> str:
         return f"{value:.{digits}g}"
     value = float(f"{value:.{digits}g}")
     return f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
+
+
+def amount(values: Any, unit: str, digits: int | None = 3) -> str:
+    """A number or a range, with its unit; "1000 t" becomes tonnes. No ``digits`` keeps all."""
+    factor, name = 1.0, unit
+    if match := _MULTIPLE.fullmatch(unit.strip()):
+        words, name = match[1].lower(), match[2]
+        factor = _FACTORS.get(words) or 10.0 ** words.count("0")
+    numbers = [factor * x for x in np.atleast_1d(values)]
+    shown = " to ".join(rounded(x, digits) if digits else f"{x:,.10g}" for x in numbers)
+    return f"{shown} {'× ' * name[:1].isdigit()}{name}".strip()

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from bayesfish.core.summaries import amount
 from bayesfish.data._values import spans
 from bayesfish.data.stock import Stock
 
@@ -9,10 +10,9 @@ from bayesfish.data.stock import Stock
 def what_was_read(stock: Stock) -> list[tuple[str, str]]:
     """Return a label and a line for the catch, the effort and each index."""
     total = np.nansum(stock.catch)
-    amount = f"{total:,.0f}" if total >= 1000 else f"{total:.4g}"
-    unit = f" ({stock.catch_unit})" * bool(stock.catch_unit)
+    whole = amount(round(total) if total >= 1000 else float(f"{total:.4g}"), stock.catch_unit, None)
     source = f", from {stock.catch_source}" * bool(stock.catch_source)
-    lines = [("Catch", f"{spans(stock.years)}, {amount}{unit} in all{source}")]
+    lines = [("Catch", f"{spans(stock.years)}, {whole} in all{source}")]
     if (seasonal := stock.seasonal_catch) is not None:
         lines.append(("Catch by season", f"{stock.seasons} seasons in {spans(seasonal.index)}"))
     if np.isnan(stock.catch).any():

@@ -4,9 +4,6 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
-from bayesfish.core import summaries
 from bayesfish.core.by_year import AVERAGE, SUFFIX
 from bayesfish.errors import InputError
 from bayesfish.fit.result import Fit
@@ -14,8 +11,6 @@ from bayesfish.model.reference import DETERMINISTIC
 from bayesfish.priors.sets import split_name
 
 _SUBSCRIPTED = re.compile(r"\b([BFYf])_(MSY|opt|0\.1)")
-_MULTIPLE = re.compile(r"(thousand|million|(?:1|')?0{3}|1(?:[, ]?000)+)s?(?: of)? +(\D.*)", re.I)
-_FACTORS = {"thousand": 1e3, "million": 1e6}
 _WORDS = {
     "biomass": "Biomass",
     "catch": "Catch",
@@ -68,17 +63,6 @@ def unit(fit: Any, quantity: str) -> str:
     if index.absolute:
         return "per year"
     return f"{stock.catch_unit or 'catch'} ÷ {index.unit or 'index'}"
-
-
-def amount(values: Any, unit: str, digits: int | None = 3) -> str:
-    """A number or a range, with its unit; "1000 t" becomes tonnes. No ``digits`` keeps all."""
-    factor, name = 1.0, unit
-    if match := _MULTIPLE.fullmatch(unit.strip()):
-        words, name = match[1].lower(), match[2]
-        factor = _FACTORS.get(words) or 10.0 ** words.count("0")
-    numbers = [factor * x for x in np.atleast_1d(values)]
-    shown = " to ".join(summaries.rounded(x, digits) if digits else f"{x:,.10g}" for x in numbers)
-    return f"{shown} {'× ' * name[:1].isdigit()}{name}".strip()
 
 
 def change(share: float) -> str:

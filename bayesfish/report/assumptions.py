@@ -96,7 +96,7 @@ def _moves(numbers: pd.DataFrame, base: Assessment, only_advice: bool = False) -
         before, after = map("{:.2f}".format, both)
         if column == "ices_catch":
             unit = base.stock.catch_unit
-            before, after = (wording.amount(x, unit, sentences.advice_digits(x)) for x in both)
+            before, after = (summaries.amount(x, unit, sentences.advice_digits(x)) for x in both)
             said.append(f"The ICES advice moves most with “{name}”: from {before} to {after}.")
         elif not only_advice:
             said.append(

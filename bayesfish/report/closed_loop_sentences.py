@@ -14,7 +14,9 @@ _FEWEST_IN_TAIL = 5
 
 
 def _catch(result: Evaluation, value: float) -> str:
-    return wording.amount(value, result.stock.catch_unit, summaries.digits_for(value, 0.2 * value))
+    return summaries.amount(
+        value, result.stock.catch_unit, summaries.digits_for(value, 0.2 * value)
+    )
 
 
 def of_rule(result: Evaluation, row: pd.Series, limit: float) -> str:

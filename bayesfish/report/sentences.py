@@ -42,7 +42,7 @@ def advice_digits(catch: float) -> int:
 
 
 def _advised(fit: Assessment, catch: float) -> str:
-    return wording.amount(catch, fit.stock.catch_unit, advice_digits(catch))
+    return summaries.amount(catch, fit.stock.catch_unit, advice_digits(catch))
 
 
 def rounded_down(catch: float) -> float:
@@ -111,7 +111,7 @@ def _stochastic(fit: Fit) -> str:
 def _record(fit: Assessment, record: pd.DataFrame, model_alone: pd.Series) -> str:
     ends = record[["lower", "upper"]].map(summaries.rounded, digits=2)
     B, F = (" to ".join(ends.loc[name]) for name in fit.reference[-2:])
-    MSY = wording.amount(record.loc["MSY", ["lower", "upper"]], fit.stock.catch_unit, 2)
+    MSY = summaries.amount(record.loc["MSY", ["lower", "upper"]], fit.stock.catch_unit, 2)
     overfished, overfishing = map(wording.percent, model_alone[["overfished", "overfishing"]])
     return (
         "The chances of overfished and overfishing allow for this model's track record. Nine times "
@@ -128,7 +128,7 @@ def advice(fit: Assessment, outlook: Outlook, request: Request) -> list[str]:
     ices = scenario_table(outlook.usual)["catch"].loc[outlook.ices_label]
     said.append(
         f"The {outlook.ices_label} gives {_advised(fit, ices)} for {year}. The catch in "
-        f"{fit.status_year} was {wording.amount(fit.stock.catch[-1], fit.stock.catch_unit)}."
+        f"{fit.status_year} was {summaries.amount(fit.stock.catch[-1], fit.stock.catch_unit)}."
     )
     return said + outlook.usual.future.remarks()
 

@@ -239,7 +239,7 @@ def test_what_was_read_is_stored_with_the_stock(write):
     path = write(table({"Landings (t)": LANDED, "Discards (t)": DISCARDED, "survey": RATE}))
     stock = read_stock(path, timing=0.25)
     assert what_was_read(Stock.from_dict(stock.to_dict())) == [
-        ("Catch", "2011–2016, 3,467 (t) in all, from 'Landings (t)' + 'Discards (t)'"),
+        ("Catch", "2011–2016, 3,467 t in all, from 'Landings (t)' + 'Discards (t)'"),
         ("Index 'survey'", "6 values in 2011–2016, at 0.25 of the year"),
     ]
     assert stock.replace(catch=LANDED).catch_source == ""

@@ -14,8 +14,7 @@ import pytest
 
 import bayesfish as bf
 from bayesfish.cli.advice_files import REPORT_TABLES, written_earlier
-from bayesfish.core import own_files
-from bayesfish.fit import wording
+from bayesfish.core import own_files, summaries
 from bayesfish.report import methods, sentences
 
 NAME = '<script>alert("x")</script> & cod'
@@ -113,7 +112,7 @@ def test_the_methods_are_those_of_the_model(awkward, fitted):
     ],
 )
 def test_amounts_read_naturally(unit, expected):
-    assert wording.amount(9.54, unit, sentences.advice_digits(9.54)) == expected
+    assert summaries.amount(9.54, unit, sentences.advice_digits(9.54)) == expected
 
 
 def test_fishing_at_F_MSY_is_no_alarm(awkward):

@@ -9,6 +9,6 @@ def test_the_page_opens_with_what_was_read(fitted, tmp_path):
     header = re.search(r"<header>.*?</header>", path.read_text(encoding="utf-8"), re.S)[0]
     lines = [html.unescape(re.sub("<.*?>", "", li)) for li in re.findall("<li>.*?</li>", header)]
     assert lines == [
-        "Catch: 1967–1989, 558.5 (1000 t) in all",
+        "Catch: 1967–1989, 558,500 t in all",
         "Index 'cpue': 23 values in 1967–1989, kg per 100 hooks, start of the year",
     ]
