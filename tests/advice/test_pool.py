@@ -36,6 +36,7 @@ def test_the_ices_rule_reads_the_pooled_draws(pair, flat):
     )
 
 
+@pytest.mark.filterwarnings("ignore:Leave-one-out is unreliable")
 def test_predictive_weights_come_from_the_comparison(pair, monkeypatch):
     loo = bf.compare(pair, method="loo")
     monkeypatch.setattr("bayesfish.advice.pool.compare", lambda fits: loo.iloc[::-1])

@@ -49,7 +49,7 @@ def test_one_stocks_open_file_moves_only_its_results(tmp_path, monkeypatch):
     before = files(folder)
     lock(monkeypatch, folder / "summary.csv")
     new, row = Outcome({"run": 2}, {"summary.csv": b"new"}), run.table.row
-    monkeypatch.setattr(local, "outcomes", lambda jobs, count: ((job, new) for job in jobs))
+    monkeypatch.setattr(local.Pool, "outcomes", lambda pool, jobs: ((job, new) for job in jobs))
     monkeypatch.setattr(run.table, "row", lambda *a: row(*a[:3], replace(a[3], summary=None)))
     with pytest.warns(bf.AssessmentWarning) as caught:
         summary = bf.batch([UNFITTABLE], tmp_path, progress=False)

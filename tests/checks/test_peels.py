@@ -1,3 +1,4 @@
+import copy
 from dataclasses import replace
 
 import numpy as np
@@ -108,3 +109,12 @@ def test_a_peel_knows_nothing_of_later_years(simulated):
 def test_impossible_peels_are_refused(ragged, peels):
     with pytest.raises(bf.InputError, match="peels must be a whole number from 1 to 34"):
         bf.retrospective(ragged, peels=peels)
+
+
+def test_warm_peels_side_by_side_are_those_made_one_by_one(fitted, monkeypatch):
+    found = []
+    for cores in ("1", "2"):
+        monkeypatch.setenv("BAYESFISH_CORES", cores)
+        found.append(_refits.peeled(copy.copy(fitted("deterministic")), 2, escalate=False))
+    for year, peel in found[0].items():
+        assert peel.converged and peel.posterior.equals(found[1][year].posterior)

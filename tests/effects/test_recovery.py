@@ -65,5 +65,5 @@ def test_a_stored_fit_with_an_effect_is_checked_peeled_and_reported(case, tmp_pa
     assert "average_MSY" in bf.checks.prior_posterior(loaded).index
     options = {"checks": False, "years": 2, "catch": [50], "conditions": {"sst": 11}}
     page = bf.report(loaded, tmp_path / "r.html", tables=tmp_path, **options).read_text()
-    assert "What changes over time" in page and "After the data, sst is 11" in page
+    assert 'alt="MSY by year"' in page and "After the data, sst is 11" in page
     assert "MSY_by_year" in set(pd.read_csv(tmp_path / "trajectories.csv")["quantity"])

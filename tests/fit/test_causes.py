@@ -30,6 +30,7 @@ def test_a_converged_fit_still_warns_of_opposed_indices():
     assert "conflict" in fit.notes[-1]
 
 
+@pytest.mark.filterwarnings("ignore:NOT CONVERGED")
 def test_a_crash_from_far_above_K_is_named_and_more_steps_remove_it():
     index = np.where(np.arange(12) < 6, 1.0, 0.02 * 1.8 ** (np.arange(12) - 6)) * WIGGLE
     index[5] = 2.0  # At r = 1 a stock of 2·K has no successors.

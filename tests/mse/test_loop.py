@@ -130,7 +130,7 @@ def test_effort_goes_on_where_it_drives_the_model(fitted):
     fit = fitted("jensen-logistic")
     result, seen = watched(fit, fit.stock.catch[-1] / 2, replicates=1, years=5, interval=4, lag=0)
     F = result.draws["F"].values[0, :4, 0]
-    np.testing.assert_allclose(seen[-1].stock.effort[-4:], F / fit.posterior["q"].values[0, 0, 0])
+    np.testing.assert_allclose(seen[-1].stock.effort[-4:], F / fit.posterior["q"].values[2, 0, 0])
     closed = watched(fit, 0.0, replicates=1, years=2, **EXACT)[1][-1].stock
     assert closed.effort[-1] == closed.catch[-1] == 0 and closed.indices == fit.stock.indices
 

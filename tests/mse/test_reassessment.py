@@ -72,13 +72,13 @@ def test_a_reassessment_is_given_the_limits_and_keeps_priors_in_their_year(fitte
 def test_the_command_writes_the_librarys_numbers(fitted, first, tmp_path, capsys):
     fitted("albacore").save(path := tmp_path / "fit.nc")
     rules = ["ices", "catch=20", "catch=0..30"]
-    options = "--replicates 2 --years 4 --seed 1 --risk 0.4 --limit 0.4 --workers 1"
+    options = "--replicates 2 --years 4 --seed 1 --risk 0.4 --limit 0.2 --workers 1"
     command = ["mse", str(path), *(x for rule in rules for x in ("--rule", rule))]
     assert main([*command, *options.split(), "--out", str(first[1])]) == 0
     assert "too few to judge" in capsys.readouterr().out
     table = pd.read_csv(first[1] / "performance.csv", index_col="rule")
     assert table.index.tolist() == rules and table["tuned_value"].notna().tolist() == [0, 0, 1]
-    expected = first[0].performance(limit=0.4).iloc[0]
+    expected = first[0].performance(limit=0.2).iloc[0]
     np.testing.assert_allclose(table.loc["ices", expected.index].astype(float), expected)
     assert (first[1] / "report.html").read_text().count("<img") == 3 + 3 * len(rules)
 

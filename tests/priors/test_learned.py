@@ -1,11 +1,8 @@
 """The learned defaults, which models take them, and what a user knows of the species."""
 
-import runpy
-import sys
-from pathlib import Path
-
 import numpy as np
 import pytest
+from accuracy_parts.learning import default_priors
 
 import bayesfish as bf
 from bayesfish.model.binding import bind
@@ -17,9 +14,8 @@ def median_and_sd(prior):
     return np.exp(prior.parameters[0]), prior.parameters[1]
 
 
-def test_the_shipped_figures_are_those_that_the_script_learns(shared_data, monkeypatch):
-    monkeypatch.setattr(sys, "path", [str(Path(__file__).parents[2] / "benchmarks"), *sys.path])
-    learned = runpy.run_module("accuracy_parts.learning")["default_priors"]()
+def test_the_shipped_figures_are_those_that_the_script_learns(shared_data):
+    learned = default_priors()
     assert dict(bf.priors.load({"extends": "weak"} | learned)) == dict(bf.priors.load())
 
 

@@ -76,7 +76,7 @@ def test_every_table_is_a_file_that_a_rerun_would_recognise(awkward):
 
 def test_the_workbook_holds_every_table_and_no_formula(awkward):
     book = awkward[1].with_name("tables.xlsx")
-    sheets = pd.read_excel(book, sheet_name=None)
+    sheets = pd.read_excel(book, sheet_name=None, engine="calamine")
     assert {f"{name}.csv" for name in sheets} == set(written_earlier(book.parent, REPORT_TABLES))
     pd.testing.assert_frame_equal(sheets["scenarios"], pd.read_csv(book.with_name("scenarios.csv")))
     cells = [cell for row in openpyxl.load_workbook(book)["report_data"] for cell in row]

@@ -1,5 +1,10 @@
 """The sampler against distributions whose answers are known exactly."""
 
+import queue
+import signal
+import threading
+from concurrent.futures import CancelledError
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -9,6 +14,7 @@ from bayesfish.core.stacks import pymc as pm
 from bayesfish.sampling import escalation, progress
 from bayesfish.sampling.density import Density
 from bayesfish.sampling.engine.chains import CHAINS, Attempt, Chains
+from bayesfish.sampling.side_by_side import side_by_side
 from bayesfish.sampling.starts import chain_starts
 
 
@@ -132,3 +138,40 @@ def test_progress_is_one_line_that_is_wiped_at_the_end(monkeypatch, capsys):
     assert "Attempt 1 of at most 3, sampling: 100%" in shown
     assert "\n" not in shown
     assert not shown.split("\r")[-2].strip()
+
+
+def test_work_within_a_display_reports_on_its_line(monkeypatch, capsys):
+    monkeypatch.setattr(progress, "_PATIENCE", -1)
+    monkeypatch.setattr(progress, "is_watched", lambda: True)
+    with progress.display(progress.STAGES):
+        progress.stage(progress.CHECKS)
+        side_by_side("Peels", [lambda: verdicts(funnel(), 100, shown=False), lambda: None])
+    shown = capsys.readouterr().err
+    assert "[2/4] Checks. Peels: 50%" in shown and "Attempt" not in shown and "\n" not in shown
+
+
+def test_a_doubled_run_keeps_every_other_draw_of_one_twice_as_long():
+    (_, halves), (_, whole) = (sample(funnel(), 100) for _ in range(2))
+    doubled, expected = halves.doubled(halves.sample(100, 1), 1), whole.sample(100, 2)
+    np.testing.assert_array_equal(doubled.points, expected.points)
+    np.testing.assert_array_equal(doubled.stats["energy"], expected.stats["energy"])
+
+
+def test_ctrl_c_stops_the_fits_on_other_threads(monkeypatch):
+    monkeypatch.setenv("BAYESFISH_CORES", "2")
+    chains, outcome, started = sample(funnel(), 100)[1], queue.Queue(), threading.Event()
+
+    def endless():
+        started.set()
+        try:
+            chains.sample(100, 10**6)
+        except CancelledError:
+            outcome.put("stopped")
+
+    def interrupt():
+        started.wait()
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+
+    with pytest.raises(KeyboardInterrupt):
+        side_by_side("", [endless, interrupt])
+    assert outcome.get(timeout=60) == "stopped"
