@@ -16,7 +16,7 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/mypy
 
 docs: $(VENV)/.installed-docs
-	$(BIN)/mkdocs build --strict
+	$(BIN)/python docs/build.py
 	$(BIN)/python docs/run_examples.py $(if $(STORE),--store)
 
 notebooks: $(VENV)/.installed-docs

@@ -2,19 +2,12 @@ site_name: bayesfish
 site_description: Bayesian fish stock assessment with surplus-production models
 use_directory_urls: false
 theme:
-  name: material
   font: false
-  palette:
-    primary: blue grey
   features: [navigation.sections, navigation.footer, content.code.copy, search.highlight]
-hooks: [docs/hooks.py]
+docs_dir: build/manual  # docs/build.py gathers it.
 extra_css: [extra.css]
-exclude_docs: |
-  *.py
-  __pycache__/
 validation:
   anchors: warn
-  omitted_files: warn
 markdown_extensions:
   - pymdownx.arithmatex:
       generic: true
