@@ -71,7 +71,7 @@ plugins:
               # These are for the package's other rooms.
               - "!^(resolve|drivers|prior_only_parameters|steps_under_F|stated_priors|state_lags)$"
               - "!^(per_capita_growth|fished_at|derived_quantities|borrows_from|refusals|merged)$"
-              - "!^(parameter_draws|usual_F)$"
+              - "!^(parameter_draws|usual_F|resampled|with_final_year|with_recruitment|catch_sd|Prediction)$"
             heading_level: 3
             show_root_heading: true
             show_source: false

@@ -22,6 +22,8 @@ from bayesfish.model.conditions import checked_conditions, described
 from bayesfish.model.dynamic import DynamicProblem
 from bayesfish.model.problem import Problem
 
+PRECAUTIONARY = 0.8
+"""The probability of green that was safest in benchmarks/own_advice.py."""
 Largest = dict[str, pd.Series | str]
 """By goal, the largest catch or why there is none. Empty if the fit has not converged."""
 
@@ -74,6 +76,8 @@ class Outlook(NamedTuple):
     options: Projection
     """Of a range of catches."""
     largest: Largest
+    precautionary: float | None
+    """The largest catch at the ``PRECAUTIONARY`` probability, unless as much was asked for."""
 
     @property
     def ices_label(self) -> str:
@@ -84,10 +88,15 @@ def outlook(fit: Assessment, request: Request) -> Outlook:
     future = request.future(fit)
     catches = usual_catches(fit) if request.catch is None else request.catch
     options = by_name(fit, planned_scenarios(catches, None, None, None, None))
+    largest = largest_catches(future, request)
+    green, precautionary = largest.get("green"), None
+    if isinstance(green, pd.Series) and green["catch"] > 0 and request.probability < PRECAUTIONARY:
+        precautionary = float(search(future, PRECAUTIONARY, "green", None)["catch"])
     return Outlook(
         Projection(future, by_name(fit, usual_scenarios(request.ices_rule))),
         Projection(future, options),
-        largest_catches(future, request),
+        largest,
+        precautionary,
     )
 
 

@@ -35,6 +35,8 @@ class _Theme(NamedTuple):
     """So many count as a failure would elsewhere. Among dozens of tests, one comes by chance."""
 
 
+_MOST_NAMED = 4
+_PROCESS_ERROR = " Unexpected process error can be a change in productivity that hides overfishing."
 _THEMES = (
     _Theme(("convergence",), "The fit has not converged, so its numbers are unreliable.", True, 1),
     _Theme(("starting points",), "Other starting points lead to another answer.", True, 1),
@@ -54,6 +56,11 @@ _THEMES = (
     _Theme(("hindcast",), "The model forecasts {} no better than its last value does."),
     _Theme(("runs", "one-step", "predictive", "outlier", "RMSE"), "The model fits {} poorly."),
 )
+
+
+def _in_short(names: list[str]) -> str:
+    others = len(names) - _MOST_NAMED + 1
+    return listed(names if others < 2 else [*names[: _MOST_NAMED - 1], f"{others} others"])
 
 
 def verdict(checks: Any) -> Verdict:
@@ -80,7 +87,9 @@ def verdict(checks: Any) -> Verdict:
         failed, warned = (own[own["status"] == status] for status in (FAIL, WARN))
         counted = pd.concat([failed, warned]) if len(warned) >= theme.warnings else failed
         if len(counted):
-            names = listed(dict.fromkeys(map(written, counted["series"])))
-            found[theme.rules_out and len(failed) > 0].append(theme.reason.format(names))
+            names = list(dict.fromkeys(map(written, counted["series"])))
+            reason = theme.reason.format(_in_short(names))
+            reason += _PROCESS_ERROR * ("sigma_process" in names)
+            found[theme.rules_out and len(failed) > 0].append(reason)
     level = NOT_USABLE if found[True] else WITH_CAUTIONS if found[False] else USABLE
     return Verdict(level, found[True] + found[False])

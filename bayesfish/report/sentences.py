@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bayesfish.advice import scenario_table
-from bayesfish.advice.outlook import Largest, Outlook, Request
+from bayesfish.advice.outlook import PRECAUTIONARY, Largest, Outlook, Request
 from bayesfish.advice.pool import Assessment, parts
 from bayesfish.advice.states import Limit, LimitSpec, probabilities
 from bayesfish.checks.usability import NOT_USABLE, USABLE, WITH_CAUTIONS, verdict
@@ -125,12 +125,26 @@ def _record(fit: Assessment, record: pd.DataFrame, model_alone: pd.Series) -> st
 def advice(fit: Assessment, outlook: Outlook, request: Request) -> list[str]:
     year = outlook.usual.advice_year
     said = largest_catches(fit, outlook.largest, request)
+    if outlook.precautionary is not None:
+        said.append(_precautionary(fit, outlook.precautionary))
     ices = scenario_table(outlook.usual)["catch"].loc[outlook.ices_label]
     said.append(
         f"The {outlook.ices_label} gives {_advised(fit, ices)} for {year}. The catch in "
         f"{fit.status_year} was {summaries.amount(fit.stock.catch[-1], fit.stock.catch_unit)}."
     )
     return said + outlook.usual.future.remarks()
+
+
+def _precautionary(fit: Assessment, catch: float) -> str:
+    chance = f"{PRECAUTIONARY:.0%} probability of green"
+    if math.isnan(catch):
+        lead = f"Not even a closure gives an {chance}, which is recommended"
+    else:
+        lead = f"The catch for an {chance}, {_advised(fit, rounded_down(catch))}, is recommended"
+    return (
+        f"{lead} where a low stock must be avoided: in closed-loop tests that goal was clearly "
+        "safer. Either way, reassess at least every third year."
+    )
 
 
 def largest_catches(fit: Assessment, largest: Largest, request: Request) -> list[str]:

@@ -51,6 +51,8 @@ def test_the_first_screen_gives_status_advice_checks_and_warnings(awkward):
     assert f"model alone, which gives {bf.status(fit)['overfished']:.0%}" in words(path, "status")
     shown = float(re.search(r"up to ([\d.]+) ", words(path, "advice"))[1])
     assert 0.99 < shown / bf.advice.largest_catch(fit)["catch"] <= 1
+    safer = float(re.search(r"green, ([\d.]+) ", words(path, "advice"))[1])
+    assert safer == pytest.approx(bf.advice.largest_catch(fit, probability=0.8)["catch"], rel=0.02)
     checks = pd.read_csv(path.with_name("checks.csv"))["status"]
     passed = f"{(checks == 'pass').sum()} of {(checks != 'not applicable').sum()} checks passed"
     assert passed in words(path, "checks")
