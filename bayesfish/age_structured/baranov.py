@@ -19,10 +19,16 @@ def catch_at(F: np.ndarray, biomass: np.ndarray, M: float, selectivity: np.ndarr
     return F * (biomass * selectivity * -np.expm1(-Z) / Z).sum(axis=-1)
 
 
-def F_for(catch: np.ndarray, biomass: np.ndarray, M: float, selectivity: np.ndarray) -> np.ndarray:
+def F_for(
+    catch: np.ndarray,
+    biomass: np.ndarray,
+    M: float,
+    selectivity: np.ndarray,
+    iterations: int = _MOST_ITERATIONS,
+) -> np.ndarray:
     """By Newton's method. Catch is concave in F, so from 0 the steps never overshoot."""
     F = np.zeros(catch.shape)
-    for _ in range(_MOST_ITERATIONS):
+    for _ in range(iterations):
         Z = total_mortality(F, M, selectivity)
         slope_at_age = M * -np.expm1(-Z) / Z**2 + (1 - M / Z) * np.exp(-Z)
         slope = (biomass * selectivity * slope_at_age).sum(axis=-1)

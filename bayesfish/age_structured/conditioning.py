@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from bayesfish.age_structured import tempering
+from bayesfish.age_structured import baranov, tempering
 from bayesfish.age_structured.life_history import LifeHistory
 from bayesfish.age_structured.population import Population
 from bayesfish.data import Stock
@@ -20,6 +20,8 @@ PARTICLES = 800
 _EARLIER_YEARS = 8
 """Of random recruitment before the first catch."""
 _SHORTFALL_SD = 0.05
+_NEWTON_STEPS = 3
+"""They take the catch to within 1% up to an F of about 1.5; the rest counts as a shortfall."""
 _FEWEST = 1e-12
 
 
@@ -40,10 +42,14 @@ class Histories(NamedTuple):
 
 
 def conditioned(life: LifeHistory, stock: Stock, seed: int) -> Histories:
-    """``stock`` has every year's catch, and no index outside those years."""
+    """``stock`` has every year's catch, and no index outside those years.
+
+    Even and odd draws come from the two halves of the particles, which share no ancestor.
+    """
     rng, history = np.random.default_rng([seed, 3000]), _History(life, stock)
     points = tempering.sample(lambda z: history.at(z, rng)[1], history.size, PARTICLES, rng)
-    return history.at(rng.permutation(points), rng)[0]
+    halves = [rng.permutation(half) for half in np.split(points, 2)]
+    return history.at(np.stack(halves, axis=1).reshape(points.shape), rng)[0]
 
 
 class _History:
@@ -73,7 +79,9 @@ class _History:
         scale = self._drawn("MSY", z[0]) * stock.catch[stock.catch > 0].mean() / life.MSY
         population, years = self._first(z[1], earlier), []
         for catch, shock in zip(stock.catch, shocks, strict=True):
-            following, F, taken = population.step(catch=catch / scale, shock=shock)
+            biomass = population.numbers * life.weight
+            F = baranov.F_for(catch / scale, biomass, life.M, life.selectivity, _NEWTON_STEPS)
+            following, F, taken = population.step(F=F, shock=shock)
             years.append((population, F, np.log((taken * scale + _FEWEST) / (catch + _FEWEST))))
             population = following
         states, F, missed = zip(*years, strict=True)

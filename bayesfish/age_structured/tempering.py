@@ -14,7 +14,7 @@ LogLikelihood = Callable[[np.ndarray], np.ndarray]
 """Of points by particle and coordinate."""
 _KEPT = 0.5
 """The effective share of the particles that each stage leaves."""
-_MOVES, _LAST_MOVES = 6, 20
+_MOVES, _LAST_MOVES = 16, 40
 _WANTED_ACCEPTANCE = 0.3
 _SHRINKAGE = 0.02
 

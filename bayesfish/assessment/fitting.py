@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from bayesfish import errors
+from bayesfish.advice.outlook import Request
 from bayesfish.assessment.plan import BASE, Case
 from bayesfish.batch import store
 from bayesfish.batch.job import Job, job_with_seed
@@ -31,14 +32,14 @@ def earlier_seed(out: Path) -> int | None:
     return store.read_json(folder_of(out, BASE) / "summary.json").get("seed")
 
 
-def jobs_of(cases: Mapping[str, Case], seed: int) -> dict[str, Job | str]:
+def jobs_of(cases: Mapping[str, Case], seed: int, request: Request) -> dict[str, Job | str]:
     """Each case's job, or why it cannot be fitted. A fault in the base case is an error."""
     jobs: dict[str, Job | str] = {}
     for name, case in cases.items():
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", AssessmentWarning)  # Each fit keeps its own.
-                jobs[name] = _job(name, case, seed)
+                jobs[name] = _job(name, case, seed, request)
         except InputError as error:
             if name == BASE:
                 raise
@@ -46,11 +47,13 @@ def jobs_of(cases: Mapping[str, Case], seed: int) -> dict[str, Job | str]:
     return jobs
 
 
-def _job(name: str, case: Case, seed: int) -> Job:
+def _job(name: str, case: Case, seed: int, request: Request) -> Job:
     args = case.arguments()
     args.priors = case.loaded_priors()
     stock, model = stock_from_arguments(args), model_from_arguments(args, args.model)
-    bind(model, stock)
+    problem = bind(model, stock)
+    if name == BASE:
+        request.check_against(problem)
     seed = whole("the seed", seed if args.seed is None else args.seed, 0)
     options = whole("draws", args.draws, 100), checked_sampler(args.sampler)
     return job_with_seed(stock, name, model, seed, *options, save_fit=True)

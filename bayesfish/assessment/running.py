@@ -111,7 +111,7 @@ def run(
     try:
         request = request_from_arguments(plan.advice, plan.advice.catch_options)
         seed = checked_seed(fitting.earlier_seed(out) if seed is None else seed)
-        jobs = fitting.jobs_of(plan.cases, seed)
+        jobs = fitting.jobs_of(plan.cases, seed, request)
     except InputError as error:
         raise InputError(f"{origin}: {error}") from None
     results: dict[str, Any] = fitting.fitted(jobs, out, count, progress)

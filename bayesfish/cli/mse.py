@@ -174,7 +174,7 @@ def _truth(args: argparse.Namespace) -> Any:
         return Posterior(advice_options.fit_from_arguments(args))
     life = _life_history(args.life_history or [])
     fitted = Posterior(advice_options.fit_from_arguments(args))
-    truth = AgeStructured(fitted.stock, life, seed=fitted.seed)
+    truth = AgeStructured(fitted.stock, life, seed=fitted.seed if args.seed is None else args.seed)
     truth.model = fitted.model
     return truth
 

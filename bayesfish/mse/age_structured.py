@@ -16,7 +16,7 @@ from bayesfish.fit import Model
 from bayesfish.mse.monitoring import Sample
 from bayesfish.mse.operating import OperatingModel, Status, World, Year
 
-_NOTABLE_SHORTFALL, _POOR_FIT = 0.2, 0.5
+_NOTABLE_SHORTFALL, _POOR_FIT, _ROUGH = 0.2, 0.5, 0.5
 
 
 class AgeStructured(OperatingModel):
@@ -88,6 +88,13 @@ class AgeStructured(OperatingModel):
             for index, sd in zip(self.stock.indices, np.median(found.sigma_index, 1), strict=True)
             if sd > _POOR_FIT
         ]
+        logs = np.log([found.scale, found.B_over_B_MSY[-1]])
+        gaps = np.abs(logs[:, ::2].mean(axis=1) - logs[:, 1::2].mean(axis=1)) / logs.std(axis=1)
+        if gaps.max() > _ROUGH:
+            said.append(
+                f"The conditioning is rough: two halves of its draws differ by {gaps.max():.1f} SD "
+                "in MSY or status. Repeat the test with another seed of the operating model."
+            )
         if np.median(found.shortfall) > _NOTABLE_SHORTFALL:
             said.append("With this life history the stock could not have supplied its catches.")
         if any(index.years[-1] > last for index in self.stock.indices):
