@@ -1,12 +1,11 @@
 """``bayesfish batch``: assess every stock in a long table or a folder."""
 
 import argparse
-from pathlib import Path
 from typing import Any
 
 from bayesfish.cli.data import add_reading_arguments, reading_options
 from bayesfish.cli.model import add_model_arguments, model_from_arguments
-from bayesfish.cli.output import NOT_CONVERGED, check_folder
+from bayesfish.cli.output import NOT_CONVERGED, add_running_arguments, check_folder
 
 
 def register(commands: Any) -> None:
@@ -29,12 +28,8 @@ def register(commands: Any) -> None:
     group.add_argument("--stock", action="append", metavar="NAME", help="only this; repeatable")
     add_reading_arguments(group)
     add_model_arguments(parser, several=True)
-    add = parser.add_argument_group("running").add_argument
-    add("--workers", type=int, metavar="N", help="local processes (default: one for each core)")
-    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
+    add = add_running_arguments(parser).add_argument
     add("--save-fits", action="store_true", help="keep each fit.nc, of 10 to 30 MB")
-    add("--quiet", action="store_true", help="print no progress")
-    add("--out", type=Path, required=True, metavar="DIR", help="folder to write to")
     parser.set_defaults(run=run)
 
 

@@ -7,7 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 from bayesfish.cli import advice_files, advice_options, rules
 from bayesfish.cli.advice_options import number
-from bayesfish.cli.output import NOT_CONVERGED, check_folder, staged, write_page
+from bayesfish.cli.output import (
+    NOT_CONVERGED,
+    add_running_arguments,
+    check_folder,
+    staged,
+    write_page,
+)
 from bayesfish.errors import InputError, unknown_name
 
 if TYPE_CHECKING:
@@ -72,12 +78,8 @@ def register(commands: Any) -> None:
     option("--productivity", float, 1.0, "stress test: multiply productivity by this")
     option("--creep", float, 0.0, "stress test: yearly rise in catchability")
     option("--unreported", float, 0.0, "stress test: unreported over reported catch")
-    add = parser.add_argument_group("running").add_argument
+    add = add_running_arguments(parser).add_argument
     option("--seed", int, None, "default: that of the fit")
-    option("--workers", int, None, "local processes (default: one for each core)")
-    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
-    add("--quiet", action="store_true", help="print no progress")
-    add("--out", type=Path, required=True, metavar="DIR", help="folder to write to")
     parser.set_defaults(run=run)
 
 

@@ -1,5 +1,6 @@
-"""The output folder of a command."""
+"""Where a command runs, and the folder that it writes to."""
 
+import argparse
 import json
 import os
 from collections.abc import Iterable
@@ -13,6 +14,16 @@ from bayesfish.errors import InputError
 
 NOT_CONVERGED = 3
 WRITTEN_ELSEWHERE = 4
+
+
+def add_running_arguments(parser: argparse.ArgumentParser) -> Any:
+    group = parser.add_argument_group("running")
+    add = group.add_argument
+    add("--workers", type=int, metavar="N", help="local processes (default: one for each core)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
+    add("--quiet", action="store_true", help="print no progress")
+    add("--out", type=Path, required=True, metavar="DIR", help="folder to write to")
+    return group
 
 
 def check_folder(folder: Path) -> None:
