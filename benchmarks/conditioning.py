@@ -22,8 +22,8 @@ def scored(past: bf.age_structured.Simulation) -> pd.DataFrame:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--every", type=int, default=4, metavar="N", help="of the 80 simulations")
-    stocks = simulations()[:: parser.parse_args().every]
+    parser.add_argument("--every", type=int, default=6, metavar="N", help="of the 80 simulations")
+    stocks = simulations()[1 :: parser.parse_args().every]
     groups = pd.concat(side_by_side(scored, stocks)).groupby(level=0)
     print(
         f"{len(stocks)} simulated stocks: median absolute log error, and 95% intervals that cover"

@@ -57,7 +57,7 @@ class _History:
 
     def __init__(self, life: LifeHistory, stock: Stock) -> None:
         self.life, self.stock = life, stock
-        self.size = 2 + len(stock.indices) + _EARLIER_YEARS + len(stock.years)
+        self.size = 3 + len(stock.indices) + _EARLIER_YEARS + len(stock.years)
         self._priors = {name: x.for_catch(stock.catch) for name, x in load("default").items()}
         self._rates = np.linspace(0, 5 * life.F_MSY, 500)
         self._settled = life.equilibrium(self._rates)[0] / life.B_MSY
@@ -73,9 +73,18 @@ class _History:
             population = population.step(F=F, shock=shock)[0]
         return population
 
+    def _fishing_density(self, F: np.ndarray, sigma_F: np.ndarray) -> np.ndarray:
+        """As in the default model. With catch as an outside force, a stock would look too large."""
+        is_fished = self.stock.catch > 0
+        F, gaps = F[is_fished], np.diff(np.flatnonzero(is_fished))[:, None]
+        steps = np.diff(np.log(F), axis=0) / sigma_F
+        walk = -(0.5 * steps**2 / gaps + np.log(sigma_F)).sum(axis=0)
+        centre, sd = self._priors["F_over_F_MSY[mean]"].parameters
+        return walk - 0.5 * ((np.log(F.mean(axis=0) / self.life.F_MSY) - centre) / sd) ** 2
+
     def at(self, points: np.ndarray, rng: np.random.Generator) -> tuple[Histories, np.ndarray]:
         life, stock, z = self.life, self.stock, points.T
-        errors, earlier, shocks = np.split(z[2:], np.cumsum([len(stock.indices), _EARLIER_YEARS]))
+        errors, earlier, shocks = np.split(z[3:], np.cumsum([len(stock.indices), _EARLIER_YEARS]))
         scale = self._drawn("MSY", z[0]) * stock.catch[stock.catch > 0].mean() / life.MSY
         population, years = self._first(z[1], earlier), []
         for catch, shock in zip(stock.catch, shocks, strict=True):
@@ -86,6 +95,7 @@ class _History:
             population = following
         states, F, missed = zip(*years, strict=True)
         total = -0.5 * np.square(np.divide(missed, _SHORTFALL_SD)).sum(axis=0)
+        total += self._fishing_density(np.array(F), self._drawn("sigma_F", z[2]))
         sigma, q = self._drawn("sigma_index", errors), np.ones(errors.shape)
         for number, index in enumerate(stock.indices):
             times = zip(index.years - stock.years[0], index.timing, strict=True)

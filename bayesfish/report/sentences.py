@@ -176,7 +176,7 @@ def checks(table: pd.DataFrame) -> tuple[str, list[str]]:
     level, reasons = verdict(table)
     kind, lead = _VERDICTS[level]
     if level == USABLE:
-        reasons = ["The checks found no serious fault, though they cannot prove a model right."]
+        reasons = ["The checks found no serious fault. That does not show that it is accurate."]
     skipped = table[table["status"] == "not applicable"]
     if (skipped["check"] == "Mohn's rho").any() and level != NOT_USABLE:
         reasons.append("No retrospective analysis was made, and one could change this verdict.")
@@ -187,7 +187,9 @@ def tally(table: pd.DataFrame) -> str:
     passed, warned, failed = ((table["status"] == x).sum() for x in ("pass", "warn", "fail"))
     return (
         f"{passed} of {passed + warned + failed} checks passed, {warned} warned and {failed} "
-        "failed. Among so many, a warning or two come by chance."
+        "failed. Among so many, a warning or two come by chance. The checks judge whether the model "
+        "agrees with these data. On stocks with a full assessment, their verdict did not tell "
+        "right answers from wrong ones."
     )
 
 
