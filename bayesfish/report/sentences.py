@@ -187,8 +187,8 @@ def tally(table: pd.DataFrame) -> str:
     passed, warned, failed = ((table["status"] == x).sum() for x in ("pass", "warn", "fail"))
     return (
         f"{passed} of {passed + warned + failed} checks passed, {warned} warned and {failed} "
-        "failed. Among so many, a warning or two come by chance. The checks judge whether the model "
-        "agrees with these data. On stocks with a full assessment, their verdict did not tell "
+        "failed. Among so many, a warning or two come by chance. The checks judge whether the "
+        "model agrees with these data. On stocks with a full assessment, their verdict did not tell "
         "right answers from wrong ones."
     )
 
