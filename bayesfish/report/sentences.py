@@ -188,8 +188,8 @@ def tally(table: pd.DataFrame) -> str:
     return (
         f"{passed} of {passed + warned + failed} checks passed, {warned} warned and {failed} "
         "failed. Among so many, a warning or two come by chance. The checks judge whether the "
-        "model agrees with these data. On stocks with a full assessment, their verdict did not tell "
-        "right answers from wrong ones."
+        "model agrees with these data. On stocks with a full assessment, their verdict did not "
+        "tell right answers from wrong ones."
     )
 
 
