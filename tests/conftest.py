@@ -1,5 +1,6 @@
 import functools
 import gc
+import signal
 import sys
 import warnings
 from pathlib import Path
@@ -23,6 +24,14 @@ def pytest_runtest_makereport(item):
     if report.skipped and item.config.getoption("real_data") and "shared_data" in item.fixturenames:
         report.outcome, report.longrepr = "failed", f"It must not skip: {report.longrepr[-1]}"
     return report
+
+
+@pytest.fixture
+def ctrl_c():
+    """A shell starts background jobs with Ctrl-C ignored."""
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, usual)
 
 
 @pytest.fixture(scope="session")

@@ -56,7 +56,7 @@ assert not {{"bayesfish.plot", "bayesfish.report"}} & set(sys.modules)"""
     }
 
 
-def test_ctrl_c_after_the_fit_keeps_it(fitted, tmp_path, monkeypatch, capsys):
+def test_ctrl_c_after_the_fit_keeps_it(fitted, tmp_path, monkeypatch, capsys, ctrl_c):
     fit = fitted("albacore")
     monkeypatch.setattr(bf.Model, "fit", lambda *arguments, **options: fit)
     monkeypatch.setattr("bayesfish.checks.run_all", lambda *_, **__: signal.raise_signal(2))

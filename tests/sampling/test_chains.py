@@ -157,14 +157,14 @@ def test_a_doubled_run_keeps_every_other_draw_of_one_twice_as_long():
     np.testing.assert_array_equal(doubled.stats["energy"], expected.stats["energy"])
 
 
-def test_ctrl_c_stops_the_fits_on_other_threads(monkeypatch):
+def test_ctrl_c_stops_the_fits_on_other_threads(monkeypatch, ctrl_c):
     monkeypatch.setenv("BAYESFISH_CORES", "2")
     chains, outcome, started = sample(funnel(), 100)[1], queue.Queue(), threading.Event()
 
     def endless():
         started.set()
         try:
-            chains.sample(100, 10**6)
+            chains.sample(100, 10**4)
         except CancelledError:
             outcome.put("stopped")
 
