@@ -1,5 +1,6 @@
 """One fit's draws, carried forward a year at a time by that fit's own step."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -72,6 +73,12 @@ class Member(NamedTuple):
             stock, year = stock.fished_until(seasons, **target)
         to_come = (x[1:] for x in (self.shocks, self.fitted_deviations, self.fitted_F))
         return Member(self.problem, stock, *to_come), year
+
+
+def by_member(members: Sequence[Member], values: np.ndarray) -> list[np.ndarray]:
+    """Each one's share of values that run over the draws of all."""
+    ends = np.cumsum([member.stock.history.shape[1] for member in members])
+    return np.split(values, ends[:-1])
 
 
 def last_catch(part: Part) -> np.ndarray:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bayesfish.advice.member import Member, last_catch, members_of
+from bayesfish.advice.member import Member, by_member, last_catch, members_of
 from bayesfish.advice.pool import Assessment, parts
 from bayesfish.core import by_year
 from bayesfish.errors import InputError
@@ -88,8 +88,7 @@ class Population:
         return self._fished("F", F)[0].previous_catch
 
     def _by_member(self, values: np.ndarray) -> list[np.ndarray]:
-        ends = np.cumsum([member.stock.history.shape[1] for member in self._members])
-        return np.split(values, ends[:-1])
+        return by_member(self._members, values)
 
     def _only(self, kept: np.ndarray) -> "Population":
         pairs = zip(self._members, self._by_member(kept), strict=True)

@@ -1,6 +1,5 @@
 """Projections under several scenarios."""
 
-import html
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -15,11 +14,12 @@ from bayesfish.advice.risks import by_the_end, scenario_table
 from bayesfish.advice.rules import HockeyStick, ICESRule, as_scenario
 from bayesfish.advice.scenarios import Catch, Effort, FishingMortality, Scenario
 from bayesfish.core import summaries
+from bayesfish.core.printed import Printed
 from bayesfish.errors import InputError
 from bayesfish.fit import wording
 
 
-class Projection(Outcomes):
+class Projection(Outcomes, Printed):
     """Every draw's future under each scenario. Get one from ``project``.
 
     Attributes
@@ -58,7 +58,7 @@ class Projection(Outcomes):
             f"{self.years[-1]}. Intermediate year: {self.assumption}."
         ) + "".join(f" {sentence}" for sentence in self.future.remarks())
 
-    def _table(self) -> pd.DataFrame:
+    def headline(self) -> pd.DataFrame:
         table, end, year = scenario_table(self), by_the_end(self), self.advice_year
         B_ratio, F_ratio = self.fit.reference[-2:]
         columns = {
@@ -70,13 +70,6 @@ class Projection(Outcomes):
             "collapse": end["collapsed"].map(wording.percent),
         }
         return pd.DataFrame(columns).rename_axis(None)
-
-    def __repr__(self) -> str:
-        return "\n".join([self.heading(), self._table().to_string(), *self.notes])
-
-    def _repr_html_(self) -> str:
-        notes = "".join(f"<li>{html.escape(note)}</li>" for note in self.notes)
-        return f"<p>{html.escape(self.heading())}</p>{self._table().to_html()}<ul>{notes}</ul>"
 
 
 def usual_scenarios(ices_rule: ICESRule | None = None) -> list[Scenario]:

@@ -45,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
     warn_about(fit)
     if out.suffix.lower() in (".html", ".htm"):
         check_folder(out.parent)
-        page = page_of(fit, request, args)
+        page = page_of(fit, request, args, png=False)
         with staged(out.parent) as folder:
             write_text(folder / out.name, page.html)
     else:
@@ -59,7 +59,9 @@ def run(args: argparse.Namespace) -> int:
     return 0 if fit.converged else NOT_CONVERGED
 
 
-def page_of(fit: "Assessment", request: "Request", args: argparse.Namespace) -> "Page":
+def page_of(
+    fit: "Assessment", request: "Request", args: argparse.Namespace, png: bool = True
+) -> "Page":
     from bayesfish.report.page import compose
 
-    return compose(fit, request, advice_options.checks_from_arguments(args, fit))
+    return compose(fit, request, advice_options.checks_from_arguments(args, fit), png=png)

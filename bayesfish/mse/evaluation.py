@@ -1,6 +1,5 @@
 """The result of a closed loop."""
 
-import html
 from collections.abc import Mapping
 
 import numpy as np
@@ -8,6 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from bayesfish.core import checked, summaries
+from bayesfish.core.printed import Printed
 from bayesfish.errors import InputError
 from bayesfish.fit import wording
 from bayesfish.mse.loop import Loop, Path
@@ -16,7 +16,7 @@ from bayesfish.mse.procedures import PerfectInformation, Procedure
 from bayesfish.mse.reassessment import Reassess
 
 
-class Evaluation:
+class Evaluation(Printed):
     """Every replicate's future under each rule. Get one from ``run``.
 
     Attributes
@@ -106,13 +106,6 @@ class Evaluation:
             "fallbacks": table["fallbacks"],
         }
         return pd.DataFrame(columns).rename_axis(None)
-
-    def __repr__(self) -> str:
-        return "\n".join([self.heading(), self.headline().to_string(), *self.notes])
-
-    def _repr_html_(self) -> str:
-        notes = "".join(f"<li>{html.escape(note)}</li>" for note in self.notes)
-        return f"<p>{html.escape(self.heading())}</p>{self.headline().to_html()}<ul>{notes}</ul>"
 
 
 def counted_years(managed: range, years: tuple[int, int] | None) -> range:

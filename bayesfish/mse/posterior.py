@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from bayesfish.advice import pool
-from bayesfish.advice.member import Member, last_catch, members_of
+from bayesfish.advice.member import Member, by_member, last_catch, members_of
 from bayesfish.advice.population import refusal
 from bayesfish.core import by_year
 from bayesfish.core.trajectory import Trajectory
@@ -70,8 +70,7 @@ class _Draws(World):
     last_catch: np.ndarray
 
     def _by_member(self, values: np.ndarray) -> list[tuple[Member, np.ndarray]]:
-        ends = np.cumsum([len(member.stock.deviation) for member in self.members])
-        return list(zip(self.members, np.split(values, ends[:-1]), strict=True))
+        return list(zip(self.members, by_member(self.members, values), strict=True))
 
     def status(self) -> Status:
         def of(member: Member) -> list[np.ndarray]:

@@ -8,15 +8,14 @@ import pandas as pd
 from bayesfish.core import summaries
 from bayesfish.fit import wording
 from bayesfish.mse import Evaluation, Tuning
+from bayesfish.report.sentences import advice_digits
 
 _FEWEST_IN_TAIL = 5
 """Replicates, below which a risk is hardly measured."""
 
 
 def _catch(result: Evaluation, value: float) -> str:
-    return summaries.amount(
-        value, result.stock.catch_unit, summaries.digits_for(value, 0.2 * value)
-    )
+    return summaries.amount(value, result.stock.catch_unit, advice_digits(value))
 
 
 def of_rule(result: Evaluation, row: pd.Series, limit: float) -> str:
