@@ -10,7 +10,7 @@ from bayesfish.fit.run import checked_seed, converged_draws
 from bayesfish.model.extension import added_variables
 from bayesfish.sampling.convergence import Convergence
 from bayesfish.sampling.density import Density
-from bayesfish.sampling.engine.chains import CHAINS
+from bayesfish.sampling.engine.layout import CHAINS
 
 
 def sample_model(

@@ -24,7 +24,7 @@ from bayesfish.sampling import escalation, libraries
 from bayesfish.sampling.convergence import SAMPLERS, Convergence
 from bayesfish.sampling.coordinates.warm_start import WarmStart
 from bayesfish.sampling.density import Density
-from bayesfish.sampling.engine.chains import CHAINS
+from bayesfish.sampling.engine.layout import CHAINS
 from bayesfish.sampling.progress import display, is_watched, make_way
 from bayesfish.sampling.starts import CANDIDATES, chain_starts
 

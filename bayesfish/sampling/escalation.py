@@ -13,7 +13,8 @@ from bayesfish.sampling.convergence import (
     divergent_share,
     judge,
 )
-from bayesfish.sampling.engine.chains import CHAINS, Attempt, Chains, OverBudgetError, Run
+from bayesfish.sampling.engine.chains import Attempt, Chains, OverBudgetError, Run
+from bayesfish.sampling.engine.layout import CHAINS
 from bayesfish.sampling.engine.target import Target
 from bayesfish.sampling.progress import Progress
 

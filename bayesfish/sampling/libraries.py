@@ -17,7 +17,7 @@ from bayesfish.core.stacks import pymc as pm
 from bayesfish.model import extension
 from bayesfish.sampling.convergence import Convergence, judge
 from bayesfish.sampling.cores import usable_cores
-from bayesfish.sampling.engine.chains import CHAINS
+from bayesfish.sampling.engine.layout import CHAINS
 
 ATTEMPTS = (
     {"tune": 1000, "thin": 1, "target_accept": 0.9, "maxdepth": 10},

@@ -7,7 +7,7 @@ from bayesfish.core.stacks import without_c_compiler
 from bayesfish.errors import InputError
 from bayesfish.model import extension
 from bayesfish.sampling.density import Density
-from bayesfish.sampling.engine.chains import CHAINS
+from bayesfish.sampling.engine.layout import CHAINS
 
 CANDIDATES = 40
 
@@ -35,7 +35,7 @@ def chain_starts(
 
 
 def _heights(density: Density, points: np.ndarray) -> np.ndarray:
-    return np.array([density(point)[0] for point in points])
+    return density.at_each(points)[0]
 
 
 def _with_added_apart(density: Density, starts: np.ndarray, rng: np.random.Generator) -> np.ndarray:

@@ -26,21 +26,17 @@ def target_of(model):
     return Target(logp, {x: start[x.name].shape for x in model.value_vars}, data)
 
 
-def assert_same_as_pymc(model, target, efforts=(1,)):
-    """An effort of 1 is the kernel, 3e5 plain machine code, and 1e9 optimised machine code."""
+def assert_same_as_pymc(model, target):
     with without_c_compiler():
         logp = model.logp()
         slopes = pytensor.grad(logp, model.value_vars, disconnected_inputs="ignore")
         function = pytensor.function(
             model.value_vars, [logp, *slopes], mode=AS_WRITTEN, on_unused_input="ignore"
         )
-        points = np.random.default_rng(0).normal(0, 0.7, (3, target.size))
+        points = np.random.default_rng(0).normal(0, 0.7, (5, target.size))
         with np.errstate(all="ignore"):
             expected = [function(*target.split(point).values()) for point in points]
-    for gradients in efforts:
-        target.expect(gradients)
-        for point, (logp, *slopes) in zip(points, expected, strict=True):
-            found, gradient = target(point)
-            assert np.isfinite(found)
-            np.testing.assert_allclose(found, logp, rtol=1e-9, atol=1e-10)
-            np.testing.assert_allclose(gradient, np.concatenate(slopes, None), 1e-8, 1e-9)
+    for found, gradient, (logp, *slopes) in zip(*target.at_each(points), expected, strict=True):
+        assert np.isfinite(found)
+        np.testing.assert_allclose(found, logp, rtol=1e-9, atol=1e-10)
+        np.testing.assert_allclose(gradient, np.concatenate(slopes, None), 1e-8, 1e-9)

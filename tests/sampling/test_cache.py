@@ -1,30 +1,27 @@
 import os
 import subprocess
 import sys
+from types import SimpleNamespace
 
-from bayesfish.sampling.engine import cache
+from bayesfish.sampling.engine import cache, walnuts
 
 PROBE = """
-import ctypes, sys, numpy as np
-from bayesfish.sampling.engine import cache, lowering
+import sys, numpy as np
+from bayesfish.sampling.engine import evaluator, lowering
 from bayesfish.sampling.engine.layout import Code
 from bayesfish.sampling.engine.tape import Tape
-{before}
 tape = Tape(1)
-program, room = lowering.program(tape, tape.of_one(Code.EXP, 0)), np.empty(99)
-addresses = (x.ctypes.data for x in (*program[:3], room))
-arrays = [np.ones(1), np.zeros(1), np.array([1, 1, len(program.codes), 0, *addresses, 0])]
-call = ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_void_p] * 3)
-call(cache.compiled("kernel").address)(*(x.ctypes.data for x in arrays))
+program = lowering.program(tape, tape.of_one(Code.EXP, 0))
+_, gradients = evaluator.Evaluator(program, [])(np.ones((1, 1)))
 is_compiled = "bayesfish.sampling.engine.kernel" in sys.modules
-print(f"{arrays[1][0]:.4f}", "compiled" if is_compiled else "reused")
+print(f"{gradients.item():.4f}", "compiled" if is_compiled else "reused")
 """
 
 
-def start(folder, before=""):
+def start(folder):
     environment = os.environ | {"BAYESFISH_CACHE": str(folder)}
     return subprocess.Popen(
-        [sys.executable, "-c", PROBE.replace("{before}", before)],
+        [sys.executable, "-c", PROBE],
         env=environment,
         stdout=subprocess.PIPE,
         text=True,
@@ -43,20 +40,14 @@ def test_the_cache_survives_concurrent_processes_and_damage(tmp_path):
     assert start(tmp_path).communicate()[0] == "2.7183 reused\n"
 
 
-def test_the_cache_is_skipped_if_numba_lacks_a_private_name(tmp_path):
-    # numba needs the name itself, so it is hidden from the cache alone.
-    no_library = """
-import types
-from bayesfish.sampling.engine import kernel
-function = kernel.compile_kernel()
-kernel.compile_kernel = lambda: types.SimpleNamespace(address=function.address)
-"""
-    assert start(tmp_path, no_library).communicate()[0] == "2.7183 compiled\n"
+def test_the_cache_is_skipped_if_numba_lacks_a_private_name(tmp_path, monkeypatch):
+    monkeypatch.setattr(walnuts, "compile_kernel", lambda: SimpleNamespace(address=1))
+    assert cache._compile("walnuts", tmp_path / "entry").address == 1
     assert not list(tmp_path.iterdir())
 
 
 def test_an_entry_is_passed_over_if_numba_cannot_load_it(monkeypatch):
-    cache.compiled("kernel")
-    assert cache._fetch(cache._entry("kernel"))
+    cache.compiled("walnuts")
+    assert cache._fetch(cache._entry("walnuts"))
     monkeypatch.delattr("numba.core.runtime.rtsys")
-    assert cache._fetch(cache._entry("kernel")) is None
+    assert cache._fetch(cache._entry("walnuts")) is None

@@ -13,7 +13,8 @@ from bayesfish.core.stacks import az
 from bayesfish.core.stacks import pymc as pm
 from bayesfish.sampling import escalation, progress
 from bayesfish.sampling.density import Density
-from bayesfish.sampling.engine.chains import CHAINS, Attempt, Chains
+from bayesfish.sampling.engine.chains import Attempt, Chains
+from bayesfish.sampling.engine.layout import CHAINS
 from bayesfish.sampling.side_by_side import side_by_side
 from bayesfish.sampling.starts import chain_starts
 
@@ -122,12 +123,10 @@ def test_an_attempt_that_overruns_is_abandoned_for_the_last_verdict(monkeypatch)
     assert "abandoned" in verdict.attempts[-1]["stopped"]
 
 
-def test_draws_do_not_depend_on_the_number_of_cores(monkeypatch):
-    found = []
-    for cores in ("1", "3"):
-        monkeypatch.setenv("BAYESFISH_CORES", cores)
-        found.append(sample(funnel(), 200)[0].points)
-    np.testing.assert_array_equal(*found)
+def test_draws_do_not_depend_on_where_the_sampler_pauses(monkeypatch):
+    usual = sample(funnel(), 50)[0].points
+    monkeypatch.setattr("bayesfish.sampling.engine.sampler._SECONDS_A_CALL", 0)
+    np.testing.assert_array_equal(sample(funnel(), 50)[0].points, usual)
 
 
 def test_progress_is_one_line_that_is_wiped_at_the_end(monkeypatch, capsys):

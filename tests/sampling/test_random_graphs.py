@@ -94,8 +94,7 @@ def test_the_tape_agrees_with_pytensor(seed):
         function = pytensor.function([x], [output, pytensor.grad(output, x)], mode=AS_WRITTEN)
     target = Target(output, {x: SHAPE}, data)
     assert not target.notes
-    for gradients, point in zip((1, 1, 3e5), rng.normal(size=(3, *SHAPE)), strict=True):
-        target.expect(gradients)
+    for point in rng.normal(size=(3, *SHAPE)):
         (value, gradient), (expected, slopes) = target(point.ravel()), function(point)
         # Where values are in single precision, PyTensor rounds the slopes too.
         np.testing.assert_allclose(value, expected, rtol=1e-6, atol=1e-6)

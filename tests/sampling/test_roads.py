@@ -43,10 +43,10 @@ def test_call_outs_can_feed_each_other_and_the_tape():
 
     model = model_of(term)
     target = target_of(model)
-    assert len(target._program.calls) == 3
+    assert len(target.evaluator.program.calls) == 3
     assert len(target.notes) == 1
     assert "Cube" in target.notes[0]
-    assert_same_as_pymc(model, target, (1, 1e9))
+    assert_same_as_pymc(model, target)
 
 
 def test_a_refused_value_has_no_density_and_a_fault_is_raised():
@@ -71,7 +71,7 @@ def test_a_sort_is_a_call_out():
     target = Target(pt.sort(x) @ np.array([1.0, 10, 100]), {x: (3,)}, {})
     value, gradient = target(np.array([3.0, 1, 2]))
     assert (value, *gradient) == (321, 100, 1, 10)
-    assert len(target._program.calls) == 1
+    assert len(target.evaluator.program.calls) == 1
 
 
 def test_a_peel_does_not_compile_again():

@@ -12,8 +12,6 @@ from bayesfish.sampling.engine.target import Target
 from .targets import assert_same_as_pymc, model_of, target_of
 from .terms import PRIORS, TERMS, real
 
-ON_EVERY_ROAD = (1, 3e5, 1e9)
-
 
 def target_for(formula, shape=(), data=None):
     x = pt.tensor("x", shape=shape)
@@ -31,7 +29,7 @@ BY_HAND |= {"weibull": 2, "beta": 5, "uniform": 2, "half flat": 0, "lognormal in
 def test_priors_are_short_programs_with_no_checks(name):
     model = model_of(PRIORS[name])
     target = target_of(model)
-    codes = [code for code in target._program.codes[:, 0] if code != Code.SAME]
+    codes = [code for code in target.evaluator.program.records["code"][1:-1] if code != Code.SAME]
     assert not target.notes
     assert not {Code.KEEP, Code.LESS, Code.LESS_EQUAL, Code.EQUAL} & set(codes)
     assert len(codes) <= BY_HAND.get(name, 8)
@@ -41,7 +39,7 @@ def test_priors_are_short_programs_with_no_checks(name):
 def test_the_square_root_of_anything_is_a_scale_that_needs_no_check():
     model = model_of(lambda: pm.Normal("y", 0, pt.sqrt(pm.Flat("v")), observed=[1.0, 2.0]))
     target = target_of(model)
-    assert Code.KEEP not in target._program.codes[:, 0]
+    assert Code.KEEP not in target.evaluator.program.records["code"][1:-1]
     assert target(np.array([4.0]))[0] == pytest.approx(stats.norm(0, 2).logpdf([1, 2]).sum())
     assert target(np.array([-4.0]))[0] == target(np.array([0.0]))[0] == -np.inf
 
@@ -51,7 +49,7 @@ def test_ordinary_terms_stay_on_the_tape(name):
     model = model_of(TERMS[name])
     target = target_of(model)
     assert not target.notes
-    assert_same_as_pymc(model, target, ON_EVERY_ROAD)
+    assert_same_as_pymc(model, target)
 
 
 @pytest.mark.parametrize(
@@ -71,11 +69,9 @@ def test_ordinary_terms_stay_on_the_tape(name):
 )
 def test_special_functions_match_scipy(formula, function, slope, points):
     target = target_for(formula)
-    for gradients in ON_EVERY_ROAD:
-        target.expect(gradients)
-        for x in points:
-            value, (gradient,) = target(np.array([x]))
-            np.testing.assert_allclose([value, gradient], [function(x), slope(x)], rtol=1e-9)
+    for x in points:
+        value, (gradient,) = target(np.array([x]))
+        np.testing.assert_allclose([value, gradient], [function(x), slope(x)], rtol=1e-9)
 
 
 @pytest.mark.parametrize(
@@ -118,18 +114,14 @@ def test_tails_keep_their_digits(formula, x, expected):
 )
 def test_what_is_not_a_number_does_not_cancel(formula):
     target = target_for(lambda x: formula(pt.stack([x, x])))
-    for gradients in ON_EVERY_ROAD:
-        target.expect(gradients)
-        assert target(np.array([-1.0]))[0] == -np.inf
-        assert np.isfinite(target(np.array([1.0]))[0])
+    assert target(np.array([-1.0]))[0] == -np.inf
+    assert np.isfinite(target(np.array([1.0]))[0])
 
 
 def test_a_nan_in_the_branch_not_taken_does_no_harm():
     target = target_for(lambda x: pt.switch(x > 0, pt.sqrt(x), x) + pt.sqrt(pt.maximum(x, 0)))
-    for gradients in ON_EVERY_ROAD:
-        target.expect(gradients)
-        assert target(np.array([-2.0])) == (-2, 1)
-        assert target(np.array([4.0])) == (4, 0.5)
+    assert target(np.array([-2.0])) == (-2, 1)
+    assert target(np.array([4.0])) == (4, 0.5)
 
 
 @pytest.mark.parametrize("one", [1, np.float32(1), np.array(True), 1.0])

@@ -23,7 +23,10 @@ from bayesfish.core.files import atomic_path
 from bayesfish.sampling.cores import usable_cores
 
 _DIGEST_SIZE = 32
-_SHARED = ("instructions", "layout", "_pointers")
+_SOURCES = {
+    "kernel": ("kernel", "instructions", "lanes", "elementary", "layout"),
+    "walnuts": ("walnuts", "_pointers", "layout"),
+}
 _SLOWEST = "walnuts"
 _ONE_AT_A_TIME = threading.Lock()
 _ahead: dict[str, subprocess.Popen[bytes]] = {}
@@ -59,7 +62,7 @@ def compile_ahead() -> None:
 
 def _entry(module: str) -> Path:
     """The file's name digests everything that the machine code depends on."""
-    sources = [Path(__file__).with_name(f"{name}.py").read_bytes() for name in (module, *_SHARED)]
+    sources = [Path(__file__).with_name(f"{name}.py").read_bytes() for name in _SOURCES[module]]
     processor = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
     identity = repr((sources, numba.__version__, sys.version, sys.platform, processor))
     folder = os.environ.get("BAYESFISH_CACHE") or platformdirs.user_cache_dir("bayesfish")
@@ -71,15 +74,45 @@ def _checksum(path: Path, body: bytes) -> bytes:
 
 
 def _compile(module: str, path: Path) -> Function:
-    function = importlib.import_module(f"{__package__}.{module}").compile_kernel()
+    source = importlib.import_module(f"{__package__}.{module}")
+    if module == "kernel":
+        name, machine_code = source.NAME, optimised(source.assembly())
+        function = loaded(name, machine_code)
+    else:
+        compiled = source.compile_kernel()
+        function = Function(compiled.address, compiled)
     # A fit never fails for want of a cache, which rests on the disk and on numba's private names.
     with contextlib.suppress(Exception):
-        library = function._library
-        body = function.native_name.encode() + b"\n"
-        body += library.codegen._tm.emit_object(library._final_module)
+        if module != "kernel":
+            name, library = compiled.native_name, compiled._library
+            machine_code = library.codegen._tm.emit_object(library._final_module)
+        body = name.encode() + b"\n" + machine_code
         with atomic_path(path) as temporary:
             temporary.write_bytes(_checksum(path, body) + body)
-    return Function(function.address, function)
+    return function
+
+
+def _machine() -> Any:
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    return llvm.Target.from_default_triple().create_target_machine(
+        llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten(), jit=True
+    )
+
+
+def optimised(assembly: str) -> bytes:
+    machine, module = _machine(), llvm.parse_assembly(assembly)
+    module.triple, module.data_layout = machine.triple, str(machine.target_data)
+    builder = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options())
+    builder.getModulePassManager().run(module, builder)
+    return machine.emit_object(module)
+
+
+def loaded(name: str, machine_code: bytes) -> Function:
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine())
+    engine.add_object_file(llvm.ObjectFileRef.from_data(machine_code))
+    engine.finalize_object()
+    return Function(engine.get_function_address(name), engine)
 
 
 def _fetch(path: Path) -> Function | None:
@@ -99,8 +132,4 @@ def _fetch(path: Path) -> Function | None:
         rtsys.initialize(cpu_target.target_context)  # Registers the symbols that the code calls.
     except (ImportError, AttributeError, TypeError):
         return None
-    machine = llvm.Target.from_default_triple().create_target_machine(jit=True)
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
-    engine.add_object_file(llvm.ObjectFileRef.from_data(machine_code))
-    engine.finalize_object()
-    return Function(engine.get_function_address(name.decode()), engine)
+    return loaded(name.decode(), machine_code)

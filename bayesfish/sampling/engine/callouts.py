@@ -17,6 +17,7 @@ import pytensor
 from pytensor.tensor import TensorType
 
 from bayesfish.core.stacks import without_c_compiler
+from bayesfish.sampling.engine.layout import VALUE, WEIGHT
 from bayesfish.sampling.engine.tape import Call
 
 OUT_OF_DOMAIN = (ArithmeticError, AssertionError, IndexError, ValueError)
@@ -96,25 +97,25 @@ class CallOut:
 
 
 def runner(
-    calls: Sequence[Call], slots: np.ndarray, failures: list[Exception]
-) -> Callable[[int, int], float]:
-    """What the kernel calls, on its way forward and on its way back, to work on these slots."""
-    operands = [np.empty(0)] * len(calls)
+    calls: Sequence[Call], room: np.ndarray, is_wanted: np.ndarray, failures: list[Exception]
+) -> Callable[[int, int], None]:
+    """What the kernel calls, on its way forward and on its way back, to work on this room."""
 
-    def run(number: int, is_back: int) -> float:
+    def run(number: int, is_back: int) -> None:
         function, given, found = calls[number]
-        try:
-            with np.errstate(all="ignore"):
-                if not is_back:
-                    operands[number] = slots[given]
-                    slots[found] = function.forward(operands[number])
-                elif (weights := slots[found]).any():
-                    np.add.at(slots, given, function.back(operands[number], weights))
-        except Exception as error:  # It cannot pass through the kernel.
-            slots[given if is_back else found] = math.nan
-            if not isinstance(error, OUT_OF_DOMAIN):
-                failures[:] = [error]
-        return 0.0
+        for lane in np.flatnonzero(is_wanted):
+            values, weights = room[:, VALUE, lane], room[:, WEIGHT, lane]
+            try:
+                with np.errstate(all="ignore"):
+                    if not is_back:
+                        weights[found] = 0.0
+                        values[found] = function.forward(values[given])
+                    elif weights[found].any():
+                        np.add.at(weights, given, function.back(values[given], weights[found]))
+            except Exception as error:  # It cannot pass through the kernel.
+                (weights if is_back else values)[given if is_back else found] = math.nan
+                if not isinstance(error, OUT_OF_DOMAIN):
+                    failures[:] = [error]
 
     return run
 

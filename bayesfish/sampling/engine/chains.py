@@ -2,32 +2,26 @@
 
 import functools
 import math
-import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from bayesfish.sampling.cores import usable_cores
 from bayesfish.sampling.engine import bend, metric
 from bayesfish.sampling.engine.bend import Bend
-from bayesfish.sampling.engine.chain import Chain
 from bayesfish.sampling.engine.layout import STATS
 from bayesfish.sampling.engine.metric import Metric
+from bayesfish.sampling.engine.sampler import Sampler
 from bayesfish.sampling.engine.target import Target
 from bayesfish.sampling.side_by_side import raise_if_stopped
 
-CHAINS = 4
 _WINDOWS = (0.04, 0.04, 0.07, 0.1, 0.2, 0.4)
 """Shares of the first tuning, after each of which the metric is learnt afresh."""
 _BRIEF_WINDOWS = (0.15, 0.2, 0.4)
 _UNSETTLED_WINDOWS, _UNSETTLED_DEPTH = 3, 5
 """Far from the posterior, long paths are wasted."""
 _LEARNING_RATE = 0.5
-_SECONDS_A_CALL = 0.2
-"""The kernel cannot be interrupted, so it is given about this much work at a time."""
 
 
 class Run(NamedTuple):
@@ -64,12 +58,10 @@ class Chains:
         rng: np.random.Generator,
         advanced: Callable[[int], None],
     ) -> None:
-        pairs = zip(starts, rng.spawn(CHAINS), strict=True)
-        self._chains = [Chain(*pair) for pair in pairs]
+        self._sampler = Sampler(starts, rng)
         self._metric = Metric.diagonal(np.ones(density.size))
         self._density, self._advanced = density, advanced
         self._bend = Bend.none()
-        self._batch = 2
         self.budget = math.inf
         """Gradients that may still be taken."""
         self.pace = 0.0
@@ -85,7 +77,7 @@ class Chains:
         windows = [round(share * attempt.tune) for share in _WINDOWS]
         for number, window in enumerate(windows):
             settled = number >= _UNSETTLED_WINDOWS
-            self._set(maxdepth=attempt.maxdepth if settled else _UNSETTLED_DEPTH)
+            self._sampler.set(maxdepth=attempt.maxdepth if settled else _UNSETTLED_DEPTH)
             visited, *_ = self._iterate(window)
             self._learn(visited, recentre=number == _UNSETTLED_WINDOWS)
         later = self._settle_step(attempt.tune - sum(windows))
@@ -95,10 +87,10 @@ class Chains:
         """As ``tune``, for chains that start near the posterior in coordinates that suit it."""
         self._begin(attempt)
         windows = [round(share * attempt.tune) for share in _BRIEF_WINDOWS]
-        self._set(maxdepth=_UNSETTLED_DEPTH - 1)
+        self._sampler.set(maxdepth=_UNSETTLED_DEPTH - 1)
         for window in windows:
             self._learn(self._iterate(window)[0], recentre=False)
-        self._set(maxdepth=attempt.maxdepth)
+        self._sampler.set(maxdepth=attempt.maxdepth)
         return _correlation_time(self._settle_step(attempt.tune - sum(windows))[:, :, 0])
 
     def retune(self, attempt: Attempt) -> None:
@@ -108,21 +100,19 @@ class Chains:
         self._settle_step(attempt.tune)
 
     def _begin(self, attempt: Attempt) -> None:
-        self._set(target_accept=attempt.target_accept, most_pieces=attempt.most_pieces)
-        self._set(maxdepth=attempt.maxdepth, learning_rate=_LEARNING_RATE)
+        self._sampler.set(target_accept=attempt.target_accept, most_pieces=attempt.most_pieces)
+        self._sampler.set(maxdepth=attempt.maxdepth, learning_rate=_LEARNING_RATE)
 
     def _settle_step(self, iterations: int) -> np.ndarray:
         visited, stats, _ = self._iterate(iterations)
         step = np.exp(np.log(stats["step_size"][:, iterations // 4 :]).mean())
-        self._set(step=step, learning_rate=0.0)
-        self.pace = float(stats["n_steps"].mean())
+        self._sampler.chains["step"] = step
+        self._sampler.set(learning_rate=0.0)
         return visited
 
     def sample(self, draws: int, thin: int) -> Run:
         """Keep every ``thin``-th iteration until each chain has ``draws``."""
-        self._density.expect(CHAINS * draws * thin * self.pace)
-        self._sampled, table, divergences = self._iterate(draws * thin, thin)
-        self.pace = float(table["n_steps"].mean())
+        self._sampled, table, divergences = self._iterate(draws, thin)
         stats = {name: table[name].copy() for name in STATS.names or ()}
         return Run(self._sampled[:, :, 0].transpose(2, 0, 1).copy(), stats, divergences)
 
@@ -139,7 +129,7 @@ class Chains:
         points, gradients = visited[:, :, 0], visited[:, :, 1]
         if recentre:
             moved = self._density.recentred(points.reshape(-1, points.shape[2]).T).T
-            gradients = np.reshape([self._density(point)[1] for point in moved], points.shape)
+            gradients = self._density.at_each(moved)[1].reshape(points.shape)
             points = moved.reshape(points.shape)
         # Rounding in linear algebra depends on the number of threads, and the draws must not.
         with _libraries().limit(limits=1, user_api="blas"):
@@ -147,38 +137,23 @@ class Chains:
             straight = self._bend.straightened(points)
             slopes = self._bend.straightened_gradients(points, gradients)
             self._metric = metric.estimate(straight, slopes, self._metric)
-        for chain, last in zip(self._chains, straight[:, -1], strict=True):
-            chain.move_to(last)
+        self._sampler.move_to(straight[:, -1])
 
-    def _set(self, **fields: float) -> None:
-        for chain in self._chains:
-            chain.set(**fields)
-
-    def _iterate(self, count: int, thin: int = 1) -> tuple[np.ndarray, np.ndarray, int]:
-        visited, stats, divergences, done = [], [], 0, 0
-        for chain in self._chains:
-            chain.use(self._density.evaluator())
-        with ThreadPoolExecutor(min(CHAINS, usable_cores())) as pool:
-            while done < count:
-                batch, started = min(self._batch, count - done), time.perf_counter()
-                work = functools.partial(
-                    Chain.iterate, count=batch, metric=self._metric, bend=self._bend
-                )
-                places, table = map(np.stack, zip(*pool.map(work, self._chains), strict=True))
-                self._density.raise_failure()
-                raise_if_stopped()
-                kept = np.flatnonzero((done + np.arange(batch) + 1) % thin == 0)
-                visited.append(places[:, kept])
-                stats.append(table[:, kept])
-                divergences += int(table["diverging"].sum())
-                done += batch
-                self.budget -= float(table["n_steps"].sum())
-                if self.budget < 0:
-                    raise OverBudgetError
-                rate = batch / (time.perf_counter() - started)
-                self._batch = int(np.clip(rate * _SECONDS_A_CALL, 2, 500))
-                self._advanced(batch)
-        return np.concatenate(visited, axis=1), np.concatenate(stats, axis=1), divergences
+    def _iterate(self, draws: int, thin: int = 1) -> tuple[np.ndarray, np.ndarray, int]:
+        sampler, density, done = self._sampler, self._density, 0
+        totals = sampler.chains
+        for _ in sampler.iterate(
+            density.evaluator, self._metric, self._bend, draws=draws, thin=thin
+        ):
+            density.raise_failure()
+            raise_if_stopped()
+            if totals["gradients"].sum() > self.budget:
+                raise OverBudgetError
+            self._advanced(int(totals["done"].min()) - done)
+            done = int(totals["done"].min())
+        self.budget -= float(totals["gradients"].sum())
+        self.pace = float(totals["gradients"].mean()) / done
+        return sampler.visited, sampler.stats, int(totals["divergences"].sum())
 
 
 def _correlation_time(points: np.ndarray) -> float:

@@ -1,48 +1,32 @@
-"""What each instruction computes: on numbers for ``kernel``, and on symbols for ``native``."""
+"""What each instruction computes: on numbers for ``tape``, and on ``lanes`` for ``kernel``."""
 
 import math
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numba.extending import overload, register_jitable
 from scipy import special
 
 from bayesfish.sampling.engine.layout import Code
-
-_compiled = register_jitable(
-    no_cfunc_wrapper=True, error_model="numpy", fastmath={"contract"}, forceinline=True
-)
 
 
 def _pick(condition: Any, a: Any, b: Any) -> Any:
     return condition.pick(a, b) if hasattr(condition, "pick") else a if condition else b
 
 
-@overload(_pick)
-def _pick_number(condition, a, b):  # type: ignore[no-untyped-def]
-    return lambda condition, a, b: a if condition else b
+def _everywhere(name: str, of_number: Callable[..., Any]) -> Callable[[Any], Any]:
+    """A function that NumPy would not pass on to the method of that name."""
+    return lambda x: of_number(x) if isinstance(x, float) else getattr(x, name)()
 
 
-def _everywhere(name: str, in_python: Callable[..., Any], in_numba: Callable[..., Any]) -> Any:
-    """A function that NumPy would not pass on to a symbol's method of that name."""
-
-    def function(x):  # type: ignore[no-untyped-def]
-        return in_python(x) if isinstance(x, float) else getattr(x, name)()
-
-    overload(function)(lambda x: lambda x: in_numba(x))
-    return function
-
-
-_lgamma = _everywhere("lgamma", special.gammaln, math.lgamma)
-_erf = _everywhere("erf", special.erf, math.erf)
-_erfc = _everywhere("erfc", special.erfc, math.erfc)
-_floor = _everywhere("floor", np.floor, np.floor)
-_single = _everywhere("single", np.float32, np.float32)
+_lgamma = _everywhere("lgamma", special.gammaln)
+_erf = _everywhere("erf", special.erf)
+_erfc = _everywhere("erfc", special.erfc)
+_floor = _everywhere("floor", np.floor)
+_single = _everywhere("single", np.float32)
 _ERF_SLOPE = 2 / math.sqrt(math.pi)
 
 
-@_compiled
 def _digamma(x: Any) -> Any:
     """By reflection, recurrence and the asymptotic series (Abramowitz and Stegun 6.3)."""
     y = _pick(x < 0.0, 1.0 - x, x)
@@ -54,7 +38,6 @@ def _digamma(x: Any) -> Any:
     return total + np.log(y) - 0.5 / y - series
 
 
-@_compiled
 def _erfcx(x: Any) -> tuple[Any, Any]:
     """By the asymptotic series where erfc would underflow (Abramowitz and Stegun 7.1.23)."""
     u = 0.5 / (x * x)
@@ -64,7 +47,6 @@ def _erfcx(x: Any) -> tuple[Any, Any]:
     return _pick(x < 25.0, near, far), slope
 
 
-@_compiled
 def _rare(code: int, x: Any) -> tuple[Any, Any]:
     if code <= Code.SOFTPLUS:
         small = np.exp(_pick(x < 0.0, x, -x))
@@ -98,7 +80,6 @@ def _rare(code: int, x: Any) -> tuple[Any, Any]:
     return _single(x), 1.0
 
 
-@_compiled
 def _of_one(code: int, x: Any) -> tuple[Any, Any]:
     """The result and its derivative."""
     if code == Code.ABOVE_ZERO:
@@ -125,8 +106,7 @@ def _of_one(code: int, x: Any) -> tuple[Any, Any]:
     return sign * x, sign
 
 
-@_compiled
-def apply(code: int, a: Any, b: Any, j: float, k: float) -> tuple[Any, Any, Any]:
+def apply(code: int, a: Any, b: Any, j: Any, k: Any) -> tuple[Any, Any, Any]:
     """The result, and its derivatives by each operand."""
     if code == Code.ADD:
         return j * a + k * b, j, k

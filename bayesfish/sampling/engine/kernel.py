@@ -1,61 +1,129 @@
-"""The numba kernel that runs a program forward for the log density, and back for its gradient."""
+"""The kernel that runs a program forward for the log density, and back for its gradient.
 
-import math
+It does so for all chains at once, in ``lanes``. Its arguments are the addresses of the first
+``RECORD``, of the room that those refer to, and of the function that does the call-outs.
+"""
+
+from collections.abc import Iterable
 from typing import Any
 
-import numba
-import numpy as np
-from numba import types
-
-from bayesfish.sampling.engine._pointers import call, pointer
 from bayesfish.sampling.engine.instructions import apply
+from bayesfish.sampling.engine.lanes import DECLARATIONS, REALS, Lanes, assigned, is_exactly, text
+from bayesfish.sampling.engine.layout import (
+    CHEAP,
+    RECORD,
+    SLOPES,
+    VALUE,
+    VECTOR_BYTES,
+    WEIGHT,
+    Code,
+    Control,
+)
+
+NAME = "density"
+_TYPES = {"i": "i32", "f": "double"}
 
 
-def _density(point: Any, gradient: Any, table: Any) -> float:
-    """−inf unless all is finite. ``table`` is described in ``Target.evaluator``."""
-    inputs, given, count = np.uint64(table[0]), np.uint64(table[1]), np.uint64(table[2])
-    calls, call_out = table[3], table[8]
-    codes = numba.carray(pointer(table[4]), (count, np.uint64(3)), np.uint32)
-    numbers = numba.carray(pointer(table[5]), (count, np.uint64(2)), np.float64)
-    stops = numba.carray(pointer(table[6]), (calls + 2,), np.uint64)
-    room = numba.carray(pointer(table[7]), (given + np.uint64(3) * count,), np.float64)
-    slots, slopes = room[: given + count], room[given + count :]
-    for i in range(inputs):
-        slots[i] = point[i]
-    for stretch in range(calls + 1):
-        for i in range(stops[stretch], stops[stretch + 1]):
-            a, b = slots[codes[i, 1]], slots[codes[i, 2]]
-            slots[given + i], slopes[i], slopes[count + i] = apply(
-                codes[i, 0], a, b, numbers[i, 0], numbers[i, 1]
+class _Writer:
+    """Each instruction ends in its own jump to the next, which the processor learns to foresee."""
+
+    def __init__(self) -> None:
+        self.lines: list[str] = []
+        self._record = ""
+
+    def begin(self, label: str) -> None:
+        self.lines.append(f"{label}:")
+        self._record = assigned(self.lines, "load ptr, ptr %current")
+
+    def jump(self, way: str, likely: Iterable[Code] = ()) -> None:
+        """The processor foresees a test for a ``likely`` code better than a jump by table."""
+        move = RECORD.itemsize * (1 if way == "forward" else -1)
+        self._record = self._address(self._record, move)
+        self.lines.append(f"store ptr {self._record}, ptr %current")
+        for code in dict.fromkeys(likely):
+            is_it = assigned(self.lines, f"icmp eq i32 {self.field('code')}, {code}")
+            label = f"other{len(self.lines)}"
+            self.lines += [f"br i1 {is_it}, label %{way}{code}, label %{label}", f"{label}:"]
+        entry = assigned(self.lines, f"getelementptr ptr, ptr @{way}, i32 {self.field('code')}")
+        labels = ", ".join(f"label %{label}" for label in _labels(way))
+        self.lines.append(
+            f"indirectbr ptr {assigned(self.lines, f'load ptr, ptr {entry}')}, [{labels}]"
+        )
+
+    def _address(self, start: str, offset: object) -> str:
+        return assigned(self.lines, f"getelementptr i8, ptr {start}, i32 {offset}")
+
+    def field(self, name: str) -> str:
+        kind, offset = RECORD.fields[name][:2]  # type: ignore[index]
+        address = self._address(self._record, offset)
+        return assigned(self.lines, f"load {_TYPES[kind.kind]}, ptr {address}")
+
+    def _place(self, slot: str, part: int) -> str:
+        return self._address(self._address("%room", self.field(slot)), part * VECTOR_BYTES)
+
+    def load(self, slot: str, part: int) -> Lanes:
+        return Lanes(self.lines, f"load {REALS}, ptr {self._place(slot, part)}, align 8")
+
+    def store(self, slot: str, part: int, value: Any) -> None:
+        self.lines.append(f"store {REALS} {text(value)}, ptr {self._place(slot, part)}, align 8")
+
+    def applied(self, code: Code) -> tuple[Any, Any, Any]:
+        j, k = (Lanes.filled(self.lines, self.field(name)) for name in "jk")
+        return apply(code, self.load("a", VALUE), self.load("b", VALUE), j, k)
+
+
+def _labels(way: str) -> list[str]:
+    return [f"{way}{code}" for code in range(len(Code) + len(Control))]
+
+
+def _forward(writer: _Writer, code: Code) -> None:
+    result, *slopes = writer.applied(code)
+    writer.store("result", VALUE, result)
+    writer.store("result", WEIGHT, 0.0)
+    for part, slope in zip(SLOPES, slopes, strict=True):
+        if code not in CHEAP and isinstance(slope, Lanes):
+            writer.store("result", part, slope)
+
+
+def _back(writer: _Writer, code: Code) -> None:
+    """A slot's weight is the derivative of the log density by its value."""
+    weight = writer.load("result", WEIGHT)
+    for operand, part, slope in zip("ab", SLOPES, writer.applied(code)[1:], strict=True):
+        if is_exactly(slope, 0):
+            continue
+        if code not in CHEAP and isinstance(slope, Lanes):
+            slope = writer.load("result", part)
+        change = weight * slope
+        if code is not Code.ADD:  # A branch that was not taken may hold NaN.
+            is_cut = weight == 0.0
+            change = (is_cut | (slope == 0.0) if isinstance(slope, Lanes) else is_cut).pick(
+                0.0, change
             )
-        if stretch < calls:
-            call(call_out, (stretch, np.int64(False)))
-    logp = slots[-1]
-
-    # The same slots now gather the derivative of the log density by each value.
-    for i in range(given + count):
-        slots[i] = 0.0
-    slots[-1] = 1.0
-    for stretch in range(calls, -1, -1):
-        if stretch < calls:
-            call(call_out, (stretch, np.int64(True)))
-        end = stops[stretch + 1]
-        for back in range(end - stops[stretch]):
-            i = end - np.uint64(1) - back
-            weight = slots[given + i]
-            if weight != 0.0:  # A branch that was not taken may hold NaN.
-                if slopes[i] != 0.0:
-                    slots[codes[i, 1]] += weight * slopes[i]
-                if slopes[count + i] != 0.0:
-                    slots[codes[i, 2]] += weight * slopes[count + i]
-    finite = math.isfinite(logp)
-    for i in range(inputs):
-        gradient[i] = slots[i]
-        finite &= math.isfinite(slots[i])
-    return logp if finite else -math.inf
+        writer.store(operand, WEIGHT, writer.load(operand, WEIGHT) + change)
 
 
-def compile_kernel() -> Any:
-    doubles = types.CPointer(types.double)
-    signature = types.double(doubles, doubles, types.CPointer(types.int64))
-    return numba.cfunc(signature, error_model="numpy")(_density)
+def assembly() -> str:
+    """The kernel in LLVM's language. What an instruction does not need is left to LLVM to drop."""
+    writer = _Writer()
+    writer.lines += ["%current = alloca ptr", "store ptr %first, ptr %current", "br label %start"]
+    writer.begin("start")
+    writer.jump("forward")
+    for is_back, (way, write) in enumerate([("forward", _forward), ("back", _back)]):
+        for code in Code:
+            writer.begin(f"{way}{code}")
+            write(writer, code)
+            writer.jump(way, [code, Code.ADD, Code.MUL])
+        writer.begin(f"{way}{Control.CALL}")
+        writer.lines.append(f"call void %call_out(i32 {writer.field('a')}, i32 {is_back})")
+        writer.jump(way)
+    writer.begin(f"forward{Control.END}")
+    writer.store("a", WEIGHT, 1.0)
+    writer.jump("back")
+    writer.lines += [f"back{Control.END}:", "ret void"]
+    tables = [
+        f"@{way} = private constant [{len(_labels(way))} x ptr] "
+        f"[{', '.join(f'ptr blockaddress(@{NAME}, %{label})' for label in _labels(way))}]"
+        for way in ("forward", "back")
+    ]
+    header = f"define void @{NAME}(ptr noalias %first, ptr %room, ptr %call_out) {{"
+    return "\n".join([*DECLARATIONS, *tables, header, *writer.lines, "}"])

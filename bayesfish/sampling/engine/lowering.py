@@ -4,23 +4,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bayesfish.sampling.engine.layout import Code
+from bayesfish.sampling.engine.layout import CHEAP, RECORD, VECTOR_BYTES, Code, Control
 from bayesfish.sampling.engine.tape import Call, Tape
 
 
 class Program(NamedTuple):
-    """Slots hold the inputs, then the results of the calls, then one for each instruction."""
+    """Slots are rows of the room. The inputs come first, and then the results of the calls."""
 
-    codes: np.ndarray
-    """Rows of (code, first slot, second slot)."""
-    numbers: np.ndarray
-    """Two for each instruction."""
-    stops: np.ndarray
-    """Zero, the count of instructions before each call, and the count of all."""
+    records: np.ndarray
     calls: list[Call]
+    output: int
+    rows: int
 
 
-EMPTY = Program(np.empty(0), np.empty(0), np.empty(0), [])
+ROW_BYTES = 2 * VECTOR_BYTES
+"""A value and its weight. Slopes take the row after."""
 
 
 def program(tape: Tape, output: int) -> Program:
@@ -50,14 +48,26 @@ def program(tape: Tape, output: int) -> Program:
     # Independent instructions of one kind come together, which the processor overlaps.
     table = np.array(rows, float)
     table = table[np.lexsort((table[:, -1], table[:, 1], table[:, 0]))]
-    order = np.concatenate([*(call.results for call in calls), table[:, -1].astype(int)])
-    renumbered = np.arange(len(tape.lines))
-    renumbered[order] = tape.inputs + np.arange(len(order))
-    codes = np.column_stack([table[:, 1], renumbered[table[:, 2:4].astype(int)]])
+    found = np.concatenate([np.arange(tape.inputs), *(call.results for call in calls)])
+    widths = np.where(np.isin(table[:, 1], list(CHEAP)), 1, 2)
+    row_of = np.zeros(len(tape.lines), np.int64)
+    row_of[found] = np.arange(len(found))
+    row_of[table[:, -1].astype(int)] = len(found) + widths.cumsum() - widths
+
+    result, a, b = ROW_BYTES * row_of[table[:, [-1, 2, 3]].astype(int)].T
+    records = np.rec.fromarrays([table[:, 1], result, a, b, *table[:, 4:6].T], RECORD).view(
+        np.ndarray
+    )
     stops = np.searchsorted(table[:, 0], [depths[call.results[0]] for call in calls])
+    controls = np.zeros(len(calls) + 2, RECORD)
+    controls["code"] = [Control.END, *[Control.CALL] * len(calls), Control.END]
+    controls["a"] = [0, *range(len(calls)), ROW_BYTES * row_of[last]]
     return Program(
-        codes.astype(np.uint32),
-        table[:, 4:6].copy(),
-        np.array([0, *stops, len(table)], np.uint64),
-        [Call(function, renumbered[given], renumbered[found]) for function, given, found in calls],
+        np.insert(records, [0, *stops, len(records)], controls),
+        [
+            Call(function, row_of[operands], row_of[results])
+            for function, operands, results in calls
+        ],
+        output=int(row_of[last]),
+        rows=len(found) + int(widths.sum()),
     )

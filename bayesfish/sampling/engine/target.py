@@ -1,36 +1,22 @@
-"""A log density and its gradient, as a C function that the sampler can call."""
+"""A log density and its gradient, in a form that the sampler can call without Python."""
 
-import ctypes
 import functools
 import math
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from bayesfish.core.stacks import without_c_compiler
 from bayesfish.errors import InputError
-from bayesfish.sampling.engine import cache, callouts, lowering, native, whole
-from bayesfish.sampling.engine.lowering import Program
+from bayesfish.sampling.engine import lowering, whole
+from bayesfish.sampling.engine.evaluator import Evaluator
+from bayesfish.sampling.engine.tape import Tape
 from bayesfish.sampling.engine.tracing import trace
 
-_REPAYS_COMPILING, _REPAYS_OPTIMISING = 50_000, 1_500_000
-"""Gradients. The costs of compiling and of running both grow with the program's length."""
-_LONGEST_NATIVE = 20_000
-_C_DENSITY = ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_void_p] * 3)
-_C_CALL_OUT = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_int64, ctypes.c_int64)
 _TOLERANCE = 1e-6
 """Of a density or a slope, as a share of its size plus one."""
 _NUDGE = 1e-5
-
-
-class Evaluator(NamedTuple):
-    """The address of ``density(point, gradient, table)``, and a table for one thread to give it."""
-
-    address: int
-    table: np.ndarray
-    owner: Any
-    """Keeps alive what the addresses point to."""
 
 
 class Target:
@@ -49,18 +35,20 @@ class Target:
         self.slices = {name: slice(*ends[i : i + 2]) for i, name in enumerate(self.shapes)}
         self.size = ends[-1]
         self.notes: list[str] = []
-        self._is_on_tape = True
+        self._whole: whole.AsCall | None = None
         self._failures: list[Exception] = []
         self._trace()
 
     def set_data(self, changed: Mapping[Any, np.ndarray]) -> None:
         self._data |= changed
-        if self._is_on_tape:
+        if self._whole:
+            self._whole.forget()
+        else:
             self._trace()
 
     def verify(self, points: np.ndarray) -> None:
         """Leave the tape unless it agrees with PyTensor at each of these (size, n) points."""
-        if not self._is_on_tape:
+        if self._whole:
             return
         graph = self._logp, list(self._inputs), list(self._data)
         plain = functools.cache(lambda: whole.as_written(*graph))
@@ -106,7 +94,7 @@ class Target:
         except Exception as error:
             self._leave_tape(f"The fast kernel cannot run this model ({_brief(error)})")
             return
-        self._load(program, cache.compiled("kernel"))
+        self.evaluator = Evaluator(program, self._failures)
         if names := sorted({call.function.name for call in program.calls}):
             self._note(
                 f"The model uses {', '.join(names)}, which the fast kernel lacks. That part is "
@@ -114,67 +102,26 @@ class Target:
             )
 
     def _leave_tape(self, cause: str) -> None:
-        self._load(lowering.EMPTY, self._compiled_by_pytensor())
-        self._is_on_tape = False
+        compiled = whole.compiled(self._logp, list(self._inputs), list(self._data))
+        self._whole = whole.AsCall(lambda x: compiled(list(self.split(x).values()), self._data))
+        tape = Tape(self.size)
+        (logp,) = tape.call(self._whole, list(range(self.size)), 1)
+        self.evaluator = Evaluator(lowering.program(tape, int(logp)), self._failures)
         self._note(f"{cause}. The whole model is compiled instead, which can take minutes.")
 
     def _note(self, sentence: str) -> None:
         if sentence not in self.notes:
             self.notes.append(sentence)
 
-    def _load(self, program: Program, function: cache.Function) -> None:
-        self._program, self._function = program, function
-        self._own = self.evaluator()
-
-    def expect(self, gradients: float) -> None:
-        """Give later evaluators machine code of their own, if so many gradients will repay it."""
-        is_possible = 0 < len(self._program.codes) <= _LONGEST_NATIVE and not self._program.calls
-        if gradients > _REPAYS_COMPILING and is_possible:
-            kernel, optimise = cache.compiled("kernel"), gradients > _REPAYS_OPTIMISING
-            function = native.compiled(self._program, self.size, kernel, optimise=optimise)
-            self._load(self._program, function)
-
-    def evaluator(self) -> Evaluator:
-        """The table has the counts of inputs, of slots that no instruction fills, of instructions
-        and of calls; then the addresses of the program's arrays, of room, and of the call-outs.
-        """
-        codes, numbers, stops, calls = self._program
-        given = self.size + sum(len(call.results) for call in calls)
-        room = np.empty(given + 3 * len(codes))
-        call_out = _C_CALL_OUT(callouts.runner(calls, room, self._failures))
-        addresses = [*(x.ctypes.data for x in (codes, numbers, stops, room)), _address(call_out)]
-        table = np.array([self.size, given, len(codes), len(calls), *addresses], np.int64)
-        owners = self._function, self._program, room, call_out
-        return Evaluator(self._function.address, table, owners)
-
-    def _compiled_by_pytensor(self) -> cache.Function:
-        function = whole.compiled(self._logp, list(self._inputs), list(self._data))
-
-        def view(address: int) -> np.ndarray:
-            return np.ctypeslib.as_array((ctypes.c_double * self.size).from_address(address))
-
-        @_C_DENSITY
-        def density(point: int, gradient: int, table: int) -> float:
-            try:
-                values = list(self.split(view(point).copy()).values())
-                with callouts.LOCK:
-                    logp, slopes = function(values, self._data)
-                view(gradient)[:] = slopes
-            except Exception as error:  # ctypes would print it and return whatever is in memory.
-                self._failures[:] = [error]
-                return -math.inf
-            return logp if math.isfinite(logp) and np.isfinite(slopes).all() else -math.inf
-
-        return cache.Function(_address(density), density)
+    def at_each(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Log density and gradient at each row; −inf where either is not finite."""
+        found = self.evaluator(np.asarray(points, float))
+        self.raise_failure()
+        return found
 
     def __call__(self, point: np.ndarray) -> tuple[float, np.ndarray]:
-        """Log density and gradient; −inf where either is not finite."""
-        point = np.ascontiguousarray(point, dtype=float)
-        gradient = np.empty(self.size)
-        addresses = (array.ctypes.data for array in (point, gradient, self._own.table))
-        logp = _C_DENSITY(self._own.address)(*addresses)
-        self.raise_failure()
-        return logp, gradient
+        (logp,), (gradient,) = self.at_each(np.asarray(point)[None])
+        return float(logp), gradient
 
     def split(self, points: np.ndarray) -> dict[str, np.ndarray]:
         return {
@@ -194,10 +141,6 @@ def _agree(found: tuple[float, np.ndarray], expected: tuple[float, np.ndarray]) 
         np.isclose(logp, expected_logp, _TOLERANCE, _TOLERANCE)
         and np.allclose(gradient[known], slopes[known], _TOLERANCE, _TOLERANCE + rounding)
     )
-
-
-def _address(function: Any) -> int:
-    return ctypes.cast(function, ctypes.c_void_p).value or 0
 
 
 def _brief(error: Exception) -> str:

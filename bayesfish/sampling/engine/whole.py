@@ -1,6 +1,7 @@
 """The whole density as PyTensor itself computes it: to check a tape against, or to replace one."""
 
 import copy
+import functools
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -15,7 +16,8 @@ from pytensor.link.vm import VMLinker
 from pytensor.scan.op import Scan
 
 from bayesfish.core.stacks import without_c_compiler
-from bayesfish.sampling.engine.callouts import OUT_OF_DOMAIN
+from bayesfish.sampling.engine.callouts import LOCK, OUT_OF_DOMAIN
+from bayesfish.sampling.engine.layout import CHAINS
 
 _STABILISING = ("canonicalize", "stabilize", "specialize")
 _TO_MINUS_INFINITY = "local_check_parameter_to_ninf_switch"
@@ -37,6 +39,24 @@ def stabilised(logp: Any, inputs: Sequence[Any], data: Sequence[Any]) -> Density
 def compiled(logp: Any, inputs: Sequence[Any], data: Sequence[Any]) -> Density:
     """By numba, which can take a minute."""
     return _density(logp, inputs, data, _STABILISING, "NUMBA")
+
+
+class AsCall:
+    """The whole density as the one call-out of a program."""
+
+    def __init__(self, density: Callable[[np.ndarray], tuple[float, np.ndarray]]) -> None:
+        @functools.lru_cache(CHAINS)  # The way back needs what the way forward found.
+        def at(point: bytes) -> tuple[float, np.ndarray]:
+            with LOCK:
+                return density(np.frombuffer(point).copy())
+
+        self._at, self.forget = at, at.cache_clear
+
+    def forward(self, point: np.ndarray) -> float:
+        return self._at(point.tobytes())[0]
+
+    def back(self, point: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        return weights * self._at(point.tobytes())[1]
 
 
 def _in_python(*rewrites: str) -> Any:
