@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 import bayesfish as bf
-from bayesfish.core.stacks import chain_diagnostics
+from bayesfish.core.diagnostics import chain_diagnostics
 
 STOCKS = Path(__file__).resolve().parents[2] / "shared" / "data" / "stocks"
 FLOOR = 0.05

@@ -120,19 +120,19 @@ def sensitivity(fit: Fit) -> pd.DataFrame:
         By quantity: sensitivity to the ``prior`` as a whole and to the ``likelihood``, the
         ``strongest_prior``, and a ``diagnosis`` in words.
     """
-    from bayesfish.core.stacks import power_sensitivity
+    from bayesfish.core.diagnostics import power_sensitivity
 
     _series.require_fit(fit)
     groups, quantities = fit.groups, headline_draws(fit)
     if "log_prior" not in groups or not quantities:
         raise InputError("MSY and status do not depend on any proper prior here.")
     chains = fit.posterior.sizes["chain"]
-    logs = {name: np.log(x).reshape(chains, -1) for name, x in quantities.items()}
+    logs = np.log(list(quantities.values())).reshape(len(quantities), chains, -1)
 
     def towards(log_density: np.ndarray) -> pd.Series:
         if np.ptp(log_density) < 1e-9:
-            return pd.Series(0.0, list(logs))
-        return pd.Series(power_sensitivity(logs, log_density.reshape(chains, -1)))
+            return pd.Series(0.0, list(quantities))
+        return pd.Series(power_sensitivity(logs, log_density.reshape(chains, -1)), list(quantities))
 
     priors = labelled.draws_last(groups["log_prior"])
     result = pd.DataFrame({"prior": towards(np.sum(list(priors.values()), axis=0))})

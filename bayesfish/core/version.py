@@ -1,1 +1,13 @@
+import functools
+import platform
+
 __version__ = "0.1.0"
+
+
+@functools.cache
+def versions() -> dict[str, str]:
+    from importlib.metadata import version
+
+    libraries = ("pymc", "pytensor", "numba", "arviz", "numpy", "xarray")
+    own = {"bayesfish": __version__, "python": platform.python_version()}
+    return own | {name: version(name) for name in libraries}

@@ -8,6 +8,7 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
+from bayesfish.core.version import versions
 from bayesfish.errors import InputError
 from bayesfish.fit import storage
 from bayesfish.fit.result import Fit
@@ -54,15 +55,13 @@ def quiet_fit(problem: Problem, *, seed: int, **options: Any) -> Fit:
         return fit_problem(problem, seed=seed, progress=False, warn=False, **options)
     inputs = problem.model.to_dict(), problem.stock.to_dict() | {"notes": None}
     held_back = problem.last_year, problem.observations.names
-    key = digest(inputs, held_back, seed, options, storage.versions())
+    key = digest(inputs, held_back, seed, options, versions())
     path = keeping[0] / f"refit-{key[:24]}.nc"
     keeping[1].add(path)
     with contextlib.suppress(InputError):  # There is none, or it is damaged.
         groups, record = storage.read(path)
         verdict = Convergence(**record["convergence"])
-        return Fit.of(
-            problem, groups["posterior"], groups["stats"], verdict, seed, storage.versions()
-        )
+        return Fit.of(problem, groups["posterior"], groups["stats"], verdict, seed, versions())
     fit = fit_problem(problem, seed=seed, progress=False, warn=False, **options)
     groups = {"posterior": fit.posterior, "stats": fit._sample_stats}
     with contextlib.suppress(OSError):  # Only time is lost.

@@ -81,7 +81,8 @@ class Regression:
         seed: int | None,
         draws: int,
     ) -> Self:
-        from bayesfish.core.stacks import pymc, without_c_compiler
+        from bayesfish.core.stacks import pymc
+        from bayesfish.core.tensors import without_c_compiler
         from bayesfish.fit.plain import sample_model
         from bayesfish.fit.run import checked_seed
 

@@ -12,15 +12,14 @@ import xarray as xr
 
 from bayesfish import errors
 from bayesfish.core.checked import whole
+from bayesfish.core.version import versions
 from bayesfish.errors import InputError, unknown_name
-from bayesfish.fit import labelled, storage
+from bayesfish.fit import labelled
 from bayesfish.fit.causes import despite_convergence, likely_causes
 from bayesfish.fit.result import Fit
-from bayesfish.model import extension
 from bayesfish.model.binding import bind
-from bayesfish.model.build import build
 from bayesfish.model.problem import Problem, Variables
-from bayesfish.sampling import escalation, libraries
+from bayesfish.sampling import escalation
 from bayesfish.sampling.convergence import SAMPLERS, Convergence
 from bayesfish.sampling.coordinates.warm_start import WarmStart
 from bayesfish.sampling.density import Density
@@ -47,8 +46,11 @@ class Labeller:
             variables = problem.variables(state, np.random.default_rng(self._seed))
             self.known = {name: x for name, (_, x) in variables.items()} | values
             variables = problem.with_chosen_reference(variables, state, self._seed)
-        if added is None:
-            added = extension.added_variables(self._model, self.known, values)
+        if added is None and self._model is not None:
+            from bayesfish.model.extension import added_variables
+
+            added = added_variables(self._model, self.known, values)
+        added = added or {}
         self.known |= {name: x for name, (_, x) in added.items()}
         return labelled.dataset(variables | added, problem.coords(), CHAINS)
 
@@ -73,6 +75,11 @@ def fit_problem(
         problem, seed=seed, draws=draws, sampler=sampler, progress=progress
     )
     density = Density(problem, warm)
+    added_terms = []
+    if density.model is not None:
+        from bayesfish.model import extension  # It imports PyMC, which most fits do without.
+
+        added_terms = extension.fingerprint(density.model)
     posterior_of = Labeller(problem, density.model, borrowed, seed)
     posterior, stats, verdict = converged_draws(
         density,
@@ -86,8 +93,8 @@ def fit_problem(
         candidates=candidates,
         progress=progress,
     )
-    fit = Fit.of(problem, posterior, stats, verdict, seed, storage.versions(), density.added_terms)
-    if problem.is_whole:
+    fit = Fit.of(problem, posterior, stats, verdict, seed, versions(), added_terms)
+    if problem.is_whole and density.model is not None:
         fit.added_observations = extension.predicted_observations(
             density.model, posterior_of.known, seed
         )
@@ -159,6 +166,10 @@ def _by_engine(density: Density, starts: np.ndarray, reported: Any, **options: A
 def _by_library(
     sampler: str, density: Density, starts: np.ndarray, reported: Any, **options: Any
 ) -> Any:
+    from bayesfish.model import extension
+    from bayesfish.model.build import build
+    from bayesfish.sampling import libraries
+
     assert density.coordinates is not None
     model, values = build(density.coordinates.problem), density.values(starts.T)
     added = extension.added(model, model.unobserved_RVs)

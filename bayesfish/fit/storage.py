@@ -1,29 +1,18 @@
 """The fit file: NetCDF groups in ArviZ's schema, and one JSON record. Nothing is pickled."""
 
-import functools
 import json
 import os
-import platform
 from collections.abc import Mapping
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
 from bayesfish.core.files import atomic_path
-from bayesfish.core.version import __version__
 from bayesfish.errors import InputError
 
 FORMAT = 2
 _RECORD = "bayesfish"
-
-
-@functools.cache
-def versions() -> dict[str, str]:
-    libraries = ("pymc", "pytensor", "numba", "arviz", "numpy", "xarray")
-    own = {"bayesfish": __version__, "python": platform.python_version()}
-    return own | {name: version(name) for name in libraries}
 
 
 def write(

@@ -7,9 +7,10 @@ import pytensor.tensor as pt
 
 from bayesfish.core import by_year
 from bayesfish.core.stacks import pymc as pm
-from bayesfish.core.stacks import without_c_compiler
+from bayesfish.core.tensors import without_c_compiler
 from bayesfish.errors import InputError
 from bayesfish.math import Array, Parameters
+from bayesfish.model.containers import container_name, coords_of, dim_of
 from bayesfish.model.dynamic import DynamicProblem
 from bayesfish.model.problem import Data, Problem, State
 
@@ -34,7 +35,7 @@ def build(problem: Problem, *, reusable: bool = False) -> pm.Model:
                     name, pt.as_tensor(value, dtype="float64").copy(), dims=dims or None
                 )
         for likelihood, _ in problem.by_likelihood(problem.observations):
-            columns, dim = problem.columns(likelihood, data), _dim_of(likelihood)
+            columns, dim = problem.columns(likelihood, data), dim_of(likelihood)
             prediction = problem.predict(likelihood, state, columns)
             if likelihood is problem.indices:
                 expected = pm.Deterministic("log_expected", prediction.log_expected, dims=dim)
@@ -104,25 +105,8 @@ def biomass_path(problem: DynamicProblem, amount: Array, p: Parameters) -> Array
     )
 
 
-def coords_of(problem: Problem) -> dict[str, Any]:
-    coords = {dim: problem.coords()[dim] for dim in ("year", "index")}
-    for likelihood, own in problem.by_likelihood(problem.observations):
-        coords[_dim_of(likelihood)] = np.arange(len(own))
-    if problem.grid is not None:
-        coords |= problem.model.fishing.coords(problem.data, problem.grid)
-    return coords
-
-
-def _dim_of(likelihood: Any) -> str:
-    return "observation" if likelihood.label == "observed" else f"{likelihood.label}_observation"
-
-
 def _is_users(key: str) -> bool:
     return key in ("catch", "effort") or key.endswith((".value", ".se"))
-
-
-def container_name(key: str) -> str:
-    return key.removesuffix(".value").replace(".", "_") + "_data"
 
 
 def _extend(model: pm.Model, problem: Problem) -> None:

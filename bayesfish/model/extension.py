@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from bayesfish.core.stacks import pymc as pm
-from bayesfish.core.stacks import without_c_compiler
+from bayesfish.core.tensors import without_c_compiler
 from bayesfish.errors import InputError
 from bayesfish.model.build import build
 from bayesfish.model.problem import Problem, Variables

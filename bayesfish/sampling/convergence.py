@@ -113,7 +113,7 @@ def judge(
 
 def diagnose(quantities: Mapping[str, np.ndarray]) -> dict[str, list[float]]:
     """R-hat, bulk ESS and tail ESS of each (chain, draw) array that is not a constant."""
-    from bayesfish.core.stacks import chain_diagnostics
+    from bayesfish.core.diagnostics import chain_diagnostics
 
     found = {}
     for name, draws in quantities.items():

@@ -1,71 +1,19 @@
 """A PyMC model's log density for the engine, rewritten in the sampler's coordinates."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-import pytensor.tensor as pt
-from pytensor.graph.replace import graph_replace
-from pytensor.graph.traversal import graph_inputs
 
-from bayesfish.core.stacks import without_c_compiler
-from bayesfish.errors import InputError
-from bayesfish.model import extension
-from bayesfish.model.build import build, container_name, coords_of
+from bayesfish.core.tensors import without_c_compiler
+from bayesfish.model.containers import container_name, coords_of
 from bayesfish.model.problem import Problem
 from bayesfish.sampling.coordinates.rewrite import Coordinates
 from bayesfish.sampling.coordinates.warm_start import WarmStart
 from bayesfish.sampling.engine.target import Target
+from bayesfish.sampling.graphs import graph_of, rewritten
 
 _MOST_MAIN = 8
-
-
-class _Graph(NamedTuple):
-    model: Any
-    logp: Any
-    inputs: list[Any]
-    leaves: list[Any]
-    """Its data."""
-
-
-_graphs: dict[str, _Graph] = {}
-
-
-def _rewritten(model: Any, coordinates: Coordinates | None) -> _Graph:
-    if model.discrete_value_vars:
-        raise InputError("added variables must be continuous, for the sampler needs gradients.")
-    if coordinates is None:
-        logp, inputs = model.logp(), model.value_vars
-    else:
-        ours = {name: model[name] for name in coordinates.shapes}
-        u = {k: pt.tensor(k, shape=(None,) * len(shape)) for k, shape in coordinates.shapes.items()}
-        data = {
-            key: pt.tensor(container_name(key), dtype=x.dtype.name, shape=(None,) * x.ndim)
-            for key, x in coordinates.data.items()
-        }
-        values, log_jacobian = coordinates.values(u, data)
-        # The coordinates take the place of PyMC's own transforms.
-        transforms = dict(model.rvs_to_transforms)
-        model.rvs_to_transforms.update(dict.fromkeys(ours.values()))
-        replacements = {
-            (x := model.rvs_to_values[rv]): x.type.filter_variable(values[name])
-            for name, rv in ours.items()
-        }
-        logp = graph_replace(model.logp(), replacements) + log_jacobian
-        model.rvs_to_transforms.update(transforms)
-        inputs = [*u.values(), *(x for x in model.value_vars if x not in replacements)]
-    leaves = [x for x in graph_inputs([logp]) if x not in inputs and not hasattr(x, "data")]
-    return _Graph(model, logp, inputs, leaves)
-
-
-def _graph_of(problem: Problem, coordinates: Coordinates) -> _Graph:
-    """Users' code can change between fits, so a graph that holds any is never reused."""
-    if problem.model.has_own_code():
-        return _rewritten(build(problem), coordinates)
-    key = repr(problem.structure())
-    if key not in _graphs:
-        _graphs[key] = _rewritten(build(problem, reusable=True), coordinates)
-    return _graphs[key]
 
 
 class Density(Target):
@@ -76,9 +24,8 @@ class Density(Target):
         self.coordinates = Coordinates(source, warm) if isinstance(source, Problem) else None
         with without_c_compiler():
             own = self.coordinates
-            self._graph = graph = _graph_of(source, own) if own else _rewritten(source, None)
+            self._graph = graph = graph_of(own) if own else rewritten(source, None)
             self.model, shapes = graph.model, own.shapes if own else {}
-            self.added_terms = extension.fingerprint(self.model) if own else None
             added = [x.name for x in graph.inputs if x.name not in shapes]
             start = self.model.initial_point(random_seed=0) if added else {}
         self.added_start = {name: start[name][..., None] for name in added}
@@ -90,10 +37,9 @@ class Density(Target):
         if own := self.coordinates:
             now = {dim: np.array(len(labels)) for dim, labels in coords_of(own.problem).items()}
             now |= {container_name(key): values for key, values in own.data.items()}
-        is_reused = own is not None and not own.problem.model.has_own_code()
         return {
             x: x.get_value()
-            if hasattr(x, "get_value") and not is_reused
+            if self.model is not None and hasattr(x, "get_value")
             else now[x.name].astype(x.dtype)
             for x in self._graph.leaves
         }

@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from bayesfish.core.stacks import group_of, without_c_compiler
+from bayesfish.core.stacks import group_of
 from bayesfish.core.stacks import pymc as pm
+from bayesfish.core.tensors import without_c_compiler
 from bayesfish.model import extension
 from bayesfish.sampling.convergence import Convergence, judge
 from bayesfish.sampling.cores import usable_cores

@@ -2,10 +2,8 @@
 
 import numpy as np
 
-from bayesfish.core.stacks import pymc as pm
-from bayesfish.core.stacks import without_c_compiler
+from bayesfish.core.tensors import without_c_compiler
 from bayesfish.errors import InputError
-from bayesfish.model import extension
 from bayesfish.sampling.density import Density
 from bayesfish.sampling.engine.layout import CHAINS
 
@@ -54,6 +52,9 @@ def _with_added_apart(density: Density, starts: np.ndarray, rng: np.random.Gener
 
 def _from_added_priors(density: Density, start: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """Rows of the added value variables, given bayesfish's own at ``start``."""
+    from bayesfish.core.stacks import pymc as pm
+    from bayesfish.model import extension
+
     model, count = density.model, CHAINS * 2 * CANDIDATES
     free, ours = extension.added(model, model.free_RVs), density.values(start[:, None])
     given = {x: ours[x.name][..., 0] for x in model.free_RVs if x not in free}

@@ -6,7 +6,7 @@ import pytest
 from scipy import integrate, stats
 
 import bayesfish as bf
-from bayesfish.core.stacks import without_c_compiler
+from bayesfish.core.tensors import without_c_compiler
 from bayesfish.effects import Covariate, Depensation, Hyperstability, RandomWalk, Regimes, Trend
 from bayesfish.likelihoods import Evidence
 from bayesfish.model.binding import bind

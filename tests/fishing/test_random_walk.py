@@ -7,7 +7,7 @@ from scipy.integrate import solve_ivp
 
 import bayesfish as bf
 from bayesfish.checks._filter import forecast_ranks
-from bayesfish.core.stacks import without_c_compiler
+from bayesfish.core.tensors import without_c_compiler
 from bayesfish.model.binding import bind
 from bayesfish.model.simulator import Simulator
 

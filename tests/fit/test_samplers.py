@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import bayesfish as bf
-from bayesfish.core.stacks import without_c_compiler
+from bayesfish.core.tensors import without_c_compiler
 
 ALBACORE = bf.example("albacore")
 QUANTITIES = ["MSY", "K", "r", "q[cpue]", "sigma_process", "B_over_B_MSY", "F_over_F_MSY"]

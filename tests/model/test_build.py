@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 import bayesfish as bf
-from bayesfish.core.stacks import group_of, without_c_compiler
+from bayesfish.core.stacks import group_of
 from bayesfish.core.stacks import pymc as pm
+from bayesfish.core.tensors import without_c_compiler
 from bayesfish.model.binding import bind
 
 ALBACORE = bf.example("albacore")

@@ -8,7 +8,7 @@ from scipy import stats
 
 import bayesfish as bf
 from bayesfish.core.stacks import pymc as pm
-from bayesfish.core.stacks import without_c_compiler
+from bayesfish.core.tensors import without_c_compiler
 from bayesfish.model.binding import bind
 from bayesfish.model.prior_draws import prior_state
 from bayesfish.sampling.density import Density

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import bayesfish as bf
-from bayesfish.core.stacks import without_c_compiler
+from bayesfish.core.tensors import without_c_compiler
 from bayesfish.effects import Underreporting
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayesfish.errors.AssessmentWarning")

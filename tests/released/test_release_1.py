@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import bayesfish as bf
-from bayesfish.core.stacks import without_c_compiler
+from bayesfish.core.tensors import without_c_compiler
 from bayesfish.model.binding import bind
 
 HERE = Path(__file__).parent

@@ -7,7 +7,7 @@ from pytensor.graph.rewriting.db import RewriteDatabaseQuery
 from pytensor.graph.traversal import graph_inputs
 
 from bayesfish.core.stacks import pymc as pm
-from bayesfish.core.stacks import without_c_compiler
+from bayesfish.core.tensors import without_c_compiler
 from bayesfish.sampling.engine.target import Target
 
 AS_WRITTEN = Mode("py", RewriteDatabaseQuery(include=["merge"]))

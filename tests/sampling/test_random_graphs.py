@@ -5,7 +5,7 @@ import pytensor
 import pytensor.tensor as pt
 import pytest
 
-from bayesfish.core.stacks import without_c_compiler
+from bayesfish.core.tensors import without_c_compiler
 from bayesfish.sampling.engine.target import Target
 
 from .targets import AS_WRITTEN

@@ -1,14 +1,12 @@
 """The compiled kernels on disk, so that only the first process ever compiles them.
 
-An entry is one file, written atomically: a checksum, the function's name, and machine code.
-numba's own cache has no checksum, and would run a damaged entry.
+An entry holds the function's name and its machine code. numba's own cache has no checksum, and
+would run a damaged entry.
 """
 
 import contextlib
 import functools
-import hashlib
 import importlib
-import os
 import subprocess
 import sys
 import threading
@@ -17,12 +15,10 @@ from typing import Any, NamedTuple
 
 import llvmlite.binding as llvm
 import numba
-import platformdirs
 
-from bayesfish.core.files import atomic_path
+from bayesfish.core import cache
 from bayesfish.sampling.cores import usable_cores
 
-_DIGEST_SIZE = 32
 _SOURCES = {
     "kernel": ("kernel", "instructions", "lanes", "elementary", "layout"),
     "walnuts": ("walnuts", "_pointers", "layout"),
@@ -64,13 +60,7 @@ def _entry(module: str) -> Path:
     """The file's name digests everything that the machine code depends on."""
     sources = [Path(__file__).with_name(f"{name}.py").read_bytes() for name in _SOURCES[module]]
     processor = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
-    identity = repr((sources, numba.__version__, sys.version, sys.platform, processor))
-    folder = os.environ.get("BAYESFISH_CACHE") or platformdirs.user_cache_dir("bayesfish")
-    return Path(folder) / f"{module}-{hashlib.sha256(identity.encode()).hexdigest()[:32]}.bin"
-
-
-def _checksum(path: Path, body: bytes) -> bytes:
-    return hashlib.sha256(path.name.encode() + body).digest()
+    return cache.entry(module, sources, numba.__version__, sys.version, sys.platform, processor)
 
 
 def _compile(module: str, path: Path) -> Function:
@@ -86,9 +76,7 @@ def _compile(module: str, path: Path) -> Function:
         if module != "kernel":
             name, library = compiled.native_name, compiled._library
             machine_code = library.codegen._tm.emit_object(library._final_module)
-        body = name.encode() + b"\n" + machine_code
-        with atomic_path(path) as temporary:
-            temporary.write_bytes(_checksum(path, body) + body)
+        cache.write(path, name.encode() + b"\n" + machine_code)
     return function
 
 
@@ -117,12 +105,7 @@ def loaded(name: str, machine_code: bytes) -> Function:
 
 def _fetch(path: Path) -> Function | None:
     """The entry, or ``None`` if it is absent or damaged, or this numba cannot load it."""
-    try:
-        content = path.read_bytes()
-    except OSError:
-        return None
-    checksum, body = content[:_DIGEST_SIZE], content[_DIGEST_SIZE:]
-    if checksum != _checksum(path, body):
+    if not (body := cache.read(path)):
         return None
     name, _, machine_code = body.partition(b"\n")
     try:

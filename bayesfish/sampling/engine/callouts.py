@@ -16,7 +16,7 @@ import numpy as np
 import pytensor
 from pytensor.tensor import TensorType
 
-from bayesfish.core.stacks import without_c_compiler
+from bayesfish.core.tensors import without_c_compiler
 from bayesfish.sampling.engine.layout import VALUE, WEIGHT
 from bayesfish.sampling.engine.tape import Call
 

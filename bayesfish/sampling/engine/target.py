@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bayesfish.core.stacks import without_c_compiler
+from bayesfish.core.tensors import without_c_compiler
 from bayesfish.errors import InputError
 from bayesfish.sampling.engine import lowering, whole
 from bayesfish.sampling.engine.evaluator import Evaluator

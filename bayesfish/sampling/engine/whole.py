@@ -15,7 +15,7 @@ from pytensor.graph.traversal import ancestors
 from pytensor.link.vm import VMLinker
 from pytensor.scan.op import Scan
 
-from bayesfish.core.stacks import without_c_compiler
+from bayesfish.core.tensors import without_c_compiler
 from bayesfish.sampling.engine.callouts import LOCK, OUT_OF_DOMAIN
 from bayesfish.sampling.engine.layout import CHAINS
 
@@ -76,6 +76,8 @@ def _leave_scans_as_written(clone: Any) -> None:
 def _density(
     logp: Any, inputs: Sequence[Any], data: Sequence[Any], rewrites: Sequence[str], mode: Any
 ) -> Density:
+    import bayesfish.core.stacks  # noqa: F401  PyMC adds rewrites of its own.
+
     # Data become inputs, so that they can change.
     leaves = [x.type() for x in (*inputs, *data)]
     untagged = pytensor.config.change_flags(traceback__limit=0)  # Saves a tenth of the time.

@@ -1,0 +1,24 @@
+"""The names that a problem's data and dimensions have in its PyMC model."""
+
+from typing import Any
+
+import numpy as np
+
+from bayesfish.model.problem import Problem
+
+
+def coords_of(problem: Problem) -> dict[str, Any]:
+    coords = {dim: problem.coords()[dim] for dim in ("year", "index")}
+    for likelihood, own in problem.by_likelihood(problem.observations):
+        coords[dim_of(likelihood)] = np.arange(len(own))
+    if problem.grid is not None:
+        coords |= problem.model.fishing.coords(problem.data, problem.grid)
+    return coords
+
+
+def dim_of(likelihood: Any) -> str:
+    return "observation" if likelihood.label == "observed" else f"{likelihood.label}_observation"
+
+
+def container_name(key: str) -> str:
+    return key.removesuffix(".value").replace(".", "_") + "_data"
