@@ -44,9 +44,7 @@ class Member(NamedTuple):
         return cls(problem, stock, np.array(shocks), *later)
 
     def only(self, draws: np.ndarray) -> "Member":
-        p = {name: x[..., draws] for name, x in self.stock.p.items()}
-        stock = replace(self.stock.taking_draws(draws), p=p)
-        return Member(self.problem, stock, *(x[:, draws] for x in self[2:]))
+        return Member(self.problem, self.stock.only(draws), *(x[:, draws] for x in self[2:]))
 
     def position_of(self, series: str | None) -> int:
         """Of the index whose unit of effort is meant."""

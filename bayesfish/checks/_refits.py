@@ -46,16 +46,19 @@ def refitted(fit: Fit, label: str, problems: list[Problem], escalate: bool) -> l
     needed = len(fit.convergence.attempts) if fit.converged else 0
     most = len(ATTEMPTS) if escalate else max(needed, _USUAL_ATTEMPTS)
     made = _made.setdefault(fit, {})
+    keys = [(problem.observations.names, problem.last_year) for problem in problems]
 
-    def refit(problem: Problem) -> Fit:
-        key = problem.observations.names, problem.last_year
-        known = made.get(key)
-        if known is None or (not known.converged and len(known.convergence.attempts) < most):
-            made[key] = warm_fit(fit, problem, most)
-        return made[key]
+    def is_settled(known: Fit | None) -> bool:
+        return known is not None and (known.converged or len(known.convergence.attempts) >= most)
 
-    work = [partial(refit, problem) for problem in problems]
-    return side_by_side(label, work, at_once=not fit.problem.model.has_own_code())
+    work = {
+        key: partial(warm_fit, fit, problem, most)
+        for key, problem in zip(keys, problems, strict=True)
+        if not is_settled(made.get(key))
+    }
+    at_once = not fit.problem.model.has_own_code()
+    made.update(zip(work, side_by_side(label, list(work.values()), at_once), strict=True))
+    return [made[key] for key in keys]
 
 
 def unconverged_notes(fit: Fit, kind: str, refits: Iterable[tuple[object, Fit]]) -> list[str]:

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -27,9 +27,26 @@ from bayesfish.checks._verdicts import Row, skipped
 from bayesfish.core import checked
 from bayesfish.errors import AssessmentWarning, InputError
 from bayesfish.fit import Fit
+from bayesfish.sampling.forks import in_background
 from bayesfish.sampling.progress import display
 
 _MOST_LEFT_OUT = 3
+
+
+class _Check(NamedTuple):
+    name: str
+    label: str
+    compute: Callable[[Fit], Any]
+    judge: Callable[..., Iterable[Row]]
+
+    def outcome(self, fit: Fit) -> Any:
+        """Its numbers, or a string that says why it does not apply."""
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", AssessmentWarning)  # The table carries them.
+                return self.compute(fit)
+        except InputError as reason:
+            return str(reason)
 
 
 @dataclass(frozen=True)
@@ -110,35 +127,33 @@ def run_all(
     _series.require_fit(fit)
     if peels is not None:
         checked.whole("peels", peels, 0, len(fit.stock.years))
-    rows, results = list(_acceptance.verdicts(fit)), {}
-
-    def run(
-        name: str, label: str, compute: Callable[[Fit], Any], judge: Callable[..., Iterable[Row]]
-    ) -> None:
-        try:
-            with warnings.catch_warnings(), display() as shown:
-                warnings.simplefilter("ignore", AssessmentWarning)  # The table carries them.
-                shown.begin(name.replace("_", " ").capitalize())
-                results[name] = compute(fit)
-        except InputError as reason:
-            rows.append(skipped(label, "", str(reason)))
-        else:
-            rows.extend(judge(results[name]))
-
-    for entry in _WITHOUT_REFITS:
-        run(*entry)
-    rows += replicates.added_verdicts(fit)
-    run(
-        "retrospective",
-        "Mohn's rho",
-        partial(_from_peels, retro.retrospective, peels, escalate),
-        partial(retro.verdicts, short_lived=short_lived),
-    )
+    retrospective = partial(_from_peels, retro.retrospective, peels, escalate)
     hindcast = partial(_from_peels, forecasts.hindcast, peels, escalate)
-    run("hindcast", "hindcast MASE", hindcast, forecasts.verdicts)
     left_out = partial(_left_out, leave_out, escalate)
-    run("leave_one_index_out", "leave one index out", left_out, jackknife.verdicts)
-    run("starting_points", "starting points", partial(_restarted, peels), starts.verdicts)
+    rho_verdicts = partial(retro.verdicts, short_lived=short_lived)
+    sharing_refits = [
+        _Check("retrospective", "Mohn's rho", retrospective, rho_verdicts),
+        _Check("hindcast", "hindcast MASE", hindcast, forecasts.verdicts),
+        _Check("leave_one_index_out", "leave one index out", left_out, jackknife.verdicts),
+    ]
+    restart = _Check(
+        "starting_points", "starting points", partial(_restarted, peels), starts.verdicts
+    )
+    _ = fit.groups  # Worked out once, before the work is shared.
+    apart = [restart, *_WITHOUT_REFITS]
+    with in_background([partial(one.outcome, fit) for one in apart]) as finish:
+        outcomes = {one: one.outcome(fit) for one in sharing_refits}
+        outcomes.update(zip(apart, finish("Other checks"), strict=True))
+
+    rows, results = list(_acceptance.verdicts(fit)), {}
+    for one in (*_WITHOUT_REFITS, *sharing_refits, restart):
+        if one is sharing_refits[0]:
+            rows += replicates.added_verdicts(fit)
+        if isinstance(outcome := outcomes[one], str):
+            rows.append(skipped(one.label, "", outcome))
+        else:
+            results[one.name] = outcome
+            rows.extend(one.judge(outcome))
     first_seen = {name: i for i, name in enumerate(dict.fromkeys(row.check for row in rows))}
     return Checks(pd.DataFrame(sorted(rows, key=lambda row: first_seen[row.check])), results)
 
@@ -148,29 +163,33 @@ def _prior_predictive(fit: Fit) -> Any:
     return before_fitting.prior_predictive(model, fit.stock, seed=fit.seed)
 
 
-_WITHOUT_REFITS: tuple[tuple[str, str, Callable[..., Any], Callable[..., Iterable[Row]]], ...] = (
-    ("prior_predictive", "prior predictive collapse", _prior_predictive, before_fitting.verdicts),
-    (
+_WITHOUT_REFITS = (
+    _Check(
+        "prior_predictive", "prior predictive collapse", _prior_predictive, before_fitting.verdicts
+    ),
+    _Check(
         "prior_posterior",
         "prior-data conflict",
         prior_influence.prior_posterior,
         prior_influence.conflict_verdicts,
     ),
-    (
+    _Check(
         "sensitivity",
         "prior sensitivity",
         prior_influence.sensitivity,
         prior_influence.sensitivity_verdicts,
     ),
-    (
+    _Check(
         "posterior_predictive",
         "posterior predictive",
         replicates.posterior_predictive,
         replicates.verdicts,
     ),
-    ("residuals", "runs test", runs.residuals, runs.verdicts),
-    ("one_step_ahead", "one-step residuals", one_step.one_step_ahead, one_step.verdicts),
-    ("process_deviations", "process shift", deviations.process_deviations, deviations.verdicts),
+    _Check("residuals", "runs test", runs.residuals, runs.verdicts),
+    _Check("one_step_ahead", "one-step residuals", one_step.one_step_ahead, one_step.verdicts),
+    _Check(
+        "process_deviations", "process shift", deviations.process_deviations, deviations.verdicts
+    ),
 )
 
 

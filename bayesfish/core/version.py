@@ -1,7 +1,9 @@
 import functools
 import platform
+import time
 
 __version__ = "0.1.0"
+IMPORTED_AT = time.time()
 
 
 @functools.cache

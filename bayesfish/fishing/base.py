@@ -1,7 +1,7 @@
 """What the model needs to know of the fishing."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, ClassVar, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
@@ -17,8 +17,11 @@ from bayesfish.observation import LogNormal, Observation
 from bayesfish.production import Production
 
 Data = Mapping[str, Array]
-FishedYear = Callable[["Fishing", Array], Trajectory]
-"""The coming year, under an amount of some kind of fishing."""
+
+
+class FishedYear(Protocol):
+    def __call__(self, fishing: "Fishing", amount: Array, draws: Array = None) -> Trajectory:
+        """The coming year under that fishing, for all draws or for those numbered."""
 
 
 class Path(NamedTuple):

@@ -39,24 +39,28 @@ class Continuous(Fishing):
 
     def taking(self, year: FishedYear, biomass: Array, catch: Array, F: Array) -> Trajectory:
         if F is None:
-            F = self._F_for(catch + np.zeros_like(biomass), year, biomass, tolerance=1e-10)
+            F = self._F_for(catch + np.zeros_like(biomass), year, biomass, tolerance=1e-7)
         return year(self, F + np.zeros_like(biomass))
 
     def _F_for(self, catch: Array, year: FishedYear, biomass: Array, tolerance: float) -> Array:
-        """The F that takes the catch, by the secant method: log catch is near linear in log F."""
+        """The F that takes the catch, by the secant method: log catch is near linear in log F.
+
+        A draw is done once it has made a move in log F that is within the tolerance.
+        """
         wanted, highest = np.log(np.where(catch > 0, catch, 1e-9 * biomass)), np.log(HIGHEST_F)
+        log_F, left = np.minimum(wanted - np.log(biomass), highest), np.arange(len(biomass))
 
-        def excess(log_F: Array) -> Array:
-            return np.log(year(self, np.exp(log_F)).catch[0]) - wanted
+        def excess() -> Array:
+            some = None if len(left) == len(biomass) else left
+            return np.log(year(self, np.exp(log_F[left]), some).catch[0]) - wanted[left]
 
-        log_F, slope = np.minimum(wanted - np.log(biomass), highest), np.ones_like(biomass)
-        miss = excess(log_F)
+        miss, slope = excess(), 1 / (1 + np.exp(log_F) / 2)
         for _ in range(_MOST_ITERATIONS):
-            move = np.minimum(np.clip(-miss / slope, -1, 1), highest - log_F)
-            if not (abs(move) > tolerance).any():
+            move = np.minimum(np.clip(-miss / slope, -1, 1), highest - log_F[left])
+            log_F[left] += move
+            if not (goes_on := abs(move) > tolerance).any():
                 break
-            log_F, before, miss = log_F + move, miss, excess(log_F + move)
-            has_moved = abs(move) > 1e-12
-            secant = (miss - before) / np.where(has_moved, move, 1.0)
-            slope = np.where(has_moved, np.clip(secant, 1e-3, 2), slope)
+            left, before, move = left[goes_on], miss[goes_on], move[goes_on]
+            miss = excess()
+            slope = np.clip((miss - before) / move, 1e-3, 2)
         return np.where(catch > 0, np.exp(log_F), 0.0)

@@ -25,10 +25,12 @@ def dataset(variables: Variables, coords: Mapping[str, Any], chains: int) -> xr.
 
 def draws_last(draws: xr.Dataset) -> dict[str, np.ndarray]:
     """Chains are laid end to end."""
-    return {
-        str(name): np.moveaxis(x.values.reshape(x.shape[0] * x.shape[1], *x.shape[2:]), 0, -1)
-        for name, x in draws.transpose("chain", "draw", ...).items()
-    }
+    return {str(name): _by_draw(draws.variables[name]) for name in draws}
+
+
+def _by_draw(variable: xr.Variable) -> np.ndarray:
+    x = variable.transpose("chain", "draw", ...).values
+    return np.moveaxis(x.reshape(x.shape[0] * x.shape[1], *x.shape[2:]), 0, -1)
 
 
 def scalars(draws: xr.Dataset, year: int | None) -> dict[str, np.ndarray]:
@@ -39,8 +41,8 @@ def scalars(draws: xr.Dataset, year: int | None) -> dict[str, np.ndarray]:
         draws = draws.sel(year=year)
     found = {}
     for name, values in draws_last(draws).items():
-        dims = [dim for dim in draws[name].dims if dim not in ("chain", "draw")]
+        dims = [dim for dim in draws.variables[name].dims if dim not in ("chain", "draw")]
         for position in np.ndindex(values.shape[:-1]):
-            labels = [str(draws[dim].values[i]) for dim, i in zip(dims, position, strict=True)]
+            labels = [str(draws.get_index(dim)[i]) for dim, i in zip(dims, position, strict=True)]
             found[f"{name}[{', '.join(labels)}]" if labels else name] = values[position]
     return found

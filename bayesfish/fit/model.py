@@ -103,7 +103,7 @@ class Model(Specification):
 
         problem = bind(self, stock)
         compile_ahead()
-        from bayesfish.fit.run import fit_problem  # It imports PyMC.
+        from bayesfish.fit.run import fit_problem  # It imports PyTensor.
 
         options: dict[str, Any] = {"draws": draws, "escalate": escalate, "progress": progress}
         return fit_problem(problem, seed=seed, sampler=sampler, **options)

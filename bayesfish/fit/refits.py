@@ -3,10 +3,11 @@
 import contextlib
 import hashlib
 import json
+import tempfile
 from collections.abc import Iterator
 from contextvars import ContextVar
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from bayesfish.core.version import versions
 from bayesfish.errors import InputError
@@ -17,7 +18,7 @@ from bayesfish.sampling.convergence import Convergence
 from bayesfish.sampling.coordinates.warm_start import WarmStart
 
 DRAWS = 500
-_keeping: ContextVar[tuple[Path, set[Path]] | None] = ContextVar("keeping", default=None)
+_keeping: ContextVar[tuple[Path, IO[bytes]] | None] = ContextVar("keeping", default=None)
 
 
 def digest(*parts: Any) -> str:
@@ -27,12 +28,14 @@ def digest(*parts: Any) -> str:
 @contextlib.contextmanager
 def kept_in(folder: Path) -> Iterator[None]:
     """Reuse the refits in a folder, add new ones, and in the end remove those not asked for."""
-    used: set[Path] = set()
-    token = _keeping.set((folder, used))
-    try:
-        yield
-    finally:
-        _keeping.reset(token)
+    with tempfile.TemporaryFile("a+b", buffering=0) as names:  # Forks can add to a file.
+        token = _keeping.set((folder, names))
+        try:
+            yield
+        finally:
+            _keeping.reset(token)
+        names.seek(0)
+        used = {folder / name for name in names.read().decode().split()}
     for path in set(folder.glob("refit-*.nc")) - used:
         with contextlib.suppress(OSError):
             path.unlink()
@@ -49,7 +52,7 @@ def warm_fit(fit: Fit, problem: Problem, most_attempts: int) -> Fit:
 
 
 def quiet_fit(problem: Problem, *, seed: int, **options: Any) -> Fit:
-    from bayesfish.fit.run import fit_problem  # It imports PyMC.
+    from bayesfish.fit.run import fit_problem  # It imports PyTensor.
 
     if (keeping := _keeping.get()) is None or problem.model.has_own_code():
         return fit_problem(problem, seed=seed, progress=False, warn=False, **options)
@@ -57,7 +60,7 @@ def quiet_fit(problem: Problem, *, seed: int, **options: Any) -> Fit:
     held_back = problem.last_year, problem.observations.names
     key = digest(inputs, held_back, seed, options, versions())
     path = keeping[0] / f"refit-{key[:24]}.nc"
-    keeping[1].add(path)
+    keeping[1].write(f"{path.name}\n".encode())
     with contextlib.suppress(InputError):  # There is none, or it is damaged.
         groups, record = storage.read(path)
         verdict = Convergence(**record["convergence"])

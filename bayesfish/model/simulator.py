@@ -64,6 +64,9 @@ class Simulator:
         """Resample among draws that share their parameters."""
         return replace(self, history=self.history[:, draws], deviation=self.deviation[draws])
 
+    def only(self, draws: np.ndarray) -> "Simulator":
+        return replace(self.taking_draws(draws), p={k: x[..., draws] for k, x in self.p.items()})
+
     def random_shock(self, rng: np.random.Generator) -> np.ndarray:
         size = len(self.deviation)
         return self.process.random_shocks(rng, size, self.p) if self.process else np.zeros(size)
@@ -73,8 +76,10 @@ class Simulator:
             return self
         return replace(self, deviation=self.process.next_deviation(self.deviation, shock, self.p))
 
-    def year(self, fishing: Fishing, amount: Array) -> Trajectory:
-        """The coming year, as a trajectory one year long."""
+    def year(self, fishing: Fishing, amount: Array, draws: Array = None) -> Trajectory:
+        """The coming year, as a trajectory one year long, for all draws or for those numbered."""
+        if draws is not None:
+            return replace(self, p=by_year.rows(self.p, slice(2))).only(draws).year(fishing, amount)
         dynamics = replace(self.dynamics, fishing=fishing)
         p, amount = by_year.rows(self.p, slice(2)), amount + np.zeros_like(self.history[-1:])
         ends = dynamics.through_year([self.history[-k][None] for k in dynamics.lags], amount, p)
@@ -88,8 +93,8 @@ class Simulator:
     def fished_until(self, season: int, **target: Array) -> tuple["Simulator", Trajectory]:
         """Fish the coming year's first seasons. The years then start with ``season``, from 0."""
 
-        def part(fishing: Fishing, amount: Array) -> Trajectory:
-            year = self.year(fishing, amount)
+        def part(fishing: Fishing, amount: Array, draws: Array = None) -> Trajectory:
+            year = self.year(fishing, amount, draws)
             catch = year.seasonal_catch[:season].sum(axis=0, keepdims=True)
             return year._replace(log_depletion=year.log_depletion[: season + 1], catch=catch)
 

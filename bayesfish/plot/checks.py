@@ -1,6 +1,7 @@
 """The figures of every check of a fit."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -42,7 +43,15 @@ def figures(results: Checks | Mapping[str, Any]) -> dict[str, Figure]:
     --------
     >>> figures(bf.checks.run_all(fit))["Hindcast"].savefig("hindcast.png")
     """
+    return {title: draw() for title, draw in drawings(results).items()}
+
+
+def drawings(results: Checks | Mapping[str, Any]) -> dict[str, Callable[[], Figure]]:
     found = dict(results.results if isinstance(results, Checks) else results)
     if "hindcast" in found and found["hindcast"]["forecast"].isnull().all():
         del found["hindcast"]
-    return {title: draw(found[name]) for name, (title, draw) in _FIGURES.items() if name in found}
+    return {
+        title: partial(draw, found[name])
+        for name, (title, draw) in _FIGURES.items()
+        if name in found
+    }

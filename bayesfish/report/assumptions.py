@@ -15,7 +15,7 @@ from bayesfish.core import summaries
 from bayesfish.fit import Fit, wording
 from bayesfish.plot.overlaid import PANELS
 from bayesfish.report import sentences, tables
-from bayesfish.report.images import Image, image
+from bayesfish.report.figures import Drawing, later
 from bayesfish.report.tables import Table, as_text
 
 Scenarios = Mapping[str, Assessment | str]
@@ -58,11 +58,11 @@ def _notes(numbers: pd.DataFrame) -> list[str]:
     ]
 
 
-def gallery(scenarios: Scenarios) -> list[Image]:
+def gallery(scenarios: Scenarios) -> list[Drawing]:
     fits = {name: x for name, x in scenarios.items() if not isinstance(x, str) and x.converged}
     titles = ("B/B_MSY in each scenario", "F/F_MSY in each scenario", "Kobe point of each scenario")
     pairs = zip(titles, PANELS, strict=True) if fits else ()
-    return [image(title, plot.scenarios(fits, show=panel)) for title, panel in pairs]
+    return [later(title, plot.scenarios, fits, show=panel) for title, panel in pairs]
 
 
 def _table(name: str, caption: str, numbers: pd.DataFrame, base: Assessment, rows: str) -> Table:

@@ -1,6 +1,8 @@
 """Assembling the report."""
 
 import os
+from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -26,6 +28,7 @@ from bayesfish.report import figures as drawn
 from bayesfish.report import tables as build
 from bayesfish.report.images import drawing
 from bayesfish.report.rendering import Page, rendered
+from bayesfish.sampling.forks import in_background
 from bayesfish.sampling.progress import ADVICE, CHECKS, REPORT, display, stage
 
 _CHECK_COLUMNS = {"check", "series", "status", "value", "threshold", "advice"}
@@ -125,7 +128,25 @@ def compose(
     checked = _checks(fit, checks)
     stage(ADVICE)
     no_projection = refusal(fit)
-    ahead = None if no_projection else outlook(fit, request)
+    gallery = drawn.of_the_checks(checked.results) if checked.results else {}
+    gallery |= drawn.of_the_stock(fit) | (drawn.of_the_model(fit) if isinstance(fit, Fit) else {})
+    gallery["scenarios"] = (
+        assumptions.gallery(scenarios) if scenarios and len(scenarios) > 1 else []
+    )
+    comparisons = {}
+    if checked.table is not None and isinstance(fit, Fit) and fit.converged and not no_projection:
+        comparisons["what_if"] = partial(assumptions.of_the_usual, fit, request)
+    if scenarios:
+        comparisons["scenarios"] = partial(assumptions.of_scenarios, scenarios, fit, request)
+    work: list[Any] = [*comparisons.values(), *chain(*gallery.values())]
+    with drawing(png), in_background(work) as finish:
+        ahead = None if no_projection else outlook(fit, request)
+        found = _tables(fit, request, ahead, checked)
+        stage(REPORT)
+        future = drawn.of_the_future(ahead, request.limit) if ahead else {}
+        done: dict[Any, Any] = {one: one() for one in chain(*future.values())}
+        done.update(zip(work, finish(""), strict=True))
+
     if not fit.converged:
         said["advice"] = ["None is given, because the fit has not converged."]
     else:
@@ -133,24 +154,11 @@ def compose(
     verdict, said["checks"] = (
         ("none", [checked.absence]) if checked.table is None else sentences.checks(checked.table)
     )
-    found = _tables(fit, request, ahead, checked)
-    if checked.table is not None and isinstance(fit, Fit) and fit.converged and ahead:
-        more, said["what_if"] = assumptions.of_the_usual(fit, request)
-        found += more
-    if scenarios:
-        more, said["scenarios"] = assumptions.of_scenarios(scenarios, fit, request)
+    for name, comparison in comparisons.items():
+        more, said[name] = done[comparison]
         found += more
     tables = {table.name: table for table in found if table}
-    stage(REPORT)
-    with drawing(png):
-        gallery = drawn.of_the_stock(fit)
-        gallery |= drawn.of_the_model(fit) if isinstance(fit, Fit) else {}
-        gallery |= drawn.of_the_future(ahead, request.limit) if ahead else {}
-        gallery |= drawn.of_the_checks(checked.results) if checked.results else {}
-        gallery["scenarios"] = (
-            assumptions.gallery(scenarios) if scenarios and len(scenarios) > 1 else []
-        )
-    gallery = drawn.by_section(gallery)
+    sections = drawn.by_section(gallery | future, done)
     cautions = list(ahead.usual.notes if ahead else pool.cautions(fit))
     html = rendered(
         "report",
@@ -167,10 +175,10 @@ def compose(
         about_effort=sentences.about_effort(fit),
         methods=methods.paragraphs(fit, ahead),
         tables=tables,
-        gallery=gallery,
+        gallery=sections,
         collapse=COLLAPSE,
     )
-    images = [one for section in gallery.values() for one in section]
+    images = [one for section in sections.values() for one in section]
     return Page(html, fit.converged, tables, images, [x for part in said.values() for x in part])
 
 

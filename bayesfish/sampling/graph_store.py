@@ -16,10 +16,8 @@ from pytensor.graph.traversal import io_toposort
 from pytensor.graph.utils import Scratchpad
 from pytensor.raise_op import CheckAndRaise
 
-import bayesfish.errors
-from bayesfish.core import cache
+from bayesfish.core import cache, version
 from bayesfish.core.tensors import pytensor
-from bayesfish.core.version import versions
 
 Parts = tuple[Any, ...]
 """The log density first."""
@@ -38,14 +36,22 @@ class _Pickler(pickle.Pickler):
 
 
 @functools.cache
-def _identity() -> str:
-    """Any change to the package or its libraries makes new entries."""
-    sources = sorted(Path(bayesfish.errors.__file__).parent.rglob("*.py"))
-    return cache.digest([path.read_bytes() for path in sources], versions(), pytensor.config.floatX)
+def _identity() -> str | None:
+    """Any change to the package or its libraries makes new entries.
+
+    There is none if the files have changed since the import, and so may not be the running code.
+    """
+    sources = sorted(Path(version.__file__).parents[1].rglob("*.py"))
+    code = [path.read_bytes() for path in sources]
+    if any(max(x.st_mtime, x.st_ctime) > version.IMPORTED_AT for x in map(Path.stat, sources)):
+        return None
+    return cache.digest(code, version.versions(), pytensor.config.floatX) if code else None
 
 
 def kept(key: str, build: Callable[[], Parts]) -> Parts:
     """The parts of a graph, which are built only if the cache lacks them."""
+    if _identity() is None:
+        return build()
     path = cache.entry("graph", _identity(), key)
     # A fit never fails for want of a cache, which rests on PyTensor's pickling.
     with contextlib.suppress(Exception):

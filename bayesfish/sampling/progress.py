@@ -37,12 +37,15 @@ class Progress:
         self._label, self._done, self._total, self._begun = label, 0, steps, time.monotonic()
         self.advance(0)
 
+    def reach(self, step: int) -> None:
+        self.advance(step - self._done)
+
     def advance(self, steps: int) -> None:
         self._done += steps
         if (now := time.monotonic()) <= self._from:
             return
         line = ". ".join(filter(None, [self._stage, self._label]))
-        if self._done:
+        if self._done and self._total:
             share, spent = self._done / self._total, now - self._begun
             minutes = round(spent * (1 / share - 1) / 60) * (spent > 20)
             line += f": {share:.0%}" + f", about {minutes} min left" * bool(minutes)

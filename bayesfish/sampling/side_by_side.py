@@ -1,4 +1,4 @@
-"""Several fits at once, on threads. One's Python runs while another's chains do."""
+"""Several fits at once: in ``forks``, or else on threads."""
 
 import contextvars
 import threading
@@ -9,6 +9,7 @@ from typing import TypeVar
 from threadpoolctl import threadpool_limits
 
 from bayesfish.sampling.cores import usable_cores
+from bayesfish.sampling.forks import can_fork, in_background
 from bayesfish.sampling.progress import display
 
 T = TypeVar("T")
@@ -19,6 +20,9 @@ _stop: contextvars.ContextVar[threading.Event | None] = contextvars.ContextVar("
 def side_by_side(label: str, work: Sequence[Callable[[], T]], at_once: bool = True) -> list[T]:
     """The results in order. They are the same however many run at once."""
     count = min(_MOST_AT_ONCE, usable_cores(), len(work)) if at_once else 1
+    if count > 1 and can_fork():
+        with in_background(work) as finish:
+            return finish(label)
     with display() as shown:
         shown.begin(label, len(work))
         if count <= 1:
