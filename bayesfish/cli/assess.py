@@ -2,6 +2,8 @@
 
 import argparse
 import sys
+from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -38,6 +40,7 @@ def run(args: argparse.Namespace) -> int:
     from bayesfish.assessment import writing
     from bayesfish.core.tables import write_csv
     from bayesfish.model.binding import bind
+    from bayesfish.sampling.forks import in_background
 
     check_folder(args.out)
     request = None
@@ -52,20 +55,28 @@ def run(args: argparse.Namespace) -> int:
     tables = (*advice_files.REPORT_TABLES, *advice_files.PROJECT_TABLES)
     outdated = ("report.html", *advice_files.left_by_a_report(args.out, tables))
     repeating, page, is_interrupted = writing.file_name(args.out), None, False
-    with display(STAGES if request else ()) as shown:
-        shown.stage(FIT)
-        fit = model.fit(stock, seed=args.seed, draws=args.draws, sampler=args.sampler)
-        try:
-            page = request and page_of(fit, request, args)
-        except KeyboardInterrupt:
-            is_interrupted = True
-    with held_back(), staged(args.out, outdated=outdated) as folder:
+
+    def write_fit(folder: Path) -> None:
         fit.save(folder / "fit.nc")
         write_json(folder / "summary.json", fit.summary_json())
         write_csv(fit.summary().assign(converged=fit.converged), folder / "summary.csv", index=True)
         write_text(folder / repeating, writing.text(args, fit.seed))
-        if page:
-            write_page(page, folder, args.out)
+
+    with display(STAGES if request else ()) as shown, ExitStack() as last:
+        shown.stage(FIT)
+        fit = model.fit(stock, seed=args.seed, draws=args.draws, sampler=args.sampler)
+        with (
+            staged(args.out, outdated=outdated) as folder,
+            in_background([partial(write_fit, folder)]) as finish,
+        ):
+            try:
+                page = request and page_of(fit, request, args)
+            except KeyboardInterrupt:
+                is_interrupted = True
+            last.enter_context(held_back())
+            finish("Writing")
+            if page:
+                write_page(page, folder, args.out)
     if is_interrupted:
         print(f"The fit is in {args.out}; `bayesfish report {args.out}` finishes.", file=sys.stderr)
         raise KeyboardInterrupt

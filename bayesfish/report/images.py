@@ -10,12 +10,17 @@ from typing import Any, NamedTuple
 
 import matplotlib
 import matplotlib.style
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.transforms import ScaledTranslation
 
 from bayesfish.core.own_files import MAKER
 from bayesfish.plot.style import PANEL, offscreen
 
 _DPI = 200
+_PAD = 0.05
+"""Inches around a panel."""
 _wants_png: ContextVar[bool] = ContextVar("wants_png", default=False)
 
 
@@ -35,7 +40,12 @@ def drawing(png: bool = False) -> Iterator[None]:
     """The report looks the same whatever the user's matplotlib settings, and opens no window."""
     token = _wants_png.set(png)
     try:
-        with matplotlib.style.context(["default", {"svg.hashsalt": "bayesfish"}]), offscreen():
+        with (
+            matplotlib.style.context(
+                ["default", {"svg.hashsalt": "bayesfish", "axes.titley": 1.0}]
+            ),
+            offscreen(),
+        ):
             yield
     finally:
         _wants_png.reset(token)
@@ -45,9 +55,11 @@ def image(description: str, figure: Figure) -> Image:
     layout, png = figure.get_layout_engine(), io.BytesIO()
     with warnings.catch_warnings(record=True) as raised:
         warnings.simplefilter("always")
-        if layout:  # Once serves both formats; each would otherwise draw the figure twice.
+        figure.set_layout_engine(None)  # Each format would otherwise draw the figure twice.
+        if len(figure.axes) == 1 and not figure.legends:
+            _fill(figure)
+        elif layout:
             layout.execute(figure)
-            figure.set_layout_engine(None)
         svg = _svg(figure, "path")
         if any("missing from" in str(warning.message) for warning in raised):
             svg = _svg(figure, "none")  # The browser has fonts for scripts that matplotlib lacks.
@@ -58,6 +70,24 @@ def image(description: str, figure: Figure) -> Image:
             )
     figure.set_layout_engine(layout)
     return Image(description, svg, png.getvalue())
+
+
+def _fill(figure: Figure) -> None:
+    """Lay out a lone panel, measuring its text once. Matplotlib would do so at every step."""
+    (panel,) = figure.axes
+    renderer = FigureCanvasAgg(figure).get_renderer()
+    width, height = figure.bbox.size
+    panel.set_position((0.17, 0.2, 0.8, 0.68))  # Near enough to have the final ticks.
+    outer, inner = panel.get_tightbbox(renderer, for_layout_only=True), panel.bbox
+    assert outer is not None
+    margins = np.abs(np.subtract(outer.extents, inner.extents)) + _PAD * figure.dpi
+    for axis, along in ((panel.xaxis, (0.5, 0)), (panel.yaxis, (0, 0.5))):
+        place = axis.label.get_transform().transform(axis.label.get_position())
+        x, y = (place - panel.transAxes.transform(along)) / figure.dpi
+        shift = ScaledTranslation(x, y, figure.dpi_scale_trans)
+        axis.set_label_coords(along[0], along[1], panel.transAxes + shift)
+    left, bottom, right, top = margins / [width, height, width, height]
+    panel.set_position((left, bottom, 1 - left - right, 1 - bottom - top))
 
 
 def image_of_each_panel(description: str, figure: Figure) -> list[Image]:
