@@ -20,6 +20,7 @@ from bayesfish.sampling.coordinates.anchors import Data, anchors
 
 _NO_PROCESS_ERROR = 5e-3
 """Small beside any other error, and large enough to keep the filter's digits."""
+_DOUBTFUL_CATCH = 0.4
 
 
 class _Year(NamedTuple):
@@ -64,7 +65,13 @@ class JointSmoother:
             "has_catch": np.isin(rows, fished) * 1.0,
             "catch_slot": np.minimum(np.searchsorted(fished, rows), len(fished) - 1),
             "follows_a_year": (rows > 0) * 1.0,
+            "usual_misfit": np.zeros(len(rows)),
         }
+
+    def suited_to(self, values: Data, p: Parameters, data: Data) -> dict[str, np.ndarray]:
+        """How far log F lies from fitting the catch, in those draws that trust the catch least."""
+        misfit, weight = values["log_F"] - self._filtered(p, data).near_log_F, _doubt(p)
+        return {"usual_misfit": misfit @ weight / (weight @ weight + 0.01 * len(weight))}
 
     def values(self, z: Data, p: Parameters, data: Data) -> tuple[dict[str, Array], Array]:
         """The two paths, and the log Jacobian."""
@@ -112,12 +119,13 @@ class JointSmoother:
         near_log_F = data["rough_log_catch"] - xp.log(p["K"]) - (near[:-1] + near[1:]) / 2
         if by_year.named(by_year.RELATIVE_CATCH) in p:
             near_log_F = near_log_F + xp.log(by_year.value(p, by_year.RELATIVE_CATCH)[:-1])
-        F, slope = data["is_fished"] * xp.exp(near_log_F), xp.minimum(slope, 1.0)
+        misfit = data["usual_misfit"] * _doubt(p)
+        F, slope = data["is_fished"] * xp.exp(near_log_F + misfit), xp.minimum(slope, 1.0)
         spread = 1 / (1 + slope * (slope / 12 - 0.5))  # Close to (exp(slope) − 1) / slope.
         sequences = [
             1 + slope * spread,
             -F * spread,
-            (growth - F) * spread + near[:-1] - near[1:],
+            (growth - F * (1 - misfit)) * spread + near[:-1] - near[1:],
             precision[:-1],
             data["has_catch"] / self.fishing.catch_sd(data, p)[data["catch_slot"]] ** 2,
             data["follows_a_year"] / p["sigma_F"] ** 2,
@@ -131,6 +139,11 @@ class JointSmoother:
         first = near[0] + (to_x + process * (by_year.initial_state(p) - near[0])) / xx
         years = _Year(*(found[:, 5 + column] for column in range(len(_Year._fields))))
         return _Filtered(near, near_log_F, years, first, 1 / xp.sqrt(xx))
+
+
+def _doubt(p: Parameters) -> Array:
+    """From 0, where F must fit the catch, towards 1."""
+    return p["sigma_catch"] ** 2 / (p["sigma_catch"] ** 2 + _DOUBTFUL_CATCH**2)
 
 
 def _back_a_year(

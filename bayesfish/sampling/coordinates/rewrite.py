@@ -120,7 +120,9 @@ class Coordinates:
         values = self.draws(u)
         self.data["usual_state"] = values["log_depletion"].mean(axis=1)
         p: Parameters = self.problem.complete(values, data := by_draw(self.data))
-        return self._smoother.scores(values, p, data)
+        if isinstance(self._smoother, JointSmoother):
+            self.data |= self._smoother.suited_to(values, p, data)
+        return self._smoother.scores(values, p, by_draw(self.data))
 
 
 def _from_line(variable: Variable, x: Array, data: Data) -> tuple[Array, Array]:
