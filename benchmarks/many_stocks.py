@@ -4,6 +4,7 @@ python benchmarks/many_stocks.py [--every N] [--with-index] [--workers N] [--out
 """
 
 import argparse
+import functools
 import os
 import platform
 import tempfile
@@ -22,6 +23,19 @@ from bayesfish.data.read import stock_readers
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data" / "many"
 INFORMATIVE_YEARS = 10
+
+
+def listed_names() -> list[str]:
+    """The catch file holds a few more stocks than the ID file lists."""
+    return pd.read_csv(DATA / "cmsy-id.csv", encoding_errors="replace")["Stock"].tolist()
+
+
+@functools.cache
+def listed_stocks() -> list[bf.Stock]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", bf.AssessmentWarning)
+        readers = stock_readers([DATA], stock=listed_names())
+        return [readers[name]() for name in listed_names()]
 
 
 def sample_memory(samples: list[tuple[float, float]], stop: threading.Event) -> None:
@@ -83,14 +97,9 @@ def main() -> None:
         parser.error(f"the stocks are not in {DATA}")
     if args.out and args.out.exists():
         parser.error(f"{args.out} exists, and a resumed run would not measure the time")
-    # The catch file holds a few more stocks than the ID file lists.
-    names = pd.read_csv(DATA / "cmsy-id.csv", encoding_errors="replace")["Stock"].tolist()
-
+    names = listed_names()
     if args.with_index:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", bf.AssessmentWarning)
-            stocks = {name: read() for name, read in stock_readers([DATA], stock=names).items()}
-        names = [n for n in names if sum(map(len, stocks[n].indices)) >= INFORMATIVE_YEARS]
+        names = [x.name for x in listed_stocks() if sum(map(len, x.indices)) >= INFORMATIVE_YEARS]
         print(f"{len(names)} stocks have {INFORMATIVE_YEARS} or more index years.", flush=True)
 
     samples: list[tuple[float, float]] = []
