@@ -51,7 +51,7 @@ def jensen_real(offset: int) -> Case:
 
 
 def jensen_simulated(offset: int) -> Case:
-    """Two stocks from each model, each fitted by all five. Effort rises, and in half falls again."""
+    """Two stocks from each model, each fitted by all five. Effort rises, and in half falls."""
     rng, stocks = np.random.default_rng(offset), []
     for number, name in enumerate(JENSEN * 2):
         truth = {"F_MSY": rng.lognormal(np.log(0.2), 0.4), "K": 1000, "q": 0.01, "sigma_index": 0.2}

@@ -25,7 +25,7 @@ _ATTEMPTS = (
     Attempt(20, 6, 0.9, maxdepth=7, most_pieces=256),
 )
 _COLD_TUNE = 150
-_MOST_GRADIENTS = 300_000
+_MOST_PASSES = 90_000
 
 
 def short_fit(problem: Problem, seed: int, warm: WarmStart | None) -> Fit:
@@ -35,7 +35,8 @@ def short_fit(problem: Problem, seed: int, warm: WarmStart | None) -> Fit:
     if problem.model.has_own_code():
         density.verify(starts.T)
     chains = Chains(density, starts, np.random.default_rng(seed), lambda iterations: None)
-    chains.budget, posterior_of = _MOST_GRADIENTS, Labeller(problem, density.model, {}, seed)
+    chains.budget = _MOST_PASSES * density.cost
+    posterior_of = Labeller(problem, density.model, {}, seed)
     with contextlib.suppress(OverBudgetError):
         for number, attempt in enumerate(_ATTEMPTS):
             if number:

@@ -46,12 +46,18 @@ class Density(Target):
 
     def recentred(self, points: np.ndarray) -> np.ndarray:
         """Change to coordinates that suit these (size, draws) points, and restate the points."""
-        u = self.split(points)
+        u, own = self.split(points), self.coordinates
         with np.errstate(all="ignore"):
-            changed = self.coordinates.recentre(u) if self.coordinates else {}
+            changed = own.recentre(u) if own else {}
         if not changed:
             return points
-        self.set_data(self._leaf_values())
+        if own and own.brink:  # It takes another graph.
+            with without_c_compiler():
+                self._graph = graph = graph_of(own)
+            inputs = {x: self.shapes[x.name] for x in graph.inputs}
+            super().__init__(graph.logp, inputs, self._leaf_values())
+        else:
+            self.set_data(self._leaf_values())
         return self.join(u | changed)
 
     def main_coordinates(self) -> np.ndarray:

@@ -1,5 +1,6 @@
 """Sample until the chains converge or the attempts run out. Only the sampler's settings change."""
 
+import contextlib
 import math
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
@@ -14,7 +15,6 @@ from bayesfish.sampling.convergence import (
     judge,
 )
 from bayesfish.sampling.engine.chains import Attempt, Chains, OverBudgetError, Run
-from bayesfish.sampling.engine.layout import CHAINS
 from bayesfish.sampling.engine.target import Target
 from bayesfish.sampling.progress import Progress
 
@@ -24,9 +24,10 @@ ATTEMPTS = (
     Attempt(150, 64, 0.93),
 )
 """Each thins less than it says, if that should be enough."""
-MOST_GRADIENTS_PER_DRAW = 1200
-"""Bounds the time: thinning is cut back to this, at the last attempt's pace. An attempt that
-still needs twice as many is abandoned."""
+_WORK_PER_DRAW = 4.5e6
+"""Bounds the time of all attempts together, in instructions that the kernel runs."""
+_LARGE = 13_000
+"""A model that costs more than this for each pass is allowed more work in proportion."""
 _WANTED_ESS = 1300
 """R-hat, taken over many quantities, needs several times the least that is accepted."""
 _WANTED_CORRELATION_TIME = 1.3
@@ -50,6 +51,7 @@ def attempts(
     ``is_warm`` says that the chains start from a converged fit to nearly the same data.
     """
     chains = Chains(density, starts, np.random.default_rng(seed), shown.advance)
+    allowed = _WORK_PER_DRAW * draws * max(1, density.cost / _LARGE)
     thin = 1
     history: list[dict[str, Any]] = []
 
@@ -59,50 +61,61 @@ def attempts(
         quantities = reported(run.points.reshape(density.size, -1))
         return judge(quantities, run.stats["diverging"], record, history)
 
+    def affordable() -> int:
+        return int(0.9 * chains.budget / (draws * chains.pace))
+
+    def first_run(limits: Attempt, name: str) -> Run:
+        nonlocal thin
+        slowness = chains.tune_briefly(limits) if is_warm else chains.tune(limits)
+        chains.budget = allowed / 3
+        thin = max(1, min(round(slowness / _WANTED_CORRELATION_TIME), limits.thin, affordable()))
+        try:
+            shown.begin(f"{name}, sampling", draws * thin)
+            run = chains.sample(draws, thin)
+            chains.budget += allowed * 2 / 3
+        except OverBudgetError:
+            # The chains have met what tuning did not. There must be draws, whatever they cost.
+            shown.begin(f"{name}, tuning again", ATTEMPTS[1].tune + draws)
+            chains.budget, thin = math.inf, 1
+            chains.retune(limits._replace(tune=ATTEMPTS[1].tune))
+            run = chains.sample(draws, thin)
+            chains.budget = allowed * 2 / 3 - draws * chains.pace
+        return run
+
     for number, limits in enumerate(ATTEMPTS, 1):
         name = f"Attempt {number} of at most {len(ATTEMPTS)}"
         limits = limits._replace(tune=_WARM_TUNE) if is_warm and not history else limits
+        shown.begin(f"{name}, tuning", limits.tune)
         try:
-            shown.begin(f"{name}, tuning", limits.tune)
-            chains.budget = 2 * MOST_GRADIENTS_PER_DRAW * CHAINS * draws if history else math.inf
             if history:
-                thin = min(thin, limits.thin)
                 chains.retune(limits)
-            else:
-                slowness = chains.tune_briefly(limits) if is_warm else chains.tune(limits)
-                wanted = round(slowness / _WANTED_CORRELATION_TIME)
-                thin = max(1, min(wanted, limits.thin, _affordable(chains) // 4))
-            shown.begin(f"{name}, sampling", draws * thin)
-            verdict = judged(run := chains.sample(draws, thin), limits)
-            if _is_nearly_there(verdict) and 2 * thin <= min(limits.thin, _affordable(chains)):
-                shown.begin(f"{name}, sampling on", draws * thin)
-                chains.budget = math.inf
-                run, thin = chains.doubled(run, thin), 2 * thin
-                verdict = judged(run, limits)
+                thin = max(1, min(thin, limits.thin, affordable()))
+                shown.begin(f"{name}, sampling", draws * thin)
+            run = chains.sample(draws, thin) if history else first_run(limits, name)
         except OverBudgetError:
             history[-1]["stopped"] = "A longer attempt was begun, and abandoned as too slow."
             return
+        verdict = judged(run, limits)
+        with contextlib.suppress(OverBudgetError):
+            while _is_nearly_there(verdict) and thin <= min(limits.thin // 2, affordable()):
+                shown.begin(f"{name}, sampling on", draws * thin)
+                run, thin = chains.doubled(run, thin), 2 * thin
+                verdict = judged(run, limits)
         history = verdict.attempts
         yield run.stats, verdict
         if verdict.converged or number == len(ATTEMPTS):
             return
-        ess = min(verdict.min_ess_bulk, verdict.min_ess_tail)
-        wanted = math.ceil(thin * max(2.0, _WANTED_ESS / max(ess, 1.0)))
-        last, thin = thin, min(wanted, _affordable(chains))
-        if thin <= last:
+        if affordable() < thin:
             history[-1]["stopped"] = "A longer attempt would have been too slow."
             return
+        # Half of what should be enough: tuning again often helps, and a run can be doubled.
+        ess = max(min(verdict.min_ess_bulk, verdict.min_ess_tail), 1.0)
+        thin = min(math.ceil(thin * max(2.0, _WANTED_ESS / ess / 2)), ATTEMPTS[number].thin // 2)
 
 
 def _is_nearly_there(verdict: Convergence) -> bool:
     """Whether as many draws again should be enough, which is cheaper than starting over."""
     ess = min(verdict.min_ess_bulk, verdict.min_ess_tail)
     return (
-        not verdict.converged
-        and divergent_share(verdict) <= MAX_DIVERGENT
-        and ess >= 0.75 * MIN_ESS
+        not verdict.converged and divergent_share(verdict) <= MAX_DIVERGENT and ess >= 0.5 * MIN_ESS
     )
-
-
-def _affordable(chains: Chains) -> int:
-    return int(MOST_GRADIENTS_PER_DRAW / chains.pace)

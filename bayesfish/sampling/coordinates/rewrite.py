@@ -10,6 +10,7 @@ from bayesfish.model.problem import Problem, by_draw
 from bayesfish.priors.variable import Variable
 from bayesfish.sampling.coordinates import anchors
 from bayesfish.sampling.coordinates.anchors import Data
+from bayesfish.sampling.coordinates.brink import Brink
 from bayesfish.sampling.coordinates.joint_smoother import JointSmoother
 from bayesfish.sampling.coordinates.smoother import Smoother
 from bayesfish.sampling.coordinates.warm_start import WarmStart
@@ -29,6 +30,7 @@ class Coordinates:
         self._flat = [block for block in blocks if not block.variable.form.is_proper]
         self.shapes = {b.variable.name: b.variable.shape for b in blocks} | problem.latent
         self.data = dict(problem.data)
+        self.brink: Brink | None = None
         self._smoother: Smoother | JointSmoother | None = None
         if isinstance(problem, DynamicProblem):
             if "log_F" in problem.latent:
@@ -55,8 +57,13 @@ class Coordinates:
     def values(self, u: Data, data: Data) -> tuple[dict[str, Array], Array]:
         """The random variables' values and the log Jacobian, as variables or as draws."""
         problem, values, slopes = self.problem, dict(u), []
-        for variable in self._proper:
-            values[variable.name], slope = _from_line(variable, u[variable.name], data)
+        size = self.brink.size if self.brink else None
+        for variable in sorted(self._proper, key=lambda variable: variable is size):
+            x = u[variable.name]
+            if self.brink and variable is size:
+                x, slope = self.brink.unbounded_size(x, values, data)
+                slopes.append(slope)
+            values[variable.name], slope = _from_line(variable, x, data)
             slopes.append(slope.sum(axis=0) if variable.shape else slope)
         if not self._flat and not self._smoother:
             return values, sum(slopes)
@@ -111,18 +118,27 @@ class Coordinates:
                 log_K = np.log(self.problem.complete(u | drawn, data)["K"])
                 depleted = known[variable.name] - data["index_level"][series] + log_K
             u[variable.name] = depleted + np.zeros((*variable.shape, 1))
+        if not self.warm and (brink := Brink.of(self.problem, u)):
+            u[brink.size.name][::2] = brink.nearby(rng, self.draws(u), data)[::2]
         return u
 
     def recentre(self, u: Data) -> dict[str, np.ndarray]:
-        """Suit the smoother to these draws; give those coordinates that then change."""
+        """Suit the coordinates to these draws; give those that then change."""
         if not self._smoother:
-            return {}
+            return {} if self.brink else self._measured_from_brink(u)
         values = self.draws(u)
         self.data["usual_state"] = values["log_depletion"].mean(axis=1)
         p: Parameters = self.problem.complete(values, data := by_draw(self.data))
         if isinstance(self._smoother, JointSmoother):
             self.data |= self._smoother.suited_to(values, p, data)
         return self._smoother.scores(values, p, by_draw(self.data))
+
+    def _measured_from_brink(self, u: Data) -> dict[str, np.ndarray]:
+        brink, values = Brink.of(self.problem, u), self.draws(u)
+        if not brink or not brink.is_close(u[brink.size.name], values, by_draw(self.data)):
+            return {}
+        self.brink, self.data = brink, self.data | brink.data
+        return {brink.size.name: brink.score(u[brink.size.name], values, by_draw(self.data))}
 
 
 def _from_line(variable: Variable, x: Array, data: Data) -> tuple[Array, Array]:

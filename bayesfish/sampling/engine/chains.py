@@ -3,14 +3,14 @@
 import functools
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from bayesfish.sampling.engine import bend, metric
 from bayesfish.sampling.engine.bend import Bend
-from bayesfish.sampling.engine.layout import STATS
+from bayesfish.sampling.engine.layout import CHAINS, STATS
 from bayesfish.sampling.engine.metric import Metric
 from bayesfish.sampling.engine.sampler import Sampler
 from bayesfish.sampling.engine.target import Target
@@ -45,7 +45,7 @@ class Attempt(NamedTuple):
 
 
 class OverBudgetError(Exception):
-    """The chains need more gradients than they were allowed."""
+    """The chains need more work than they were allowed."""
 
 
 class Chains:
@@ -63,9 +63,9 @@ class Chains:
         self._density, self._advanced = density, advanced
         self._bend = Bend.none()
         self.budget = math.inf
-        """Gradients that may still be taken."""
+        """Work that may still be done, in instructions that the kernel runs."""
         self.pace = 0.0
-        """Gradients that an iteration has lately taken."""
+        """Work that an iteration of the slowest chain has lately taken."""
         self._sampled = np.empty(0)
 
     def tune(self, attempt: Attempt) -> float:
@@ -140,19 +140,24 @@ class Chains:
         self._sampler.move_to(straight[:, -1])
 
     def _iterate(self, draws: int, thin: int = 1) -> tuple[np.ndarray, np.ndarray, int]:
-        sampler, density, done = self._sampler, self._density, 0
-        totals = sampler.chains
-        for _ in sampler.iterate(
-            density.evaluator, self._metric, self._bend, draws=draws, thin=thin
-        ):
+        sampler, density = self._sampler, self._density
+        totals, done, work = sampler.chains, 0, 0.0
+        options: dict[str, Any] = {
+            "draws": draws,
+            "thin": thin,
+            "most_passes": self.budget / density.cost,
+        }
+        for _ in sampler.iterate(density.evaluator, self._metric, self._bend, **options):
             density.raise_failure()
             raise_if_stopped()
-            if totals["gradients"].sum() > self.budget:
-                raise OverBudgetError
             self._advanced(int(totals["done"].min()) - done)
-            done = int(totals["done"].min())
-        self.budget -= float(totals["gradients"].sum())
-        self.pace = float(totals["gradients"].mean()) / done
+            done, work = int(totals["done"].min()), float(totals["gradients"].max()) * density.cost
+        self.budget, self.pace = self.budget - work, work / max(done, 1)
+        if done < draws * thin:
+            # What each chain has seen so far can still be learnt from.
+            rows = np.arange(draws) * np.maximum(totals["done"] // thin, 1)[:, None] // draws
+            self._sampled = sampler.visited[np.arange(CHAINS)[:, None], rows]
+            raise OverBudgetError
         return sampler.visited, sampler.stats, int(totals["divergences"].sum())
 
 

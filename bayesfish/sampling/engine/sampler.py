@@ -29,7 +29,7 @@ class Sampler:
         self.chains["generator"] = [one.ctypes.state_address for one in self._streams]
         uniform = address_of(self._streams[0].ctypes.next_double)
         self.set(size=starts.shape[1], states=self._states, chains=self.chains, uniform=uniform)
-        self.set(passes=8)
+        self._passes = 8
 
     def move_to(self, points: np.ndarray) -> None:
         self._states[:, 0, 0] = points
@@ -42,23 +42,35 @@ class Sampler:
             self._job[name] = value.ctypes.data if is_array else value
 
     def iterate(
-        self, evaluator: Evaluator, metric: Metric, bend: Bend, *, draws: int, thin: int
+        self,
+        evaluator: Evaluator,
+        metric: Metric,
+        bend: Bend,
+        *,
+        draws: int,
+        thin: int,
+        most_passes: float,
     ) -> Iterator[None]:
-        """Fill ``visited`` with positions and gradients, and ``stats``. It pauses now and then."""
+        """Fill ``visited`` with positions and gradients, and ``stats``. It pauses now and then.
+
+        It gives up after ``most_passes`` of the density, wherever the pauses fall.
+        """
         size, maxdepth = len(metric.scale), self._job["maxdepth"].item()
         spans, stats = (
             np.empty((CHAINS, maxdepth + 1, 3, size)),
             np.zeros((CHAINS, draws + 1), STATS),
         )
-        self.visited, self.stats = np.empty((CHAINS, draws, 2, size)), stats[:, :draws]
+        self.visited, self.stats = np.zeros((CHAINS, draws, 2, size)), stats[:, :draws]
         self.set(iterations=draws * thin, thin=thin, **evaluator.arguments())
         self.set(rank=len(metric.stretch), **metric._asdict())
         self.set(bent=len(bend.coordinates), **bend._asdict())
         self.set(spans=spans, visited=self.visited, stats=stats)
         self.chains[["moving", "done", "gradients", "divergences"]] = UNSTARTED, 0, 0, 0
-        while self.chains["done"].min() < draws * thin:
-            started = time.perf_counter()
+        while self.chains["done"].min() < draws * thin and most_passes >= 1:
+            started, passes = time.perf_counter(), int(min(self._passes, most_passes))
+            self.set(passes=passes)
             self._kernel(self._job.ctypes.data)
             growth = min(_SECONDS_A_CALL / (time.perf_counter() - started), 4)
-            self.set(passes=np.clip(self._job["passes"].item() * growth, 1, 50_000))
+            self._passes = int(np.clip(self._passes * growth, 1, 50_000))
+            most_passes -= passes
             yield

@@ -17,6 +17,7 @@ from bayesfish.sampling.engine.tracing import trace
 _TOLERANCE = 1e-6
 """Of a density or a slope, as a share of its size plus one."""
 _NUDGE = 1e-5
+_SAMPLERS_COST = 1000
 
 
 class Target:
@@ -71,6 +72,11 @@ class Target:
         except Exception as error:
             cause = f"The fast kernel could not be checked against PyTensor ({_brief(error)})"
         self._leave_tape(cause)
+
+    @property
+    def cost(self) -> int:
+        """Of one pass for all chains, in instructions. The sampler's own work is counted too."""
+        return len(self.evaluator.program.records) + _SAMPLERS_COST
 
     def raise_failure(self) -> None:
         """Raise any error that Python code has met while the kernel was calling it."""
