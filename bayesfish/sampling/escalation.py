@@ -24,6 +24,8 @@ ATTEMPTS = (
     Attempt(150, 64, 0.93),
 )
 """Each thins less than it says, if that should be enough."""
+_FRUGAL = Attempt(100, 1, 0.87, maxdepth=5, most_pieces=16)
+"""Takes the place of a first attempt that overruns. Its iterations cannot be long."""
 _WORK_PER_DRAW = 4.5e6
 """Bounds the time of all attempts together, in instructions that the kernel runs."""
 _LARGE = 13_000
@@ -64,23 +66,21 @@ def attempts(
     def affordable() -> int:
         return int(0.9 * chains.budget / (draws * chains.pace))
 
-    def first_run(limits: Attempt, name: str) -> Run:
+    def first_run(limits: Attempt, name: str) -> tuple[Run, Attempt]:
         nonlocal thin
         slowness = chains.tune_briefly(limits) if is_warm else chains.tune(limits)
         chains.budget = allowed / 3
         thin = max(1, min(round(slowness / _WANTED_CORRELATION_TIME), limits.thin, affordable()))
+        shown.begin(f"{name}, sampling", draws * thin)
         try:
-            shown.begin(f"{name}, sampling", draws * thin)
             run = chains.sample(draws, thin)
-            chains.budget += allowed * 2 / 3
         except OverBudgetError:
-            # The chains have met what tuning did not. There must be draws, whatever they cost.
-            shown.begin(f"{name}, tuning again", ATTEMPTS[1].tune + draws)
-            chains.budget, thin = math.inf, 1
-            chains.retune(limits._replace(tune=ATTEMPTS[1].tune))
+            shown.begin(f"{name}, starting over", _FRUGAL.tune + draws)
+            chains.budget, thin, limits = math.inf, 1, _FRUGAL
+            chains.retune(limits)
             run = chains.sample(draws, thin)
-            chains.budget = allowed * 2 / 3 - draws * chains.pace
-        return run
+        chains.budget = allowed - draws * thin * chains.pace - allowed / 3 * (limits is _FRUGAL)
+        return run, limits
 
     for number, limits in enumerate(ATTEMPTS, 1):
         name = f"Attempt {number} of at most {len(ATTEMPTS)}"
@@ -91,7 +91,9 @@ def attempts(
                 chains.retune(limits)
                 thin = max(1, min(thin, limits.thin, affordable()))
                 shown.begin(f"{name}, sampling", draws * thin)
-            run = chains.sample(draws, thin) if history else first_run(limits, name)
+                run = chains.sample(draws, thin)
+            else:
+                run, limits = first_run(limits, name)
         except OverBudgetError:
             history[-1]["stopped"] = "A longer attempt was begun, and abandoned as too slow."
             return

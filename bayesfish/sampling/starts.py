@@ -16,9 +16,9 @@ def chain_starts(
     """A row for each chain: the best of its own few draws from the priors."""
     with np.errstate(all="ignore"):
         own = density.coordinates
-        drawn = own.starting_points(rng, 8 * CANDIDATES) if own else {}
+        drawn, log_room = own.starting_points(rng, 8 * CANDIDATES) if own else ({}, 0.0)
         points = density.join(drawn or density.added_start).T.copy()
-        heights = _heights(density, points)
+        heights = _heights(density, points) + log_room
         usable = np.flatnonzero(np.isfinite(heights))
         shares = np.resize(usable if len(usable) else np.arange(len(points)), (CHAINS, candidates))
         starts = points[shares[np.arange(CHAINS), heights[shares].argmax(axis=1)]]

@@ -105,7 +105,10 @@ class Coordinates:
     def draws(self, u: Data) -> dict[str, np.ndarray]:
         return self.values(u, by_draw(self.data))[0]
 
-    def starting_points(self, rng: np.random.Generator, n: int) -> dict[str, np.ndarray]:
+    def starting_points(
+        self, rng: np.random.Generator, n: int
+    ) -> tuple[dict[str, np.ndarray], Array]:
+        """Candidates, and what to add to their log densities to compare them."""
         drawn, data = self.problem.parameters.draw(rng, n), by_draw(self.data)
         known = self.warm.values(self.problem, rng, n) if self.warm else {}
         drawn |= known
@@ -118,9 +121,12 @@ class Coordinates:
                 log_K = np.log(self.problem.complete(u | drawn, data)["K"])
                 depleted = known[variable.name] - data["index_level"][series] + log_K
             u[variable.name] = depleted + np.zeros((*variable.shape, 1))
+        log_room = np.zeros(n)
         if not self.warm and (brink := Brink.of(self.problem, u)):
-            u[brink.size.name][::2] = brink.nearby(rng, self.draws(u), data)[::2]
-        return u
+            u[brink.size.name], log_room = brink.starts(
+                rng, u[brink.size.name], self.draws(u), data
+            )
+        return u, log_room
 
     def recentre(self, u: Data) -> dict[str, np.ndarray]:
         """Suit the coordinates to these draws; give those that then change."""
@@ -135,7 +141,7 @@ class Coordinates:
 
     def _measured_from_brink(self, u: Data) -> dict[str, np.ndarray]:
         brink, values = Brink.of(self.problem, u), self.draws(u)
-        if not brink or not brink.is_close(u[brink.size.name], values, by_draw(self.data)):
+        if not brink or not brink.suits(u[brink.size.name], values, by_draw(self.data)):
             return {}
         self.brink, self.data = brink, self.data | brink.data
         return {brink.size.name: brink.score(u[brink.size.name], values, by_draw(self.data))}

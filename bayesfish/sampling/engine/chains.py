@@ -3,13 +3,14 @@
 import functools
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from bayesfish.sampling.engine import bend, metric
 from bayesfish.sampling.engine.bend import Bend
+from bayesfish.sampling.engine.hops import Hops
 from bayesfish.sampling.engine.layout import CHAINS, STATS
 from bayesfish.sampling.engine.metric import Metric
 from bayesfish.sampling.engine.sampler import Sampler
@@ -22,6 +23,8 @@ _BRIEF_WINDOWS = (0.15, 0.2, 0.4)
 _UNSETTLED_WINDOWS, _UNSETTLED_DEPTH = 3, 5
 """Far from the posterior, long paths are wasted."""
 _LEARNING_RATE = 0.5
+_BETWEEN_HOPS = 2
+"""Draws."""
 
 
 class Run(NamedTuple):
@@ -61,7 +64,7 @@ class Chains:
         self._sampler = Sampler(starts, rng)
         self._metric = Metric.diagonal(np.ones(density.size))
         self._density, self._advanced = density, advanced
-        self._bend = Bend.none()
+        self._bend, self._hops = Bend.none(), Hops(rng.spawn(1)[0])
         self.budget = math.inf
         """Work that may still be done, in instructions that the kernel runs."""
         self.pace = 0.0
@@ -79,7 +82,7 @@ class Chains:
             settled = number >= _UNSETTLED_WINDOWS
             self._sampler.set(maxdepth=attempt.maxdepth if settled else _UNSETTLED_DEPTH)
             visited, *_ = self._iterate(window)
-            self._learn(visited, recentre=number == _UNSETTLED_WINDOWS)
+            self._learn(visited, recentre=number == _UNSETTLED_WINDOWS, is_settled=settled)
         later = self._settle_step(attempt.tune - sum(windows))
         return _correlation_time(np.concatenate([visited, later], axis=1)[:, :, 0])
 
@@ -95,7 +98,7 @@ class Chains:
 
     def retune(self, attempt: Attempt) -> None:
         """Learn from the last sample, and then the step size."""
-        self._learn(self._sampled, recentre=True)
+        self._learn(self._sampled, recentre=True, is_settled=True)
         self._begin(attempt)
         self._settle_step(attempt.tune)
 
@@ -124,13 +127,17 @@ class Chains:
         stats = {k: np.hstack([x, later.stats[k]])[:, 1::2] for k, x in run.stats.items()}
         return Run(points.copy(), stats, run.divergences + later.divergences)
 
-    def _learn(self, visited: np.ndarray, *, recentre: bool) -> None:
+    def _learn(self, visited: np.ndarray, *, recentre: bool, is_settled: bool = False) -> None:
         """Fit the coordinates to these iterations, and carry on from the last of them."""
         points, gradients = visited[:, :, 0], visited[:, :, 1]
         if recentre:
             moved = self._density.recentred(points.reshape(-1, points.shape[2]).T).T
             gradients = self._density.at_each(moved)[1].reshape(points.shape)
+            if not np.array_equal(moved, points.reshape(moved.shape)):
+                self._hops.places.clear()
             points = moved.reshape(points.shape)
+        if is_settled:
+            self._hops.learn(points)
         # Rounding in linear algebra depends on the number of threads, and the draws must not.
         with _libraries().limit(limits=1, user_api="blas"):
             self._bend = bend.estimate(points, self._density.main_coordinates())
@@ -140,25 +147,39 @@ class Chains:
         self._sampler.move_to(straight[:, -1])
 
     def _iterate(self, draws: int, thin: int = 1) -> tuple[np.ndarray, np.ndarray, int]:
-        sampler, density = self._sampler, self._density
-        totals, done, work = sampler.chains, 0, 0.0
-        options: dict[str, Any] = {
-            "draws": draws,
-            "thin": thin,
-            "most_passes": self.budget / density.cost,
-        }
-        for _ in sampler.iterate(density.evaluator, self._metric, self._bend, **options):
+        sampler, before = self._sampler, self.budget
+        stretch, parts, work = _BETWEEN_HOPS if self._hops.places else draws, [], 0.0
+        for first in range(0, draws, stretch):
+            count = min(stretch, draws - first)
+            work += self._run(count, thin)
+            self.budget, done = before - work, sampler.chains["done"]
+            parts.append((sampler.visited, sampler.stats, sampler.chains["divergences"].sum()))
+            if done.min() < count * thin:
+                # What each chain has seen so far can still be learnt from.
+                seen = np.maximum(first + done // thin, 1)[:, None]
+                visited = np.concatenate([part[0] for part in parts], axis=1)
+                self._sampled = visited[
+                    np.arange(CHAINS)[:, None], np.arange(draws) * seen // draws
+                ]
+                raise OverBudgetError
+            if self._hops.places:
+                last = sampler.visited[:, -1, 0]
+                moved = self._hops.moved(last, lambda x: self._density.at_each(x)[0])
+                sampler.move_to(self._bend.straightened(moved))
+        self.pace = work / (draws * thin)
+        places, stats, divergences = zip(*parts, strict=True)
+        return np.concatenate(places, axis=1), np.concatenate(stats, axis=1), int(sum(divergences))
+
+    def _run(self, draws: int, thin: int) -> float:
+        """Carry the sampler on, as far as the budget allows. Gives the work that it took."""
+        density, totals, done = self._density, self._sampler.chains, 0
+        shape, passes = (density.evaluator, self._metric, self._bend), self.budget / density.cost
+        for _ in self._sampler.iterate(*shape, draws=draws, thin=thin, most_passes=passes):
             density.raise_failure()
             raise_if_stopped()
             self._advanced(int(totals["done"].min()) - done)
-            done, work = int(totals["done"].min()), float(totals["gradients"].max()) * density.cost
-        self.budget, self.pace = self.budget - work, work / max(done, 1)
-        if done < draws * thin:
-            # What each chain has seen so far can still be learnt from.
-            rows = np.arange(draws) * np.maximum(totals["done"] // thin, 1)[:, None] // draws
-            self._sampled = sampler.visited[np.arange(CHAINS)[:, None], rows]
-            raise OverBudgetError
-        return sampler.visited, sampler.stats, int(totals["divergences"].sum())
+            done = int(totals["done"].min())
+        return float(totals["gradients"].max()) * density.cost
 
 
 def _correlation_time(points: np.ndarray) -> float:
