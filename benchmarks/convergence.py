@@ -30,10 +30,6 @@ def catch_alone(offset: int) -> Case:
     return [x for x in listed_stocks() if not x.indices], ["schaefer"]
 
 
-def index_removed(offset: int) -> Case:
-    return [x.replace(indices=[]) for x in with_an_index()[offset::16]], ["schaefer"]
-
-
 def jensen_real(offset: int) -> Case:
     """Three have only a CPUE, and their effort is the catch divided by it."""
     folder = DATA.parent / "stocks"
@@ -63,7 +59,7 @@ def jensen_simulated(offset: int) -> Case:
     return stocks, list(JENSEN)
 
 
-CASES = (no_process_error, catch_alone, index_removed, jensen_real, jensen_simulated)
+CASES = (no_process_error, catch_alone, jensen_real, jensen_simulated)
 
 
 def main() -> None:

@@ -107,13 +107,36 @@ def test_a_jump_in_the_density_is_reported_as_divergences():
     assert "of draws diverged" in verdicts(model, 200)[-1].faults[-1]
 
 
-def test_separate_modes_are_never_passed_by_a_later_attempt():
+def wells(tilt=0.0, more_dimensions=1):
     with pm.Model() as model:
         x = pm.Flat("x")
-        pm.Potential("wells", -40 * (x**2 - 1) ** 2)
-    found = verdicts(model, 200)
+        pm.Potential("wells", -40 * (x**2 - 1) ** 2 + tilt * (x > 0))
+        pm.Normal("others", shape=more_dimensions)
+    return model
+
+
+def test_separate_modes_are_never_passed_by_a_later_attempt():
+    found = verdicts(wells(more_dimensions=25), 200)
     assert len(found) == len(escalation.ATTEMPTS)
     assert all(verdict.max_rhat > 1.3 for verdict in found)
+
+
+def test_in_few_dimensions_each_mode_gets_its_share_of_the_draws():
+    density = Density(wells(tilt=np.log(4)))
+    starts = np.array([[-1.0, 0], [-1, 1], [-1, -1], [1, 0]])
+    chains = Chains(density, starts, np.random.default_rng(1), lambda count: None)
+    chains.tune(Attempt(300, 1, 0.87))
+    is_right = (chains.sample(2000, 1).points[0] > 0) * 1.0
+    ess = float(az.ess(is_right, method="mean"))
+    assert ess > 400
+    assert is_right.mean() == pytest.approx(0.8, abs=4 * np.sqrt(0.16 / ess))
+
+
+def test_a_first_attempt_that_overruns_gives_way_to_a_frugal_one(monkeypatch):
+    monkeypatch.setattr(escalation, "_WORK_PER_DRAW", 3000)
+    (verdict,) = verdicts(funnel(), 100)
+    assert verdict.draws == 400 and verdict.attempts[-1]["most_pieces"] == 16
+    assert "too slow" in verdict.attempts[-1]["stopped"]
 
 
 def test_an_attempt_that_overruns_is_abandoned_for_the_last_verdict(monkeypatch):
