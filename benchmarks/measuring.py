@@ -15,7 +15,7 @@ import psutil
 class Run(NamedTuple):
     seconds: float
     megabytes: float
-    """The peak of the resident memory of the process and all its children."""
+    """The peak of the memory of the process and all its children. What they share counts once."""
     status: int
 
 
@@ -26,8 +26,8 @@ def measured(command: Sequence[Any], **options: Any) -> Run:
     while process.poll() is None:
         with suppress(psutil.Error):
             family = [process, *process.children(recursive=True)]
-            peak = max(peak, sum(one.memory_info().rss for one in family) / 1e6)
-        time.sleep(0.05 if time.perf_counter() - started < 60 else 1)
+            peak = max(peak, sum(one.memory_full_info().pss for one in family) / 1e6)
+            process.wait(0.5 if time.perf_counter() - started < 60 else 2)
     return Run(time.perf_counter() - started, peak, process.returncode)
 
 
