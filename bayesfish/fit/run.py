@@ -75,11 +75,6 @@ def fit_problem(
         problem, seed=seed, draws=draws, sampler=sampler, progress=progress
     )
     density = Density(problem, warm)
-    added_terms = []
-    if density.model is not None:
-        from bayesfish.model import extension  # It imports PyMC, which most fits do without.
-
-        added_terms = extension.fingerprint(density.model)
     posterior_of = Labeller(problem, density.model, borrowed, seed)
     posterior, stats, verdict = converged_draws(
         density,
@@ -93,11 +88,11 @@ def fit_problem(
         candidates=candidates,
         progress=progress,
     )
-    fit = Fit.of(problem, posterior, stats, verdict, seed, versions(), added_terms)
+    fit = Fit.of(problem, posterior, stats, verdict, seed, versions(), density.added_terms)
     if problem.is_whole and density.model is not None:
-        fit.added_observations = extension.predicted_observations(
-            density.model, posterior_of.known, seed
-        )
+        from bayesfish.model.extension import predicted_observations
+
+        fit.added_observations = predicted_observations(density.model, posterior_of.known, seed)
     if not verdict.converged:
         fit.convergence = replace(verdict, advice=likely_causes(fit))
     own_notes = [

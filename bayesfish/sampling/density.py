@@ -28,6 +28,11 @@ class Density(Target):
             self.model, shapes = graph.model, own.shapes if own else {}
             added = [x.name for x in graph.inputs if x.name not in shapes]
             start = self.model.initial_point(random_seed=0) if added else {}
+        self.added_terms: list[float] = []
+        if own and self.model is not None:
+            from bayesfish.model.extension import fingerprint  # It imports PyMC.
+
+            self.added_terms = fingerprint(self.model)
         self.added_start = {name: start[name][..., None] for name in added}
         shapes = shapes | {name: np.shape(start[name]) for name in added}
         super().__init__(graph.logp, {x: shapes[x.name] for x in graph.inputs}, self._leaf_values())

@@ -16,7 +16,9 @@ def chain_starts(
     """A row for each chain: the best of its own few draws from the priors."""
     with np.errstate(all="ignore"):
         own = density.coordinates
-        drawn, log_room = own.starting_points(rng, 8 * CANDIDATES) if own else ({}, 0.0)
+        drawn, log_room = (
+            own.with_ridge(own.starting_points(rng, 8 * CANDIDATES), rng) if own else ({}, 0.0)
+        )
         points = density.join(drawn or density.added_start).T.copy()
         heights = _heights(density, points) + log_room
         usable = np.flatnonzero(np.isfinite(heights))

@@ -124,7 +124,8 @@ def test_spicts_posterior(name, shared_data):
     lognormal |= {"sigma_catch": (0.1, 0.3), "sigma_index": (0.2, 0.5)}
     priors = {key: {"median": median, "log_sd": sd} for key, (median, sd) in lognormal.items()}
     fishing = bf.fishing.RandomWalk(sd_factor=factors)
-    fit = bf.Model(fishing=fishing, priors={"extends": "weak"} | priors).fit(stock, seed=1)
+    model = bf.Model(fishing=fishing, priors={"extends": "weak"} | priors)
+    fit = model.fit(stock, seed=1, draws=4000)  # With 1,000, K's upper limit has an error of 4%.
     summary = fit.summary()
     assert fit.converged
     for quantity, (lower, median, upper) in SPICT[name].items():

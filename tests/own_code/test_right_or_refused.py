@@ -182,6 +182,6 @@ def test_a_second_mode_of_an_added_variable_is_not_missed(monkeypatch):
     monkeypatch.setattr(Target, "verify", lambda self, points: verified.append(points.shape))
     model = bf.Model(extend=squared, priors="jabba")
     fit = model.fit(STOCK, seed=1, draws=100, escalate=False)
-    assert fit.convergence.quantities["x"][0] > 1.3
+    assert fit.posterior["x"].min() < -1.5 and fit.posterior["x"].max() > 1.5
     assert "two modes" in str(fit.convergence)
     assert verified == [(14, 4)]

@@ -105,10 +105,7 @@ class Coordinates:
     def draws(self, u: Data) -> dict[str, np.ndarray]:
         return self.values(u, by_draw(self.data))[0]
 
-    def starting_points(
-        self, rng: np.random.Generator, n: int
-    ) -> tuple[dict[str, np.ndarray], Array]:
-        """Candidates, and what to add to their log densities to compare them."""
+    def starting_points(self, rng: np.random.Generator, n: int) -> dict[str, np.ndarray]:
         drawn, data = self.problem.parameters.draw(rng, n), by_draw(self.data)
         known = self.warm.values(self.problem, rng, n) if self.warm else {}
         drawn |= known
@@ -121,12 +118,14 @@ class Coordinates:
                 log_K = np.log(self.problem.complete(u | drawn, data)["K"])
                 depleted = known[variable.name] - data["index_level"][series] + log_K
             u[variable.name] = depleted + np.zeros((*variable.shape, 1))
-        log_room = np.zeros(n)
-        if not self.warm and (brink := Brink.of(self.problem, u)):
-            u[brink.size.name], log_room = brink.starts(
-                rng, u[brink.size.name], self.draws(u), data
-            )
-        return u, log_room
+        return u
+
+    def with_ridge(self, u: dict[str, np.ndarray], rng: np.random.Generator) -> tuple[Data, Array]:
+        """Some starting points moved to any ridge, and what to add to each one's log density."""
+        if self.warm or not (brink := Brink.of(self.problem, u)):
+            return u, 0.0
+        size, log_room = brink.starts(rng, u[brink.size.name], self.draws(u), by_draw(self.data))
+        return u | {brink.size.name: size}, log_room
 
     def recentre(self, u: Data) -> dict[str, np.ndarray]:
         """Suit the coordinates to these draws; give those that then change."""
