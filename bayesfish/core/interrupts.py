@@ -1,13 +1,9 @@
-"""Ctrl-C: prompt where the work is long, and held back while a finished result is written."""
+"""Ctrl-C is held back while a finished result is written."""
 
 import signal
 import threading
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TypeVar
-
-T = TypeVar("T")
 
 
 @contextmanager
@@ -24,17 +20,3 @@ def held_back() -> Iterator[None]:
         signal.signal(signal.SIGINT, usual)
     if caught:
         signal.raise_signal(signal.SIGINT)
-
-
-def interruptible(call: Callable[[], T]) -> T:
-    """Python notices Ctrl-C only between calls into C, so a long one is given a thread."""
-    result: Future[T] = Future()
-
-    def work() -> None:
-        try:
-            result.set_result(call())
-        except BaseException as error:
-            result.set_exception(error)
-
-    threading.Thread(target=work, daemon=True).start()
-    return result.result()

@@ -5,7 +5,6 @@ would run a damaged entry.
 """
 
 import contextlib
-import functools
 import importlib
 import subprocess
 import sys
@@ -34,14 +33,17 @@ class Function(NamedTuple):
     """Keeps the code alive."""
 
 
-@functools.cache
+_ready: dict[str, Function] = {}
+
+
 def compiled(module: str) -> Function:
-    """The kernel of that module of this package."""
-    path = _entry(module)
-    if helper := _ahead.pop(module, None):
-        helper.wait()
+    """The kernel of that module of this package. Its code lives as long as the process."""
     with _ONE_AT_A_TIME:
-        return _fetch(path) or _compile(module, path)
+        if module not in _ready:
+            if helper := _ahead.pop(module, None):
+                helper.wait()
+            _ready[module] = _fetch(path := _entry(module)) or _compile(module, path)
+        return _ready[module]
 
 
 def compile_ahead() -> None:
