@@ -42,7 +42,7 @@ TREES = {
 }
 # Of named tuples, of argparse, and of numba, whose absence the cache survives.
 OTHER_LIBRARIES = {"_asdict", "_fields", "_replace", "_library", "_final_module", "_tm", "_actions"}
-OTHER_LIBRARIES |= {"_exit"}  # Public in `os`, despite its name.
+OTHER_LIBRARIES |= {"_exit", "_current_frames"}  # Documented, despite their names.
 
 
 def imported(tree):

@@ -9,7 +9,6 @@ import pickle
 import signal
 import sys
 import tempfile
-import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from typing import IO, Any, NoReturn, TypeVar
@@ -26,7 +25,8 @@ _TICKET_SIZE, _MOST_TICKETS = 2, 2048
 
 
 def can_fork() -> bool:
-    return sys.platform == "linux" and threading.active_count() == 1 and usable_cores() > 1
+    threads = len(sys._current_frames())  # `threading` counts only those that it knows of.
+    return sys.platform == "linux" and threads == 1 and usable_cores() > 1
 
 
 @contextlib.contextmanager

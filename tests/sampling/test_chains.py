@@ -181,6 +181,7 @@ def test_a_doubled_run_keeps_every_other_draw_of_one_twice_as_long():
 
 def test_ctrl_c_stops_the_fits_on_other_threads(monkeypatch, ctrl_c):
     monkeypatch.setenv("BAYESFISH_CORES", "2")
+    monkeypatch.setattr("bayesfish.sampling.side_by_side.can_fork", lambda: False)
     chains, outcome, started = sample(funnel(), 100)[1], queue.Queue(), threading.Event()
 
     def endless():
