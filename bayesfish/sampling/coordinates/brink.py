@@ -73,9 +73,8 @@ class Brink:
     def unbounded_size(self, u: Array, values: Data, data: Data) -> tuple[Array, Array]:
         """With the log Jacobian, up to a constant."""
         up, down = xp.exp(u), xp.exp(-u)
-        return self._found(values, data) + xp.exp(data["brink"][1]) / 2 * (up - down), xp.log(
-            up + down
-        )
+        offset = xp.exp(data["brink"][1]) / 2 * (up - down)
+        return self._found(values, data) + offset, xp.log(up + down)
 
     def score(self, size: np.ndarray, values: Data, data: Data) -> np.ndarray:
         """The inverse of ``unbounded_size``."""

@@ -139,8 +139,10 @@ class Coordinates:
         return self._smoother.scores(values, p, by_draw(self.data))
 
     def _measured_from_brink(self, u: Data) -> dict[str, np.ndarray]:
-        brink, values = Brink.of(self.problem, u), self.draws(u)
-        if not brink or not brink.suits(u[brink.size.name], values, by_draw(self.data)):
+        if not (brink := Brink.of(self.problem, u)):
+            return {}
+        values = self.draws(u)
+        if not brink.suits(u[brink.size.name], values, by_draw(self.data)):
             return {}
         self.brink, self.data = brink, self.data | brink.data
         return {brink.size.name: brink.score(u[brink.size.name], values, by_draw(self.data))}
