@@ -71,6 +71,11 @@ def positive(x: Array, knee: float = 0.02) -> Array:
     return maximum(x, knee) - below / (1 + below * (2 / knee))
 
 
+def without_gradient(x: Array) -> Array:
+    """The same number, by a road that has no slope: so large a multiple of it is whole."""
+    return _library(x).floor(x * 2.0**200) / 2.0**200
+
+
 def concatenate(parts: Sequence[Array]) -> Array:
     """Join along the first axis, broadcasting the draws."""
     if is_symbolic(*parts):

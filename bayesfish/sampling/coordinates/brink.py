@@ -1,12 +1,12 @@
 """The coordinate of the stock's size, where the catch is known and there is no process error.
 
 A depleted stock must then be only just large enough to have yielded its catches, to as little as
-one part in a million. That ridge is too thin and curved to sample. So the size is measured from
+one part in a billion. That ridge is too thin and curved to sample. So the size is measured from
 the brink, at which the stock would fall lower than in any draw so far, on nearly a log scale:
 
-    size = brink(other parameters) + nearest · sinh(u)
+    size = brink(other parameters) + width(other parameters) · sinh(u)
 
-Any function in place of the brink would leave the posterior as it is.
+Any functions in place of those two would leave the posterior as it is.
 """
 
 import numpy as np
@@ -20,11 +20,13 @@ from bayesfish.model.problem import Problem, by_draw
 from bayesfish.priors.variable import Variable
 from bayesfish.sampling.coordinates.anchors import Data
 
-_REACH, _HALVINGS = 4.0, 33
-_SECANT = 7e-10
-"""Half its length. Rounding would spoil a shorter one's slopes, and curvature a longer one's."""
+_REACH, _HALVINGS, _CHORDS = 4.0, 46, 5
+_SECANT = 0.05
+"""Half its rise. Rounding would spoil a shorter one's slope, and curvature a longer one's."""
+_FINEST, _COARSEST = 1e-13, 1e-6
+"""Half its run."""
 _EMPTY, _THINNEST = 1e-3, 1e-6
-"""The depletion and the nearest distance that stand until there are draws."""
+"""The depletion and the width that stand until there are draws."""
 _CLOSE = 0.005
 """Finding the brink takes many passes through the years, which only draws so close to it repay."""
 
@@ -33,8 +35,13 @@ class Brink:
     def __init__(self, problem: DynamicProblem, size: Variable, usual: float) -> None:
         """The brink is looked for about the ``usual`` value of the unbounded size."""
         self.problem, self.size = problem, size
-        self.data = {"size_bracket": usual + np.array([-_REACH, _REACH])}
-        self.data |= {"brink": np.log([_EMPTY, _THINNEST])}
+        free = (block.variable for block in problem.parameters.free)
+        self._others = [x.name for x in free if x.form.is_proper and not x.shape and x is not size]
+        self.data = {
+            "size_bracket": usual + np.array([-_REACH, _REACH]),
+            "brink_level": np.log([_EMPTY]),
+            "brink_width": np.zeros(1 + len(self._others)),
+        }
 
     @classmethod
     def of(cls, problem: Problem, u: Data) -> "Brink | None":
@@ -49,14 +56,19 @@ class Brink:
             return None
         return cls(problem, sizes[0], float(np.median(u[sizes[0].name])))
 
-    def suits(self, size: np.ndarray, values: Data, data: Data) -> bool:
+    def suits(self, u: Data, values: Data, data: Data) -> bool:
         """Place the brink just short of these draws, and tell whether any is close to it."""
+        size = u[self.size.name]
         level = self._lowest(size, values, data).min() - np.log(2)
         if (self._lowest(size - _CLOSE, values, data) > level).all():
             return False
-        self.data["brink"][0] = level
-        nearest = (size - self._found(values, {**data, **by_draw(self.data)})).min()
-        self.data["brink"][1] = np.log(max(nearest / 2, _THINNEST / 10))
+        self.data["brink_level"][0] = level
+        brink, run = self._found(values, {**data, **by_draw(self.data)})
+        # The ridge narrows a thousandfold within the usual range of productivity.
+        design = np.column_stack([np.ones_like(size), *(u[name] for name in self._others)])
+        tilt = np.linalg.lstsq(design, np.log(run))[0]
+        tilt[0] += (np.log(np.maximum(size - brink, _FINEST)) - design @ tilt).min() - np.log(2)
+        self.data["brink_width"] = tilt
         return True
 
     def starts(
@@ -66,19 +78,25 @@ class Brink:
 
         Also gives the log of the room about each, since a thin ridge holds little however high.
         """
-        brink = self._found(values, {**data, **by_draw(self.data)}, halvings=20)
+        brink, _ = self._found(values, {**data, **by_draw(self.data)}, halvings=20)
         size = np.where(np.arange(len(size)) % 2, size, brink + 10 ** rng.uniform(-5, 0, len(size)))
         return size, np.log(np.clip(size - brink, _THINNEST, 1))
 
-    def unbounded_size(self, u: Array, values: Data, data: Data) -> tuple[Array, Array]:
+    def unbounded_size(self, u: Data, values: Data, data: Data) -> tuple[Array, Array]:
         """With the log Jacobian, up to a constant."""
-        up, down = xp.exp(u), xp.exp(-u)
-        offset = xp.exp(data["brink"][1]) / 2 * (up - down)
-        return self._found(values, data) + offset, xp.log(up + down)
+        up, down = xp.exp(u[self.size.name]), xp.exp(-u[self.size.name])
+        log_width = self._log_width(u, data)
+        offset = xp.exp(log_width) / 2 * (up - down)
+        return self._found(values, data)[0] + offset, log_width + xp.log(up + down)
 
-    def score(self, size: np.ndarray, values: Data, data: Data) -> np.ndarray:
+    def score(self, u: Data, values: Data, data: Data) -> np.ndarray:
         """The inverse of ``unbounded_size``."""
-        return np.arcsinh((size - self._found(values, data)) / np.exp(data["brink"][1]))
+        offset = u[self.size.name] - self._found(values, data)[0]
+        return np.arcsinh(offset / np.exp(self._log_width(u, data)))
+
+    def _log_width(self, u: Data, data: Data) -> Array:
+        tilt = data["brink_width"]
+        return sum((tilt[i] * u[name] for i, name in enumerate(self._others, 1)), tilt[0])
 
     def _lowest(self, size: Array, values: Data, data: Data) -> Array:
         """The log of the lowest depletion."""
@@ -87,19 +105,28 @@ class Brink:
         state = self.problem.state_from(self.problem.complete(values, data), values, data)
         return state.trajectory.log_depletion[1:].min(axis=0)
 
-    def _found(self, values: Data, data: Data, halvings: int = _HALVINGS) -> Array:
-        """By bisection, and then secants, which give the brink its slopes."""
+    def _found(self, values: Data, data: Data, halvings: int = _HALVINGS) -> tuple[Array, Array]:
+        """By bisection, and then steps along a secant, which give the brink its slopes.
+
+        Also gives the change in size there for each unit of the lowest log depletion.
+        """
+
+        def excess(size: Array) -> Array:
+            return self._lowest(size, values, data) - data["brink_level"][0]
 
         def halve(states: list[Array], p: Parameters) -> Array:
             low, high = states[0][0], states[0][1]
             middle = (low + high) / 2
-            is_safe = self._lowest(middle, values, data) > data["brink"][0]
+            is_safe = excess(middle) > 0
             return xp.stack([xp.where(is_safe, low, middle), xp.where(is_safe, middle, high)])
 
         bracket = xp.scan(halve, data["size_bracket"][None], {}, steps=halvings)[-1]
         size = (bracket[0] + bracket[1]) / 2
-        for _ in range(2):  # Only a secant that is centred on the brink has the right slopes.
-            ends = (self._lowest(size + x, values, data) for x in (-_SECANT, _SECANT))
-            below, above = (lowest - data["brink"][0] for lowest in ends)
-            size = size - _SECANT * (below + above) / (abs(below) + abs(above) + 1e-300)
-        return size
+        half = (bracket[1] - bracket[0]) / 2
+        for _ in range(2):
+            rise = abs(excess(size - half)) + abs(excess(size + half))
+            run = xp.without_gradient(2 * half / (rise + 1e-30))
+            half = xp.minimum(xp.maximum(_SECANT * run, _FINEST), _COARSEST)
+        for _ in range(_CHORDS):  # Each multiplies the error of the slopes by the secant's.
+            size = size - run * excess(size)
+        return size, run

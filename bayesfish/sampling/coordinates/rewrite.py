@@ -61,7 +61,7 @@ class Coordinates:
         for variable in sorted(self._proper, key=lambda variable: variable is size):
             x = u[variable.name]
             if self.brink and variable is size:
-                x, slope = self.brink.unbounded_size(x, values, data)
+                x, slope = self.brink.unbounded_size(u, values, data)
                 slopes.append(slope)
             values[variable.name], slope = _from_line(variable, x, data)
             slopes.append(slope.sum(axis=0) if variable.shape else slope)
@@ -142,10 +142,10 @@ class Coordinates:
         if not (brink := Brink.of(self.problem, u)):
             return {}
         values = self.draws(u)
-        if not brink.suits(u[brink.size.name], values, by_draw(self.data)):
+        if not brink.suits(u, values, by_draw(self.data)):
             return {}
         self.brink, self.data = brink, self.data | brink.data
-        return {brink.size.name: brink.score(u[brink.size.name], values, by_draw(self.data))}
+        return {brink.size.name: brink.score(u, values, by_draw(self.data))}
 
 
 def _from_line(variable: Variable, x: Array, data: Data) -> tuple[Array, Array]:

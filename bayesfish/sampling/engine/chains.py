@@ -135,6 +135,7 @@ class Chains:
             gradients = self._density.at_each(moved)[1].reshape(points.shape)
             if not np.array_equal(moved, points.reshape(moved.shape)):
                 self._hops.places.clear()
+                self._sampler.release_stuck_steps()
             points = moved.reshape(points.shape)
         if is_settled:
             self._hops.learn(points)

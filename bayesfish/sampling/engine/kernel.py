@@ -50,6 +50,10 @@ class _Writer:
             f"indirectbr ptr {assigned(self.lines, f'load ptr, ptr {entry}')}, [{labels}]"
         )
 
+    def skip(self) -> None:
+        back = assigned(self.lines, f"sub i32 0, {self.field('a')}")
+        self._record = self._address(self._record, back)
+
     def _address(self, start: str, offset: object) -> str:
         return assigned(self.lines, f"getelementptr i8, ptr {start}, i32 {offset}")
 
@@ -115,6 +119,10 @@ def assembly() -> str:
             writer.jump(way, [code, Code.ADD, Code.MUL])
         writer.begin(f"{way}{Control.CALL}")
         writer.lines.append(f"call void %call_out(i32 {writer.field('a')}, i32 {is_back})")
+        writer.jump(way)
+        writer.begin(f"{way}{Control.SKIP}")
+        if is_back:
+            writer.skip()
         writer.jump(way)
     writer.begin(f"forward{Control.END}")
     writer.store("a", WEIGHT, 1.0)

@@ -98,6 +98,8 @@ class Control(IntEnum):
 
     CALL = len(Code)
     """Do call-out number a."""
+    SKIP = auto()
+    """On the way back, pass over the a bytes of records before it, which have no gradient."""
     END = auto()
     """Stands first and last. The last one's slot a is the log density."""
 

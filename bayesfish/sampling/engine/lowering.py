@@ -19,6 +19,8 @@ class Program(NamedTuple):
 
 ROW_BYTES = 2 * VECTOR_BYTES
 """A value and its weight. Slopes take the row after."""
+_WITHOUT_SLOPE = {Code.FLOOR, Code.LESS, Code.LESS_EQUAL, Code.EQUAL, Code.CONSTANT}
+_SHORTEST_SKIP = 200
 
 
 def program(tape: Tape, output: int) -> Program:
@@ -26,11 +28,14 @@ def program(tape: Tape, output: int) -> Program:
     last = tape.of_one(Code.SAME, tape.plain(output))
     steps: dict[int, Call | None] = dict.fromkeys(tape.made_by)
     steps |= {int(call.results[0]): call for call in tape.calls if len(call.results)}
-    needed, kept = {last}, []
+    needed, weighted, kept = {last}, {last}, []
     for slot, call in sorted(steps.items(), reverse=True):
         if slot in needed or (call and not needed.isdisjoint(call.results.tolist())):
             operands = call.operands.tolist() if call else tape.made_by[slot][1:3]
             needed.update(operands)
+            code = None if call else tape.made_by[slot].code
+            if call or (slot in weighted and code not in _WITHOUT_SLOPE):
+                weighted.update(operands[1:] if code is Code.KEEP else operands)
             kept.append((slot, call, operands))
 
     depths = [0] * len(tape.lines)
@@ -59,11 +64,14 @@ def program(tape: Tape, output: int) -> Program:
         np.ndarray
     )
     stops = np.searchsorted(table[:, 0], [depths[call.results[0]] for call in calls])
-    controls = np.zeros(len(calls) + 2, RECORD)
-    controls["code"] = [Control.END, *[Control.CALL] * len(calls), Control.END]
-    controls["a"] = [0, *range(len(calls)), ROW_BYTES * row_of[last]]
+    is_weighted = np.isin(table[:, -1], list(weighted))
+    ends, lengths = _skips(is_weighted | bool(calls))
+    controls = np.zeros(len(calls) + len(ends) + 2, RECORD)
+    controls["code"][[0, -1]] = Control.END
+    controls["code"][1:-1] = [Control.CALL] * len(calls) + [Control.SKIP] * len(ends)
+    controls["a"] = [0, *range(len(calls)), *RECORD.itemsize * lengths, ROW_BYTES * row_of[last]]
     return Program(
-        np.insert(records, [0, *stops, len(records)], controls),
+        np.insert(records, [0, *stops, *ends, len(records)], controls),
         [
             Call(function, row_of[operands], row_of[results])
             for function, operands, results in calls
@@ -71,3 +79,10 @@ def program(tape: Tape, output: int) -> Program:
         output=int(row_of[last]),
         rows=len(found) + int(widths.sum()),
     )
+
+
+def _skips(is_weighted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The end and the length of each long run of instructions that the gradient does not need."""
+    starts, ends = np.flatnonzero(np.diff(is_weighted, prepend=True, append=True)).reshape(-1, 2).T
+    is_long = ends - starts >= _SHORTEST_SKIP
+    return ends[is_long], (ends - starts)[is_long]

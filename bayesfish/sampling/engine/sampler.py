@@ -13,7 +13,7 @@ from bayesfish.sampling.engine.evaluator import Evaluator, address_of
 from bayesfish.sampling.engine.layout import CHAIN, CHAINS, JOB, PARTS, STATES, STATS, UNSTARTED
 from bayesfish.sampling.engine.metric import Metric
 
-_FIRST_STEP = 0.1
+_FIRST_STEP, _STUCK_STEP = 0.1, 0.01
 _SECONDS_A_CALL = 0.1
 """The kernel cannot be interrupted, so it is given about this much work at a time."""
 
@@ -33,6 +33,10 @@ class Sampler:
 
     def move_to(self, points: np.ndarray) -> None:
         self._states[:, 0, 0] = points
+
+    def release_stuck_steps(self) -> None:
+        """For new coordinates, in which a tiny step would take a hundred long paths to grow."""
+        self.chains["step"][self.chains["step"] < _STUCK_STEP] = _FIRST_STEP
 
     def set(self, **fields: Any) -> None:
         """An array is given by its address, so the caller must keep it."""
