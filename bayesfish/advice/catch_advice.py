@@ -1,6 +1,7 @@
 """One catch to advise: the largest that meets a goal, or that of the ICES rule."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -93,15 +94,18 @@ def largest_catch(
 
 
 def search(future: Future, probability: float, goal: str, limit: LimitSpec) -> pd.Series:
-    """Find each draw's own largest catch; the answer is a quantile of those."""
+    return search_at_each(future, [probability], goal, limit)[0]
+
+
+def search_at_each(
+    future: Future, probabilities: Sequence[float], goal: str, limit: LimitSpec
+) -> list[pd.Series]:
+    """Find each draw's own largest catch; an answer is a quantile of those."""
     fit, start = future.fit, future.start
     level = None if limit is None else Limit.of(fit, limit)
     draws = len(start.MSY)
-    if min(checked.probability(probability), 1 - probability) * draws < _FEWEST_IN_TAIL - 1e-6:
-        raise InputError(
-            f"{draws} draws are too few to find a probability of {probability:g}. Fit again with "
-            f"at least {_FEWEST_IN_TAIL / min(probability, 1 - probability):,.0f} in all."
-        )
+    for probability in probabilities:
+        _require_draws(draws, probability)
 
     def meets(catch: Any, first: Population = future.at_advice) -> np.ndarray:
         after = [population for population, _ in future.under(lambda now: ("catch", catch), first)]
@@ -114,27 +118,41 @@ def search(future: Future, probability: float, goal: str, limit: LimitSpec) -> p
         return goals_met(paths, fit.reference, level)[goal][-1]
 
     unfished = meets(0.0)
-    catch, error, achieved = math.nan, math.nan, unfished.mean()
-    if achieved >= probability:
-        low, high = 1e-4 * start.MSY, 10 * np.maximum(start.MSY, future.at_advice.biomass)
-        floor, ceiling = low, high
-        for _ in range(_HALVINGS):
-            near = _near_the_answer(low * unfished, high * unfished, probability)
-            middle, met = np.sqrt(low * high), np.zeros(draws, bool)
-            met[near] = meets(middle[near], future.at_advice._only(near))
-            low, high = np.where(met, middle, low), np.where(near & ~met, middle, high)
-        if (high == ceiling).mean() >= probability:
-            raise InputError("the limit is so low that every catch meets the goal.")
-        own = np.where(unfished & (low > floor), low, 0.0)
-        catch, error = _supported(own, probability), _standard_error(fit, own, probability)
-        # Where growth overshoots, a draw can meet the goal at one catch and miss it at a lower.
-        cut = 0.001
-        while (achieved := meets(catch).mean()) < probability:
-            catch, cut = catch * max(1 - cut, 0.0), cut * 2
-    figures = {"catch": catch, "mc_error": error, "probability": float(achieved)}
-    return pd.Series(
-        figures | {"advice_year": future.years[0], "year": future.years[-1], "goal": goal}
-    )
+    in_reach = [probability for probability in probabilities if unfished.mean() >= probability]
+    low = floor = 1e-4 * start.MSY
+    high = ceiling = 10 * np.maximum(start.MSY, future.at_advice.biomass)
+    for _ in range(_HALVINGS if in_reach else 0):
+        near = np.any([_near_the_answer(low * unfished, high * unfished, x) for x in in_reach], 0)
+        middle, met = np.sqrt(low * high), np.zeros(draws, bool)
+        met[near] = meets(middle[near], future.at_advice._only(near))
+        low, high = np.where(met, middle, low), np.where(near & ~met, middle, high)
+    if in_reach and (high == ceiling).mean() >= min(in_reach):
+        raise InputError("the limit is so low that every catch meets the goal.")
+    own = np.where(unfished & (low > floor), low, 0.0)
+
+    def answer(probability: float) -> pd.Series:
+        catch, error, achieved = math.nan, math.nan, unfished.mean()
+        if probability in in_reach:
+            catch, error = _supported(own, probability), _standard_error(fit, own, probability)
+            # Where growth overshoots, a draw can meet the goal at one catch and miss it at a lower.
+            cut = 0.001
+            while (achieved := meets(catch).mean()) < probability:
+                catch, cut = catch * max(1 - cut, 0.0), cut * 2
+        figures = {"catch": catch, "mc_error": error, "probability": float(achieved)}
+        return pd.Series(
+            figures | {"advice_year": future.years[0], "year": future.years[-1], "goal": goal}
+        )
+
+    return list(map(answer, probabilities))
+
+
+def _require_draws(draws: int, probability: float) -> None:
+    tail = min(checked.probability(probability), 1 - probability)
+    if tail * draws < _FEWEST_IN_TAIL - 1e-6:
+        raise InputError(
+            f"{draws} draws are too few to find a probability of {probability:g}. Fit again with "
+            f"at least {_FEWEST_IN_TAIL / tail:,.0f} in all."
+        )
 
 
 def _near_the_answer(low: np.ndarray, high: np.ndarray, probability: float) -> np.ndarray:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from bayesfish.advice.catch_advice import search
+from bayesfish.advice.catch_advice import search_at_each
 from bayesfish.advice.future import MOST_YEARS, Future
 from bayesfish.advice.intermediate import as_stated, check_season
 from bayesfish.advice.pool import Assessment
@@ -88,10 +88,12 @@ def outlook(fit: Assessment, request: Request) -> Outlook:
     future = request.future(fit)
     catches = usual_catches(fit) if request.catch is None else request.catch
     options = by_name(fit, planned_scenarios(catches, None, None, None, None))
-    largest = largest_catches(future, request)
+    largest, safer = _searched(
+        future, request, [PRECAUTIONARY] * (request.probability < PRECAUTIONARY)
+    )
     green, precautionary = largest.get("green"), None
-    if isinstance(green, pd.Series) and green["catch"] > 0 and request.probability < PRECAUTIONARY:
-        precautionary = float(search(future, PRECAUTIONARY, "green", None)["catch"])
+    if isinstance(green, pd.Series) and green["catch"] > 0 and safer:
+        precautionary = float(safer[0]["catch"])
     return Outlook(
         Projection(future, by_name(fit, usual_scenarios(request.ices_rule))),
         Projection(future, options),
@@ -101,14 +103,24 @@ def outlook(fit: Assessment, request: Request) -> Outlook:
 
 
 def largest_catches(future: Future, request: Request) -> Largest:
-    goals = ["green", *["always_above_limit"] * (request.limit is not None)]
+    return _searched(future, request, [])[0]
+
+
+def _searched(
+    future: Future, request: Request, others: list[float]
+) -> tuple[Largest, list[pd.Series]]:
+    """Also gives the largest catch at ``others`` probabilities of green, found in the same search."""
+    goals = {"green": others} | ({} if request.limit is None else {"always_above_limit": []})
     largest: Largest = {}
-    for goal in goals if future.fit.converged else ():
+    found: list[pd.Series] = []
+    for goal, more in goals.items() if future.fit.converged else ():
         try:
-            largest[goal] = search(future, request.probability, goal, request.limit)
+            probabilities = [request.probability, *more]
+            largest[goal], *rest = search_at_each(future, probabilities, goal, request.limit)
+            found += rest
         except InputError as error:
             largest[goal] = str(error)
-    return largest
+    return largest, found
 
 
 def usual_catches(fit: Assessment) -> list[float]:

@@ -60,6 +60,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
     arguments = _parser().parse_args(argv)
+    if argv is None and not getattr(arguments, "scheduler", None):
+        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]  # Or xarray imports it.
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # A console's code page may lack some characters.
             stream.reconfigure(errors="replace")

@@ -45,7 +45,8 @@ class Continuous(Fishing):
     def _F_for(self, catch: Array, year: FishedYear, biomass: Array, tolerance: float) -> Array:
         """The F that takes the catch, by the secant method: log catch is near linear in log F.
 
-        A draw is done once it has made a move in log F that is within the tolerance.
+        The error in log F is less than the product of its last two moves, so a draw is done once
+        that is within the tolerance.
         """
         wanted, highest = np.log(np.where(catch > 0, catch, 1e-9 * biomass)), np.log(HIGHEST_F)
         log_F, left = np.minimum(wanted - np.log(biomass), highest), np.arange(len(biomass))
@@ -54,11 +55,11 @@ class Continuous(Fishing):
             some = None if len(left) == len(biomass) else left
             return np.log(year(self, np.exp(log_F[left]), some).catch[0]) - wanted[left]
 
-        miss, slope = excess(), 1 / (1 + np.exp(log_F) / 2)
+        miss, slope, move = excess(), 1 / (1 + np.exp(log_F) / 2), 1.0
         for _ in range(_MOST_ITERATIONS):
-            move = np.minimum(np.clip(-miss / slope, -1, 1), highest - log_F[left])
+            last, move = move, np.minimum(np.clip(-miss / slope, -1, 1), highest - log_F[left])
             log_F[left] += move
-            if not (goes_on := abs(move) > tolerance).any():
+            if not (goes_on := abs(move * last) > tolerance).any():
                 break
             left, before, move = left[goes_on], miss[goes_on], move[goes_on]
             miss = excess()

@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 
 from bayesfish.fit.result import Fit
+from bayesfish.fit.wording import written
 from bayesfish.sampling.convergence import MAX_DIVERGENT
 
 _LOW_CONTRAST = 1.5
@@ -30,9 +31,24 @@ def likely_causes(fit: Fit) -> list[str]:
 
 
 def despite_convergence(fit: Fit) -> list[str]:
-    """Chains can agree on a compromise between indices that cannot both be right."""
-    conflict = _conflict(fit, _PLAINLY_OPPOSED) if fit.converged and fit.problem.is_whole else None
-    return [conflict] if conflict else []
+    """Chains can agree by losing a mode, or on a compromise between conflicting indices."""
+    if not fit.converged or not fit.problem.is_whole:
+        return []
+    return [doubt for doubt in (_lost_mode(fit), _conflict(fit, _PLAINLY_OPPOSED)) if doubt]
+
+
+def _lost_mode(fit: Fit) -> str | None:
+    elsewhere, names = fit.convergence.attempts[-1].get("left_behind", {}), fit.reference
+    name = next((x for x in (names.B_ratio, names.F_ratio, names.catch) if x in elsewhere), None)
+    if name is None:
+        return None
+    return (
+        f"The chains may have lost a mode. In an earlier attempt {elsewhere[name]['share']:.0%} of "
+        f"the draws had {written(name)} near {elsewhere[name]['median']:.3g}, where there are now "
+        f"none (the median is {np.median(fit.scalars()[name]):.3g}). That history may be improbable, "
+        "or only hard to reach. Fit again with other seeds, and with a prior on depletion in some "
+        "year if you know of one."
+    )
 
 
 def _sharp_edge(fit: Fit) -> str:

@@ -20,7 +20,7 @@ from bayesfish.fit.result import Fit
 from bayesfish.model.binding import bind
 from bayesfish.model.problem import Problem, Variables
 from bayesfish.sampling import escalation
-from bayesfish.sampling.convergence import SAMPLERS, Convergence
+from bayesfish.sampling.convergence import SAMPLERS, Convergence, left_behind
 from bayesfish.sampling.coordinates.warm_start import WarmStart
 from bayesfish.sampling.density import Density
 from bayesfish.sampling.engine.layout import CHAINS
@@ -126,12 +126,13 @@ def converged_draws(
     ``posterior_of`` takes draws of the random variables, and of the added ones if they are known.
     """
     draws = whole("draws", draws, 100)
-    posterior = xr.Dataset()
+    posterior, judged = xr.Dataset(), []
 
     def reported(values: dict[str, np.ndarray], added: Any = None) -> dict[str, np.ndarray]:
         nonlocal posterior
         posterior = posterior_of(values, added)
-        return labelled.scalars(posterior, status_year)
+        judged.append(labelled.scalars(posterior, status_year))
+        return judged[-1]
 
     starts = chain_starts(density, np.random.default_rng([seed, 1]), candidates)
     options: dict[str, Any] = {"seed": seed, "draws": draws}
@@ -145,6 +146,8 @@ def converged_draws(
             is_shown = is_watched() if progress is None else progress
             runs = _by_library(sampler, density, starts, reported, progress=is_shown, **options)
         *_, (table, verdict) = itertools.islice(runs, most_attempts)
+    if elsewhere := left_behind(judged):
+        verdict.attempts[-1]["left_behind"] = elsewhere
     stats = labelled.dataset({k: ((), x.ravel()) for k, x in table.items()}, {}, CHAINS)
     return posterior, stats, verdict
 

@@ -11,9 +11,11 @@ from typing import Any, NamedTuple
 import matplotlib
 import matplotlib.style
 import numpy as np
-from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
 from matplotlib.figure import Figure
 from matplotlib.transforms import ScaledTranslation
+from PIL import PngImagePlugin
+from PIL.Image import fromarray
 
 from bayesfish.core.own_files import MAKER
 from bayesfish.plot.style import PANEL, offscreen
@@ -52,30 +54,28 @@ def drawing(png: bool = False) -> Iterator[None]:
 
 
 def image(description: str, figure: Figure) -> Image:
-    layout, png = figure.get_layout_engine(), io.BytesIO()
+    layout, png = figure.get_layout_engine(), b""
+    figure.set_dpi(_DPI)  # Text that is measured for the layout need not be again for the PNG.
+    canvas = FigureCanvasAgg(figure)
     with warnings.catch_warnings(record=True) as raised:
         warnings.simplefilter("always")
         figure.set_layout_engine(None)  # Each format would otherwise draw the figure twice.
         if len(figure.axes) == 1 and not figure.legends:
-            _fill(figure)
+            _fill(figure, canvas.get_renderer())
         elif layout:
             layout.execute(figure)
+        if _wants_png.get():
+            png = _png(canvas)
         svg = _svg(figure, "path")
         if any("missing from" in str(warning.message) for warning in raised):
             svg = _svg(figure, "none")  # The browser has fonts for scripts that matplotlib lacks.
-        if _wants_png.get():
-            quick = {"compress_level": 3}
-            figure.savefig(
-                png, format="png", dpi=_DPI, metadata={"Software": MAKER}, pil_kwargs=quick
-            )
     figure.set_layout_engine(layout)
-    return Image(description, svg, png.getvalue())
+    return Image(description, svg, png)
 
 
-def _fill(figure: Figure) -> None:
+def _fill(figure: Figure, renderer: RendererAgg) -> None:
     """Lay out a lone panel, measuring its text once. Matplotlib would do so at every step."""
     (panel,) = figure.axes
-    renderer = FigureCanvasAgg(figure).get_renderer()
     width, height = figure.bbox.size
     panel.set_position((0.17, 0.2, 0.8, 0.68))  # Near enough to have the final ticks.
     outer, inner = panel.get_tightbbox(renderer, for_layout_only=True), panel.bbox
@@ -112,6 +112,15 @@ def image_of_each_panel(description: str, figure: Figure) -> list[Image]:
         found.append(image(description, figure))
         figure.delaxes(panel)
     return found
+
+
+def _png(canvas: FigureCanvasAgg) -> bytes:
+    canvas.draw()
+    buffer, about = io.BytesIO(), PngImagePlugin.PngInfo()
+    about.add_text("Software", MAKER)
+    opaque = fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    opaque.save(buffer, "png", dpi=(_DPI, _DPI), pnginfo=about, compress_level=2)
+    return buffer.getvalue()
 
 
 def _svg(figure: Figure, fonts: str) -> bytes:

@@ -1,6 +1,6 @@
 """The verdict on a set of draws."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -10,6 +10,7 @@ SAMPLERS = ("walnuts", "pymc", "nutpie")
 MAX_RHAT = 1.01
 MIN_ESS = 400
 MAX_DIVERGENT = 0.001
+_LEAST_LEFT_BEHIND = 0.01
 
 
 @dataclass(frozen=True)
@@ -109,6 +110,26 @@ def judge(
     verdict = Convergence(diverging.size, int(diverging.sum()), judged, [*earlier, attempt])
     attempt["faults"] = verdict.faults
     return verdict
+
+
+def left_behind(runs: Sequence[Mapping[str, np.ndarray]]) -> dict[str, dict[str, float]]:
+    """By positive quantity, the ``share`` and ``median`` of a run's draws that the last run lacks.
+
+    Those lie beyond all of its own, by more than its SD on the log scale.
+    """
+    *earlier, last = runs
+    found = {}
+    for name in (name for name, x in last.items() if earlier and (x > 0).all()):
+        with np.errstate(all="ignore"):
+            margin = np.exp(np.log(last[name]).std() + 1e-9)
+        low, high = last[name].min() / margin, last[name].max() * margin
+        sides = [
+            x[beyond] for run in earlier for x in [run[name]] for beyond in (x < low, x > high)
+        ]
+        most = max(sides, key=len)
+        if (share := len(most) / last[name].size) >= _LEAST_LEFT_BEHIND:
+            found[name] = {"share": share, "median": float(np.median(most))}
+    return {name: x for name, x in found.items() if np.isfinite(x["median"])}
 
 
 def diagnose(quantities: Mapping[str, np.ndarray]) -> dict[str, list[float]]:

@@ -49,6 +49,9 @@ class Density(Target):
             for x in self._graph.leaves
         }
 
+    def is_centred(self) -> bool:
+        return self.coordinates is None or self.coordinates.is_centred
+
     def recentred(self, points: np.ndarray) -> np.ndarray:
         """Change to coordinates that suit these (size, draws) points, and restate the points."""
         u, own = self.split(points), self.coordinates

@@ -27,6 +27,8 @@ _FINEST, _COARSEST = 1e-13, 1e-6
 """Half its run."""
 _EMPTY, _THINNEST = 1e-3, 1e-6
 """The depletion and the width that stand until there are draws."""
+_HEADROOM = 4
+"""The lowest depletion in any draw, over that which defines the brink."""
 _CLOSE = 0.005
 """Finding the brink takes many passes through the years, which only draws so close to it repay."""
 
@@ -59,7 +61,7 @@ class Brink:
     def suits(self, u: Data, values: Data, data: Data) -> bool:
         """Place the brink just short of these draws, and tell whether any is close to it."""
         size = u[self.size.name]
-        level = self._lowest(size, values, data).min() - np.log(2)
+        level = self._lowest(size, values, data).min() - np.log(_HEADROOM)
         if (self._lowest(size - _CLOSE, values, data) > level).all():
             return False
         self.data["brink_level"][0] = level
@@ -70,6 +72,12 @@ class Brink:
         tilt[0] += (np.log(np.maximum(size - brink, _FINEST)) - design @ tilt).min() - np.log(2)
         self.data["brink_width"] = tilt
         return True
+
+    def is_outgrown(self, u: Data, values: Data, data: Data) -> bool:
+        """Whether these draws have used half its headroom, or crowd where the scale is not a log."""
+        lowest = self._lowest(self.unbounded_size(u, values, data)[0], values, data)
+        is_low = lowest < data["brink_level"][0] + np.log(_HEADROOM / 2)
+        return bool(is_low.any() or np.quantile(u[self.size.name], 0.1) < 0.5)
 
     def starts(
         self, rng: np.random.Generator, size: np.ndarray, values: Data, data: Data

@@ -41,6 +41,8 @@ class Coordinates:
             self.data |= self._level_data(problem) if self._flat else {}
             if warm and self._smoother:
                 self.data["usual_state"] = np.interp(problem.years, warm.years, warm.log_depletion)
+        self.is_centred = bool(warm and self._smoother)
+        """A smoother need be placed only once. A brink can turn up, or be outgrown, at any time."""
 
     def _level_data(self, problem: DynamicProblem) -> dict[str, np.ndarray]:
         rows = problem.observations.of_kind(0)
@@ -130,8 +132,8 @@ class Coordinates:
     def recentre(self, u: Data) -> dict[str, np.ndarray]:
         """Suit the coordinates to these draws; give those that then change."""
         if not self._smoother:
-            return {} if self.brink else self._measured_from_brink(u)
-        values = self.draws(u)
+            return self._measured_from_brink(u)
+        values, self.is_centred = self.draws(u), True
         self.data["usual_state"] = values["log_depletion"].mean(axis=1)
         p: Parameters = self.problem.complete(values, data := by_draw(self.data))
         if isinstance(self._smoother, JointSmoother):
@@ -139,10 +141,14 @@ class Coordinates:
         return self._smoother.scores(values, p, by_draw(self.data))
 
     def _measured_from_brink(self, u: Data) -> dict[str, np.ndarray]:
-        if not (brink := Brink.of(self.problem, u)):
+        if not Brink.of(self.problem, u):
             return {}
-        values = self.draws(u)
-        if not brink.suits(u, values, by_draw(self.data)):
+        values, data = self.draws(u), by_draw(self.data)
+        if old := self.brink:
+            if not old.is_outgrown(u, values, data):
+                return {}
+            u = {**u, old.size.name: old.unbounded_size(u, values, data)[0]}
+        if not (brink := Brink.of(self.problem, u)) or not brink.suits(u, values, data):
             return {}
         self.brink, self.data = brink, self.data | brink.data
         return {brink.size.name: brink.score(u, values, by_draw(self.data))}

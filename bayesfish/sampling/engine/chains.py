@@ -82,17 +82,18 @@ class Chains:
             settled = number >= _UNSETTLED_WINDOWS
             self._sampler.set(maxdepth=attempt.maxdepth if settled else _UNSETTLED_DEPTH)
             visited, *_ = self._iterate(window)
-            self._learn(visited, recentre=number == _UNSETTLED_WINDOWS, is_settled=settled)
+            recentre = settled and not self._density.is_centred()
+            visited = self._learn(visited, recentre=recentre, is_settled=settled)
         later = self._settle_step(attempt.tune - sum(windows))
-        return _correlation_time(np.concatenate([visited, later], axis=1)[:, :, 0])
+        return _correlation_time(np.concatenate([visited, later[:, :, 0]], axis=1))
 
     def tune_briefly(self, attempt: Attempt) -> float:
-        """As ``tune``, for chains that start near the posterior in coordinates that suit it."""
+        """As ``tune``, for chains that start near the posterior."""
         self._begin(attempt)
         windows = [round(share * attempt.tune) for share in _BRIEF_WINDOWS]
         self._sampler.set(maxdepth=_UNSETTLED_DEPTH - 1)
         for window in windows:
-            self._learn(self._iterate(window)[0], recentre=False)
+            self._learn(self._iterate(window)[0], recentre=not self._density.is_centred())
         self._sampler.set(maxdepth=attempt.maxdepth)
         return _correlation_time(self._settle_step(attempt.tune - sum(windows))[:, :, 0])
 
@@ -127,8 +128,10 @@ class Chains:
         stats = {k: np.hstack([x, later.stats[k]])[:, 1::2] for k, x in run.stats.items()}
         return Run(points.copy(), stats, run.divergences + later.divergences)
 
-    def _learn(self, visited: np.ndarray, *, recentre: bool, is_settled: bool = False) -> None:
-        """Fit the coordinates to these iterations, and carry on from the last of them."""
+    def _learn(
+        self, visited: np.ndarray, *, recentre: bool, is_settled: bool = False
+    ) -> np.ndarray:
+        """Fit the coordinates to these iterations, and carry on from the last. Gives their points."""
         points, gradients = visited[:, :, 0], visited[:, :, 1]
         if recentre:
             moved = self._density.recentred(points.reshape(-1, points.shape[2]).T).T
@@ -146,6 +149,7 @@ class Chains:
             slopes = self._bend.straightened_gradients(points, gradients)
             self._metric = metric.estimate(straight, slopes, self._metric)
         self._sampler.move_to(straight[:, -1])
+        return points
 
     def _iterate(self, draws: int, thin: int = 1) -> tuple[np.ndarray, np.ndarray, int]:
         sampler, before = self._sampler, self.budget

@@ -83,6 +83,10 @@ class Target:
         if self._failures:
             raise self._failures.pop()
 
+    def is_centred(self) -> bool:
+        """Whether tuning can do without ``recentred``."""
+        return True
+
     def recentred(self, points: np.ndarray) -> np.ndarray:
         """A subclass may change to coordinates that suit these (size, draws) points."""
         return points
