@@ -109,13 +109,13 @@ def largest_catches(future: Future, request: Request) -> Largest:
 def _searched(
     future: Future, request: Request, others: list[float]
 ) -> tuple[Largest, list[pd.Series]]:
-    """Also gives the largest catch at ``others`` probabilities of green, found in the same search."""
-    goals = {"green": others} | ({} if request.limit is None else {"always_above_limit": []})
+    """Also gives the largest catch at ``others`` probabilities of green, from one search."""
+    goals = ["green", *["always_above_limit"] * (request.limit is not None)]
     largest: Largest = {}
     found: list[pd.Series] = []
-    for goal, more in goals.items() if future.fit.converged else ():
+    for goal in goals if future.fit.converged else ():
         try:
-            probabilities = [request.probability, *more]
+            probabilities = [request.probability, *(others if goal == "green" else ())]
             largest[goal], *rest = search_at_each(future, probabilities, goal, request.limit)
             found += rest
         except InputError as error:

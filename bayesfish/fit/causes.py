@@ -45,9 +45,9 @@ def _lost_mode(fit: Fit) -> str | None:
     return (
         f"The chains may have lost a mode. In an earlier attempt {elsewhere[name]['share']:.0%} of "
         f"the draws had {written(name)} near {elsewhere[name]['median']:.3g}, where there are now "
-        f"none (the median is {np.median(fit.scalars()[name]):.3g}). That history may be improbable, "
-        "or only hard to reach. Fit again with other seeds, and with a prior on depletion in some "
-        "year if you know of one."
+        f"none (the median is {np.median(fit.scalars()[name]):.3g}). That history may be "
+        "improbable, or only hard to reach. Fit again with other seeds, and with a prior on "
+        "depletion in some year if you know of one."
     )
 
 

@@ -74,7 +74,7 @@ class Brink:
         return True
 
     def is_outgrown(self, u: Data, values: Data, data: Data) -> bool:
-        """Whether these draws have used half its headroom, or crowd where the scale is not a log."""
+        """Whether these draws have used half its headroom, or crowd where the scale is linear."""
         lowest = self._lowest(self.unbounded_size(u, values, data)[0], values, data)
         is_low = lowest < data["brink_level"][0] + np.log(_HEADROOM / 2)
         return bool(is_low.any() or np.quantile(u[self.size.name], 0.1) < 0.5)

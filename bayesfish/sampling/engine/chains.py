@@ -131,7 +131,7 @@ class Chains:
     def _learn(
         self, visited: np.ndarray, *, recentre: bool, is_settled: bool = False
     ) -> np.ndarray:
-        """Fit the coordinates to these iterations, and carry on from the last. Gives their points."""
+        """Fit the coordinates to these iterations, and go on from the last. Gives their points."""
         points, gradients = visited[:, :, 0], visited[:, :, 1]
         if recentre:
             moved = self._density.recentred(points.reshape(-1, points.shape[2]).T).T
