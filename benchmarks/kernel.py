@@ -11,7 +11,7 @@ import numpy as np
 import bayesfish as bf
 from bayesfish.model.binding import bind
 from bayesfish.sampling.density import Density
-from bayesfish.sampling.engine import cache, kernel, lanes
+from bayesfish.sampling.engine import kernel, lanes, native
 from bayesfish.sampling.engine.evaluator import C_DENSITY
 from bayesfish.sampling.starts import chain_starts
 
@@ -28,7 +28,7 @@ def main() -> None:
     density = Density(bind(bf.Model(), bf.example("albacore")))
     density.at_each(chain_starts(density, np.random.default_rng(1)))
     versions = [
-        cache.loaded(kernel.NAME, cache.optimised(x))
+        native.loaded(kernel.NAME, native.optimised(x))
         for x in (kernel.assembly(), with_those_of_c())
     ]
     calls = [C_DENSITY(x.address) for x in versions]

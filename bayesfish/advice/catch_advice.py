@@ -19,6 +19,8 @@ from bayesfish.core import checked
 from bayesfish.errors import InputError
 
 _HALVINGS = 16
+_FEW = 4000
+"""So many draws are projected almost as soon as one is, so several catches are tried at once."""
 _MARGIN = 8
 """In standard errors of independent draws; two of the real ones must fit within it."""
 _BATCHES = 20
@@ -119,13 +121,16 @@ def search_at_each(
 
     unfished = meets(0.0)
     in_reach = [probability for probability in probabilities if unfished.mean() >= probability]
-    low = floor = 1e-4 * start.MSY
-    high = ceiling = 10 * np.maximum(start.MSY, future.at_advice.biomass)
-    for _ in range(_HALVINGS if in_reach else 0):
+    floor, ceiling = 1e-4 * start.MSY, 10 * np.maximum(start.MSY, future.at_advice.biomass)
+    low, high, left = floor.copy(), ceiling.copy(), _HALVINGS if in_reach else 0
+    while left:
         near = np.any([_near_the_answer(low * unfished, high * unfished, x) for x in in_reach], 0)
-        middle, met = np.sqrt(low * high), np.zeros(draws, bool)
-        met[near] = meets(middle[near], future.at_advice._only(near))
-        low, high = np.where(met, middle, low), np.where(near & ~met, middle, high)
+        halvings = min(max(int(math.log2(1 + _FEW / near.sum())), 1), left)
+        ends, left = np.geomspace(low[near], high[near], 2**halvings + 1, axis=1), left - halvings
+        tried, rows = ends[:, 1:-1], np.arange(len(ends))
+        met = meets(tried.ravel(), future.at_advice._repeated(near * tried.shape[1]))
+        passed = met.reshape(tried.shape).cumprod(axis=1).sum(axis=1)
+        low[near], high[near] = ends[rows, passed], ends[rows, passed + 1]
     if in_reach and (high == ceiling).mean() >= min(in_reach):
         raise InputError("the limit is so low that every catch meets the goal.")
     own = np.where(unfished & (low > floor), low, 0.0)

@@ -90,10 +90,11 @@ class Population:
     def _by_member(self, values: np.ndarray) -> list[np.ndarray]:
         return by_member(self._members, values)
 
-    def _only(self, kept: np.ndarray) -> "Population":
-        pairs = zip(self._members, self._by_member(kept), strict=True)
-        members = tuple(member.only(own) for member, own in pairs if own.any())
-        catch, F = self.previous_catch[kept], self.previous_F[kept]
+    def _repeated(self, times: np.ndarray) -> "Population":
+        """Each draw so many times over, or not at all."""
+        pairs = zip(self._members, self._by_member(times), strict=True)
+        members = tuple(one.only(np.arange(len(n)).repeat(n)) for one, n in pairs if n.any())
+        catch, F = self.previous_catch.repeat(times), self.previous_F.repeat(times)
         return replace(self, previous_catch=catch, previous_F=F, _members=members)
 
     def _fitted_F(self, otherwise: np.ndarray) -> np.ndarray:

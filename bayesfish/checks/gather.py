@@ -140,10 +140,12 @@ def run_all(
         "starting_points", "starting points", partial(_restarted, peels), starts.verdicts
     )
     _ = fit.groups  # Worked out once, before the work is shared.
-    apart = [restart, *_WITHOUT_REFITS]
+    apart = [*[restart] * (not starts.has_begun(fit)), *_WITHOUT_REFITS]
     with in_background([partial(one.outcome, fit) for one in apart]) as finish:
         outcomes = {one: one.outcome(fit) for one in sharing_refits}
         outcomes.update(zip(apart, finish("Other checks"), strict=True))
+    if restart not in outcomes:
+        outcomes[restart] = restart.outcome(fit)
 
     rows, results = list(_acceptance.verdicts(fit)), {}
     for one in (*_WITHOUT_REFITS, *sharing_refits, restart):

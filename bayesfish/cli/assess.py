@@ -1,8 +1,10 @@
 """``bayesfish assess``: from data files to a fit, its summary and a report."""
 
 import argparse
+import importlib
 import sys
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -37,6 +39,9 @@ def register(commands: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from bayesfish.sampling.engine.cache import compile_ahead
+
+    compile_ahead()  # Before the imports, which take seconds.
     from bayesfish.assessment import writing
     from bayesfish.core.tables import write_csv
     from bayesfish.model.binding import bind
@@ -64,7 +69,8 @@ def run(args: argparse.Namespace) -> int:
 
     with display(STAGES if request else ()) as shown, ExitStack() as last:
         shown.stage(FIT)
-        fit = model.fit(stock, seed=args.seed, draws=args.draws, sampler=args.sampler)
+        seed = last.enter_context(_prepared(args, bind(model, stock))) if request else args.seed
+        fit = model.fit(stock, seed=seed, draws=args.draws, sampler=args.sampler)
         with (
             staged(args.out, outdated=outdated) as folder,
             in_background([partial(write_fit, folder)]) as finish,
@@ -85,3 +91,17 @@ def run(args: argparse.Namespace) -> int:
         print(f"Your own assessment.toml is as it was; {repeating} repeats this run.")
     print(f"Written to {args.out}")
     return 0 if fit.converged else NOT_CONVERGED
+
+
+@contextmanager
+def _prepared(args: argparse.Namespace, problem: Any) -> Iterator[int]:
+    """Put the second core to work for the report, and give the seed."""
+    from bayesfish.checks import starts
+    from bayesfish.fit.run import checked_seed
+    from bayesfish.sampling.engine.cache import is_compiled
+
+    seed = checked_seed(args.seed)
+    is_wanted = not args.no_checks and args.peels != 0 and is_compiled()
+    with starts.begun(problem, seed) if is_wanted else nullcontext():
+        importlib.import_module("bayesfish.report.page")
+        yield seed

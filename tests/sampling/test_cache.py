@@ -1,9 +1,8 @@
 import os
 import subprocess
 import sys
-from types import SimpleNamespace
 
-from bayesfish.sampling.engine import cache, walnuts
+from bayesfish.sampling.engine import cache, native
 
 PROBE = """
 import sys, numpy as np
@@ -40,14 +39,22 @@ def test_the_cache_survives_concurrent_processes_and_damage(tmp_path):
     assert start(tmp_path).communicate()[0] == "2.7183 reused\n"
 
 
-def test_the_cache_is_skipped_if_numba_lacks_a_private_name(tmp_path, monkeypatch):
-    monkeypatch.setattr(walnuts, "compile_kernel", lambda: SimpleNamespace(address=1))
-    assert cache._compile("walnuts", tmp_path / "entry").address == 1
-    assert not list(tmp_path.iterdir())
+def run(code):
+    return subprocess.check_output([sys.executable, "-c", code], text=True).strip()
 
 
-def test_an_entry_is_passed_over_if_numba_cannot_load_it(monkeypatch):
+def test_a_cached_sampler_is_loaded_without_numba():
     cache.compiled("walnuts")
-    assert cache._fetch(cache._entry("walnuts"))
-    monkeypatch.delattr("numba.core.runtime.rtsys")
-    assert cache._fetch(cache._entry("walnuts")) is None
+    code = (
+        f"import sys, {cache.__name__} as x; x.compiled('walnuts'); print('numba' in sys.modules)"
+    )
+    assert run(code) == str(sys.platform != "linux")
+
+
+def test_code_that_does_call_numba_finds_it():
+    body = b"f\n" + native.optimised(
+        "declare void @NRT_Free(ptr)\n"
+        "define i64 @f() { call void @NRT_Free(ptr null) \n ret i64 7 }"
+    )
+    call = f"ctypes.CFUNCTYPE(ctypes.c_int64)((f := x._loaded({body!r})).address)()"
+    assert run(f"import ctypes, {cache.__name__} as x; print({call})") == "7"

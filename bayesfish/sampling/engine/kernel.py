@@ -7,6 +7,7 @@ It does so for all chains at once, in ``lanes``. Its arguments are the addresses
 from collections.abc import Iterable
 from typing import Any
 
+from bayesfish.sampling.engine import native
 from bayesfish.sampling.engine.instructions import apply
 from bayesfish.sampling.engine.lanes import DECLARATIONS, REALS, Lanes, assigned, is_exactly, text
 from bayesfish.sampling.engine.layout import (
@@ -135,3 +136,7 @@ def assembly() -> str:
     ]
     header = f"define void @{NAME}(ptr noalias %first, ptr %room, ptr %call_out) {{"
     return "\n".join([*DECLARATIONS, *tables, header, *writer.lines, "}"])
+
+
+def machine_code() -> tuple[str, bytes]:
+    return NAME, native.optimised(assembly())

@@ -19,6 +19,7 @@ import numpy as np
 from numba import types
 from numba.extending import register_jitable
 
+from bayesfish.sampling.engine import native
 from bayesfish.sampling.engine._pointers import call, pointer
 from bayesfish.sampling.engine.layout import (
     CHAIN,
@@ -387,5 +388,6 @@ def _sample(address: int) -> None:
         call(job.density, (job.records, job.room, job.call_out))
 
 
-def compile_kernel() -> Any:
-    return numba.cfunc(types.void(types.int64), error_model="numpy")(_sample)
+def machine_code() -> tuple[str, bytes]:
+    function = numba.cfunc(types.void(types.int64), error_model="numpy")(_sample)
+    return function.native_name, native.pruned(function.inspect_llvm(), function.native_name)
