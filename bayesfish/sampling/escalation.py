@@ -34,6 +34,8 @@ _WANTED_ESS = 1300
 """R-hat, taken over many quantities, needs several times the least that is accepted."""
 _WANTED_CORRELATION_TIME = 1.3
 _WARM_TUNE = 100
+_FULL_DRAWS, _SHORT_THIN = 1000, 2
+"""A run of fewer draws is wanted soon, so it thins more only once that has proved necessary."""
 
 
 def attempts(
@@ -70,7 +72,8 @@ def attempts(
         nonlocal thin
         slowness = chains.tune_briefly(limits) if is_warm else chains.tune(limits)
         chains.budget = allowed / 3
-        thin = max(1, min(round(slowness / _WANTED_CORRELATION_TIME), limits.thin, affordable()))
+        most = limits.thin if draws >= _FULL_DRAWS else _SHORT_THIN
+        thin = max(1, min(round(slowness / _WANTED_CORRELATION_TIME), most, affordable()))
         shown.begin(f"{name}, sampling", draws * thin)
         try:
             run = chains.sample(draws, thin)
