@@ -11,7 +11,7 @@ import pandas as pd
 from bayesfish.advice import pool
 from bayesfish.advice.alternatives import alternatives
 from bayesfish.advice.catch_advice import search
-from bayesfish.advice.outlook import Request
+from bayesfish.advice.outlook import Largest, Request
 from bayesfish.advice.rules import ices_rule_from
 from bayesfish.advice.states import probabilities
 from bayesfish.errors import InputError
@@ -54,15 +54,17 @@ def what_if(fits: Fit | Mapping[str, pool.Assessment], **options: Any) -> pd.Dat
     return side_by_side(alternatives(fits) if isinstance(fits, Fit) else fits, request)
 
 
-def side_by_side(fits: Mapping[str, pool.Assessment | str], request: Request) -> pd.DataFrame:
-    """A string in place of a fit says why there is none."""
-    rows = [{"note": fit} if isinstance(fit, str) else _row(fit, request) for fit in fits.values()]
+def side_by_side(
+    fits: Mapping[str, pool.Assessment | str], request: Request, known: Largest | None = None
+) -> pd.DataFrame:
+    """A string in place of a fit says why there is none. ``known`` saves a lone fit's search."""
+    rows = [{"note": x} if isinstance(x, str) else _row(x, request, known) for x in fits.values()]
     columns = ["year", *_NUMBERS, "advice_year", *_ADVICE, "note"]
     table = pd.DataFrame(rows, pd.Index(list(fits), name="assumption"), columns)
     return table.astype({"year": "Int64", "advice_year": "Int64"})
 
 
-def _row(fit: pool.Assessment, request: Request) -> dict[str, Any]:
+def _row(fit: pool.Assessment, request: Request, known: Largest | None) -> dict[str, Any]:
     # The conditions may be meant for another of the fits.
     if not matter(pool.dynamic_problems(fit), request.conditions):
         request = replace(request, conditions=CURRENT)
@@ -80,7 +82,9 @@ def _row(fit: pool.Assessment, request: Request) -> dict[str, Any]:
             "advice_year": future.years[0],
             "ices_catch": rule._target(future.seen_by(rule).at_advice)[1],
         }
-        row["largest_catch"] = search(future, request.probability, "green", None)["catch"]
+        if not isinstance(largest := (known or {}).get("green"), pd.Series):
+            largest = search(future, request.probability, "green", None)
+        row["largest_catch"] = largest["catch"]
         notes += ["Even no fishing misses the goal."] * math.isnan(row["largest_catch"])
     except InputError as error:
         notes.append(str(error))

@@ -101,7 +101,8 @@ def _prepared(args: argparse.Namespace, problem: Any) -> Iterator[int]:
     from bayesfish.sampling.engine.cache import is_compiled
 
     seed = checked_seed(args.seed)
-    is_wanted = not args.no_checks and args.peels != 0 and is_compiled()
-    with starts.begun(problem, seed) if is_wanted else nullcontext():
+    if is_cold := not is_compiled():  # It is compiling the sampler, for which the fit would wait.
         importlib.import_module("bayesfish.report.page")
+    is_wanted = not (is_cold or args.no_checks or args.peels == 0)
+    with starts.begun(problem, seed) if is_wanted else nullcontext():
         yield seed

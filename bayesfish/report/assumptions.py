@@ -7,9 +7,9 @@ import pandas as pd
 
 from bayesfish import plot
 from bayesfish.advice import Ensemble
-from bayesfish.advice.alternatives import alternatives
+from bayesfish.advice.alternatives import AS_FITTED, alternatives
 from bayesfish.advice.assumptions import largest_moves, side_by_side
-from bayesfish.advice.outlook import Request
+from bayesfish.advice.outlook import Outlook, Request
 from bayesfish.advice.pool import Assessment
 from bayesfish.core import summaries
 from bayesfish.fit import Fit, wording
@@ -27,8 +27,14 @@ class Comparison(NamedTuple):
     said: list[str]
 
 
-def of_the_usual(fit: Fit, request: Request) -> Comparison:
-    numbers = side_by_side(alternatives(fit), request)
+def under_alternatives(fit: Fit, request: Request) -> pd.DataFrame:
+    return side_by_side({k: x for k, x in alternatives(fit).items() if k != AS_FITTED}, request)
+
+
+def of_the_usual(others: pd.DataFrame, ahead: Outlook, request: Request) -> Comparison:
+    """``others`` is from ``under_alternatives``."""
+    fit = ahead.usual.fit
+    numbers = pd.concat([side_by_side({AS_FITTED: fit}, request, ahead.largest), others])
     table = _table("what_if", "What the assumptions decide", numbers, fit, "Assumption")
     return Comparison([table], _moves(numbers, fit, only_advice=True) + _notes(numbers))
 
