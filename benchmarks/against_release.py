@@ -14,9 +14,11 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
-from measuring import Run, measured
+from measuring import measured, seconds_of
 
 RELEASE = "60bfe5c"
 ROOT = Path(__file__).resolve().parents[1]
@@ -31,17 +33,16 @@ CASES = {
 }
 
 
-def timed(source: Path, arguments: list[object], scratch: Path, is_cold: bool = False) -> Run:
+def run(
+    measure: Callable[..., Any], source: Path, arguments: list[object], scratch: Path, is_cold: bool
+) -> Any:
     cache = scratch / f"cache-{source.name}"
     if is_cold:
         shutil.rmtree(cache, ignore_errors=True)
     own = {"PYTHONPATH": str(source), "BAYESFISH_CACHE": str(cache)}
     with tempfile.TemporaryDirectory() as out:
         command = [sys.executable, "-m", "bayesfish", *arguments, "--seed", "1", "--out", out]
-        run = measured(command, env=os.environ | own, cwd=scratch)
-    if run.status not in (0, 3):
-        raise subprocess.CalledProcessError(run.status, command)
-    return run
+        return measure(command, env=os.environ | own, cwd=scratch)
 
 
 def every_fourth_stock() -> list[object]:
@@ -64,22 +65,17 @@ def main() -> None:
             files.extractall(release := scratch / "release", filter="data")
         print("| | Release | Now | Ratio | Target | Peak memory |\n|---|---|---|---|---|---|")
         for name, (arguments, target) in cases.items():
+            case = arguments, scratch, name == COLD
+            memory = "" if name == BATCH else f"{run(measured, ROOT, *case).megabytes:.0f} MB"
             rounds = [
-                [timed(source, arguments, scratch, name == COLD) for source in (release, ROOT)]
+                [run(seconds_of, source, *case) for source in (release, ROOT)]
                 for _ in range(1 if name == BATCH else args.rounds)
             ]
-            then, now = (statistics.median(x[side].seconds for x in rounds) for side in (0, 1))
-            ratios = sorted(ours.seconds / theirs.seconds for theirs, ours in rounds)
-            cells = [name, f"{then:.0f} s", f"{now:.0f} s"]
-            cells += [f"{now / then:.2f} ({ratios[0]:.2f} to {ratios[-1]:.2f})", str(target)]
-            print(
-                "|",
-                " | ".join(cells),
-                f"| {max(x.megabytes for _, x in rounds):.0f} MB |",
-                flush=True,
-            )
-        fit = timed(ROOT, [*CASES["Bigeye"][0], "--fit-only"], scratch)
-        print(f"Bigeye with --fit-only takes {fit.seconds:.0f} s.")
+            then, now = map(statistics.median, zip(*rounds, strict=True))
+            ratios = sorted(ours / theirs for theirs, ours in rounds)
+            ratio = f"{now / then:.2f} ({ratios[0]:.2f} to {ratios[-1]:.2f})"
+            cells = name, f"{then:.0f} s", f"{now:.0f} s", ratio, str(target), memory
+            print(f"| {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -31,6 +31,15 @@ def measured(command: Sequence[Any], **options: Any) -> Run:
     return Run(time.perf_counter() - started, peak, process.returncode)
 
 
+def seconds_of(command: Sequence[Any], **options: Any) -> float:
+    """With no watch on its memory, which would take part of a core from it."""
+    started = time.perf_counter()
+    status = subprocess.run(list(map(str, command)), capture_output=True, **options).returncode
+    if status not in (0, 3):
+        raise subprocess.CalledProcessError(status, command)
+    return time.perf_counter() - started
+
+
 def side_by_side(work: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
     os.environ |= {"BAYESFISH_CORES": "1", "OMP_NUM_THREADS": "1"}
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:

@@ -45,8 +45,8 @@ class Continuous(Fishing):
     def _F_for(self, catch: Array, year: FishedYear, biomass: Array, tolerance: float) -> Array:
         """The F that takes the catch, by the secant method: log catch is near linear in log F.
 
-        The error in log F is less than the product of its last two moves, so a draw is done once
-        that is within the tolerance.
+        What is left to miss is the product of the last two moves and half the curvature, which is
+        about F/2 and levels off. A draw is done once twice that is within the tolerance.
         """
         wanted, highest = np.log(np.where(catch > 0, catch, 1e-9 * biomass)), np.log(HIGHEST_F)
         log_F, left = np.minimum(wanted - np.log(biomass), highest), np.arange(len(biomass))
@@ -59,7 +59,8 @@ class Continuous(Fishing):
         for _ in range(_MOST_ITERATIONS):
             last, move = move, np.minimum(np.clip(-miss / slope, -1, 1), highest - log_F[left])
             log_F[left] += move
-            if not (goes_on := abs(move * last) > tolerance).any():
+            curvature = np.exp(np.minimum(log_F[left], 0)) / 2
+            if not (goes_on := abs(move * last) * curvature > tolerance).any():
                 break
             left, before, move = left[goes_on], miss[goes_on], move[goes_on]
             miss = excess()
