@@ -73,7 +73,8 @@ def positive(x: Array, knee: float = 0.02) -> Array:
 
 def without_gradient(x: Array) -> Array:
     """The same number, by a road that has no slope: so large a multiple of it is whole."""
-    return _library(x).floor(x * 2.0**200) / 2.0**200
+    large = np.float64(2.0**200)
+    return _library(x).floor(x * large) / large
 
 
 def concatenate(parts: Sequence[Array]) -> Array:

@@ -13,7 +13,7 @@ from scipy.optimize import least_squares
 
 from bayesfish.per_recruit.equations import weight_at_age
 from bayesfish.walleye import Population
-from bayesfish.walleye.daily import WEIGHT
+from bayesfish.walleye.state import WEIGHT
 
 PEAKS = {"food-limited": (0.30, 0.8e6), "size-mortality": (0.65, 0.95e6)}
 AGES = np.array([4, 7])

@@ -40,8 +40,8 @@ TREES = {
     for path in PACKAGE.rglob("*.py")
     if path != PACKAGE / "__init__.py"
 }
-# Of named tuples, of argparse, and of numba, whose absence the cache survives.
-OTHER_LIBRARIES = {"_asdict", "_fields", "_replace", "_library", "_final_module", "_tm", "_actions"}
+# Of named tuples and of argparse.
+OTHER_LIBRARIES = {"_asdict", "_fields", "_replace", "_actions"}
 OTHER_LIBRARIES |= {"_exit", "_current_frames"}  # Documented, despite their names.
 
 

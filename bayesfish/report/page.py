@@ -4,7 +4,7 @@ import os
 from functools import partial
 from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -21,16 +21,15 @@ from bayesfish.core.folders import staged
 from bayesfish.data import what_was_read
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit
-from bayesfish.report import assumptions, evidence, files, methods, sentences
+from bayesfish.mse import Evaluation
+from bayesfish.mse.performance import B_LIM, USUAL_RISK
+from bayesfish.report import assumptions, closed_loop, evidence, files, methods, sentences
 from bayesfish.report import figures as drawn
 from bayesfish.report import tables as build
 from bayesfish.report.images import drawing
 from bayesfish.report.rendering import Page, rendered
 from bayesfish.sampling.forks import in_background
 from bayesfish.sampling.progress import ADVICE, CHECKS, REPORT, display, stage
-
-if TYPE_CHECKING:
-    from bayesfish.mse import Evaluation
 
 _CHECK_COLUMNS = {"check", "series", "status", "value", "threshold", "advice"}
 
@@ -42,7 +41,7 @@ class _Checks(NamedTuple):
 
 
 def report(
-    fit: "pool.Assessment | Evaluation",
+    fit: pool.Assessment | Evaluation,
     path: str | os.PathLike[str],
     *,
     checks: Any = True,
@@ -89,10 +88,6 @@ def report(
     --------
     >>> bf.report(fit, "report.html", limit=0.4, tables="tables")
     """
-    from bayesfish.mse import Evaluation  # It imports numba, which `compose` can do without.
-    from bayesfish.mse.performance import B_LIM, USUAL_RISK
-    from bayesfish.report import closed_loop
-
     request = Request(
         catch, years, probability, limit, intermediate, advice_season, ices_rule, conditions
     )

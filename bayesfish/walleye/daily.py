@@ -1,41 +1,27 @@
 """The daily loop of Jensen 1991, compiled by numba on first use. Weights are in grams."""
 
 import math
-from typing import NamedTuple
 
 import numba
 import numpy as np
 
 from bayesfish.per_recruit.equations import weight_at_age
 from bayesfish.walleye.parameters import DAYS, Parameters
-
-
-class Processes(NamedTuple):
-    """Which kinds of compensation are switched on."""
-
-    food_limited: bool
-    size_mortality: bool
-    size_maturity: bool
-
-
-VARIANTS = {
-    "von-bertalanffy": Processes(False, False, False),
-    "food-limited": Processes(True, False, False),
-    "size-mortality": Processes(True, True, False),
-    "size-maturity": Processes(True, False, True),
-}
-IMMATURE, MATURE, WEIGHT = range(3)
-"""Rows of the state, which has a column for each age."""
-OUTPUTS = ("yield", "biomass", "start_biomass", "spawners", "recruits", "eggs")
-YIELD, BIOMASS, START_BIOMASS, SPAWNERS, RECRUITS, EGGS = range(len(OUTPUTS))
+from bayesfish.walleye.state import (
+    BIOMASS,
+    EGGS,
+    IMMATURE,
+    MATURE,
+    OUTPUTS,
+    RECRUITS,
+    SPAWNERS,
+    START_BIOMASS,
+    WEIGHT,
+    YIELD,
+    Processes,
+)
 
 _compiled = numba.njit(error_model="numpy")
-
-
-def empty_lake(p: Parameters) -> np.ndarray:
-    state = np.zeros((3, int(p.oldest_age)))
-    state[WEIGHT] = p.hatching_weight
-    return state
 
 
 @_compiled

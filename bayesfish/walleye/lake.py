@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
-from bayesfish.walleye.daily import BIOMASS, START_BIOMASS, YIELD
 from bayesfish.walleye.population import Population
+from bayesfish.walleye.state import BIOMASS, START_BIOMASS, YIELD
 
 _HIGHEST_F = 10.0
 _FOODS = ("larval_food", "yoy_food", "juvenile_food", "adult_food")

@@ -10,9 +10,16 @@ from scipy.optimize import minimize_scalar
 
 from bayesfish.core.checked import not_negative, whole
 from bayesfish.errors import InputError, unknown_name
-from bayesfish.walleye import daily
-from bayesfish.walleye.daily import BIOMASS, EGGS, OUTPUTS, START_BIOMASS, YIELD
 from bayesfish.walleye.parameters import DAYS, checked, with_defaults
+from bayesfish.walleye.state import (
+    BIOMASS,
+    EGGS,
+    OUTPUTS,
+    START_BIOMASS,
+    VARIANTS,
+    YIELD,
+    empty_lake,
+)
 
 _IN_KILOGRAMS = np.array([1e-3 if name.endswith(("yield", "biomass")) else 1 for name in OUTPUTS])
 _NOT_VIABLE = "with these parameters the population dies out even unfished."
@@ -45,8 +52,8 @@ class Population:
     """
 
     def __init__(self, variant: str = "food-limited", *, parameters: Any = None) -> None:
-        if variant not in daily.VARIANTS:
-            raise InputError(unknown_name("variant", variant, daily.VARIANTS))
+        if variant not in VARIANTS:
+            raise InputError(unknown_name("variant", variant, VARIANTS))
         priors = with_defaults(parameters)
         if uncertain := [name for name, prior in priors.items() if not prior.is_fixed]:
             raise InputError(
@@ -54,7 +61,7 @@ class Population:
                 "Priors go to sample_reference_points, or to --priors."
             )
         self.variant = variant
-        self.switches = daily.VARIANTS[variant]
+        self.switches = VARIANTS[variant]
         self._p = checked({name: prior.parameters[0] for name, prior in priors.items()})
         if not self.switches.food_limited:
             self._balance()
@@ -91,7 +98,7 @@ class Population:
         elif years not in (None, len(rates)):
             raise InputError(f"F has {len(rates)} values, but years is {years}.")
         if start == "larvae":
-            rows = self._run(daily.empty_lake(self._p), rates, self._p.initial_larvae)
+            rows = self._run(empty_lake(self._p), rates, self._p.initial_larvae)
         elif start == "unfished":
             rows = self._run(self._unfished.state.copy(), rates)
         else:
@@ -146,13 +153,13 @@ class Population:
         self._p = self._p._replace(larval_mortality=balanced)
 
     def _run(self, state: np.ndarray, F: np.ndarray, stocked: float = 0.0) -> np.ndarray:
-        return _finite(daily.run(state, self._p, self.switches, F, stocked)) * _IN_KILOGRAMS
+        return _finite(_run_daily(state, self._p, self.switches, F, stocked)) * _IN_KILOGRAMS
 
     def _replacement(self, F: float) -> float:
         """Larvae that one larva leaves in its life when it has the lake to itself."""
         barren = self._p._replace(egg_survival=0.0)
         life = np.full(int(self._p.oldest_age), F)
-        eggs = daily.run(daily.empty_lake(barren), barren, self.switches, life, 1.0)[:, EGGS]
+        eggs = _run_daily(empty_lake(barren), barren, self.switches, life, 1.0)[:, EGGS]
         return self._p.egg_survival * _finite(eggs).sum()
 
     @property
@@ -163,7 +170,7 @@ class Population:
     def _unfished(self) -> Settled:
         if not self._is_viable:
             raise InputError(_NOT_VIABLE)
-        state = daily.empty_lake(self._p)
+        state = empty_lake(self._p)
         for _ in range(int(self._p.oldest_age)):  # Filling every age shortens the approach.
             self._run(state, np.zeros(1), self._p.initial_larvae)
         return self._settle(state, 0.0)
@@ -172,7 +179,7 @@ class Population:
         unfished = self._unfished
         if F == 0:
             return unfished
-        extinct = Settled(np.zeros(len(OUTPUTS)), 0.0, daily.empty_lake(self._p))
+        extinct = Settled(np.zeros(len(OUTPUTS)), 0.0, empty_lake(self._p))
         can_rebuild = self._replacement(F) > 1
         # Where fish mature by size, crowding delays their capture and so might sustain them.
         if not can_rebuild and not self.switches.size_maturity:
@@ -219,3 +226,9 @@ def _finite(results: np.ndarray) -> np.ndarray:
     if not np.isfinite(results).all():
         raise InputError("with these parameters the fish grow or multiply without limit.")
     return results
+
+
+def _run_daily(*arguments: Any) -> np.ndarray:
+    from bayesfish.walleye import daily  # It imports numba.
+
+    return daily.run(*arguments)

@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 
 import bayesfish as bf
+from bayesfish.sampling import escalation
+from bayesfish.sampling.convergence import left_behind
 
 TREND = np.linspace(0, 1, 12)
 WIGGLE = np.exp(0.1 * np.cos(2.0 * np.arange(12)))
@@ -28,6 +30,30 @@ def test_a_converged_fit_still_warns_of_opposed_indices():
         fit = bf.Model(priors={"sigma_index": 0.3}).fit(stock, seed=1)
     assert fit.converged
     assert "conflict" in fit.notes[-1]
+
+
+def test_only_draws_far_beyond_the_last_run_count_as_left_behind():
+    last, wider, split = np.random.default_rng(1).lognormal(0, [[0.3], [0.4], [0.3]], (3, 4000))
+    assert not left_behind([{"x": last}]) and not left_behind([{"x": wider}, {"x": last}])
+    split[:400] = 50
+    assert left_behind([{"x": split}, {"x": last}]) == {"x": {"share": 0.1, "median": 50}}
+    assert left_behind([{"x": 1 / split}, {"x": last}])["x"]["median"] == 1 / 50
+
+
+def test_a_mode_that_an_earlier_attempt_held_is_named(monkeypatch, tmp_path):
+    usual = escalation.attempts
+
+    def after_one_elsewhere(density, starts, reported, **options):
+        points = np.repeat(starts.T, 1000, axis=1)
+        points[density.slices["MSY"], :1000] += 10
+        reported(points)
+        return usual(density, starts, reported, **options)
+
+    monkeypatch.setattr(escalation, "attempts", after_one_elsewhere)
+    with pytest.warns(bf.AssessmentWarning, match="may have lost a mode.* of the draws had"):
+        fit = bf.Model().fit(bf.example("albacore"), seed=1)
+    fit.save(tmp_path / "fit.nc")
+    assert fit.converged and "lost a mode" in bf.load(tmp_path / "fit.nc").notes[-1]
 
 
 @pytest.mark.filterwarnings("ignore:NOT CONVERGED")

@@ -4,7 +4,10 @@ import os
 import subprocess
 import sys
 
+import pandas as pd
 import pytest
+
+import bayesfish as bf
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
 START = """
@@ -60,13 +63,19 @@ def test_a_report_is_the_same_from_any_cache_and_on_any_number_of_cores(tmp_path
     code = """
 import sys
 from bayesfish.cli import main
-main("assess --example albacore --seed 1 --peels 2 --out {}".split())
-print("pymc" in sys.modules or "arviz" in sys.modules)
+sys.argv[1:] = "assess --example albacore --seed 1 --peels 2 --out {}".split()
+main()
+print([name for name in ("pymc", "arviz", "numba", "dask") if sys.modules.get(name)])
 """
     folders = tmp_path / "one", tmp_path / "two"
     printed(code.format(folders[0]), cores="1")
-    assert printed(code.format(folders[1]), cores="2").endswith("False")
+    assert printed(code.format(folders[1]), cores="2").splitlines()[-1] == "[]"
     names = [x.relative_to(folders[0]) for x in folders[0].rglob("*.*") if x.suffix != ".nc"]
     assert len(names) > 80
     for name in names:
         assert (folders[0] / name).read_bytes() == (folders[1] / name).read_bytes(), name
+
+    # `assess` begins this refit before it has the fit.
+    checks = pd.read_csv(folders[1] / "checks.csv", index_col="check")
+    shifts = bf.checks.starting_points(bf.load(folders[1] / "fit.nc"))["shift"]
+    assert checks.loc["starting points", "value"] == pytest.approx(shifts.abs().max())

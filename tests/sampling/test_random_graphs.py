@@ -87,7 +87,9 @@ def random_graph(rng):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_the_tape_agrees_with_pytensor(seed):
+def test_the_tape_agrees_with_pytensor(seed, monkeypatch):
+    if seed % 2:
+        monkeypatch.setattr("bayesfish.sampling.engine.lowering._SHORTEST_SKIP", 1)
     rng = np.random.default_rng(seed)
     with without_c_compiler():
         x, output, data = random_graph(rng)
