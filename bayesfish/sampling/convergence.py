@@ -119,15 +119,15 @@ def left_behind(runs: Sequence[Mapping[str, np.ndarray]]) -> dict[str, dict[str,
     """
     *earlier, last = runs
     found = {}
-    for name in (name for name, x in last.items() if earlier and (x > 0).all()):
+    for name, draws in last.items():
+        before = [run[name] for run in earlier if name in run]
+        if not before or not (draws > 0).all():
+            continue
         with np.errstate(all="ignore"):
-            margin = np.exp(np.log(last[name]).std() + 1e-9)
-        low, high = last[name].min() / margin, last[name].max() * margin
-        sides = [
-            x[beyond] for run in earlier for x in [run[name]] for beyond in (x < low, x > high)
-        ]
-        most = max(sides, key=len)
-        if (share := len(most) / last[name].size) >= _LEAST_LEFT_BEHIND:
+            margin = np.exp(np.log(draws).std() + 1e-9)
+        low, high = draws.min() / margin, draws.max() * margin
+        most = max((x[beyond] for x in before for beyond in (x < low, x > high)), key=len)
+        if (share := len(most) / draws.size) >= _LEAST_LEFT_BEHIND:
             found[name] = {"share": share, "median": float(np.median(most))}
     return {name: x for name, x in found.items() if np.isfinite(x["median"])}
 

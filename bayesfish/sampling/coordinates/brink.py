@@ -26,7 +26,7 @@ _SECANT = 0.05
 _FINEST, _COARSEST = 1e-13, 1e-6
 """Half its run."""
 _EMPTY, _THINNEST = 1e-3, 1e-6
-"""The depletion and the width that stand until there are draws."""
+"""The depletion that defines the brink before any draws, and the least room about a start."""
 _HEADROOM = 4
 """The lowest depletion in any draw, over that which defines the brink."""
 _CLOSE = 0.005
