@@ -20,6 +20,8 @@ from bayesfish.core.diagnostics import chain_diagnostics
 
 STOCKS = Path(__file__).resolve().parents[2] / "shared" / "data" / "stocks"
 FLOOR = 0.05
+ROUNDS = 3
+"""JAGS and a warm process take turns, and the median of each one's times is used."""
 
 # A soft bound is a pseudo-observation of zero, with precision 1000, of the log distance outside.
 MODEL = """
@@ -114,12 +116,12 @@ def ess(fit: bf.Fit) -> float:
 def compare(name: str, folder: Path) -> dict[str, str]:
     source = ["--example", name] if name == "albacore" else [str(STOCKS / name)]
     stock = bf.example(name) if name == "albacore" else bf.read_stock(STOCKS / name)
-    their_seconds, their_ess, their_K = jags(stock, folder)
     command = [sys.executable, "-m", "bayesfish", "assess", *source, "--priors", "jabba"]
     command += ["--min-index-sd", str(FLOOR), "--seed", "1", "--fit-only", "--out", str(folder)]
     environment = os.environ | {"BAYESFISH_CACHE": str(folder / "cache")}
     cold, cold_memory = timed(command, env=environment)
-    warm, memory = timed(command, env=environment)
+    rounds = [(*jags(stock, folder), *timed(command, env=environment)) for _ in range(ROUNDS)]
+    their_seconds, their_ess, their_K, warm, memory = np.median(rounds, axis=0)
     fit = bf.load(folder / "fit.nc")
     fit.model.fit(stock, seed=2, draws=100, escalate=False, progress=False)
     start = time.perf_counter()
