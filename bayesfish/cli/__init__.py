@@ -61,7 +61,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         atexit.register(gc.freeze)
     arguments = _parser().parse_args(argv)
     if argv is None and not getattr(arguments, "scheduler", None):
-        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]  # Or xarray imports it.
+        _hide_dask_from_old_xarray()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # A console's code page may lack some characters.
             stream.reconfigure(errors="replace")
@@ -82,6 +82,14 @@ def main(argv: Sequence[str] | None = None) -> int:
                 sys.stdout.flush()
                 os._exit(130)
             return 130
+
+
+def _hide_dask_from_old_xarray() -> None:
+    """It spends half a second importing Dask if it can. Later ones do not, and this breaks them."""
+    from importlib.metadata import version
+
+    if [int(part) for part in version("xarray").split(".")[:2]] <= [2026, 9]:
+        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
 
 
 def _show_warning(message: Warning | str, *details: Any, **more: Any) -> None:

@@ -65,7 +65,7 @@ import sys
 from bayesfish.cli import main
 sys.argv[1:] = "assess --example albacore --seed 1 --peels 2 --out {}".split()
 main()
-print([name for name in ("pymc", "arviz", "numba", "dask") if sys.modules.get(name)])
+print([name for name in ("pymc", "arviz", "numba") if sys.modules.get(name)])
 """
     folders = tmp_path / "one", tmp_path / "two"
     printed(code.format(folders[0]), cores="1")
