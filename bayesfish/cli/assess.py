@@ -56,7 +56,8 @@ def run(args: argparse.Namespace) -> int:
     model = model_from_arguments(args, args.model)
     print_what_was_read(stock, sys.stdout)
     if request:
-        request.check_against(bind(model, stock))
+        problem = bind(model, stock)
+        request.check_against(problem)
     tables = (*advice_files.REPORT_TABLES, *advice_files.PROJECT_TABLES)
     outdated = ("report.html", *advice_files.left_by_a_report(args.out, tables))
     repeating, page, is_interrupted = writing.file_name(args.out), None, False
@@ -69,7 +70,7 @@ def run(args: argparse.Namespace) -> int:
 
     with display(STAGES if request else ()) as shown, ExitStack() as last:
         shown.stage(FIT)
-        seed = last.enter_context(_prepared(args, bind(model, stock))) if request else args.seed
+        seed = last.enter_context(_prepared(args, problem)) if request else args.seed
         fit = model.fit(stock, seed=seed, draws=args.draws, sampler=args.sampler)
         with (
             staged(args.out, outdated=outdated) as folder,
