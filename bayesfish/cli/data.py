@@ -22,8 +22,8 @@ def add_stock_arguments(parser: argparse.ArgumentParser) -> None:
         "files",
         nargs="*",
         metavar="FILE",
-        help="a table, a workbook, a JABBA, SPiCT, ASPIC or CMSY file, an ICES, FishStat or "
-        "Stock SMART export, or a folder",
+        help="a table, a workbook, an R file, another assessment program's input, an agency's "
+        "export, or a folder",
     )
     add("--example", metavar="NAME", help="albacore, maine-lobster or shrimp, in place of files")
     add("--name", help="the stock's name (default: that of the file or folder)")
@@ -44,7 +44,18 @@ def add_reading_arguments(group: Any) -> None:
         help="an index's standard errors; given twice, its confidence limits; or 'none'; "
         "repeatable",
     )
-    add("--years", metavar="FIRST:LAST", help="use only these years; either end may be left open")
+    add(
+        "--sd-scale",
+        choices=["log", "linear"],
+        help="whether an SD or se is on the log scale, or in the unit of its series",
+    )
+    # --year and --season are spelled out, because they also begin the names of other flags.
+    add(
+        "--years",
+        "--year",
+        metavar="FIRST:LAST",
+        help="use only these years; either end may be left open",
+    )
     add(
         "--timing",
         action="append",
@@ -63,7 +74,13 @@ def add_reading_arguments(group: Any) -> None:
         choices=["estimate"],
         help="estimate a catch that is blank inside the series, and use indices before the first",
     )
-    add("--seasons", type=int, metavar="N", help="fit the catch by N periods a year, such as 4")
+    add(
+        "--seasons",
+        "--season",
+        type=int,
+        metavar="N",
+        help="fit the catch by N periods a year, such as 4",
+    )
     add("--catch-se", metavar="COLUMN", help="the catch's standard errors (log scale), or 'none'")
     add("--catch-unit", metavar="UNIT", help="label for catch and biomass, such as t")
     add("--effort-unit", metavar="UNIT", help="label for effort, such as 'boat days'")
@@ -73,6 +90,10 @@ def add_reading_arguments(group: Any) -> None:
         metavar="{point,comma}",
         help="the decimal mark, where a number such as 1,234 leaves it in doubt",
     )
+    add("--year-column", metavar="COLUMN", help="the column of years")
+    add("--season-column", metavar="COLUMN", help="the column of months, quarters or weeks")
+    add("--stock-column", metavar="COLUMN", help="the column that names each row's stock")
+    add("--encoding", metavar="NAME", help="the encoding of text files, such as gbk or cp1251")
 
 
 def reading_options(args: argparse.Namespace) -> dict[str, Any]:
@@ -93,6 +114,11 @@ def reading_options(args: argparse.Namespace) -> dict[str, Any]:
         "seasons": args.seasons,
         "catch_se": args.catch_se,
         "covariates": columns_named(args) or None,
+        "sd_scale": args.sd_scale,
+        "year_column": args.year_column,
+        "season_column": args.season_column,
+        "stock_column": args.stock_column,
+        "encoding": args.encoding,
     }
     return {key: value for key, value in given.items() if value is not None}
 

@@ -27,17 +27,22 @@ _CODE_PAGES = [
 
 def is_workbook(path: str | os.PathLike[str]) -> bool:
     """Whether a file starts as Excel's do, whatever its name."""
+    return starts_with(path, _WORKBOOKS)
+
+
+def starts_with(path: str | os.PathLike[str], signatures: tuple[bytes, ...]) -> bool:
+    """Whether a file can be read, and its first bytes are one of these."""
     try:
         if not Path(path).is_file():  # A pipe can be read only once.
             return False
         with Path(path).open("rb") as file:
-            return file.read(4) in _WORKBOOKS
+            return file.read(max(map(len, signatures))).startswith(signatures)
     except OSError:
         return False
 
 
-def read_text(path: str | os.PathLike[str]) -> str:
-    """Return a file's text, with no byte-order mark and every line end a plain newline."""
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    """Return a file's content, unless it is too large."""
     try:
         with Path(path).open("rb") as file:
             data = file.read(LARGEST_FILE + 1)
@@ -45,14 +50,24 @@ def read_text(path: str | os.PathLike[str]) -> str:
         raise InputError(f"{path}: cannot be read: {(error.strerror or '').lower()}.") from None
     if len(data) > LARGEST_FILE:
         raise InputError(f"{path}: is larger than the limit of {LARGEST_FILE // 10**6} MB.")
+    return data
+
+
+def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:
+    """Return a file's text, with no byte-order mark and every line end a plain newline.
+
+    A byte-order mark outranks ``encoding``. With neither, the encoding is guessed.
+    """
+    data = read_bytes(path)
     if data.startswith(_WORKBOOKS):
         raise InputError(f"{path}: is a workbook or an archive, not text. Save it as CSV.")
     try:
-        text = _decode(data)
+        text = _decode(data, encoding)
         del data
     except UnicodeDecodeError as error:
         raise InputError(
-            f"{path}: byte {error.start + 1} is not valid {error.encoding} text. Save it as UTF-8."
+            f"{path}: byte {error.start + 1} is not valid {encoding or error.encoding} text. Save "
+            "it as UTF-8, or name a data file's encoding with --encoding (encoding= in Python)."
         ) from None
     # Old Windows programs end a file with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")
@@ -63,10 +78,12 @@ def read_text(path: str | os.PathLike[str]) -> str:
     return text
 
 
-def _decode(data: bytes) -> str:
+def _decode(data: bytes, stated: str | None) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding)
+    if stated:
+        return data.decode(stated)
     start = data[:2000]
     for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
         if high_bytes.count(0) > len(high_bytes) / 2 and start.count(0) <= len(start) * 0.6:

@@ -35,7 +35,7 @@ SYMBOLS = {
     "index": word_set("i u bt obsi"),
 }
 ERROR_WORDS = word_set("se cv logse stderr")
-DEVIATION_WORDS = word_set("sd logsd sdlog stdev stddev sem")
+DEVIATION_WORDS = word_set("sd logsd sdlog stdev stddev sem sigma err error")
 _SPELLED_OUT = re.compile(r"\b(?:standard|std|st) (?:(err)(?:or)?s?|dev(?:iation)?s?)\b")
 _LIMITS = {
     "lower": word_set("lower low lo lcl lci lwr"),
@@ -189,10 +189,20 @@ def could_be_catch(header: Header) -> bool:
     return "%" not in header.text and _RATE.union(["rate", "per"]).isdisjoint(words(header.name))
 
 
-def stock_column(header: Sequence[str]) -> int | None:
-    """Return the position of the column that names each row's stock, if there is one."""
+def named_column(header: Sequence[str], name: str | None) -> int | None:
+    """Return the position of the column that the user named, however its name is punctuated."""
+    if name is None:
+        return None
+    if name in header:
+        return header.index(name)
     keys = list(map(key_of, header))
-    return next((keys.index(name) for name in _STOCK if name in keys), None)
+    return keys.index(key_of(name)) if key_of(name) and key_of(name) in keys else None
+
+
+def stock_column(header: Sequence[str], named: str | None = None) -> int | None:
+    """Return the position of the column that names each row's stock, if there is one."""
+    positions = (named_column(header, name) for name in (named, *_STOCK))
+    return next((at for at in positions if at is not None), None)
 
 
 def file_roles(stems: Sequence[str]) -> list[str | None]:

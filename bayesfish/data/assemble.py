@@ -10,7 +10,7 @@ from bayesfish.data.layouts import cmsy, spict, tidy, wide
 from bayesfish.data.layouts.contents import Contents
 from bayesfish.data.options import Options
 from bayesfish.data.sources import Source
-from bayesfish.data.table import Table
+from bayesfish.data.table import Table, check_named
 from bayesfish.errors import InputError
 
 # Each has `recognises` and `read`. A table that none of them recognises is wide or long.
@@ -37,6 +37,7 @@ def assemble(source: Source, options: Options, name: str) -> Parts:
     for table in source.tables:
         if table.refusal:
             raise InputError(table.refusal)
+    check_named(source.tables, options.season_column, "season column")
     tables = [replace(table, decimal=options.decimal or table.decimal) for table in source.tables]
     origins = ", ".join(table.origin for table in tables)
     layout: Any = next((each for each in _LAYOUTS if any(map(each.recognises, tables))), wide)

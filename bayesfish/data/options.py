@@ -8,12 +8,15 @@ from typing import Any, Literal
 from bayesfish.data import details
 from bayesfish.data._values import LAST_YEAR
 from bayesfish.data.layouts.contents import Choices
+from bayesfish.data.table import Hints
 from bayesfish.errors import InputError, unknown_name
 
 Names = str | Sequence[str]
 Timing = float | str | Mapping[str, float | str]
 Errors = Mapping[str, Names | Literal[False]] | Literal[False]
 Years = str | range | tuple[int | None, int | None]
+
+_SD_SCALES = ("log", "linear")
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,11 @@ class Options:
     seasons: int | None = None
     catch_se: str | None = None
     covariates: Names = ()
+    sd_scale: str | None = None
+    year_column: str | None = None
+    season_column: str | None = None
+    stock_column: str | None = None
+    encoding: str | None = None
 
     @classmethod
     def checked(cls, given: Mapping[str, Any]) -> "Options":
@@ -43,9 +51,23 @@ class Options:
         options = cls(**given)
         if options.decimal not in (None, ".", ","):
             raise InputError(f"decimal must be '.' or ',', not {options.decimal!r}.")
+        if options.sd_scale not in (None, *_SD_SCALES):
+            raise InputError(unknown_name("sd_scale", options.sd_scale, _SD_SCALES))
+        for name in ("year_column", "season_column", "stock_column", "encoding"):
+            if not isinstance(value := getattr(options, name), str | None):
+                raise InputError(f"{name} must be one name, not {value!r}.")
+        try:
+            "year".encode(options.encoding or "utf-8")
+        except (LookupError, ValueError):
+            raise InputError(
+                f"unknown encoding {options.encoding!r}. Give one such as utf-8, cp1252 or gbk."
+            ) from None
         options.year_limits()
         options.choices()
         return options
+
+    def hints(self) -> Hints:
+        return Hints(self.year_column, self.stock_column, self.encoding)
 
     def choices(self) -> Choices:
         efforts = [] if self.effort is False else as_list(self.effort)
@@ -60,6 +82,8 @@ class Options:
             seasons=None if self.seasons is None else details.checked_seasons(self.seasons),
             catch_se=self.catch_se,
             covariates=tuple(dict.fromkeys(as_list(self.covariates) or ())),
+            sd_scale=self.sd_scale,
+            season_column=self.season_column,
         )
 
     def year_limits(self) -> tuple[int | None, int | None]:

@@ -32,6 +32,11 @@ def read_stock(
     seasons: int | None = None,
     catch_se: str | None = None,
     covariates: Names = (),
+    sd_scale: Literal["log", "linear"] | None = None,
+    year_column: str | None = None,
+    season_column: str | None = None,
+    stock_column: str | None = None,
+    encoding: str | None = None,
 ) -> Stock:
     """Read a stock from a table, a workbook, another program's files or an agency's export.
 
@@ -74,6 +79,14 @@ def read_stock(
         named as ``catch_se`` or ``catch_cv`` is.
     covariates : str or list of str
         Further columns to keep with the stock, such as a temperature.
+    sd_scale : {"log", "linear"}, optional
+        Whether an SD or an se is on the log scale, or in the unit of its series. It does not
+        apply to a CV, or to a column with "log" in its header.
+    year_column, season_column, stock_column : str, optional
+        The columns that give each row's year, its month, quarter or week, and its stock, where
+        their headers are not recognised. Each applies to the tables that have it.
+    encoding : str, optional
+        The encoding of text files, such as ``"gbk"``. By default it is guessed.
 
     Raises
     ------
@@ -95,8 +108,13 @@ def read_stock(
         "seasons": seasons,
         "catch_se": catch_se,
         "covariates": covariates,
+        "sd_scale": sd_scale,
+        "year_column": year_column,
+        "season_column": season_column,
+        "stock_column": stock_column,
+        "encoding": encoding,
     }
-    return from_parts(one_stock(load(paths), stock=stock, name=name, **options))
+    return from_parts(one_stock(partial(load, paths), stock=stock, name=name, **options))
 
 
 def read_frame(frame: pd.DataFrame, **options: Any) -> Stock:
@@ -112,8 +130,10 @@ def stock_readers(
 ) -> dict[str, Callable[[], Stock]]:
     """Return a reader for each stock by name, so that one stock's refusal stops no other."""
     checked = Options.checked(options)
-    is_frame = isinstance(data, pd.DataFrame)
-    find = partial(split, of_frame(data)) if is_frame else partial(discover, data)
+    if isinstance(data, pd.DataFrame):
+        find = partial(split, of_frame(data, checked.hints()))
+    else:
+        find = partial(discover, data, checked.hints())
     finders = chosen(find, as_list(stock), checked)
     return {name: partial(_stock, finder, checked, name) for name, finder in finders.items()}
 

@@ -11,21 +11,30 @@ from bayesfish.data.assemble import Parts, assemble
 from bayesfish.data.layouts.contents import quoted
 from bayesfish.data.options import Options, as_list
 from bayesfish.data.sources import Columns, Finder, Source, split
+from bayesfish.data.table import Hints
 from bayesfish.errors import InputError
 
 
 def one_stock(
-    source: Source, *, stock: str | None = None, name: str | None = None, **given: Any
+    open_source: Callable[[Hints], Source],
+    *,
+    stock: str | None = None,
+    name: str | None = None,
+    **given: Any,
 ) -> Parts:
     """Return the parts of the source's only stock, or of the one that is asked for."""
     options = Options.checked(given)
+    source = open_source(options.hints())
     catch = as_list(options.catch) or []
     is_one_column = stock is None and len(catch) == 1 and not options.index
     if is_one_column and len(stocks := split(source, is_chosen=True)) > 1 and catch[0] in stocks:
         # One species was asked for as the catch, so the others' indices are not wanted.
         stock, options = catch[0], replace(options, catch=None)
     asked = None if stock is None else [str(stock)]
-    finders = chosen(partial(split, source, is_chosen=stock is not None), asked, options)
+    try:
+        finders = chosen(partial(split, source, is_chosen=stock is not None), asked, options)
+    except InputError as error:
+        raise InputError(f"{error}{_where_named(source, stock)}") from None
     if len(finders) > 1:
         raise InputError(
             f"{source.tables[0].origin}: there are {len(finders)} stocks ({quoted(finders)}). "
@@ -33,6 +42,18 @@ def one_stock(
         )
     ((found, finder),) = finders.items()
     return assemble(finder(), options, found if name is None else name)
+
+
+def _where_named(source: Source, stock: str | None) -> str:
+    """Point to a column that holds the stock's name, but is not taken for the stock column."""
+    for table in source.tables:
+        for at, header in enumerate(table.header):
+            if at != table.stock_column and stock in table.cells(at):
+                return (
+                    f" Column {header!r} holds {stock!r}. If it names the stocks, say so with "
+                    "--stock-column (stock_column= in Python)."
+                )
+    return ""
 
 
 def chosen(

@@ -23,7 +23,7 @@ from bayesfish.data.layouts import (
     stock_columns,
     stock_smart,
 )
-from bayesfish.data.table import Table
+from bayesfish.data.table import Hints, Table, check_named
 from bayesfish.data.text_tables import NoTableError, table_from_frame, table_from_text
 from bayesfish.errors import InputError
 
@@ -55,23 +55,33 @@ Columns = Literal["fleets", "species", "stocks"]
 """Whether catch columns are never stocks, are so if they name species, or always are."""
 
 
-def of_frame(frame: pd.DataFrame) -> Source:
-    table = table_from_frame(frame)
+def of_frame(frame: pd.DataFrame, hints: Hints) -> Source:
+    table = table_from_frame(frame, hints)
     if ices_graphs.is_header(table.header):
         rows = list(zip(table.labels, table.rows, strict=True))
         table = ices_graphs.parted(table.origin, table.header, rows)
-    return Source("stock", [table])
+    return _with_named_columns(Source("stock", [table]), hints)
 
 
-def load(paths: Sequence[str | os.PathLike[str]]) -> Source:
+def load(paths: Sequence[str | os.PathLike[str]], hints: Hints) -> Source:
     """Read the files of one stock or one long table, or the folder that holds them."""
-    files = _as_paths(paths)
+    return _with_named_columns(_load(_as_paths(paths), hints), hints)
+
+
+def _with_named_columns(source: Source, hints: Hints) -> Source:
+    if source.tables:
+        check_named(source.tables, hints.year_column, "year column")
+        check_named(source.tables, hints.stock_column, "stock column")
+    return source
+
+
+def _load(files: list[Path], hints: Hints) -> Source:
     if len(files) > 1 or not _is_folder(files[0]):
-        return _joined(_shared_name(files), [_open(file) for file in files])
+        return _joined(_shared_name(files), [_open(file, hints) for file in files])
     folder, name = files[0], files[0].resolve().name
     inside = _inside(folder, folders=False)
     if len(inside) == 1:
-        return replace(_open(inside[0]), name=name)
+        return replace(_open(inside[0], hints), name=name)
     roles = file_roles([file.stem for file in inside])
     if roles.count("catch") != 1:
         raise InputError(
@@ -82,8 +92,8 @@ def load(paths: Sequence[str | os.PathLike[str]]) -> Source:
     return _joined(
         name,
         [
-            _open(file)
-            if role or _is_id_file(file)
+            _open(file, hints)
+            if role or _is_id_file(file, hints)
             else Source("", [], [], [f"{file.name} {_UNNAMED}"])
             for file, role in zip(inside, roles, strict=True)
         ],
@@ -145,7 +155,7 @@ def _of_stock(source: Source, parts: list[dict[str, Callable[[], Table]]], name:
 
 
 def discover(
-    paths: Sequence[str | os.PathLike[str]], columns: Columns = "species"
+    paths: Sequence[str | os.PathLike[str]], hints: Hints, columns: Columns = "species"
 ) -> dict[str, Finder]:
     """Find every stock among files and folders. A file that cannot be read fails only itself."""
     entries = _as_paths(paths)
@@ -157,8 +167,8 @@ def discover(
         if not entries:
             raise InputError(f"{paths[0]}: holds no data file ({', '.join(_SUFFIXES)}).")
     files = [entry for entry in entries if not _is_folder(entry)]
-    id_files = [file for file in files if _is_id_file(file)]
-    ids = [each for file in id_files for each in _open(file).ids]
+    id_files = [file for file in files if _is_id_file(file, hints)]
+    ids = [each for file in id_files for each in _open(file, hints).ids]
     files = [file for file in files if file not in id_files]
     groups = [[files[at] for at in group] for _, group in _grouped([f.stem for f in files])]
     groups += [[entry] for entry in entries if _is_folder(entry)]
@@ -168,7 +178,7 @@ def discover(
     found: dict[str, list[tuple[Path, Finder]]] = defaultdict(list)
     for group in groups:
         try:
-            source = load(group)
+            source = load(group, hints)
             stocks = split(replace(source, ids=[*source.ids, *ids]), columns)
         except InputError as error:
             if len(groups) == 1:
@@ -209,14 +219,14 @@ def _grouped(stems: list[str]) -> list[tuple[str, list[int]]]:
     return groups
 
 
-def _open(file: Path) -> Source:
+def _open(file: Path, hints: Hints) -> Source:
     if not is_workbook(file):
-        return _parse(read_text(file), str(file), file.stem)
+        return _parse(read_text(file, hints.encoding), str(file), file.stem, hints)
     parts, faults = [], []
     for sheet in workbook.sheets(file):
         origin = f"{file}, sheet {sheet.name!r}"
         try:
-            part = _parse(sheet.text, origin, sheet.name)
+            part = _parse(sheet.text, origin, sheet.name, hints)
         except NoTableError as error:
             faults.append(error)
             parts.append(
@@ -237,20 +247,20 @@ def _open(file: Path) -> Source:
     return source
 
 
-def _parse(text: str, origin: str, name: str) -> Source:
+def _parse(text: str, origin: str, name: str, hints: Hints) -> Source:
     for layout in _OWN_LAYOUTS:
         if table := layout.table(text, origin):
             return Source(name, [table])
     if ids := cmsy.id_file(text, origin):
         return Source(name, [], [ids])
-    return Source(name, [table_from_text(text, origin)])
+    return Source(name, [table_from_text(text, origin, hints)])
 
 
-def _is_id_file(file: Path) -> bool:
+def _is_id_file(file: Path, hints: Hints) -> bool:
     try:
         if is_workbook(file):
-            return not _open(file).tables
-        return file.is_file() and cmsy.is_id_file(read_text(file))
+            return not _open(file, hints).tables
+        return file.is_file() and cmsy.is_id_file(read_text(file, hints.encoding))
     except InputError:
         return False
 

@@ -5,6 +5,7 @@ import json
 from collections.abc import Iterable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -326,7 +327,7 @@ class Stock:
         **options
             Those of `read_stock`.
         """
-        return from_parts(one_stock(of_frame(frame), **options))
+        return from_parts(one_stock(partial(of_frame, frame), **options))
 
     def to_frame(self) -> pd.DataFrame:
         """Return one row per value, with the columns series, kind, year, time, value and se.

@@ -13,11 +13,20 @@ import numpy as np
 import pandas as pd
 
 from bayesfish.data import _cells
-from bayesfish.data._headers import Header, stock_column
+from bayesfish.data._headers import Header, named_column, stock_column
 from bayesfish.data._values import Floats, Ints
-from bayesfish.errors import InputError
+from bayesfish.errors import InputError, unknown_name
 
 _CELLS_SEARCHED_FOR_MARK = 50_000
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What the user says of the files, that is needed to find a table in them."""
+
+    year_column: str | None = None
+    stock_column: str | None = None
+    encoding: str | None = None
 
 
 @dataclass(frozen=True)
@@ -26,12 +35,13 @@ class Table:
 
     ``labels`` are the rows as their owner knows them: line numbers, or a frame's index.
     ``notes`` gathers what should be said about reading the table. ``times`` are fractions of the
-    year, where rows fall within years. ``faults`` holds the
-    refusals that concern only one stock of many. ``file_mark`` is the decimal mark proven by the
-    table that this one is part of. ``parsed`` and ``cell_labels`` give the headers and rows of
-    columns that a layout made, and ``exported`` says that an agency's layout gave their roles.
-    ``stocks`` holds the tables of a file that its layout has already parted, and ``refusal`` why
-    a sheet cannot be read; either way there are no rows.
+    year, where rows fall within years, and ``timed_by`` is the header of the periods that gave
+    them. ``faults`` holds the refusals that concern only one stock of many. ``file_mark`` is the
+    decimal mark proven by the table that this one is part of. ``parsed`` and ``cell_labels`` give
+    the headers and rows of columns that a layout made, and ``exported`` says that a program's or
+    an agency's layout gave their roles. ``stocks`` holds the tables of a file that its layout has
+    already parted, and ``refusal`` why a sheet cannot be read; either way there are no rows.
+    ``stock_header`` is the name that the user gave for the stock column.
     """
 
     origin: str
@@ -45,6 +55,7 @@ class Table:
     decimal: str | None = None
     sheet: str = ""
     times: Floats | None = None
+    timed_by: str = ""
     fleets_add_up: bool = False
     file_mark: str | None = None
     faults: dict[str, str] = field(default_factory=dict)
@@ -53,6 +64,7 @@ class Table:
     exported: bool = False
     stocks: dict[str, Callable[[], "Table"]] = field(default_factory=dict)
     refusal: str = ""
+    stock_header: str | None = None
 
     @classmethod
     def of_stocks(cls, origin: str, stocks: dict[str, Callable[[], "Table"]]) -> "Table":
@@ -72,6 +84,10 @@ class Table:
     def stems(self) -> tuple[str, str]:
         """The names of the sheet and of the file, either of which may say what the table holds."""
         return self.sheet, Path(self.origin.removesuffix(f", sheet {self.sheet!r}")).stem
+
+    @property
+    def stock_column(self) -> int | None:
+        return stock_column(self.header, self.stock_header)
 
     def cells(self, column: int) -> list[str]:
         return [row[column] for row in self.rows]
@@ -106,6 +122,7 @@ class Table:
             rows=[self.rows[at] for at in positions],
             labels=[self.labels[at] for at in positions],
             years=self.years[positions],
+            times=None if self.times is None else self.times[positions],
             cell_labels={k: [x[at] for at in positions] for k, x in self.cell_labels.items()},
         )
 
@@ -127,7 +144,7 @@ class Table:
         """Return a way to get each stock's own table, or nothing if there is no stock column."""
         if self.stocks:
             return {name: partial(self._saved_alike, make) for name, make in self.stocks.items()}
-        column = stock_column(self.header)
+        column = self.stock_column
         if column is None:
             return {}
         positions = defaultdict(list)
@@ -136,7 +153,9 @@ class Table:
         repeats = len(set(self.years.tolist())) < len(self.years)
         # With one row to a year, "Stock" may be a biomass and "Species" a changing label.
         is_label = self.header[column].lower().startswith("sp")
-        if not repeats and (is_label or all(_cells.readings(n) or not n for n in positions)):
+        is_amount = all(_cells.readings(name) or not name for name in positions)
+        is_named = named_column(self.header, self.stock_header) is not None
+        if not is_named and not repeats and (is_label or is_amount):
             for fault in self.faults.values():
                 raise InputError(fault)
             return {}
@@ -157,6 +176,23 @@ class Table:
         return dataclasses.replace(
             own, notes=list(self.notes), file_mark=self.proven_mark, faults={}
         )
+
+
+def check_named(tables: list[Table], name: str | None, what: str) -> None:
+    """Refuse the name of a column that none of the tables has."""
+    if name is None or any(table.refusal for table in tables):
+        return
+    if all(named_column(table.header, name) is None for table in tables):
+        origins = ", ".join(table.origin for table in tables)
+        known = dict.fromkeys(text for table in tables for text in table.header if text)
+        raise InputError(f"{origins}: {unknown_name(what, name, known)}{encoding_advice(known)}")
+
+
+def encoding_advice(headers: Iterable[str]) -> str:
+    """End a message that lists headers, which a wrong guess at the encoding would garble."""
+    if all(map(str.isascii, headers)):
+        return ""
+    return " If these are garbled, name the file's encoding with --encoding (encoding= in Python)."
 
 
 def named_apart(labels: Iterable[tuple[str, ...]]) -> dict[tuple[str, ...], str]:

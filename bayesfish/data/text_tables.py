@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from bayesfish.data import _cells, limits
-from bayesfish.data._headers import key_of, parse_header, stock_column
-from bayesfish.data.table import Table
+from bayesfish.data._headers import key_of, named_column, parse_header, stock_column
+from bayesfish.data.table import Hints, Table
 from bayesfish.errors import InputError
 
 # The comma comes late because it also turns up inside numbers; " " is any run of spaces.
@@ -24,6 +24,7 @@ _MOST_PADDING = 1_000
 _TIMES = ("timestart", "timec", "time")
 _SPREADSHEET_ERROR = re.compile(r"#(DIV/0!|N/A|NAME\?|NUM!|REF!|VALUE!)|#{5,}[,;\t]")
 _END = "\x00"
+_NAME_THE_YEARS = "If the years have another header, give it to --year-column (year_column=)."
 
 Row = tuple[int, list[str]]
 
@@ -32,25 +33,26 @@ class NoTableError(InputError):
     """The text has no table of years, as on a workbook's sheet of notes."""
 
 
-def table_from_text(text: str, origin: str) -> Table:
+def table_from_text(text: str, origin: str, hints: Hints) -> Table:
     """Find the separator, the header and the rows of data in delimited text."""
     if not text or text.isspace():
         raise NoTableError(f"{origin}: the file is empty.")
     limits.check("rows", text.count("\n"), origin)
     start = _first_lines(text)
-    for find in (_named_years, _unnamed_years):
+    for find in (lambda rows: _named_years(rows, hints.year_column), _unnamed_years):
         for separator in _SEPARATORS:
             if found := find(list(_split(start, separator, origin, partial=True))):
                 header_line, year_column = found
                 rows = rows_under(text, origin, header_line, separator)
-                return _from_rows(rows, year_column, separator, origin)
+                return _from_rows(rows, year_column, separator, origin, hints)
     if across := find_header(text, _is_row_of_years):
         return _transposed(rows_under(text, origin, *across), origin, across[1])
     lines_of(text, origin)
     raise NoTableError(
-        f"{origin}: found no table. It needs a header row, such as 'year,catch,cpue', "
-        "and under it one row for each year. If the years run across the page, only one column "
-        "of names may come before them, unless the table is FishStat's."
+        f"{origin}: found no table with a column of years. It needs a header row, such as "
+        f"'year,catch,cpue', and under it one row for each year. {_NAME_THE_YEARS} If they run "
+        "across the page, only one column of names may come before them, unless the table is "
+        "FishStat's."
     )
 
 
@@ -93,23 +95,30 @@ def lines_of(text: str, origin: str) -> list[str]:
     return lines
 
 
-def table_from_frame(frame: pd.DataFrame, origin: str = "the DataFrame") -> Table:
+def table_from_frame(frame: pd.DataFrame, hints: Hints, origin: str = "the DataFrame") -> Table:
     """Write a frame's values as cells, so that it is read exactly as a file is."""
     for what, count in zip(("rows", "columns", "cells"), (*frame.shape, frame.size), strict=True):
         limits.check(what, count, origin)
     labels = [str(label) for label in frame.index]
-    if not any(parse_header(str(name)).role == "year" for name in frame.columns):
-        unnamed = frame.index.names == [None] and list(frame.index) != list(range(len(frame)))
-        frame = frame.rename_axis("year").reset_index() if unnamed else frame.reset_index()
+    columns = [str(name).strip() for name in frame.columns]
+    has_years = named_column(columns, hints.year_column) is not None
+    has_years |= any(parse_header(name).role == "year" for name in columns)
+    is_unnamed = frame.index.names == [None]
+    only_counts_rows = is_unnamed and list(frame.index) == list(range(len(frame)))
+    if not has_years and not only_counts_rows:
+        frame = (frame.rename_axis("year") if is_unnamed else frame).reset_index()
     header = [str(name).strip() for name in frame.columns]
-    year_column = _year_column(header)
+    year_column = _year_column(header, hints.year_column)
     if year_column is None:
-        raise InputError(f"{origin}: needs a column named 'year', or the years as its index.")
+        raise NoTableError(
+            f"{origin}: needs a column named 'year', or the years as its index. {_NAME_THE_YEARS}"
+        )
     rows = [
         ["" if pd.isna(cell) else str(cell).strip() for cell in row]
         for row in frame.astype(object).itertuples(index=False)
     ]
-    table = dated_table(origin, header, list(zip(labels, rows, strict=True)), year_column)
+    body = list(zip(labels, rows, strict=True))
+    table = dated_table(origin, header, body, year_column, stock_header=hints.stock_column)
     has_commas = any("," in cell and _cells.readings(cell) for row in rows for cell in row)
     return dataclasses.replace(table, decimal=None if has_commas else ".")
 
@@ -146,21 +155,23 @@ def _split(
         raise InputError(f"{origin}, row {start}: a quotation mark is opened and never closed.")
 
 
-def _year_column(header: list[str]) -> int | None:
+def _year_column(header: list[str], named: str | None) -> int | None:
+    if (position := named_column(header, named)) is not None:
+        return position
     found = [at for at, cell in enumerate(header) if parse_header(cell).role == "year"]
     found = found or [at for at, cell in enumerate(header) if key_of(cell) in _TIMES]
     # "Year" wins over "Date" or "Season".
     return min(found, key=lambda at: header[at].lower() not in ("year", "yr"), default=None)
 
 
-def _named_years(rows: list[Row]) -> tuple[int, int] | None:
+def _named_years(rows: list[Row], named: str | None) -> tuple[int, int] | None:
     """Find a header that names the years and has a year under it, or beside R's row names."""
     for position, (number, cells) in enumerate(rows):
-        column = _year_column(cells)
+        column = _year_column(cells, named)
         if column is None or sum(map(bool, cells)) < 2:
             continue
         for _, below in rows[position + 1 :][: _MOST_ROWS_UNDER_HEADER + 1]:
-            if _year_column(below) is not None and len(below) >= len(cells):
+            if _year_column(below, named) is not None and len(below) >= len(cells):
                 break
             near = below[column : column + 1 + (len(below) == len(cells) + 1)]
             if _cells.UNSAVED in near or any(_cells.year_of(cell) is not None for cell in near):
@@ -203,7 +214,9 @@ def _transposed(rows: list[Row], origin: str, separator: str) -> Table:
     )
 
 
-def _from_rows(rows: list[Row], year_column: int, separator: str, origin: str) -> Table:
+def _from_rows(
+    rows: list[Row], year_column: int, separator: str, origin: str, hints: Hints
+) -> Table:
     (_, header), *body = rows
     lengths = [len(cells) for _, cells in body if any(map(_cells.readings, cells))]
     # R's write.table gives its row names no header.
@@ -212,6 +225,7 @@ def _from_rows(rows: list[Row], year_column: int, separator: str, origin: str) -
     width = len(header)
     notes: list[str] = []
     faults: dict[str, str] = {}
+    stocks = stock_column(header, hints.stock_column)
     shortest = min(lengths, default=width)
     for number, cells in body:
         if len(cells) <= year_column or _cells.year_of(cells[year_column]) is None:
@@ -221,19 +235,18 @@ def _from_rows(rows: list[Row], year_column: int, separator: str, origin: str) -
         shifted = separator == "," and len(cells) > max(width, shortest)
         if any(cells[width:]) or shifted:
             cause = f"{counts}. Look for a stray separator, or one inside a number."
-            _refuse(cause, header, cells, faults)
+            _refuse(cause, stocks, cells, faults)
         if len(cells) < width and separator == " ":
             raise InputError(f"{counts}. Between spaces, write NA for a missing value.")
         if any(header[len(cells) :]) and not notes:
             notes.append(f"{counts}. The last cells of short rows are read as blank.")
     padded = [(str(number), cells + [""] * (width - len(cells))) for number, cells in body]
-    table = dated_table(origin, header, padded, year_column, notes, faults)
+    table = dated_table(origin, header, padded, year_column, notes, faults, hints.stock_column)
     return dataclasses.replace(table, separator=separator)
 
 
-def _refuse(cause: str, header: list[str], cells: list[str], faults: dict[str, str]) -> None:
+def _refuse(cause: str, column: int | None, cells: list[str], faults: dict[str, str]) -> None:
     """Refuse a row. In a table of many stocks, that waits until the row's own stock is read."""
-    column = stock_column(header)
     if column is None or not any(cells[column : column + 1]):
         raise InputError(cause)
     faults.setdefault(_cells.label(cells[column]), cause)
@@ -261,9 +274,11 @@ def dated_table(
     year_column: int,
     notes: list[str] | None = None,
     faults: dict[str, str] | None = None,
+    stock_header: str | None = None,
 ) -> Table:
     """Keep the rows that have a year, and refuse any other that might hold data."""
     notes, faults = notes or [], faults or {}
+    stocks = stock_column(header, stock_header)
     for label, cells in body:
         if cells[year_column] == _cells.UNSAVED:
             raise InputError(f"{origin}, row {label}: {_cells.UNSAVED_ADVICE}")
@@ -286,7 +301,7 @@ def dated_table(
             raise InputError(f"{origin}, row {label}: a second table starts. Give it its own file.")
         if not is_footer and any(map(_cells.readings, cells)):
             cause = f"{cell[:40]!r} is not a year" if cell else "the year is missing"
-            _refuse(f"{origin}, row {label}: {cause}.", header, cells, faults)
+            _refuse(f"{origin}, row {label}: {cause}.", stocks, cells, faults)
             continue
         notes.append(f"{origin}, row {label} has no year and is left out: {filled[0][:40]!r}.")
 
@@ -295,4 +310,5 @@ def dated_table(
         notes.append(f"{origin}: {cell!r} is read as {_cells.parse_year(cell)}, and so on.")
     labels = [body[position][0] for position in dated]
     whole_years = np.array([years[position] for position in dated])
-    return Table(origin, header, rows, labels, year_column, whole_years, notes, faults=faults)
+    table = Table(origin, header, rows, labels, year_column, whole_years, notes)
+    return dataclasses.replace(table, faults=faults, stock_header=stock_header)

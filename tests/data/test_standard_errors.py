@@ -1,9 +1,12 @@
+import re
+
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from bayesfish.data import read_stock
+from bayesfish.data import Stock, read_stock
 from bayesfish.errors import InputError
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayesfish.errors.AssessmentWarning")
@@ -27,7 +30,9 @@ def test_names_of_an_error_column(write, name, beside_a_catch_file):
         catch = write("year,catch\n1990,9\n", "catch.csv")
         files = [catch, write(f"year,survey,{name}\n1990,5,0.2\n", "cpue.csv")]
     stock = read_stock(*files)
-    assert (errors(stock), stock.notes) == ({"survey": [0.2]}, ())
+    assert errors(stock) == {"survey": [0.2]}
+    scale_is_open = re.search("sd|deviation", name.lower()) and "log" not in name
+    assert ["on the log scale" in note for note in stock.notes] == [True] * bool(scale_is_open)
 
 
 @pytest.mark.parametrize(
@@ -67,6 +72,60 @@ def test_confidence_limits_give_the_error(write, names, level, is_assumed):
 def test_an_sd_in_the_unit_of_the_index_becomes_a_cv(write):
     stock = read_stock(write("year,catch,survey,survey_sd\n1990,9,5000,1000\n1991,9,400,100\n"))
     assert errors(stock) == {"survey": [0.2, 0.25]} and "divided by that" in stock.notes[0]
+
+
+# Made up.
+SURVEY = np.array([60, 150, 720, 90, 410, 880, 950, 1300, 640, 1020])
+SD = np.array([55, 140, 400, 80, 230, 350, 380, 420, 300, 390])
+LOG_SD = np.array([0.21, 0.25, 0.2, 0.3, 0.22, 0.28, 0.19, 0.24, 0.26, 0.2])
+
+
+def with_errors(header, survey, given, **options):
+    columns = {"year": 2011 + np.arange(len(survey)), "catch": 9, "survey": survey, header: given}
+    return Stock.from_frame(pd.DataFrame(columns), **options)
+
+
+@pytest.mark.parametrize("unit", [1e-6, 1e-3, 1e-2, 1, 1e3])
+def test_the_scale_of_an_sd_does_not_depend_on_the_unit(unit):
+    linear = with_errors("sd", SURVEY * unit, SD * unit)
+    assert_allclose(linear.indices[0].se, SD / SURVEY)
+    assert "in the unit of 'survey'" in linear.notes[0] and "--sd-scale" in linear.notes[0]
+    log = with_errors("sd", SURVEY * unit, LOG_SD)
+    assert_allclose(log.indices[0].se, LOG_SD)
+    assert "on the log scale" in log.notes[0]
+
+
+def test_an_sd_that_could_be_on_either_scale_must_be_stated():
+    survey, sd = [1.0, 1.25], [0.2, 0.3]
+    with pytest.raises(InputError, match=r"'sd' could be on the log scale or .* --sd-scale"):
+        with_errors("sd", survey, sd)
+    for scale, expected in (("log", [0.2, 0.3]), ("linear", [0.2, 0.24])):
+        stock = with_errors("sd", survey, sd, sd_scale=scale)
+        assert_allclose(stock.indices[0].se, expected)
+        assert stock.notes == ()
+    assert_allclose(with_errors("sd (kg)", survey, sd).indices[0].se, [0.2, 0.24])
+
+
+@pytest.mark.parametrize("header", ["cv", "log_sd", "se_log"])
+def test_a_header_that_gives_the_scale_outranks_the_option(header):
+    assert_allclose(with_errors(header, SURVEY, LOG_SD, sd_scale="linear").indices[0].se, LOG_SD)
+
+
+def test_an_se_that_rises_with_its_index_is_questioned():
+    stock = with_errors("se", SURVEY / 1000, SD / 1000)
+    assert_allclose(stock.indices[0].se, SD / 1000)
+    assert "--sd-scale linear" in stock.notes[0]
+    assert_allclose(with_errors("se", SURVEY, SD, sd_scale="linear").indices[0].se, SD / SURVEY)
+
+
+def test_sigma_names_the_errors_of_an_index_or_of_the_catch(write):
+    stock = read_stock(write("year,catch,sigma_catch,cpue,sigma_cpue\n2011,410,0.05,9.1,0.11\n"))
+    assert (errors(stock), stock.catch_se.tolist()) == ({"cpue": [0.11]}, [0.05])
+
+
+def test_an_sd_of_the_catch_may_be_in_its_unit():
+    frame = pd.DataFrame({"catch": SURVEY / 1000, "catch_sd": SD / 1000}, range(2011, 2021))
+    assert_allclose(Stock.from_frame(frame).catch_se, SD / SURVEY)
 
 
 def test_an_sd_after_another_column_is_not_the_indexs(write):

@@ -15,7 +15,7 @@ from bayesfish.data._headers import (
     words,
 )
 from bayesfish.data.layouts.contents import MOST_LISTED, Choices, Series, quoted
-from bayesfish.data.table import Table
+from bayesfish.data.table import Table, encoding_advice
 from bayesfish.errors import InputError, unknown_name
 
 _SERIES = ("catch", "effort", "index")
@@ -183,7 +183,8 @@ def find(name: str, role: str, columns: list[Column], what: str = "column") -> C
     origins = ", ".join(dict.fromkeys(column.table.origin for column in found or columns))
     if not found:
         known = [column.header.label for column in columns if column.holds_numbers]
-        raise InputError(f"{origins}: {unknown_name(what, name, known)}".removeprefix(": "))
+        cause = unknown_name(what, name, known) + encoding_advice([name, *known])
+        raise InputError(f"{origins}: {cause}".removeprefix(": "))
     if len(found) > 1:
         distinct = len({column.header.label for column in found}) == len(found)
         remedy = f"Choose from {listed(found)}." if distinct else "Rename one."

@@ -30,6 +30,8 @@ class Choices:
     seasons: int | None = None
     catch_se: str | None = None
     covariates: tuple[str, ...] = ()
+    sd_scale: str | None = None
+    season_column: str | None = None
 
 
 @dataclass(frozen=True)

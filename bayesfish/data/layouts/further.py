@@ -4,33 +4,39 @@ from typing import Any
 
 import pandas as pd
 
-from bayesfish.data._values import check_not_negative
+from bayesfish.data._values import Floats, check_not_negative
+from bayesfish.data.layouts import error_scale
 from bayesfish.data.layouts.columns import Column, find, is_error_of
 from bayesfish.data.layouts.contents import Choices
 from bayesfish.errors import InputError
 
 
-def details(columns: list[Column], choices: Choices) -> dict[str, Any]:
+def details(columns: list[Column], choices: Choices, notes: list[str]) -> dict[str, Any]:
     """Claim these columns, and return them as arguments of ``Stock``."""
     found: dict[str, Any] = {"covariates": {}}
     for name in choices.covariates:
         covariate = find(name, "covariate", columns)
-        covariate.role, found["covariates"][name] = "covariate", _yearly(covariate)
+        covariate.role = "covariate"
+        found["covariates"][name] = _yearly(covariate, covariate.series().values)
     if column := _errors_of_catch(columns, choices.catch_se):
         series = column.series()
         check_not_negative("standard error", series.years, series.values, series.places)
-        if (errors := _yearly(column) / (100 if "%" in column.header.text else 1)).max() > 1:
+        errors = series.values / (100 if "%" in column.header.text else 1)
+        fleets = [fleet for fleet in columns if fleet.role == "catch"]
+        if column.header.is_deviation and len(fleets) == 1 and fleets[0].table is column.table:
+            scale = choices.sd_scale
+            errors = error_scale.on_log_scale(column, series.values, fleets[0], scale, notes)
+        if (errors > 1).any():
             raise InputError(
                 f"{column.table.origin}: {column.header.text!r} is above 1, so it is not the "
                 "standard error of the log catch. Divide it by the catch, or percentages by 100."
             )
-        column.role, found["catch_se"] = "paired se", errors
+        column.role, found["catch_se"] = "paired se", _yearly(column, errors)
     return found
 
 
-def _yearly(column: Column) -> pd.Series:
-    series = column.series()
-    by_year = pd.Series(series.values, series.years).dropna().groupby(level=0)
+def _yearly(column: Column, values: Floats) -> pd.Series:
+    by_year = pd.Series(values, column.table.years).dropna().groupby(level=0)
     if (varied := by_year.nunique() > 1).any():
         raise InputError(
             f"{column.table.origin}: {column.header.text!r} has several values in "

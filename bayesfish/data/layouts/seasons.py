@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from bayesfish.data import _cells
-from bayesfish.data._headers import key_of
+from bayesfish.data._headers import key_of, named_column, words
 from bayesfish.data._values import Floats, Ints, check_not_negative, spans
+from bayesfish.data.details import SEASONS
 from bayesfish.data.layouts.contents import Choices, Series
 from bayesfish.data.table import Table
 from bayesfish.errors import InputError
@@ -27,11 +28,14 @@ _WHOLE_YEAR = ("all", "annual", "year", "yearly")
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 
 
-def with_times(table: Table, *, expected: bool = False) -> Table:
+def with_times(table: Table, choices: Choices) -> Table:
     """Give a table that has several rows in most years, or decimal years, each row's time.
 
-    Where seasons are ``expected``, a few such years are enough. A whole year's row has time 0.
+    Where seasons are asked for, a few such years are enough. A whole year's row has time 0.
     """
+    if (named := named_column(table.header, choices.season_column)) is not None:
+        return _by_named_column(table, named)
+    expected = choices.seasons is not None
     years, counts = np.unique(table.years, return_counts=True)
     cells = table.cells(table.year_column)
     decimal = [_cells.parse_time(cell) for cell in cells]
@@ -45,14 +49,12 @@ def with_times(table: Table, *, expected: bool = False) -> Table:
         if not is_period:
             continue
         periods = np.array(table.cells(column), dtype=object)
-        is_whole = alone & [_cells.is_missing(x) or x.lower() in _WHOLE_YEAR for x in periods]
+        is_whole = alone & list(map(_is_whole_year, periods))
         is_usual = (counts > 1).sum() >= (len(counts) - is_whole.sum()) / 2 or expected
         if not is_usual or alone.all():
             continue
-        if (found := _from_periods(list(periods[~is_whole]), _PERIODS[key])) is not None:
-            times = np.zeros(len(periods))
-            times[~is_whole] = found
-            return replace(table.without(column), times=times)
+        if timed := _by_periods(table, column, is_whole, _PERIODS[key]):
+            return timed
     if alone.all() or ((counts > 1).mean() < 0.5 and not expected):
         return table
     dates = [column for column, header in enumerate(table.header) if header.lower() == "date"]
@@ -65,8 +67,51 @@ def with_times(table: Table, *, expected: bool = False) -> Table:
     return table
 
 
-def _from_periods(cells: list[str], count: int | None) -> Floats | None:
-    """Return the middle of each period, written as 3, Q3 or March."""
+def _by_named_column(table: Table, column: int) -> Table:
+    header, cells = table.header[column], table.cells(column)
+    if column == table.year_column:
+        raise InputError(f"{table.origin}: {header!r} cannot give both the year and the season.")
+    counts = [_PERIODS[word] for word in words(header) if _PERIODS.get(word)]
+    has_month_names = any(cell.lower()[:3] in _MONTHS for cell in cells)
+    count = 12 if has_month_names else next(iter(counts), None)
+    is_whole = np.array(list(map(_is_whole_year, cells)), dtype=bool)
+    is_whole &= ~pd.Index(table.years).duplicated(keep=False)
+    if timed := _by_periods(table, column, is_whole, count):
+        return timed
+    if (times := _from_dates(cells)) is not None:
+        return replace(table.without(column), times=times)
+    wrong = next(
+        at for at in np.flatnonzero(~is_whole) if _period_numbers([cells[at]], count) is None
+    )
+    raise InputError(
+        f"{table.places(column)[wrong]}: {cells[wrong][:40]!r} is not a part of the year. Number "
+        f"the parts from 1{f' to {count}' if count else ''}, or give the names of months."
+    )
+
+
+def _is_whole_year(cell: str) -> bool:
+    return _cells.is_missing(cell) or cell.lower() in _WHOLE_YEAR
+
+
+def _by_periods(table: Table, column: int, is_whole: np.ndarray, count: int | None) -> Table | None:
+    """Put each row at the middle of its period, of which a year has ``count``, if that is known."""
+    cells = np.array(table.cells(column), dtype=object)[~is_whole]
+    if (numbers := _period_numbers(list(cells), count)) is None:
+        return None
+    if count is None:
+        count = int(numbers.max(initial=1))
+        if len(set(numbers)) < count or count not in SEASONS:
+            table.notes.append(
+                f"{table.origin}: {table.header[column]!r} is taken to number {count} equal parts "
+                "of the year. If they are months, quarters or weeks, call the column so."
+            )
+    times = np.zeros(len(is_whole))
+    times[~is_whole] = (numbers - 0.5) / count
+    return replace(table.without(column), times=times, timed_by=table.header[column])
+
+
+def _period_numbers(cells: list[str], count: int | None) -> Ints | None:
+    """Read periods that are written as 3, Q3 or March."""
     numbers = []
     for cell in map(str.lower, cells):
         if count == 12 and cell[:3] in _MONTHS:
@@ -75,15 +120,16 @@ def _from_periods(cells: list[str], count: int | None) -> Floats | None:
             numbers.append(int(numbered[1]))
         else:
             return None
-    count = count or max(numbers)
-    return (np.array(numbers) - 0.5) / count if 1 <= min(numbers) <= max(numbers) <= count else None
+    are_in_range = all(1 <= number <= (count or number) for number in numbers)
+    return np.array(numbers, dtype=np.int64) if are_in_range else None
 
 
 def _from_dates(cells: list[str]) -> Floats | None:
     for pattern, count in ((r"\d{4}\W*q(\d)", 4), (r"\d{4}\s*[m/-](\d\d?)", 12)):
         found = [re.fullmatch(pattern, cell.lower()) for cell in cells]
         if all(found):
-            return _from_periods([match[1] for match in found if match], count)
+            numbers = _period_numbers([match[1] for match in found if match], count)
+            return None if numbers is None else (numbers - 0.5) / count
     if not all(map(_cells.is_dated, cells)):
         return None
     readings = []

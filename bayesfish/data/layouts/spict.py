@@ -72,7 +72,7 @@ def read(tables: list[Table], choices: Choices) -> Contents:
     chosen = [f"fleet {name.lower().removeprefix('fleet').strip()}" for name in choices.index or ()]
     for name in set(chosen) - present.keys():
         raise InputError(f"{table.origin}: {unknown_name('index', name, present)}")
-    if choices.se:
+    if choices.se or choices.sd_scale == "linear":
         raise InputError(f"{table.origin}: SPiCT's layout has no column of standard errors.")
     refuse_columns(choices, table.origin)
     yearly = replace(

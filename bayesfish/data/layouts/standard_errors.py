@@ -5,9 +5,8 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from bayesfish.data._headers import words
 from bayesfish.data._values import Floats, check_not_negative, spans
-from bayesfish.data.index import LARGEST_LIKELY_SE
+from bayesfish.data.layouts import error_scale
 from bayesfish.data.layouts.columns import ERRORS, Column, find, is_error_of, listed
 from bayesfish.data.layouts.contents import Choices
 from bayesfish.errors import InputError
@@ -123,7 +122,7 @@ def _best(index: Column, claimed: list[Column]) -> list[Column]:
     return errors or (limits if len(lower) == len(upper) == len(limits) - 1 else [])
 
 
-def values(index: Column, observed: Floats, notes: list[str]) -> Floats | None:
+def values(index: Column, observed: Floats, choices: Choices, notes: list[str]) -> Floats | None:
     """Return the log-scale standard error for each row of an index's table, if it has any."""
     columns = []
     for column in index.errors:
@@ -136,18 +135,7 @@ def values(index: Column, observed: Floats, notes: list[str]) -> Floats | None:
         return _from_limits(index, observed, *columns, notes=notes)
     if not columns:
         return None
-    text = index.errors[0].header.text
-    is_percent = "%" in text or bool({"pct", "percent"} & set(words(text)))
-    (errors,) = columns
-    is_sd = index.errors[0].header.is_deviation
-    if is_sd and not is_percent and (errors > LARGEST_LIKELY_SE).sum() > (errors >= 0).sum() / 2:
-        notes.append(
-            f"{index.table.origin}: {text!r} is too large to be on the log scale, so it is taken "
-            f"in the unit of {index.header.text!r}, and divided by that. To leave it out, use "
-            "--se none."
-        )
-        return errors / np.where(observed > 0, observed, np.nan)
-    return errors / 100 if is_percent else errors
+    return error_scale.on_log_scale(index.errors[0], columns[0], index, choices.sd_scale, notes)
 
 
 def _from_limits(

@@ -85,8 +85,10 @@ def read(tables: list[Table], choices: Choices) -> Contents:
     for part in [*of_kind("catch") * (len(fleets) > 1), *of_kind("effort")]:
         if (_numbers(part, "se", 0.0) > 0).any():
             notes.append(f"{table.origin}: the se of {_same(part, 'series')!r} is not used.")
-    if choices.se:
-        raise InputError(f"{table.origin}: its layout says where the standard errors are.")
+    if choices.se or choices.sd_scale == "linear":
+        raise InputError(
+            f"{table.origin}: its layout has standard errors in 'se', on the log scale."
+        )
     indices = [index for part in of_kind("index") for index in _index(part, choices, notes)]
     chosen = table.fleets_add_up or choices.catch is not None
     observed = {int(year) for index in indices for year in index.years}

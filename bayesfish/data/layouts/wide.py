@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from bayesfish.data import limits
-from bayesfish.data._headers import mentions_catch, words
+from bayesfish.data._headers import mentions_catch, parse_header, words
 from bayesfish.data._removals import Removal
-from bayesfish.data._values import check_unique, years_and_fractions
+from bayesfish.data._values import years_and_fractions
 from bayesfish.data.index import LARGEST_LIKELY_SE, Index
 from bayesfish.data.layouts import catch_parts, further, long, seasons, standard_errors
 from bayesfish.data.layouts.catch import total_catch
@@ -23,8 +23,9 @@ from bayesfish.data.layouts.contents import (
     Series,
     checked,
     make_index,
+    quoted,
 )
-from bayesfish.data.table import Table
+from bayesfish.data.table import Table, encoding_advice
 from bayesfish.errors import InputError
 
 
@@ -32,11 +33,11 @@ def read(tables: list[Table], choices: Choices) -> Contents:
     notes: list[str] = []
     tables = list(tables)
     for at, table in enumerate(tables):
-        timed = seasons.with_times(table, expected=choices.seasons is not None)
-        tables[at], choices = long.widened(timed, choices)
+        if not table.exported:
+            tables[at], choices = long.widened(seasons.with_times(table, choices), choices)
         _check_repeats(tables[at])
     columns = classified(tables, choices, notes)
-    details = further.details(columns, choices)
+    details = further.details(columns, choices, notes)
     standard_errors.pair(columns, choices, notes)
     report_unused(columns, tables, choices, notes)
     fleets, efforts, indices = (
@@ -52,7 +53,10 @@ def read(tables: list[Table], choices: Choices) -> Contents:
     if not fleets:
         origins = ", ".join(table.origin for table in tables)
         numeric = [column for column in columns if column.holds_numbers] or columns
-        raise InputError(f"{origins}: no catch column among {listed(numeric)}. {CHOOSE_CATCH}")
+        garbled = encoding_advice(column.header.text for column in numeric)
+        raise InputError(
+            f"{origins}: no catch column among {listed(numeric)}.{garbled} {CHOOSE_CATCH}"
+        )
     if choices.catch is None:
         _check_none_is_missed(fleets, columns)
     catch, source = _catch(fleets, [*indices, *efforts], choices, notes)
@@ -77,17 +81,35 @@ def read(tables: list[Table], choices: Choices) -> Contents:
 
 
 def _check_repeats(table: Table) -> None:
+    """Refuse two rows for one time, and point to the columns that might tell them apart."""
+    moments = table.moments
+    if not moments.has_duplicates:
+        return
+    at = int(moments.duplicated().argmax())
     if table.times is None:
-        check_unique(table.years, table.places())
-    for at in np.flatnonzero(table.moments.duplicated()):
-        raise InputError(f"{table.places()[at]}: this time in {table.years[at]} is repeated.")
+        cause = f"the year {table.years[at]} is repeated. Give each year once."
+    else:
+        by_column = f", going by column {table.timed_by!r}" * bool(table.timed_by)
+        cause = f"this time in {table.years[at]} is repeated{by_column}."
+    labels = [
+        header
+        for column, header in enumerate(table.header)
+        if len(set(cells := table.cells(column))) <= len(cells) / 2
+        and len(set(zip(table.years.tolist(), cells, strict=True))) == len(cells)
+        and parse_header(header).role not in ("catch", "effort")
+    ]
+    raise InputError(
+        f"{table.places()[at]}: {cause} If {quoted(labels, ' or ') or 'a column'} gives the stock, "
+        "or the part of the year, name it with --stock-column or --season-column (stock_column= or "
+        "season_column= in Python). If it gives the fleet or survey, call it 'fleet'."
+    )
 
 
 def _index(
     column: Column, indices: list[Column], choices: Choices, notes: list[str]
 ) -> list[Index]:
     table, series = column.table, _named_apart(column, indices)
-    options = {"se": standard_errors.values(column, series.values, notes)}
+    options = {"se": standard_errors.values(column, series.values, choices, notes)}
     if table.times is not None:
         options["timing"] = table.times
     if column.times:
