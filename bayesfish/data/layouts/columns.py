@@ -46,6 +46,11 @@ class Column:
     def holds_numbers(self) -> bool:
         return any(map(_cells.may_be_number, self.table.cells(self.position)))
 
+    @property
+    def is_text(self) -> bool:
+        is_empty = all(map(_cells.is_missing, self.table.cells(self.position)))
+        return not self.holds_numbers and not is_empty
+
 
 def classified(tables: list[Table], choices: Choices, notes: list[str]) -> list[Column]:
     """Return every column with its role."""
@@ -53,7 +58,7 @@ def classified(tables: list[Table], choices: Choices, notes: list[str]) -> list[
     for table, role in zip(tables, roles_by_name(tables), strict=True):
         speaks = not table.exported and (len(tables) > 1 or role == "catch")
         own = _columns(table, role if speaks else None)
-        _take_roles_from_file(own, choices, notes, alone=len(tables) == 1)
+        _take_roles_from_file(own, alone=len(tables) == 1)
         columns += own
     _apply_choices(columns, choices)
     notes += [
@@ -107,53 +112,24 @@ def _columns(table: Table, file_role: str | None) -> list[Column]:
     return columns
 
 
-def _take_roles_from_file(
-    columns: list[Column], choices: Choices, notes: list[str], *, alone: bool
-) -> None:
-    """Let a file called catch, cpue or se speak for the columns whose headers say nothing."""
-    if not columns or (role := columns[0].file_role) is None:
-        return
-    origin = columns[0].table.origin
+def _take_roles_from_file(columns: list[Column], *, alone: bool) -> None:
+    """Let a file called catch, effort or se speak for the columns whose headers say nothing."""
+    role = columns[0].file_role if columns else None
     for column in columns:
         if role == "se":
             column.role = role
         elif role == "index" and column.role == "catch":
             column.role = "other"
-        elif role == "index" and _is_south_east(column, columns):
-            column.role = role
-            if choices.index is None and choices.se is None:
-                notes.append(
-                    f"{origin}: {column.header.text!r} names no other column, so it is taken as "
-                    "an index. If it is a standard error, say whose with --se INDEX=COLUMN."
-                )
-    unknown = [column for column in columns if column.role == "unknown" and not _is_text(column)]
-    unknown = [column for column in unknown if role != "catch" or could_be_catch(column.header)]
-    named = [column for column in columns if column.role == role]
+    if role not in ("catch", "effort"):
+        return
     if alone and any(column.role in _SERIES for column in columns):
         return
-    if role != "index" and any(column.header.bare for column in named):
+    if any(column.role == role and column.header.bare for column in columns):
         return
-    for column in unknown:
-        column.role = role
-    if role == "index" and unknown and choices.index is None and any(c.header.bare for c in named):
-        notes.append(
-            f"{origin}: {listed(unknown)} taken as an index because of the "
-            "file's name. Choose the indices with --index (index= in Python) if that is wrong."
-        )
-
-
-def _is_south_east(column: Column, columns: list[Column]) -> bool:
-    """SE_longline, with no longline beside it, is a fleet."""
-    header = column.header
-    if column.role != "se" or header.bare or header.key.isdecimal():
-        return False
-    owners = [other for other in columns if other.header.role not in ERRORS]
-    return "se" in words(header.text) and not any(is_error_of(header, o.header) for o in owners)
-
-
-def _is_text(column: Column) -> bool:
-    cells = column.table.cells(column.position)
-    return not column.holds_numbers and not all(map(_cells.is_missing, cells))
+    for column in columns:
+        is_open = column.role == "unknown" and not column.is_text
+        if is_open and (role == "effort" or could_be_catch(column.header)):
+            column.role = role
 
 
 def _apply_choices(columns: list[Column], choices: Choices) -> None:
@@ -179,6 +155,7 @@ def find(name: str, role: str, columns: list[Column], what: str = "column") -> C
         if words(name) in map(words, (column.header.text, column.header.name, column.header.label))
     ]
     # A fleet may have a column of the same name in the catch file and in the CPUE file.
+    found = [column for column in found if role in (column.role, column.file_role)] or found
     found = [column for column in found if column.role == role] or found
     origins = ", ".join(dict.fromkeys(column.table.origin for column in found or columns))
     if not found:
@@ -201,7 +178,7 @@ def report_unused(
         roles -= set(ERRORS)
     for table in tables:
         own = [column for column in columns if column.table is table]
-        is_unclear = all(column.role in _UNUSED and column.file_role != "se" for column in own)
+        is_unclear = all(c.role in (*_UNUSED, "odd") and c.file_role != "se" for c in own)
         if len(tables) > 1 and is_unclear and choices.index is None:
             raise InputError(
                 f"{table.origin}: cannot tell what its columns ({listed(own)}) hold. Put 'catch', "

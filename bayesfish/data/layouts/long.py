@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from bayesfish.data import _cells, limits
-from bayesfish.data._headers import UNNAMED, Header, parse_header, word_set, words
+from bayesfish.data._headers import UNNAMED, VALUE_WORDS, Header, parse_header, word_set, words
 from bayesfish.data.layouts.columns import ERRORS
 from bayesfish.data.layouts.contents import Choices
 from bayesfish.data.table import Table
@@ -17,7 +17,6 @@ _FLEET_KEYS = word_set("""fleet gear fishery sector metier area region zone coun
     flota arte pais""")
 _KEYS = _FLEET_KEYS | word_set("""series variable name type kind category indicator metric measure
     quantity parameter""")
-_VALUES = frozenset(("value", "values", "obs", "observation", "amount", "estimate", "valor"))
 
 
 def widened(table: Table, choices: Choices) -> tuple[Table, Choices]:
@@ -25,8 +24,8 @@ def widened(table: Table, choices: Choices) -> tuple[Table, Choices]:
     times = np.zeros(len(table.rows)) if table.times is None else table.times
     moments = list(zip(table.years.tolist(), times.tolist(), strict=True))
     others = [at for at in range(len(table.header)) if at != table.year_column]
-    keys = [at for at in others if _is_key(table, at)]
-    has_values = any(table.header[at].lower() in _VALUES for at in others)
+    has_values = any(table.header[at].lower() in VALUE_WORDS for at in others)
+    keys = [at for at in others if _is_key(table, at, has_values)]
     if not keys or (len(set(moments)) == len(moments) and not has_values):
         return table, choices
     keys = [at for at in keys if len(set(table.cells(at))) > 1] or keys
@@ -104,13 +103,17 @@ Moment = tuple[int, float]
 Groups = dict[tuple[str, ...], dict[Moment, int]]
 
 
-def _is_key(table: Table, column: int) -> bool:
+def _is_key(table: Table, column: int, has_values: bool) -> bool:
     named = words(table.header[column])
     named = named[:-1] if len(named) > 1 and named[-1] in ("name", "id", "code", "type") else named
     if len(named) != 1 or not table.rows:
         return False
     is_text = not any(map(_cells.readings, table.cells(column)))
     is_text &= not all(map(_cells.is_missing, table.cells(column)))
+    if named[0] in ("index", "survey") and has_values and not is_text:
+        # Stock Synthesis numbers its fleets under "index", and has the values under "obs".
+        codes = table.cells(column)
+        return all(map(str.isdecimal, codes)) and len(set(codes)) <= len(codes) / 2
     if named[0] in ("quantity", "measure") or parse_header(named[0]).role in _ROLES:
         return is_text
     return named[0] in _KEYS
@@ -165,7 +168,7 @@ def _header(
     if own.role in ERRORS:
         about = " ".join(word for word in words(own.name) if word not in own.subject) or "se"
         return replace(own, text=f"{name} {own.text}", name=f"{name} {about}", bare=False)
-    if own.name.lower() not in _VALUES:
+    if own.name.lower() not in VALUE_WORDS:
         role, text, bare = own.role, f"{own.text} {name}", False
         alike = [at for at in measures if parse_header(table.header[at]).role == own.role]
         name = text if len(alike) > 1 else name
@@ -183,7 +186,8 @@ def _header(
         )
     unit = own.unit or (kinds[0].unit if bare else "") or "".join(list(units)[:1])
     is_fleet = all(words(table.header[at])[0] in _FLEET_KEYS for at in keys)
-    return Header(text, name, "" if _cells.is_missing(unit) else unit, role, bare, is_fleet)
+    unit = "" if _cells.is_missing(unit) else unit
+    return Header(text, name, unit, role, bare, is_fleet, long_column=own.text)
 
 
 def _expanded(choices: Choices, column: Header, series: list[str]) -> Choices:

@@ -13,7 +13,14 @@ from bayesfish.data._headers import mentions_catch, parse_header, words
 from bayesfish.data._removals import Removal
 from bayesfish.data._values import years_and_fractions
 from bayesfish.data.index import LARGEST_LIKELY_SE, Index
-from bayesfish.data.layouts import catch_parts, further, long, seasons, standard_errors
+from bayesfish.data.layouts import (
+    catch_parts,
+    further,
+    index_columns,
+    long,
+    seasons,
+    standard_errors,
+)
 from bayesfish.data.layouts.catch import total_catch
 from bayesfish.data.layouts.columns import ERRORS, Column, classified, listed, report_unused
 from bayesfish.data.layouts.contents import (
@@ -38,6 +45,7 @@ def read(tables: list[Table], choices: Choices) -> Contents:
         _check_repeats(tables[at])
     columns = classified(tables, choices, notes)
     details = further.details(columns, choices, notes)
+    index_columns.settle(columns, choices, notes)
     standard_errors.pair(columns, choices, notes)
     report_unused(columns, tables, choices, notes)
     fleets, efforts, indices = (
@@ -77,6 +85,8 @@ def read(tables: list[Table], choices: Choices) -> Contents:
             "catch. Choose the indices with --index (index= in Python)."
         )
     found = [index for column in indices for index in _index(column, indices, choices, notes)]
+    if choices.index is None:
+        notes += index_columns.on_copies(found, catch)
     return Contents(catch, source, effort, found, notes, details=details)
 
 
@@ -159,6 +169,9 @@ def _catch(
     ]
     if not any(len(each.years) for each in series):
         raise InputError(f"{origin}: has no catch in the chosen years.")
+    if table.fleets_add_up and len({each.unit for each in series}) > 1:
+        units = ", ".join(f"{each.label!r} in {each.unit}" for each in series)
+        raise InputError(f"{origin}: catches in different units cannot be summed: {units}.")
     chosen = choices.catch is not None or table.fleets_add_up
     twinned = {fleet.header.key for fleet in fleets} <= {c.header.key for c in observations}
     if not chosen and twinned and not catch_parts.are_plainly_parts(series):
