@@ -6,7 +6,7 @@ from typing import Any
 
 from bayesfish.data import limits
 from bayesfish.data._values import LAST_YEAR, Ints, spans
-from bayesfish.data.layouts import cmsy, spict, tidy, wide
+from bayesfish.data.layouts import cmsy, ram_legacy, spict, tidy, wide
 from bayesfish.data.layouts.contents import Contents
 from bayesfish.data.options import Options
 from bayesfish.data.sources import Source
@@ -39,6 +39,7 @@ def assemble(source: Source, options: Options, name: str) -> Parts:
             raise InputError(table.refusal)
     check_named(source.tables, options.season_column, "season column")
     tables = [replace(table, decimal=options.decimal or table.decimal) for table in source.tables]
+    tables = list(map(ram_legacy.with_roles, tables))
     origins = ", ".join(table.origin for table in tables)
     layout: Any = next((each for each in _LAYOUTS if any(map(each.recognises, tables))), wide)
     settings = cmsy.settings_of(source.name, source.ids)

@@ -40,7 +40,8 @@ def read_stock(
 ) -> Stock:
     """Read a stock from a table, a workbook, another program's files or an agency's export.
 
-    It knows the files of JABBA, SPiCT, ASPIC and CMSY, and the exports of ICES, FAO and NOAA.
+    It knows the files of R, JABBA, SPiCT, ASPIC, CMSY, Stock Synthesis and openMSE, and the
+    exports of ICES, FAO, NOAA and RAM Legacy.
     Series are joined on year and fleets are summed. Whatever is left out or assumed raises an
     `AssessmentWarning` and is kept in the stock's ``notes``.
 

@@ -12,7 +12,7 @@ from typing import Literal
 import pandas as pd
 
 from bayesfish.core.text import is_workbook, read_text
-from bayesfish.data import workbook
+from bayesfish.data import r_files, workbook
 from bayesfish.data._headers import file_roles
 from bayesfish.data.layouts import (
     aspic,
@@ -20,8 +20,11 @@ from bayesfish.data.layouts import (
     cmsy,
     fishstat,
     ices_graphs,
+    openmse,
+    spict_list,
     stock_columns,
     stock_smart,
+    stock_synthesis,
 )
 from bayesfish.data.table import Hints, Table, check_named
 from bayesfish.data.text_tables import NoTableError, table_from_frame, table_from_text
@@ -31,8 +34,10 @@ BATCH_RECORD = "batch.json"
 """Marks a folder of results, which is never searched for stocks."""
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".inp", ".a7inp", ".xlsx", ".xlsm", ".xls", ".ods")
+# These often lie among other data as results or settings, so a folder's are read only if alone.
+_OTHER_SUFFIXES = (*r_files.SUFFIXES, ".ss")
 # Each has `table`, which gives None for a text that is not in its layout.
-_OWN_LAYOUTS = (aspic7, aspic, ices_graphs, fishstat, stock_smart)
+_OWN_LAYOUTS = (aspic7, aspic, stock_synthesis, openmse, ices_graphs, fishstat, stock_smart)
 _UNNAMED = "is not read: its name has no catch, cpue, effort or se."
 _ROLE_IN_NAME = (
     r"(?i)catch(?:es)?|landings|cpue|index|indices|survey|effort"
@@ -56,11 +61,16 @@ Columns = Literal["fleets", "species", "stocks"]
 
 
 def of_frame(frame: pd.DataFrame, hints: Hints) -> Source:
-    table = table_from_frame(frame, hints)
+    table = _frame_table(frame, "the DataFrame", hints)
+    return _with_named_columns(Source("stock", [table]), hints)
+
+
+def _frame_table(frame: pd.DataFrame, origin: str, hints: Hints) -> Table:
+    table = table_from_frame(frame, origin, hints)
     if ices_graphs.is_header(table.header):
         rows = list(zip(table.labels, table.rows, strict=True))
-        table = ices_graphs.parted(table.origin, table.header, rows)
-    return _with_named_columns(Source("stock", [table]), hints)
+        return ices_graphs.parted(table.origin, table.header, rows)
+    return table
 
 
 def load(paths: Sequence[str | os.PathLike[str]], hints: Hints) -> Source:
@@ -144,7 +154,8 @@ def _by_sheet(source: Source, is_chosen: bool) -> dict[str, Finder]:
     # Sheets called only "catch" and "cpue" make the whole workbook one stock.
     roles = file_roles(sheets)
     tables = [table for table, role in zip(book, roles, strict=True) if role] + others
-    notes = [f"Sheet {s!r} {_UNNAMED}" for s, role in zip(sheets, roles, strict=True) if not role]
+    kind = "Sheet" if book[0].origin.endswith(f"sheet {sheets[0]!r}") else "Object"
+    notes = [f"{kind} {s!r} {_UNNAMED}" for s, role in zip(sheets, roles, strict=True) if not role]
     return {source.name: partial(replace, source, tables=tables, notes=[*source.notes, *notes])}
 
 
@@ -165,7 +176,8 @@ def discover(
     if len(entries) == 1 and _is_folder(entries[0]):
         entries = _inside(entries[0], folders=True)
         if not entries:
-            raise InputError(f"{paths[0]}: holds no data file ({', '.join(_SUFFIXES)}).")
+            suffixes = ", ".join(_SUFFIXES + _OTHER_SUFFIXES)
+            raise InputError(f"{paths[0]}: holds no data file ({suffixes}).")
     files = [entry for entry in entries if not _is_folder(entry)]
     id_files = [file for file in files if _is_id_file(file, hints)]
     ids = [each for file in id_files for each in _open(file, hints).ids]
@@ -220,31 +232,55 @@ def _grouped(stems: list[str]) -> list[tuple[str, list[int]]]:
 
 
 def _open(file: Path, hints: Hints) -> Source:
-    if not is_workbook(file):
-        return _parse(read_text(file, hints.encoding), str(file), file.stem, hints)
-    parts, faults = [], []
-    for sheet in workbook.sheets(file):
-        origin = f"{file}, sheet {sheet.name!r}"
+    if r_files.is_r_file(file):
+        objects = r_files.objects(file, hints.encoding)
+        if list(objects) == [""]:
+            return _of_r_object(objects[""], str(file), file.stem, hints)
+        parts = {name: partial(_of_r_object, each) for name, each in objects.items()}
+        return _of_parts(file, "object", parts, hints)
+    if is_workbook(file):
+        parts = {sheet.name: partial(_of_sheet, sheet) for sheet in workbook.sheets(file)}
+        return _of_parts(file, "sheet", parts, hints)
+    return _parse(read_text(file, hints.encoding), str(file), file.stem, hints)
+
+
+def _of_parts(file: Path, kind: str, parts: dict[str, partial[Source]], hints: Hints) -> Source:
+    """Read each sheet of a workbook, or each object of an R file."""
+    found, faults = [], []
+    for name, read in parts.items():
+        origin = f"{file}, {kind} {name!r}"
         try:
-            part = _parse(sheet.text, origin, sheet.name, hints)
+            part = read(origin, name, hints)
         except NoTableError as error:
             faults.append(error)
-            parts.append(
-                Source(
-                    "", [], [], [f"Sheet {sheet.name!r} holds no table of years and is not read."]
-                )
-            )
-            continue
-        except InputError as error:  # It matters only to someone who asks for this sheet.
+            note = f"{kind.title()} {name!r} holds no table of years and is not read."
+            part = Source("", [], [], [note])
+        except InputError as error:  # It matters only to someone who asks for this part.
             part = Source("", [Table.refused(origin, str(error))])
-        tables = [replace(table, sheet=sheet.name, decimal=sheet.decimal) for table in part.tables]
-        parts.append(replace(part, tables=tables, notes=sheet.notes))
-    if len(faults) == len(parts):
-        raise faults[0] if faults else InputError(f"{file}: the workbook is empty.")
-    source = _joined(file.stem, parts)
+        found.append(replace(part, tables=[replace(table, sheet=name) for table in part.tables]))
+    if len(faults) == len(found):
+        empty = "the workbook is empty" if kind == "sheet" else "holds no R object"
+        raise faults[0] if faults else InputError(f"{file}: {empty}.")
+    source = _joined(file.stem, found)
     if len(source.tables) == 1 and source.tables[0].refusal:
         raise InputError(source.tables[0].refusal)
     return source
+
+
+def _of_sheet(sheet: workbook.Sheet, origin: str, name: str, hints: Hints) -> Source:
+    source = _parse(sheet.text, origin, name, hints)
+    tables = [replace(table, decimal=sheet.decimal) for table in source.tables]
+    return replace(source, tables=tables, notes=sheet.notes)
+
+
+def _of_r_object(value: object, origin: str, name: str, hints: Hints) -> Source:
+    if isinstance(value, pd.DataFrame):
+        return Source(name, [_frame_table(value, origin, hints)])
+    if isinstance(value, dict) and spict_list.recognises(value):
+        return Source(name, [spict_list.table(value, origin)])
+    if isinstance(value, Exception):
+        raise InputError(f"{origin}: cannot be read outside R ({value}). Save it with write.csv.")
+    raise NoTableError(f"{origin}: is neither a data frame nor SPiCT's list of timeC and obsC.")
 
 
 def _parse(text: str, origin: str, name: str, hints: Hints) -> Source:
@@ -291,14 +327,16 @@ def _is_folder(path: Path) -> bool:
 
 
 def _inside(folder: Path, *, folders: bool) -> list[Path]:
-    def is_wanted(path: Path) -> bool:
+    def is_wanted(path: Path, suffixes: tuple[str, ...]) -> bool:
         if path.name.lower().startswith((".", "~", "__", "readme", "license", "licence")):
             return False
         if _is_folder(path):
             return folders and not (path / BATCH_RECORD).exists()
-        return path.suffix.lower() in _SUFFIXES
+        return path.suffix.lower() in suffixes
 
-    return list(filter(is_wanted, sorted(folder.glob("*"))))
+    entries = sorted(folder.glob("*"))
+    usual = [path for path in entries if is_wanted(path, _SUFFIXES)]
+    return usual or [path for path in entries if is_wanted(path, _OTHER_SUFFIXES)]
 
 
 def _without_role(stem: str) -> str:

@@ -82,8 +82,9 @@ class Table:
 
     @property
     def stems(self) -> tuple[str, str]:
-        """The names of the sheet and of the file, either of which may say what the table holds."""
-        return self.sheet, Path(self.origin.removesuffix(f", sheet {self.sheet!r}")).stem
+        """The names of the sheet (or R object) and the file, which may say what the table holds."""
+        file = self.origin.removesuffix(f", sheet {self.sheet!r}")
+        return self.sheet, Path(file.removesuffix(f", object {self.sheet!r}")).stem
 
     @property
     def stock_column(self) -> int | None:

@@ -21,6 +21,7 @@ _ROWS_SEARCHED_FOR_LAYOUT = 40
 _MOST_ROWS_UNDER_HEADER = 6
 _CHARACTERS_SEARCHED = 200_000
 _MOST_PADDING = 1_000
+_LONGEST_SERIES = 1_000
 _TIMES = ("timestart", "timec", "time")
 _SPREADSHEET_ERROR = re.compile(r"#(DIV/0!|N/A|NAME\?|NUM!|REF!|VALUE!)|#{5,}[,;\t]")
 _END = "\x00"
@@ -95,7 +96,7 @@ def lines_of(text: str, origin: str) -> list[str]:
     return lines
 
 
-def table_from_frame(frame: pd.DataFrame, hints: Hints, origin: str = "the DataFrame") -> Table:
+def table_from_frame(frame: pd.DataFrame, origin: str, hints: Hints) -> Table:
     """Write a frame's values as cells, so that it is read exactly as a file is."""
     for what, count in zip(("rows", "columns", "cells"), (*frame.shape, frame.size), strict=True):
         limits.check(what, count, origin)
@@ -218,12 +219,16 @@ def _from_rows(
     rows: list[Row], year_column: int, separator: str, origin: str, hints: Hints
 ) -> Table:
     (_, header), *body = rows
+    notes: list[str] = []
+    if separator == "\t":
+        body = [(number, _parted_at_spaces(cells, len(header))) for number, cells in body]
+    body = _without_sections(body, year_column, origin, notes)
     lengths = [len(cells) for _, cells in body if any(map(_cells.readings, cells))]
     # R's write.table gives its row names no header.
     if set(lengths) == {len(header) + 1} and _has_row_names(body, year_column):
         header, year_column = ["", *header], year_column + 1
     width = len(header)
-    notes: list[str] = []
+    short_rows: list[str] = []
     faults: dict[str, str] = {}
     stocks = stock_column(header, hints.stock_column)
     shortest = min(lengths, default=width)
@@ -238,11 +243,48 @@ def _from_rows(
             _refuse(cause, stocks, cells, faults)
         if len(cells) < width and separator == " ":
             raise InputError(f"{counts}. Between spaces, write NA for a missing value.")
-        if any(header[len(cells) :]) and not notes:
-            notes.append(f"{counts}. The last cells of short rows are read as blank.")
+        if any(header[len(cells) :]):
+            short_rows.append(f"{counts}. The last cells of short rows are read as blank.")
+    notes += short_rows[:1]
     padded = [(str(number), cells + [""] * (width - len(cells))) for number, cells in body]
     table = dated_table(origin, header, padded, year_column, notes, faults, hints.stock_column)
     return dataclasses.replace(table, separator=separator)
+
+
+def _parted_at_spaces(cells: list[str], width: int) -> list[str]:
+    """In a table edited by hand, spaces stand for some of the tabs."""
+    parted = [part for cell in cells for part in _run_together(cell, r"\s+") or [cell]]
+    return parted if len(parted) == width else cells
+
+
+def _run_together(cell: str, separators: str = r"[\s;,|]+") -> list[str]:
+    """Return the values in a cell that is not one number, but several."""
+    parts = re.split(separators, cell)
+    if len(parts) < 2 or _cells.readings(cell) or not any(map(_cells.readings, parts)):
+        return []
+    return parts if all(_cells.readings(x) or _cells.is_missing(x) for x in parts) else []
+
+
+def _without_sections(
+    body: list[Row], year_column: int, origin: str, notes: list[str]
+) -> list[Row]:
+    """End the table at an empty row and a title, if numbers follow but no more of its years."""
+    years = [_cells.year_of("".join(cells[year_column : year_column + 1])) for _, cells in body]
+    first_year = next(filter(None, years), 0)
+    own = {at: x for at, x in enumerate(years) if x and abs(x - first_year) < _LONGEST_SERIES}
+    end = max(own, default=len(body)) + 1
+    if end >= len(body):
+        return body
+    start, title = body[end][0], list(filter(None, body[end][1]))
+    is_set_apart = start > body[end - 1][0] + 1 and len(title) == 1 and title[0][0].isalpha()
+    later = [cell for _, cells in body[end:] for cell in cells]
+    has_own_rows = any(_run_together(cell) or str(max(own.values()) + 1) in cell for cell in later)
+    if not is_set_apart or has_own_rows or not any(map(_cells.readings, later)):
+        return body
+    notes.append(
+        f"{origin}: the section {title[0][:40]!r}, from row {start} to the end, is not read."
+    )
+    return body[:end]
 
 
 def _refuse(cause: str, column: int | None, cells: list[str], faults: dict[str, str]) -> None:
@@ -285,7 +327,9 @@ def dated_table(
     years = _years([cells[year_column] for _, cells in body], header[year_column])
     dated = [position for position, year in enumerate(years) if year is not None]
     if not dated:
-        raise InputError(f"{origin}: no row has a year in column {header[year_column]!r}.")
+        first = "".join(f" It starts with {cells[year_column][:40]!r}." for _, cells in body[:1])
+        raise InputError(f"{origin}: no row has a year in column {header[year_column]!r}.{first}")
+    next_year = f"{max(filter(None, years), default=0) + 1:04}"
     for position, (label, cells) in enumerate(body):
         if years[position] is not None or all(map(_cells.is_missing, cells)) or cells == header:
             continue
@@ -296,14 +340,22 @@ def dated_table(
             and re.match(r"\W*[^\W\d]{3}", filled[0])
             and (year_column == 0 or not cell)
             and not (year_column and cells[0] == body[dated[-1]][1][0])
+            and next_year not in filled[0]
         )
         if parse_header(cell).role == "year":
             raise InputError(f"{origin}, row {label}: a second table starts. Give it its own file.")
+        joined = [text for text in filled if _run_together(text)]
+        if joined and not is_footer:
+            cause = f"{joined[0][:40]!r} is not separated into cells as the header is"
+            _refuse(f"{origin}, row {label}: {cause}.", stocks, cells, faults)
+            continue
         if not is_footer and any(map(_cells.readings, cells)):
             cause = f"{cell[:40]!r} is not a year" if cell else "the year is missing"
             _refuse(f"{origin}, row {label}: {cause}.", stocks, cells, faults)
             continue
-        notes.append(f"{origin}, row {label} has no year and is left out: {filled[0][:40]!r}.")
+        notes.append(
+            f"{origin}, row {label} is taken as a remark and left out: {filled[0][:40]!r}."
+        )
 
     rows = [body[position][1][: len(header)] for position in dated]
     for cell in [row[year_column] for row in rows if _cells.is_dated(row[year_column])][:1]:

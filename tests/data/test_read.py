@@ -24,6 +24,8 @@ EXPECTED = Stock([1990, 1991, 1992], [1200.5, 0, 900], indices={"cpue": [2.5, No
         CLEAN.replace(",", ";").replace(".", ",").replace("1200", "1.200"),
         CLEAN.replace("1200.5", '"1,200.5"'),
         CLEAN.upper(),
+        "year\tcatch\tcpue\n1990   1200.5  2.5\n1991\t0\t\n1992 900\t1.25\n",
+        "catch\tyear\tcpue\n1200.5  1990  2.5\n0\t1991\tNA\n900 1992 1.25\n",
         "Catch by year, all fleets\n\n" + CLEAN + "Total,2100.5,\nSource: logbooks, 2020\n",
         "# " + CLEAN + '# a "remark\n',
         "yr  Landings  cpue\n1992  900  1.25\n1990  1200.5  2.5\n1991  0  NA\n",
@@ -38,6 +40,19 @@ def test_spellings_of_one_table(write, content):
 def test_a_stray_byte_does_not_spoil_utf8(write):
     text = "year,catch,survey campaña\n1990,1,2\n".encode() + b"# \xe9\n"
     assert read_stock(write(text)).indices[0].name == "survey campaña"
+
+
+def test_a_section_under_the_table_is_left_out(write):
+    stock = read_stock(write(CLEAN + ",,\nBIOLOGY,,\n40,oldest age,\n0.11,natural mortality,\n"))
+    assert stock == EXPECTED
+    assert stock.notes == ("cod.csv: the section 'BIOLOGY', from row 6 to the end, is not read.",)
+
+
+def test_later_years_are_not_taken_for_a_section_or_a_remark(write):
+    assert read_stock(write(CLEAN + "\nProvisional\n1993,5,1\n")).catch[-1] == 5
+    for ending in ("about 1993,5,1\n", "\nProvisional\nabout 1993,5,1\n"):
+        with pytest.raises(InputError, match="'about 1993' is not a year"):
+            read_stock(write(CLEAN + ending))
 
 
 def test_a_cyrillic_code_page(write):
@@ -63,6 +78,7 @@ def test_a_cyrillic_code_page(write):
         ("1991,1,234,", "row 5: has 4 cells"),
         ('1991,"1,234",2', "row 5, column 'catch': '1,234' is ambiguous.*--decimal"),
         ('1991,5,"2', "row 5: a quotation mark"),
+        ("1991;5;2", "row 5: '1991;5;2' is not separated into cells as the header is"),
         ("year,cpue,catch", "row 5: a second table"),
     ],
 )

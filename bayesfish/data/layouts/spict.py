@@ -21,7 +21,7 @@ from bayesfish.data.layouts.seasons import summed_to_years
 from bayesfish.data.table import Table
 from bayesfish.errors import InputError, unknown_name
 
-_CATCH, _EFFORT = 1, 999
+CATCH_FLEET, EFFORT_FLEET = 1, 999
 _NEEDED = ("timestart", "timeend", "fleet", "obs")
 # Months are often written to two decimals.
 _ROUNDING = 0.011
@@ -52,7 +52,10 @@ def read(tables: list[Table], choices: Choices) -> Contents:
     ]
     fleets, start, end = (_column(table, name) for name in ("fleet", "timestart", "timeend"))
     for wrong, cause in [
-        (~np.isin(fleets, np.arange(_CATCH, _EFFORT + 1)), "the fleet must be from 1 to 999"),
+        (
+            ~np.isin(fleets, np.arange(CATCH_FLEET, EFFORT_FLEET + 1)),
+            "the fleet must be from 1 to 999",
+        ),
         (~(end >= start), "time_end must not be missing or before time_start"),
     ]:
         for at in np.flatnonzero(wrong):
@@ -60,7 +63,7 @@ def read(tables: list[Table], choices: Choices) -> Contents:
     present = {
         f"fleet {number:.0f}": table.select(fleets == number) for number in np.unique(fleets)
     }
-    catch, effort = (present.pop(f"fleet {number}", None) for number in (_CATCH, _EFFORT))
+    catch, effort = (present.pop(f"fleet {number}", None) for number in (CATCH_FLEET, EFFORT_FLEET))
     limits.check("indices", len(present), table.origin)
     if catch is None:
         raise InputError(f"{table.origin}: no row is of fleet 1, the catch.")
@@ -76,7 +79,7 @@ def read(tables: list[Table], choices: Choices) -> Contents:
         raise InputError(f"{table.origin}: SPiCT's layout has no column of standard errors.")
     refuse_columns(choices, table.origin)
     yearly = replace(
-        _yearly(catch, "catch", choices, notes), name="obsC", heading=f"fleet {_CATCH}"
+        _yearly(catch, "catch", choices, notes), name="obsC", heading=f"fleet {CATCH_FLEET}"
     )
     observed = {int(year) for rows in present.values() for year in rows.years}
     return Contents(
