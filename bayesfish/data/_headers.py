@@ -50,10 +50,6 @@ _OF_ERRORS_ALONE = ERROR_WORDS | DEVIATION_WORDS | _LIMITS["lower"] | _LIMITS["u
 _OTHER = word_set("""price value revenue usd eur cost tac quota limit advice ci min max std var
     variance log ln pct percent share n count fit fitted pred predicted cumulative temp temperature
     sst month quarter time timing id flag note notes comment comments unit units number numbers""")
-# What lies beside an index in a table: a model's fit to it, codes, and the survey's design.
-_BESIDE_AN_INDEX = word_set("exp expected hat dev resid residual residuals code method type")
-_OF_A_SURVEY = word_set("""area coverage depth stations strata tows hauls sets samples vessel gear
-    day days duration lat lon latitude longitude length age use used""")
 VALUE_WORDS = word_set("value values obs observation amount estimate valor")
 # Beside a word for catch, these make it a rate or a reference point.
 _RATE = word_set("""ssb mortality fbar recruit recruitment ratio fraction proportion prop survival
@@ -90,7 +86,7 @@ class Header:
     is the word for its role and no more. ``is_fleet`` means that the table itself calls the column
     one fleet's. ``level`` is that of a confidence limit, in percent, where it is stated.
     ``described`` is what the file says elsewhere that the column holds. ``long_column`` is the
-    header that its values were under, if they came from a long table.
+    header that its values were under in a long table, unless their rows named the quantity.
     """
 
     text: str
@@ -179,15 +175,6 @@ def _role(parts: list[str]) -> tuple[str, bool]:
     if present & (_OTHER | _YEAR) or len(roles) > 1 or whole in ("flandings", "fdiscards"):
         return "other", False
     return (roles[0] if roles else "unknown"), False
-
-
-def describes_an_index(name: str) -> bool:
-    """Whether a column is about an index, as ``survey_area`` is, unlike ``cpue_area``."""
-    parts = words(name)
-    if not parts or "per" in parts:
-        return False
-    names_a_quantity = not (INDEX_WORDS - {"survey", "surveys"}).isdisjoint(parts)
-    return parts[-1] in _BESIDE_AN_INDEX or (parts[-1] in _OF_A_SURVEY and not names_a_quantity)
 
 
 def mentions_catch(parts: list[str]) -> bool:

@@ -39,7 +39,13 @@ def said(stock, text):
 @pytest.mark.parametrize("header", ["index", "k"])
 @pytest.mark.parametrize(
     ("values", "reason"),
-    [(4, "is always 4"), (range(1, 11), "only counts upwards"), (CODES, "has only a few whole")],
+    [
+        (4, "is always 4"),
+        (range(1, 11), "only counts upwards"),
+        ([0, 1, 2, 5, 6, 7, 8, 12, 13, 14], "only counts upwards"),
+        (YEARS * 100 + 3, "only counts upwards"),
+        (CODES, "has only a few whole"),
+    ],
 )
 def test_constants_counters_and_codes_are_left_out(read, header, values, reason):
     stock = read({header: values, "SSB": CPUE})
@@ -50,6 +56,50 @@ def test_constants_counters_and_codes_are_left_out(read, header, values, reason)
 def test_odd_numbers_under_a_plain_header_are_kept_with_a_warning(read):
     stock = read({"cpue": CODES})
     assert names(stock) == ["cpue"] and said(stock, "Check that it is an index")
+
+
+def test_whole_numbers_that_only_rise_or_fall_may_be_an_index(read):
+    for values in (np.sort(CATCH), np.arange(100, 0, -10)):
+        stock = read({"index": values})
+        assert (names(stock), stock.notes) == (["index"], ())
+
+
+@pytest.mark.parametrize("header", ["trap_cpue_smooth", "trap_cpue_q975", "nominal trap CPUE"])
+def test_a_column_named_after_another_index_is_questioned(read, header):
+    (note,) = read({"trap_cpue": CPUE, header: OTHER}).notes
+    assert f"{header!r} is named like another version of 'trap_cpue'" in note
+
+
+@pytest.mark.parametrize("columns", [{"cpue2": OTHER}, {"cpue_trap": OTHER, "cpue_trap_se": 0.2}])
+def test_a_numbered_index_or_one_with_its_own_errors_is_not_questioned(read, columns):
+    stock = read({"cpue": CPUE} | columns)
+    assert (len(stock.indices), stock.notes) == (2, ())
+
+
+@pytest.mark.parametrize(
+    "label", [{"Method": CODES}, {"gear": ["beam"] * 4 + ["otter"] * 6}, {"Use": 2 - np.r_[CODES]}]
+)
+def test_a_change_of_survey_within_an_index_is_named(read, label):
+    for options in ({}, {"index": "SSB"}):
+        stock = read(label | {"SSB": CPUE}, **options)
+        assert names(stock) == ["SSB"] and said(stock, f"{next(iter(label))!r} changes in 2015")
+
+
+def test_surveys_that_each_have_a_column_are_not_pooled(read):
+    early = YEARS < 2015
+    columns = {"cpue1": np.where(early, CPUE, np.nan), "cpue2": np.where(early, np.nan, CPUE)}
+    assert read(columns | {"gear": np.where(early, "beam", "otter")}).notes == ()
+
+
+@pytest.mark.parametrize("fleets", [("North area", "South area"), ("trawl", "fixed gear")])
+def test_fleets_may_be_named_for_an_area_or_a_gear(read, fleets):
+    assert names(read(dict(zip(fleets, (CPUE, OTHER), strict=True)))) == list(fleets)
+
+
+@pytest.mark.parametrize(("key", "is_doubtful"), [("variable", True), ("fleet", False)])
+def test_the_rows_of_a_long_table_may_not_all_be_indices(read, key, is_doubtful):
+    stock = read({"year": [*YEARS] * 2, key: np.repeat(["a", "b"], 10), "value": [*CPUE, *OTHER]})
+    assert names(stock) == ["a", "b"] and said(stock, "file's name alone") == is_doubtful
 
 
 def test_a_row_counter_in_a_single_table():
@@ -96,7 +146,7 @@ def test_where_the_file_does_not_settle_it_the_user_is_asked(read, columns):
 
 
 def test_a_file_with_nothing_but_a_code_is_refused(read):
-    with pytest.raises(InputError, match=r"cannot tell what its columns \('k'\) hold"):
+    with pytest.raises(InputError, match=r"cannot tell what its columns \('k'\) hold. Name them"):
         read({"k": CODES})
 
 
@@ -120,6 +170,11 @@ def test_a_column_for_each_fleet(read, write):
 def test_the_index_tables_of_stock_synthesis_and_r4ss(read, columns):
     (index,) = read(columns).indices
     assert (index.values.tolist(), set(index.se)) == (CPUE.tolist(), {0.15})
+
+
+def test_a_table_of_one_numbered_fleet_keeps_the_name_of_its_column(read):
+    columns = {"seas": 7, "index": 4, "obs": CPUE}
+    assert names(read(columns, index="obs", timing={"obs": 0.5})) == ["obs"]
 
 
 def test_numbered_fleets_are_not_pooled(read):

@@ -180,9 +180,12 @@ def report_unused(
         own = [column for column in columns if column.table is table]
         is_unclear = all(c.role in (*_UNUSED, "odd") and c.file_role != "se" for c in own)
         if len(tables) > 1 and is_unclear and choices.index is None:
+            remedy = "Put 'catch', 'cpue', 'effort' or 'se' in the file's name, or use"
+            if any(column.file_role for column in own):
+                remedy = "Name them with"
             raise InputError(
-                f"{table.origin}: cannot tell what its columns ({listed(own)}) hold. Put 'catch', "
-                "'cpue', 'effort' or 'se' in the file's name, or use --catch, --effort or --index."
+                f"{table.origin}: cannot tell what its columns ({listed(own)}) hold. "
+                f"{remedy} --catch, --effort or --index."
             )
         notes += _on_model_output(own, choices)
         unused = [column for column in own if column.role in roles and column.holds_numbers]

@@ -113,7 +113,7 @@ def _is_key(table: Table, column: int, has_values: bool) -> bool:
     if named[0] in ("index", "survey") and has_values and not is_text:
         # Stock Synthesis numbers its fleets under "index", and has the values under "obs".
         codes = table.cells(column)
-        return all(map(str.isdecimal, codes)) and len(set(codes)) <= len(codes) / 2
+        return all(map(str.isdecimal, codes)) and 1 < len(set(codes)) <= len(codes) / 2
     if named[0] in ("quantity", "measure") or parse_header(named[0]).role in _ROLES:
         return is_text
     return named[0] in _KEYS
@@ -187,7 +187,9 @@ def _header(
     unit = own.unit or (kinds[0].unit if bare else "") or "".join(list(units)[:1])
     is_fleet = all(words(table.header[at])[0] in _FLEET_KEYS for at in keys)
     unit = "" if _cells.is_missing(unit) else unit
-    return Header(text, name, unit, role, bare, is_fleet, long_column=own.text)
+    rows_name_it = own.name.lower() in VALUE_WORDS and not is_fleet
+    long_column = "" if rows_name_it else own.text
+    return Header(text, name, unit, role, bare, is_fleet, long_column=long_column)
 
 
 def _expanded(choices: Choices, column: Header, series: list[str]) -> Choices:

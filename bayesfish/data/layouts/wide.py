@@ -85,6 +85,7 @@ def read(tables: list[Table], choices: Choices) -> Contents:
             "catch. Choose the indices with --index (index= in Python)."
         )
     found = [index for column in indices for index in _index(column, indices, choices, notes)]
+    notes += index_columns.on_pooled_surveys(indices, columns)
     if choices.index is None:
         notes += index_columns.on_copies(found, catch)
     return Contents(catch, source, effort, found, notes, details=details)
