@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 from bayesfish.data import _cells
-from bayesfish.data._headers import Header, named_column, stock_column
-from bayesfish.data._values import Floats, Ints
+from bayesfish.data._headers import Header, key_of, named_column, stock_column
+from bayesfish.data._values import Floats, Ints, spans
 from bayesfish.errors import InputError, unknown_name
 
 _CELLS_SEARCHED_FOR_MARK = 50_000
@@ -164,18 +164,29 @@ class Table:
             place = self.places(column)[blank[0]]
             raise InputError(f"{place}: the stock is not named. Name it in every row.")
         names = dict.fromkeys([*positions, *self.faults])
-        return {name: partial(self._of_stock, name, positions[name], column) for name in names}
+        spellings: dict[str, dict[str, list[int]]] = defaultdict(dict)
+        for name in names:
+            spellings[key_of(name)][name] = positions[name]
+        return {x: partial(self._of_stock, x, spellings[key_of(x)], column) for x in names}
 
     def _saved_alike(self, make: Callable[[], "Table"]) -> "Table":
         own = make()
         return dataclasses.replace(own, sheet=self.sheet, decimal=self.decimal or own.decimal)
 
-    def _of_stock(self, name: str, positions: list[int], column: int) -> "Table":
+    def _of_stock(self, name: str, spellings: dict[str, list[int]], column: int) -> "Table":
+        """``spellings`` gives the rows of the stock, and of those whose names are nearly its."""
         if name in self.faults:
             raise InputError(self.faults[name])
-        own = self.select(np.isin(np.arange(len(self.rows)), positions)).without(column)
+        own = self.select(np.isin(np.arange(len(self.rows)), spellings[name])).without(column)
+        # A slip in the name, in the first or last year, would shorten the stock and leave no gap.
+        slips = [
+            f"{self.origin}: the rows of {other!r} ({spans(self.years[rows])}) are not read as "
+            f"{name!r}. If they are the same stock, spell them alike."
+            for other, rows in spellings.items()
+            if not np.isin(self.years[rows], own.years).all()
+        ]
         return dataclasses.replace(
-            own, notes=list(self.notes), file_mark=self.proven_mark, faults={}
+            own, notes=[*self.notes, *slips], file_mark=self.proven_mark, faults={}
         )
 
 

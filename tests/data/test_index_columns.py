@@ -191,6 +191,12 @@ def test_a_long_table_with_the_surveys_design(read):
     assert said(stock, "not used: 'survey_area beam'")
 
 
+def test_a_full_stop_does_not_start_another_survey(read):
+    fleets = ["beam.", *["beam"] * 9, *["otter"] * 10]
+    stock = read({"year": [*YEARS] * 2, "fleet": fleets, "cpue": [*CPUE, *OTHER], "cv": 0.2})
+    assert [index.se.tolist() for index in stock.indices] == [[0.2] * 10] * 2
+
+
 def test_columns_in_proportion_are_named(read):
     columns = {"survey_g": CPUE * 1000, "survey_kg": CPUE, "survey_b": OTHER, "cpue": CATCH / 7}
     first, second = read(columns).notes

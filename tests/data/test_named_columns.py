@@ -126,3 +126,11 @@ def test_short_spellings_of_years_and_seasons_are_not_ambiguous():
     add_stock_arguments(parser)
     args = parser.parse_args(["--year", "1990:", "--season", "4"])
     assert (args.years, args.seasons) == ("1990:", 4)
+
+
+@pytest.mark.parametrize("slip", ["aaa", "AAA."])
+def test_a_slip_in_a_stocks_name_is_named(write, slip):
+    path = write(f"{SPECIES}2013,{slip},615\n")
+    (note,) = read_stock(path, stock="AAA", stock_column="sp.code").notes
+    assert f"the rows of {slip!r} (2013) are not read as 'AAA'" in note
+    assert read_stock(path, stock="BBB", stock_column="sp.code").notes == ()

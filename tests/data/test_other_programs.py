@@ -168,6 +168,12 @@ def test_openmse(write, text):
     assert said(stock, "'Current stock abundance'") and said(stock, "not used: 'Recruitment index'")
 
 
+def test_openmses_template_has_titles_and_unfilled_rows(write):
+    text = "Name,Data\nName,Wrasse\nSpecies,\n,\nBiology,\nM,0.2\n,\nTime-Series,\n"
+    text += OPENMSE.partition("\n")[2].replace("CV Catch,0.1,,", "CV Catch,0.1,NA,NA\nEffort,")
+    assert read_stock(write(text)) == read_stock(write(OPENMSE))
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
@@ -190,3 +196,7 @@ def test_ram_legacy(write):
     south = read_stock(write(RAM), stock="S")
     assert (south, south.catch_source) == (Stock(YEARS[:2], [30, 40], effort=[3, 5]), "'TL'")
     assert read_stock(write(RAM), stock="N", catch="TL").catch.tolist() == [369, 468, 554]
+
+
+def test_a_users_own_catch_outranks_ram_legacys(write):
+    assert read_stock(write("year,catch,TCbest\n2011,410,400\n")).catch.tolist() == [410]

@@ -139,10 +139,8 @@ def _take_by_file_name(unproven: list[Column], beside: list[Column], notes: list
     """Take the only candidate in a file of indices, or all the columns of a file like JABBA's."""
     origin = unproven[0].table.origin
     rivals = [column for column in beside if column.role == "index"] + unproven
-    has_plain_index = any(column.header.bare for column in rivals)
-    could_be_errors = any(column.role == "se" for column in unproven)
     is_only = len({_heading(column) for column in rivals}) == 1
-    if has_plain_index or could_be_errors or not (is_only or _is_fleet_by_fleet(rivals, beside)):
+    if not is_only and not _is_fleet_by_fleet(rivals, beside):
         raise InputError(
             f"{origin}: cannot tell which of {listed(rivals)} are abundance indices. "
             f"Name each with {_CHOOSE}."
@@ -158,8 +156,10 @@ def _take_by_file_name(unproven: list[Column], beside: list[Column], notes: list
 
 def _is_fleet_by_fleet(rivals: list[Column], beside: list[Column]) -> bool:
     """Whether a table has a column for each fleet, and nothing else but the errors of each."""
-    if any(c.header.long_column or c.header.key in _NOT_A_FLEET for c in rivals):
-        return False
+    for column in rivals:
+        header = column.header
+        if header.bare or header.key in _NOT_A_FLEET or header.long_column or column.role == "se":
+            return False
     rest = [column for column in beside if column not in rivals and column.holds_numbers]
     unnamed_errors = [column for column in rest if column.header.bare and column.role == "se"]
     only_errors = all(column.role in (*ERRORS, "times", "covariate") for column in rest)

@@ -1,5 +1,6 @@
 """Long tables, where a column names each row's fleet or series. They are turned into wide ones."""
 
+import unicodedata
 from dataclasses import replace
 
 import numpy as np
@@ -124,7 +125,8 @@ def _groups(table: Table, keys: list[int], moments: list[Moment]) -> Groups:
     spellings: dict[tuple[str, ...], tuple[str, ...]] = {}
     for at, (row, moment) in enumerate(zip(table.rows, moments, strict=True)):
         key = tuple(_cells.label(row[column]) for column in keys)
-        key = spellings.setdefault(tuple(map(str.casefold, key)), key)
+        plain = tuple(unicodedata.normalize("NFKC", part).casefold().rstrip(".") for part in key)
+        key = spellings.setdefault(plain, key)
         if groups.setdefault(key, {}).setdefault(moment, at) != at:
             raise InputError(
                 f"{table.origin}, row {table.labels[at]}: the year {moment[0]} is repeated for "

@@ -41,7 +41,8 @@ def table(text: str, origin: str) -> Table | None:
         columns.append((header, row))
         if role in ("catch", "index") and (errors := by_key.pop(f"cv{key}", None)):
             number, (label, *values) = errors
-            values = values * count if len(values) == 1 else values  # One CV is every year's.
+            if not any(map(_cells.may_be_number, values[1:])):  # One CV is every year's.
+                values = values[:1] * count
             cv = Header(label, f"{header.name} cv", "", "se", False)
             columns.append((cv, (number, [label, *values])))
     unused = [cells[0] for key, (_, cells) in by_key.items() if key not in ("name", "units")]

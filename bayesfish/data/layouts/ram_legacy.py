@@ -23,7 +23,8 @@ def with_roles(table: Table) -> Table:
     """Say what each column of one stock's table holds. Any other table is returned as it is."""
     keys = list(map(key_of, table.header))
     is_rams = "tcbest" in keys or {"stocklong", "tc", "tl"} <= set(keys)
-    if table.exported or not is_rams:
+    has_own_catch = any(parse_header(text).role == "catch" for text in table.header)
+    if table.exported or has_own_catch or not is_rams:
         return table
     filled = [key for at, key in enumerate(keys) if any(map(_cells.may_be_number, table.cells(at)))]
     catch = next((key for key in _CATCHES if key in filled), None)
