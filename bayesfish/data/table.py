@@ -111,6 +111,11 @@ class Table:
             # Where semicolons separate cells, a point is as likely to group thousands.
             if self.separator != ";" and mark != ",":
                 mark = mark or _cells.usual_mark(cells)
+            if mark == "." and "," not in "".join(cells) and not _cells.usual_mark(cells):
+                self.notes.append(
+                    f"{self.origin}: the points in {self.header[column]!r} are read as decimal "
+                    "points, as in its other columns. If they separate thousands, remove them."
+                )
         # Someone who gave the decimal mark need not be told how it was applied.
         notes = [] if self.decimal else self.notes
         return _cells.parse_numbers(cells, self.places(column), mark, notes)

@@ -168,6 +168,12 @@ Totals - Tonnes,,,,17,,28,,28.5,,50,,21,
 """
 
 
+def test_fishstat_with_the_latest_year_first(write):
+    text = "Country,Species,2021,2020,2019\nExamplia,Ling,3,2,1\nUtopia,Ling,...,20,10\n"
+    stock = read_stock(write(text))
+    assert stock.catch.tolist() == [11, 22, 3] and said(stock, "'Utopia' has no catch for 2021")
+
+
 def test_fishstat_sums_countries_and_keeps_species_and_areas_apart(write):
     readers = stock_readers([write(FISHSTAT)])
     tubs = ["Tub gurnard (Atlantic, Northeast)", "Tub gurnard (Mediterranean)"]

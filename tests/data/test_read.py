@@ -55,6 +55,12 @@ def test_later_years_are_not_taken_for_a_section_or_a_remark(write):
             read_stock(write(CLEAN + ending))
 
 
+def test_points_that_may_separate_thousands_are_questioned(write):
+    stock = read_stock(write("year;catch;cpue\n1990;1.785;2.5\n1991;850;2.1\n1992;990;1.7\n"))
+    (note,) = stock.notes
+    assert stock.catch[0] == 1.785 and "points in 'catch' are read as decimal points" in note
+
+
 def test_a_cyrillic_code_page(write):
     text = "year,catch,Траловая съемка трески\n1990,1,2\n".encode("cp1251")
     assert read_stock(write(text), index="Траловая съемка трески").indices[0].values == [2]

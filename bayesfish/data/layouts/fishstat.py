@@ -37,7 +37,8 @@ _ZERO = ("-", "0 0", "0-", "0 -")
 
 def _years(header: list[str]) -> dict[int, int]:
     found = {at: _YEAR.fullmatch(cell) for at, cell in enumerate(header)}
-    return {at: int(year[1]) for at, year in found.items() if year}
+    years = {at: int(year[1]) for at, year in found.items() if year}
+    return dict(sorted(years.items(), key=lambda column: column[1]))
 
 
 def _labels(header: list[str]) -> dict[int, str | None]:
