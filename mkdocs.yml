@@ -37,7 +37,7 @@ nav:
       - Give advice: advice.md
       - Test a harvest rule: closed-loop.md
       - Write the report: report.md
-      - Run scenarios from one file: assessment.md
+      - Run a whole assessment, with scenarios: assessment.md
       - Assess many stocks: batch.md
       - Change the model in PyMC: pymc.md
   - The models:

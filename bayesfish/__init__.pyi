@@ -19,6 +19,7 @@ from . import walleye as walleye
 from .advice import ensemble as ensemble
 from .advice import project as project
 from .advice import status as status
+from .assessment.running import assess as assess
 from .assessment.running import run as run
 from .batch.run import batch as batch
 from .checks import check as check

@@ -48,11 +48,13 @@ def on_the_tape(model: bf.Model, stock: bf.Stock) -> dict[str, dict[str, float]]
     import nutpie
     from nutpie.compiled_pyfunc import from_pyfunc
 
+    from bayesfish.core.progress import Progress
     from bayesfish.fit import labelled
     from bayesfish.model.binding import bind
-    from bayesfish.sampling import escalation
     from bayesfish.sampling.convergence import judge
     from bayesfish.sampling.density import Density
+    from bayesfish.sampling.escalation import escalate
+    from bayesfish.sampling.schedules import FullRun
     from bayesfish.sampling.starts import chain_starts
 
     problem, rng = bind(model, stock), np.random.default_rng(1)
@@ -67,8 +69,8 @@ def on_the_tape(model: bf.Model, stock: bf.Stock) -> dict[str, dict[str, float]]
         )
 
     started = time.perf_counter()
-    options = {"seed": 1, "draws": 1000, "progress": False}
-    _, ours = next(escalation.attempts(density, starts, reported, **options))
+    schedule = FullRun(density, starts, seed=1, draws=1000, shown=Progress(shown=False))
+    _, ours = escalate(schedule, reported, most_attempts=1)
     found = {"walnuts": outcome(ours, time.perf_counter() - started)}
 
     # nutpie inherits the tuned coordinates, a start in the posterior, and as many iterations.

@@ -8,7 +8,7 @@ import argparse
 import numpy as np
 import pandas as pd
 from accuracy_parts.simulated import simulations
-from measuring import side_by_side
+from measuring import in_two_processes
 
 import bayesfish as bf
 
@@ -24,7 +24,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--every", type=int, default=6, metavar="N", help="of the 80 simulations")
     stocks = simulations()[1 :: parser.parse_args().every]
-    groups = pd.concat(side_by_side(scored, stocks)).groupby(level=0)
+    groups = pd.concat(in_two_processes(scored, stocks)).groupby(level=0)
     print(
         f"{len(stocks)} simulated stocks: median absolute log error, and 95% intervals that cover"
     )

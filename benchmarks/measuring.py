@@ -40,7 +40,7 @@ def seconds_of(command: Sequence[Any], **options: Any) -> float:
     return time.perf_counter() - started
 
 
-def side_by_side(work: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
+def in_two_processes(work: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
     os.environ |= {"BAYESFISH_CORES": "1", "OMP_NUM_THREADS": "1"}
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         yield from pool.map(work, items)

@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from accuracy_parts.simulated import HISTORIES, SPECIES, simulations
-from measuring import side_by_side
+from measuring import in_two_processes
 
 import bayesfish as bf
 
@@ -82,7 +82,7 @@ def main() -> None:
     chosen = args.all | ((history + species) % 2 == late)
     stocks = [pair for pair, wanted in zip(enumerate(simulations()), chosen, strict=True) if wanted]
     work = functools.partial(followed, replicates=args.replicates, keep=args.keep)
-    table = pd.concat(dict(enumerate(side_by_side(work, stocks))), names=["stock"])
+    table = pd.concat(dict(enumerate(in_two_processes(work, stocks))), names=["stock"])
     is_low = table.pop("starts low") > 0
     print("Means over stocks, with standard errors. Yield is over MSY; the rest are of years.")
     for title, part in (

@@ -13,7 +13,7 @@ import warnings
 import numpy as np
 import pandas as pd
 from accuracy_parts.simulated import simulations
-from measuring import side_by_side
+from measuring import in_two_processes
 
 import bayesfish as bf
 from bayesfish.fit.short import short_fit
@@ -68,7 +68,7 @@ def main() -> None:
     print("Short less full, as a share of MSY.\n")
     print("| Data | Advice | Mean | Median size | Largest |\n|---|---|---|---|---|")
     for name, stocks in suites.items():
-        table = pd.DataFrame(side_by_side(compared, stocks)).dropna()
+        table = pd.DataFrame(in_two_processes(compared, stocks)).dropna()
         for rule in ("ICES rule", "Largest catch"):
             mean, size = table[rule].mean(), table[rule].abs()
             print(f"| {name} | {rule} | {mean:+.1%} | {size.median():.1%} | {size.max():.1%} |")

@@ -14,7 +14,7 @@ import pandas as pd
 from accuracy_parts.cases import Trial
 from accuracy_parts.models import learned
 from accuracy_parts.real import assessed
-from measuring import side_by_side
+from measuring import in_two_processes
 from scipy import stats
 
 import bayesfish as bf
@@ -39,7 +39,7 @@ def judged(trial: Trial) -> dict[str, object]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--every", type=int, default=1, metavar="N", help="only every Nth stock")
-    table = pd.DataFrame(side_by_side(judged, assessed()[:: parser.parse_args().every]))
+    table = pd.DataFrame(in_two_processes(judged, assessed()[:: parser.parse_args().every]))
     columns = {"wrong": ["size", "sum", "mean"], "missed": "sum"} | dict.fromkeys(STATUS, "median")
     print(table.groupby("verdict").agg(columns).reindex(LEVELS).round(2).to_string())
     ranks = table["verdict"].map(LEVELS.index)

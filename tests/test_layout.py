@@ -15,16 +15,17 @@ COMPONENTS = {"production", "process", "observation", "priors"}  # They know not
 # From the top down.
 FLOORS = [
     {"__main__"},
-    {"cli", "assessment"},  # An assessment file's keys are the flags.
+    {"cli"},
+    {"assessment"},
     {"batch"},
     {"report"},
-    {"plot"},
+    {"plot", "findings"},
     {"mse"},
-    {"workers"},
     {"advice", "recruitment", "per_recruit", "walleye", "age_structured"},
     {"checks"},
     {"fit"},
     {"sampling"},
+    {"workers"},
     {"model"},
     {"effects", "equilibrium", "fishing", "likelihoods"},
     COMPONENTS,
@@ -40,9 +41,8 @@ TREES = {
     for path in PACKAGE.rglob("*.py")
     if path != PACKAGE / "__init__.py"
 }
-# Of named tuples and of argparse.
-OTHER_LIBRARIES = {"_asdict", "_fields", "_replace", "_actions"}
-OTHER_LIBRARIES |= {"_exit", "_current_frames"}  # Documented, despite their names.
+# Of named tuples and os._exit, which are documented despite their names.
+OTHER_LIBRARIES = {"_asdict", "_fields", "_replace", "_exit"}
 
 
 def imported(tree):
@@ -69,6 +69,13 @@ def test_imports_run_only_down_the_layout():
         for other in set(map(room, imported(tree))) - {room(module)}:
             assert LEVEL[other] >= LEVEL[room(module)], f"{module} imports {other}"
             assert not {room(module), other} <= COMPONENTS, f"{module} imports {other}"
+
+
+def test_the_library_never_uses_the_command_line():
+    for module, tree in TREES.items():
+        if room(module) not in ("cli", "__main__"):
+            assert "cli" not in map(room, imported(tree)), module
+            assert "argparse" not in ast.unparse(tree).split(), module
 
 
 def test_no_files_import_each_other_in_a_circle():

@@ -51,10 +51,10 @@ def what_if(fits: Fit | Mapping[str, pool.Assessment], **options: Any) -> pd.Dat
     request = Request(**options)
     if not isinstance(fits, Fit | Mapping):
         raise InputError(f"expected a fit, or a dict of fits by name; got {type(fits).__name__}.")
-    return side_by_side(alternatives(fits) if isinstance(fits, Fit) else fits, request)
+    return what_if_table(alternatives(fits) if isinstance(fits, Fit) else fits, request)
 
 
-def side_by_side(
+def what_if_table(
     fits: Mapping[str, pool.Assessment | str], request: Request, known: Largest | None = None
 ) -> pd.DataFrame:
     """A string in place of a fit says why there is none. ``known`` saves a lone fit's search."""
@@ -89,15 +89,3 @@ def _row(fit: pool.Assessment, request: Request, known: Largest | None) -> dict[
     except InputError as error:
         notes.append(str(error))
     return row | {"note": " ".join(notes)}
-
-
-def largest_moves(table: pd.DataFrame) -> dict[str, str]:
-    """For status and the ICES advice, the row that is furthest from the first, if any differs."""
-    found = {}
-    for column in (*_NUMBERS[:2], "ices_catch"):
-        values = table[column].astype(float)
-        with np.errstate(all="ignore"):
-            distance = np.abs(np.log(values.iloc[1:] / values.iloc[0]))
-        if (distance > 0).any():
-            found[column] = str(distance.idxmax())
-    return found

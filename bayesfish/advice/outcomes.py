@@ -8,15 +8,21 @@ import xarray as xr
 from bayesfish.advice import pool
 from bayesfish.advice.future import Future
 from bayesfish.advice.scenarios import Scenario
+from bayesfish.core import checked
 
 COLLAPSE = 0.05
 """The depletion below which a stock counts as collapsed."""
+_NUMBERS_A_YEAR = 20
+"""For each draw and scenario, with the copies that summaries make."""
 
 
 class Outcomes:
     def __init__(self, future: Future, scenarios: Mapping[str, Scenario]) -> None:
         self.fit, self.seed, self.advice_year = future.fit, future.seed, future.years[0]
         self.years, self.scenarios, self.future = future.years, dict(scenarios), future
+        numbers = len(scenarios) * len(self.years) * len(future.start.previous_F)
+        what = f"{len(scenarios):,} scenarios over {len(self.years)} years"
+        checked.fits_in_memory(what, _NUMBERS_A_YEAR * numbers, "Ask for fewer.")
         seen = [future.seen_by(scenario) for scenario in scenarios.values()]
         # The shared future comes first, and then that of the ICES rule if it differs.
         futures = sorted(dict.fromkeys(seen), key=lambda one: one is not future)

@@ -13,10 +13,12 @@ from bayesfish.advice.outcomes import Outcomes
 from bayesfish.advice.risks import by_the_end, scenario_table
 from bayesfish.advice.rules import HockeyStick, ICESRule, as_scenario
 from bayesfish.advice.scenarios import Catch, Effort, FishingMortality, Scenario
-from bayesfish.core import summaries
+from bayesfish.core import checked, summaries
 from bayesfish.core.printed import Printed
 from bayesfish.errors import InputError
 from bayesfish.fit import wording
+
+MOST_SCENARIOS = 1000
 
 
 class Projection(Outcomes, Printed):
@@ -181,6 +183,7 @@ def _each(name: str, given: Any) -> list[Any]:
         return [given]
     if not (listed := list(given)):
         raise InputError(f"{name} is empty.")
+    checked.whole(f"the number of scenarios in {name}", len(listed), 1, MOST_SCENARIOS)
     return listed
 
 

@@ -1,1 +1,1 @@
-"""A whole assessment in one file: its data, model, priors, advice and scenarios."""
+"""A whole assessment: its settings, from flags, a file or Python, and carrying them out."""

@@ -1,60 +1,127 @@
-"""From an assessment file to its fits and one report."""
+"""From settings to fits, checks, advice and a report: ``assess`` and ``run``."""
 
 import os
-import shutil
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from bayesfish import errors
-from bayesfish.advice import Ensemble, ensemble
-from bayesfish.assessment import fitting
-from bayesfish.assessment.plan import BASE, plan_of
-from bayesfish.cli import advice_files
-from bayesfish.cli.advice_options import checks_from_arguments, request_from_arguments
-from bayesfish.cli.output import check_folder, staged, write_page
+from bayesfish.advice import Ensemble
+from bayesfish.advice.outlook import Request
+from bayesfish.assessment import file, scenarios
+from bayesfish.assessment.options import errors_in
+from bayesfish.assessment.results import Results
+from bayesfish.assessment.scenarios import Case
+from bayesfish.assessment.settings import BASE, Settings
 from bayesfish.core.checked import whole
+from bayesfish.core.folders import ResultsFolder
+from bayesfish.core.own_files import FIT_FILES, REPORT_TABLES
+from bayesfish.core.progress import FIT, STAGES, display
+from bayesfish.data import Stock
 from bayesfish.errors import InputError
-from bayesfish.fit import Fit
+from bayesfish.findings import Scenarios, findings_of, status_and_advice
+from bayesfish.fit import Fit, Model, files
 from bayesfish.fit.refits import kept_in
+from bayesfish.fit.run import checked_seed
+from bayesfish.model.binding import bind
 from bayesfish.priors.sets import read_toml
-from bayesfish.sampling.cores import usable_cores
-from bayesfish.sampling.progress import STAGES, display
+from bayesfish.workers.executor import worker_count
 
 _ENSEMBLE = "weighted ensemble"
+_OF_AN_ASSESSMENT = ("fit", "report", "project")
+"""The kinds of result that a new fit makes outdated."""
 
 
-@dataclass(frozen=True)
-class Results:
-    """What ``run`` found.
+def assess(
+    stock: Stock | str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    model: str | Model | None = None,
+    checks: bool = True,
+    fit_only: bool = False,
+    progress: bool | None = None,
+    **options: Any,
+) -> Results:
+    """Fit a model to a stock, check it and work out the advice, as ``bayesfish assess`` does.
 
-    Attributes
+    Parameters
     ----------
-    fits : dict of Fit
-        By scenario, with ``"base"`` first.
-    failures : dict of str
-        By scenario, why it has no fit; and why there is no ensemble, if one was asked for.
-    ensemble : Ensemble or None
-    table : pandas.DataFrame
-        Each one's status and advice, as ``bf.advice.what_if`` gives them.
-    headline : list of str
-        The report's first sentences.
-    report : pathlib.Path
+    stock : Stock, path or list of paths
+    out : str or path, optional
+        The folder for the fit, the report and the ``assessment.toml`` that repeats the run. Without
+        it nothing is written.
+    model : str or Model, optional
+        A curve's name, or a whole model. By default the recommended one.
+    checks : bool
+        ``False`` skips the checks, whose refits take most of the time.
+    fit_only : bool
+        Stop after the fit and its summary.
+    progress : bool, optional
+        By default it is shown on a terminal and in Jupyter.
+    **options
+        Any flag of the command, with underscores: ``seed=1``, ``priors="low-resilience"``,
+        ``horizon=5``, ``limit={"depletion": 0.2}``. Values are written as in an assessment file.
+
+    Returns
+    -------
+    Results
+        With the ``fit``, the ``checks`` and the ``advice``.
+
+    Examples
+    --------
+    >>> result = bf.assess(bf.example("albacore"), out="2026", seed=1)
+    >>> result.advice["ices_catch"]
     """
+    settings = Settings().changed(no_checks=not checks)
+    if isinstance(stock, Stock):
+        settings = replace(settings, data=replace(settings.data, ready_made=stock))
+    elif isinstance(stock, str | os.PathLike | list | tuple):
+        options["files"] = stock
+    else:
+        raise InputError("give a Stock, or the paths of its files. Stock.from_frame reads a frame.")
+    if isinstance(model, Model):
+        settings = replace(settings, model=replace(settings.model, ready_made=model))
+    else:
+        options["model"] = model
+    if isinstance(options.get("priors"), Mapping):
+        tables = (dict(options.pop("priors")),)
+        settings = replace(settings, model=replace(settings.model, prior_tables=tables))
+    return carry_out(settings.changed(**options), out, fit_only=fit_only, progress=progress)
 
-    fits: dict[str, Fit]
-    failures: dict[str, str]
-    ensemble: Ensemble | None
-    table: pd.DataFrame
-    headline: list[str]
-    report: Path
 
-    def __repr__(self) -> str:
-        table = self.table.drop(columns="note").to_string(float_format="{:,.3g}".format)
-        return "\n".join([*self.headline, table])
+def carry_out(
+    settings: Settings,
+    out: str | os.PathLike[str] | None,
+    *,
+    fit_only: bool,
+    progress: bool | None = None,
+    once_read: Callable[[Stock], None] = lambda stock: None,
+) -> Results:
+    """One stock under one model. All that can be refused is, before the fit."""
+    folder = None if out is None else ResultsFolder(out, settings.files_read())
+    if folder:
+        folder.check(_file_names(with_report=not fit_only), replaces=_OF_AN_ASSESSMENT)
+    request = settings.advice.request()
+    case = Case.of(settings)
+    once_read(case.stock)
+    if not fit_only:
+        _check_advice(settings, request, case)
+    with display(() if fit_only else STAGES, progress) as shown:
+        shown.stage(FIT)
+        fit = case.model.fit(case.stock, seed=case.seed, draws=case.draws, sampler=case.sampler)
+        if folder:
+            # The user may have made the first name their own, by adding scenarios to that file.
+            name = "assessment.toml"
+            if not folder.is_free(name):
+                name = "assessment-repeat.toml"
+                errors.warn(f"Your own assessment.toml is as it was; {name} repeats this run.")
+            own = {name: file.text_of(settings, fit, folder.path).encode()}
+            _write_fits(folder, own | {"fit.nc": files.netcdf(fit)} | files.summaries(fit), fit)
+        if fit_only:
+            return Results({BASE: fit}, {})
+        return _reported(fit, settings, request, folder)
 
 
 def run(
@@ -82,7 +149,7 @@ def run(
     checks : bool
         ``False`` skips the base case's checks and its refits, as ``no-checks`` in the file does.
     workers : int, optional
-        Processes, by default one for each core. Results do not depend on it.
+        Fits at once, by default one for each core. Results do not depend on it.
     progress : bool
         Print a line for each fit as it ends.
 
@@ -91,59 +158,97 @@ def run(
     >>> content = {"data": {"example": "albacore"}, "scenarios": {"fox": {"model": "fox"}}}
     >>> bf.run(content, "out").table
     """
-    from bayesfish.fit.run import checked_seed
-    from bayesfish.report.page import compose
-
-    out = Path(out).expanduser()
     if isinstance(assessment, Mapping):
-        origin, plan = "the assessment", plan_of(assessment, "the assessment", Path())
+        origin, content, beside, inputs = "the assessment", assessment, Path(), []
     else:
         path = Path(assessment).expanduser()
         if not path.is_file():
             raise InputError(f"{path}: no such file.")
-        origin, plan = str(path), plan_of(read_toml(path), str(path), path.parent)
-    count = usable_cores() if workers is None else whole("workers", workers, 1)
-    plan.advice.no_checks |= not checks
-    if seed is not None and plan.cases[BASE].model.get("seed", seed) != seed:
+        origin, content, beside, inputs = str(path), read_toml(path), path.parent, [str(path)]
+    with errors_in(origin):
+        settings = file.settings_from(content, beside)
+    settings = settings if checks else settings.changed(no_checks=True)
+    if seed is not None and settings.model.seed not in (None, seed):
         raise InputError(f"{origin} has a seed of its own. Change it there.")
-    check_folder(out)
-    advice_files.refuse_to_overwrite(out, advice_files.REPORT_TABLES)
-    try:
-        request = request_from_arguments(plan.advice, plan.advice.catch_options)
-        seed = checked_seed(fitting.earlier_seed(out) if seed is None else seed)
-        jobs = fitting.jobs_of(plan.cases, seed, request)
-    except InputError as error:
-        raise InputError(f"{origin}: {error}") from None
-    results: dict[str, Any] = fitting.fitted(jobs, out, count, progress)
+    workers = worker_count(workers)
+    folder = ResultsFolder(out, [*inputs, *settings.files_read()])
+    subfolders = [scenarios.subfolder(name) for name in (BASE, *settings.scenarios)]
+    names = [f"{subfolder}/{name}" for subfolder in subfolders for name in FIT_FILES]
+    folder.check([*_file_names(with_report=True), *names], replaces=_OF_AN_ASSESSMENT)
+    with errors_in(origin):
+        request = settings.advice.request()
+        seed = checked_seed(scenarios.earlier_seed(folder.path) if seed is None else seed)
+        cases = scenarios.cases_of(settings, seed)
+        _check_advice(settings, request, cases[BASE])
+    notes = scenarios.without_effect(cases)
+    for note in notes:
+        errors.warn(note)
+
+    results = scenarios.fitted(cases, folder.path, workers, progress)
     if not isinstance(base := results[BASE], Fit):
         raise InputError(f"{origin}: the base case failed, so there is no report: {base}")
     for note in base.notes:
         errors.warn(note)
     fits = {name: fit for name, fit in results.items() if isinstance(fit, Fit)}
-    with kept_in(out / ".refits"), display(STAGES[1:], None if progress else False):
-        if plan.weights is not None:
-            results[_ENSEMBLE] = _pooled(results, plan.weights)
-        page = compose(base, request, checks_from_arguments(plan.advice, base), results)
-    tables = (*advice_files.REPORT_TABLES, *advice_files.PROJECT_TABLES)
-    with staged(out, outdated=advice_files.left_by_a_report(out, tables)) as folder:
-        for name in fitting.FILES:
-            shutil.copyfile(fitting.folder_of(out, BASE) / name, folder / name)
-        write_page(page, folder, out)
-    failures = {name: reason for name, reason in results.items() if isinstance(reason, str)}
-    pool = results.get(_ENSEMBLE) if _ENSEMBLE not in failures else None
-    table = page.tables["scenario_fits"].numbers.set_index("assumption").rename_axis("scenario")
-    return Results(fits, failures, pool, table, page.headline, out / "report.html")
+    _write_fits(folder, scenarios.files_of(fits, cases), base)
+    with kept_in(folder.path / ".refits"), display(STAGES[1:], None if progress else False):
+        compared: dict[str, Any] = dict(results)
+        if settings.weights is not None:
+            compared[_ENSEMBLE] = scenarios.pooled(results, settings.weights)
+        return _reported(base, settings, request, folder, compared, notes)
 
 
-def _pooled(results: Mapping[str, Fit | str], weights: Any) -> Ensemble | str:
-    """Leaving out a member that failed would change the weights without a word."""
-    names = [x for x in weights if weights[x]] if isinstance(weights, Mapping) else list(results)
-    fits = {name: fit for name in names if isinstance(fit := results[name], Fit) and fit.converged}
+def _file_names(*, with_report: bool) -> list[str]:
+    return [*FIT_FILES, "report.html", *REPORT_TABLES] if with_report else list(FIT_FILES)
+
+
+def _check_advice(settings: Settings, request: Request, case: Any) -> None:
+    request.check_against(bind(case.model, case.stock))
+    if settings.advice.peels is not None:
+        whole("peels", settings.advice.peels, 0, len(case.stock.years))
+
+
+def _write_fits(folder: ResultsFolder, own: Mapping[str, bytes], base: Fit) -> None:
+    """They take the place of the earlier run at once, so that nothing that follows loses them."""
+    folder.write("fit", own, files.identity(base), outdated=folder.names_of(*_OF_AN_ASSESSMENT))
+
+
+def _reported(
+    fit: Fit,
+    settings: Settings,
+    request: Request,
+    folder: ResultsFolder | None,
+    compared: Scenarios | None = None,
+    notes: Iterable[str] = (),
+) -> Results:
+    from bayesfish.report.files import every_file  # They import matplotlib.
+    from bayesfish.report.page import compose
+
+    with _saying_where_the_fit_is(folder):
+        advice = settings.advice
+        found = findings_of(fit, request, not advice.no_checks, advice.peels, compared)
+        page = compose(found, png=folder is not None, about_scenarios=notes)
+        if folder:
+            folder.write("report", every_file(page), files.identity(fit))
+    cases = compared or {BASE: fit}
+    return Results(
+        fits={name: one for name, one in cases.items() if isinstance(one, Fit)},
+        failures={name: one for name, one in cases.items() if isinstance(one, str)},
+        ensemble=next((one for one in cases.values() if isinstance(one, Ensemble)), None),
+        table=status_and_advice(found, BASE).rename_axis("scenario"),
+        headline=page.headline,
+        report=folder.path / "report.html" if folder else None,
+        checks=found.checks,
+    )
+
+
+@contextmanager
+def _saying_where_the_fit_is(folder: ResultsFolder | None) -> Iterator[None]:
     try:
-        if lacking := [name for name in names if name not in fits]:
-            raise InputError(f"it needs a converged fit of {', '.join(lacking)}.")
-        is_stated = isinstance(weights, Mapping)
-        return ensemble(fits, weights={x: weights[x] for x in names} if is_stated else weights)
-    except InputError as error:
-        errors.warn(f"There is no ensemble: {error}")
-        return str(error)
+        yield
+    except BaseException as error:
+        if folder:
+            error.add_note(
+                f"The fit is in {folder.path}; `bayesfish report {folder.path}` finishes."
+            )
+        raise

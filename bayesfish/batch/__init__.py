@@ -3,3 +3,7 @@
 from bayesfish.batch.run import batch
 
 __all__ = ["batch"]
+
+# `bayesfish.batch` is the function, so `import bayesfish.batch.run as run` looks for the
+# package's modules among its attributes.
+batch.__dict__ = globals()

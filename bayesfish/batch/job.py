@@ -1,19 +1,16 @@
 """One fit of one stock. A job carries all it needs and returns bytes, so no disk is shared."""
 
-import tempfile
 import time
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import cloudpickle
 
-from bayesfish.core.tables import csv_text
 from bayesfish.core.version import __version__
 from bayesfish.data import Stock
-from bayesfish.fit import Fit, Model
+from bayesfish.fit import Fit, Model, files
 from bayesfish.fit.draws import draws_of
-from bayesfish.fit.refits import digest
+from bayesfish.fit.refits import RESULTS_VERSION, digest
 from bayesfish.model.binding import bind
 
 
@@ -40,7 +37,7 @@ class Job:
 
 @dataclass(frozen=True)
 class Outcome:
-    """A fit's summary and its other files by name, or else why there is no fit."""
+    """A fit's summary and its files by name, or else why there is no fit."""
 
     summary: dict[str, Any] | None = None
     files: dict[str, bytes] = field(default_factory=dict)
@@ -51,19 +48,20 @@ def make_job(
     stock: Stock, label: str, model: Model, seed: int, draws: int, sampler: str, save_fit: bool
 ) -> Job:
     own_seed = int(digest(seed, stock.name, model.name), 16) % 2**31
-    return job_with_seed(stock, label, model, own_seed, draws, sampler, save_fit)
+    key = fit_key(stock, model, own_seed, draws, sampler)
+    return Job(stock, label, cloudpickle.dumps(model), own_seed, draws, sampler, save_fit, key)
 
 
-def job_with_seed(
-    stock: Stock, label: str, model: Model, seed: int, draws: int, sampler: str, save_fit: bool
-) -> Job:
+def fit_key(stock: Stock, model: Model, seed: int, draws: int, sampler: str) -> str:
+    """A digest of all that decides a fit, so that a finished one can be reused.
+
+    It is empty for a model with the user's own code, in which a change cannot be seen.
+    """
+    if model.has_own_code():
+        return ""
     # Notes cite row numbers, which move when another stock in the same file grows.
     data = stock.to_dict() | {"notes": None}
-    # A change in the user's own code cannot be seen, so such a fit has no key and is never reused.
-    key = digest(data, model.to_dict(), seed, draws, sampler, __version__) * (
-        not model.has_own_code()
-    )
-    return Job(stock, label, cloudpickle.dumps(model), seed, draws, sampler, save_fit, key)
+    return digest(data, model.to_dict(), seed, draws, sampler, RESULTS_VERSION)
 
 
 def _fitted(job: Job) -> Outcome:
@@ -74,15 +72,9 @@ def _fitted(job: Job) -> Outcome:
     fit = fit_problem(
         problem, seed=job.seed, draws=job.draws, sampler=job.sampler, progress=False, warn=False
     )
-    files = {
-        "summary.csv": csv_text(fit.summary().assign(converged=fit.converged), index=True).encode()
-    }
-    if job.save_fit:
-        with tempfile.TemporaryDirectory() as folder:
-            fit.save(path := Path(folder) / "fit.nc")
-            files["fit.nc"] = path.read_bytes()
     about = _standing(fit) | {"key": job.key, "seconds": round(time.perf_counter() - started, 1)}
-    return Outcome(fit.summary_json() | {"batch": about}, files)
+    draws = {"fit.nc": files.netcdf(fit)} if job.save_fit else {}
+    return Outcome(fit.summary_json() | {"batch": about}, draws | files.summaries(fit, batch=about))
 
 
 def _standing(fit: Fit) -> dict[str, Any]:

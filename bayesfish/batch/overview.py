@@ -1,29 +1,26 @@
 """The overview page: a Kobe plot of all stocks, and their table."""
 
-from pathlib import Path
 from typing import Any
 
 import jinja2
 import pandas as pd
 
 from bayesfish.batch.table import ENDS, tally
-from bayesfish.core.files import write_text
 from bayesfish.core.summaries import rounded
 from bayesfish.core.version import __version__
 from bayesfish.plot.stocks import kobe_of_stocks
 from bayesfish.report.images import drawing, image
 
 
-def write_overview(summary: pd.DataFrame, seed: int, path: Path) -> None:
+def overview(summary: pd.DataFrame, seed: int) -> str:
     with drawing():
         sections = [
             _section(str(label), rows) for label, rows in summary.groupby("model", sort=False)
         ]
     pages = jinja2.Environment(loader=jinja2.PackageLoader("bayesfish.batch"), autoescape=True)
-    page = pages.get_template("overview.html.jinja").render(
+    return pages.get_template("overview.html.jinja").render(
         sections=sections, tally=tally(summary), seed=seed, version=__version__
     )
-    write_text(path, page)
 
 
 def _section(label: str, rows: pd.DataFrame) -> dict[str, Any]:

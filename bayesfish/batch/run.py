@@ -15,9 +15,8 @@ from bayesfish import errors
 from bayesfish.batch import store, table
 from bayesfish.batch.job import Job, Outcome, make_job
 from bayesfish.batch.progress import Progress
-from bayesfish.core.checked import whole
-from bayesfish.core.folders import NotReplacedError, staged
-from bayesfish.core.tables import write_csv
+from bayesfish.core.files import NotReplacedError
+from bayesfish.core.tables import csv_bytes
 from bayesfish.data import Stock
 from bayesfish.data.read import stock_readers
 from bayesfish.errors import AssessmentWarning, InputError
@@ -31,7 +30,7 @@ def batch(
     stocks: Any,
     out: str | os.PathLike[str],
     *,
-    models: Models = "schaefer",
+    models: Models | None = None,
     seed: int | None = None,
     draws: int = 1000,
     sampler: str | None = None,
@@ -54,8 +53,9 @@ def batch(
         stock, or a folder with a file or a subfolder for each.
     out : str or path
         The folder for ``summary.csv``, ``overview.html`` and each stock's results.
-    models : str, Model, list of them, or dict
-        Every stock is fitted with each. A dict's keys label them in the results.
+    models : str, Model, list of them, or dict, optional
+        Every stock is fitted with each; by default with ``Model()``. A dict's keys label them in
+        the results.
     seed : int, optional
         Each fit's seed derives from this, the stock's name and the curve's. By default the seed
         of the earlier run in ``out``, or else a new one.
@@ -81,16 +81,19 @@ def batch(
         One row for each stock and model: its outcome and the reason, then medians and 95%
         intervals in the stock's own units.
     """
-    from bayesfish.batch.overview import write_overview
-    from bayesfish.fit.run import checked_sampler, checked_seed
+    from bayesfish.batch.overview import overview
+    from bayesfish.fit.run import checked_draws, checked_sampler, checked_seed
 
     out = Path(out).expanduser()
-    labelled, count = _labelled(models), worker_count(workers, scheduler)
+    labelled, count = (
+        _labelled(Model() if models is None else models),
+        worker_count(workers, scheduler),
+    )
     seed = checked_seed(store.earlier_seed(out) if seed is None else seed)
-    whole("draws", draws, 100)
-    sampler = checked_sampler(sampler)
-    store.check_unclaimed(out)
-    readers = _readers(stocks, out, reading)
+    draws, sampler = checked_draws(draws), checked_sampler(sampler)
+    given = _listed(stocks)
+    results = store.Store(out, seed, [x for x in given if isinstance(x, str | os.PathLike)])
+    readers = _readers(given, out, reading)
     rows: dict[tuple[str, str], dict[str, Any]] = {}
     displaced: list[str] = []
     shown = Progress(len(readers) * len(labelled), shown=progress)
@@ -99,7 +102,9 @@ def batch(
         row = rows[name, label] = table.row(name, label, stock, outcome)
         try:
             if new:
-                store.keep_in(out / store.place(name, label), name, outcome)
+                results.keep(name, label, outcome)
+            else:
+                results.reuse(name, label)
         except NotReplacedError as error:
             row["folder"] = Path(os.path.relpath(error.kept, out.resolve())).as_posix()
             displaced.append(str(error))
@@ -112,23 +117,21 @@ def batch(
                 if stock is None:
                     record(name, label, None, Outcome(failure=failure), True)
                     continue
-                job = make_job(stock, label, model, seed, int(draws), sampler, save_fits)
-                if summary := store.finished_in(out / store.place(stock.name, label), job):
+                job = make_job(stock, label, model, seed, draws, sampler, save_fits)
+                if summary := store.finished_in(out / store.place(name, label), job.key, save_fits):
                     record(name, label, stock, Outcome(summary), False)
                 else:
                     yield job
 
     with executor(count, scheduler) as execute, closing(execute(jobs())) as outcomes:
-        store.begin(out, seed)
         for job, outcome in outcomes:
             record(job.stock.name, job.label, job.stock, outcome, True)
 
     summary = table.table([rows[name, label] for name in readers for label in labelled])
     for message in displaced:
         errors.warn(message)
-    with staged(out) as folder:
-        write_csv(summary, folder / "summary.csv")
-        write_overview(summary, seed, folder / "overview.html")
+    page = overview(summary, seed).encode()
+    results.finish({"summary.csv": csv_bytes(summary), "overview.html": page})
     if not summary["converged"].all():
         message = f"{table.tally(summary)} The summary's reason column says why."
         errors.warn(message)
@@ -146,13 +149,18 @@ def _read(reader: Callable[[], Stock]) -> tuple[Stock | None, str]:
             return None, f"unexpected {type(error).__name__} in reading it: {error}"
 
 
-def _readers(stocks: Any, out: Path, reading: dict[str, Any]) -> dict[str, Callable[[], Stock]]:
-    if isinstance(stocks, pd.DataFrame):
-        return stock_readers(stocks, **reading)
+def _listed(stocks: Any) -> list[Any]:
     if isinstance(stocks, Mapping):
         raise InputError("give the stocks as a list; each has its own name.")
-    alone = isinstance(stocks, str) or not isinstance(stocks, Iterable)
-    given = [stocks] if alone else list(stocks)
+    is_alone = isinstance(stocks, str | pd.DataFrame) or not isinstance(stocks, Iterable)
+    return [stocks] if is_alone else list(stocks)
+
+
+def _readers(
+    given: list[Any], out: Path, reading: dict[str, Any]
+) -> dict[str, Callable[[], Stock]]:
+    if len(given) == 1 and isinstance(given[0], pd.DataFrame):
+        return stock_readers(given[0], **reading)
     if given and all(isinstance(each, str | os.PathLike) for each in given):
         if any(Path(path).expanduser().resolve() == out.resolve() for path in given):
             raise InputError(f"{out}: holds the data, so the results need another folder.")

@@ -1,21 +1,17 @@
 """A batch's folder: what is finished, and where each stock's files go."""
 
-import json
 import re
-import shutil
 import unicodedata
 from pathlib import Path
 from typing import Any
 
-from bayesfish.batch.job import Job, Outcome
-from bayesfish.core.files import write_text
-from bayesfish.core.folders import SCRATCH_PREFIX, exchange, staged
+from bayesfish.batch.job import Outcome
+from bayesfish.core.files import json_bytes, read_json
+from bayesfish.core.folders import ResultsFolder
 from bayesfish.data.sources import BATCH_RECORD
-from bayesfish.errors import InputError
 from bayesfish.fit.refits import digest
 
 _FAILURE = "failed.txt"
-_OF_ALL_STOCKS = ("summary.csv", "overview.html")
 
 
 def folder_name(name: str) -> str:
@@ -38,55 +34,47 @@ def place(stock: str, label: str) -> Path:
     return Path("stocks", folder_name(stock), plain_name(label))
 
 
-def read_json(path: Path) -> dict[str, Any]:
-    try:
-        content = json.loads(path.read_bytes())
-    except (OSError, ValueError):
-        return {}
-    return content if isinstance(content, dict) else {}
+def finished_in(folder: Path, key: str, needs_draws: bool) -> dict[str, Any] | None:
+    """The summary that an earlier run left under this key, if all its files are there."""
+    summary = read_json(folder / "summary.json")
+    needed = ["summary.csv", "fit.nc"] if needs_draws else ["summary.csv"]
+    is_same_fit = key and summary.get("batch", {}).get("key") == key
+    return summary if is_same_fit and all((folder / x).is_file() for x in needed) else None
 
 
 def earlier_seed(out: Path) -> int | None:
     return read_json(out / BATCH_RECORD).get("seed")
 
 
-def check_unclaimed(out: Path) -> None:
-    """Refuse to write over files that an earlier batch did not make."""
-    for name in _OF_ALL_STOCKS:
-        if (out / name).exists() and not (out / BATCH_RECORD).exists():
-            raise InputError(f"{out / name}: is not from a batch. Choose another output folder.")
+class Store:
+    """Each fit has a folder of results to itself, within the one for the table of them all."""
 
+    def __init__(self, out: Path, seed: int, inputs: list[Any]) -> None:
+        self._folder = ResultsFolder(out, inputs)
+        self._folder.check([BATCH_RECORD, "summary.csv", "overview.html"], replaces=["batch"])
+        self._record = {BATCH_RECORD: json_bytes({"format": 1, "seed": seed})}
+        self._has_begun = False
 
-def begin(out: Path, seed: int) -> None:
-    out.mkdir(parents=True, exist_ok=True)
-    # If this run is killed, the table of an earlier one must not pass for its result.
-    exchange(out, _OF_ALL_STOCKS)
-    write_text(out / BATCH_RECORD, json.dumps({"format": 1, "seed": seed}) + "\n")
-
-
-def finished_in(folder: Path, job: Job) -> dict[str, Any] | None:
-    """The summary that an earlier run left for this very job, if all its files are there."""
-    summary = read_json(folder / "summary.json")
-    needed = ["summary.csv", *["fit.nc"] * job.save_fit]
-    if not job.key or summary.get("batch", {}).get("key") != job.key:
-        return None
-    if not all((folder / name).is_file() for name in needed):
-        return None
-    (folder / _FAILURE).unlink(missing_ok=True)
-    return summary
-
-
-def keep_in(folder: Path, name: str, outcome: Outcome) -> None:
-    """Write an outcome. A fit's files replace the earlier ones all together, or not at all."""
-    if outcome.summary is None:
+    def keep(self, stock: str, label: str, outcome: Outcome) -> None:
+        folder = ResultsFolder(self._folder.path / place(stock, label))
+        if outcome.summary is not None:
+            folder.write("fit", outcome.files, once_staged=self._begin)
+            return
         earlier = "Any other files here are from an earlier run, with other data or settings."
-        write_text(folder / _FAILURE, f"{name}: {outcome.failure}\n{earlier}\n")
-        return
-    folder.mkdir(parents=True, exist_ok=True)
-    for leftover in folder.glob(f"{SCRATCH_PREFIX}*"):  # From a run that was killed.
-        shutil.rmtree(leftover, ignore_errors=True)
-    with staged(folder, outdated=("fit.nc", _FAILURE)) as scratch:
-        for name, content in outcome.files.items():
-            (scratch / name).write_bytes(content)
-        text = json.dumps(outcome.summary, indent=1, ensure_ascii=False, allow_nan=False)
-        write_text(scratch / "summary.json", text + "\n")
+        files = {_FAILURE: f"{stock}: {outcome.failure}\n{earlier}\n".encode()}
+        folder.write("fit", files, outdated=(), once_staged=self._begin)
+
+    def reuse(self, stock: str, label: str) -> None:
+        """A fit that is right after all is no longer marked by a later run's failure."""
+        folder = ResultsFolder(self._folder.path / place(stock, label))
+        if (folder.path / _FAILURE).exists():
+            folder.write("fit", {}, outdated=[_FAILURE])
+
+    def finish(self, files: dict[str, bytes]) -> None:
+        self._folder.write("batch", self._record | files)
+
+    def _begin(self) -> None:
+        """From the first new result on, an earlier run's table must not pass for this one's."""
+        if not self._has_begun:
+            self._folder.write("batch", self._record, keep_if_locked=False)
+            self._has_begun = True

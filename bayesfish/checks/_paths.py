@@ -11,7 +11,7 @@ from bayesfish.fit import Fit
 from bayesfish.fit.draws import draws_of
 
 
-def side_by_side(fit: Fit, refits: Mapping[Any, Fit], dim: str) -> xr.Dataset:
+def trajectories(fit: Fit, refits: Mapping[Any, Fit], dim: str) -> xr.Dataset:
     """The fit's ``full`` median with its 95% interval, and each refit's ``median``."""
     reference, years = fit.reference, fit.posterior["year"].values
     wanted = (reference.B_ratio, reference.F_ratio, reference.catch, "biomass", "F")

@@ -11,9 +11,9 @@ from bayesfish.checks import _series
 from bayesfish.core import checked
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit
-from bayesfish.fit.refits import warm_fit
+from bayesfish.fit.refits import threads_for, warm_fit
 from bayesfish.model.problem import Problem
-from bayesfish.sampling.side_by_side import side_by_side
+from bayesfish.workers.executor import in_parallel
 
 PEELS = 5
 _FEWEST_YEARS, _FEWEST_CATCHES = 5, 3
@@ -41,7 +41,7 @@ def peeled(fit: Fit, peels: int | None, escalate: bool) -> dict[int, Fit]:
 
 def refitted(fit: Fit, label: str, problems: list[Problem], escalate: bool) -> list[Fit]:
     """The sampler's last attempt can take minutes, so it has to be called for."""
-    from bayesfish.sampling.escalation import ATTEMPTS
+    from bayesfish.sampling.schedules import ATTEMPTS
 
     needed = len(fit.convergence.attempts) if fit.converged else 0
     most = len(ATTEMPTS) if escalate else max(needed, _USUAL_ATTEMPTS)
@@ -56,8 +56,7 @@ def refitted(fit: Fit, label: str, problems: list[Problem], escalate: bool) -> l
         for key, problem in zip(keys, problems, strict=True)
         if not is_settled(made.get(key))
     }
-    at_once = not fit.problem.model.has_own_code()
-    made.update(zip(work, side_by_side(label, list(work.values()), at_once), strict=True))
+    made.update(zip(work, in_parallel(label, list(work.values()), threads_for(fit)), strict=True))
     return [made[key] for key in keys]
 
 

@@ -25,10 +25,11 @@ from bayesfish.checks import (
 )
 from bayesfish.checks._verdicts import Row, skipped
 from bayesfish.core import checked
+from bayesfish.core.progress import display
 from bayesfish.errors import AssessmentWarning, InputError
 from bayesfish.fit import Fit
-from bayesfish.sampling.forks import in_background
-from bayesfish.sampling.progress import display
+from bayesfish.fit.refits import threads_for
+from bayesfish.workers.executor import in_parallel
 
 _MOST_LEFT_OUT = 3
 
@@ -42,9 +43,7 @@ class _Check(NamedTuple):
     def outcome(self, fit: Fit) -> Any:
         """Its numbers, or a string that says why it does not apply."""
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", AssessmentWarning)  # The table carries them.
-                return self.compute(fit)
+            return self.compute(fit)
         except InputError as reason:
             return str(reason)
 
@@ -139,13 +138,15 @@ def run_all(
     restart = _Check(
         "starting_points", "starting points", partial(_restarted, peels), starts.verdicts
     )
-    _ = fit.groups  # Worked out once, before the work is shared.
-    apart = [*[restart] * (not starts.has_begun(fit)), *_WITHOUT_REFITS]
-    with in_background([partial(one.outcome, fit) for one in apart]) as finish:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", AssessmentWarning)  # The table carries them.
         outcomes = {one: one.outcome(fit) for one in sharing_refits}
-        outcomes.update(zip(apart, finish("Other checks"), strict=True))
-    if restart not in outcomes:
-        outcomes[restart] = restart.outcome(fit)
+        _ = fit.groups  # Worked out once, before the threads need them.
+        others = [restart, *_WITHOUT_REFITS]
+        jobs = [partial(one.outcome, fit) for one in others]
+        outcomes.update(
+            zip(others, in_parallel("Other checks", jobs, threads_for(fit)), strict=True)
+        )
 
     rows, results = list(_acceptance.verdicts(fit)), {}
     for one in (*_WITHOUT_REFITS, *sharing_refits, restart):

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from bayesfish.checks import _refits, _series
-from bayesfish.checks._paths import side_by_side
+from bayesfish.checks._paths import trajectories
 from bayesfish.checks._verdicts import Row, judged, skipped
 from bayesfish.checks.prior_influence import headline_draws
 from bayesfish.errors import InputError
@@ -45,7 +45,7 @@ def leave_one_index_out(fit: Fit, *, escalate: bool = False) -> xr.Dataset:
     problems = {name: fit.held_back(without=[name]) for name in removable(fit)}
     fits = _refits.refitted(fit, "Fits without an index", list(problems.values()), escalate)
     refits = dict(zip(problems, fits, strict=True))
-    result, whole = side_by_side(fit, refits, "without"), headline_draws(fit)
+    result, whole = trajectories(fit, refits, "without"), headline_draws(fit)
     change, shift = np.full((2, len(refits), result.sizes["quantity"]), np.nan)
     for row, refit in enumerate(refits.values()):
         scalars = refit.scalars()

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from bayesfish.checks import _refits
-from bayesfish.checks._paths import side_by_side
+from bayesfish.checks._paths import trajectories
 from bayesfish.checks._verdicts import Row, judged, skipped
 from bayesfish.fit import Fit
 from bayesfish.fit.wording import written
@@ -42,7 +42,7 @@ def retrospective(fit: Fit, *, peels: int | None = None, escalate: bool = False)
     >>> bf.retrospective(fit).rho.to_series()
     """
     refits = _refits.peeled(fit, peels, escalate)
-    result = side_by_side(fit, refits, "peel")
+    result = trajectories(fit, refits, "peel")
     last = result[["median", "full"]].sel(year=result["peel"]).drop_vars("year")
     error = last["median"] / last["full"].where(last["full"] > 0) - 1
     usable = error.where(result["converged"])

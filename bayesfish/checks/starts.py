@@ -1,9 +1,6 @@
 """Whether chains from other starting points find the same answer."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
-from functools import partial
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -13,40 +10,12 @@ from bayesfish.checks._verdicts import Row, judged
 from bayesfish.checks.prior_influence import headline_draws
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit
-from bayesfish.fit.refits import quiet_fit
+from bayesfish.fit.refits import refit
 from bayesfish.fit.wording import written
-from bayesfish.model.problem import Problem
-from bayesfish.sampling.forks import in_background
 
 _CANDIDATES = 2
 """A fit starts each chain at the best of 40 draws from the priors, which are much less apart."""
 _WARN, _FAIL = 0.5, 1.0
-_begun: ContextVar[Callable[[str], list[Fit]] | None] = ContextVar("begun", default=None)
-
-
-@contextmanager
-def begun(problem: Problem, seed: int) -> Iterator[None]:
-    """Begin the refit on an idle core, for the one fit that is made and checked in this context.
-
-    It is of use if that fit takes one attempt, as most do.
-    """
-    with in_background([partial(_refit, problem, seed, attempts=1)]) as finish:
-        token = _begun.set(finish)
-        try:
-            yield
-        finally:
-            _begun.reset(token)
-
-
-def has_begun(fit: Fit) -> bool:
-    """If so, only this process can collect it."""
-    return _begun.get() is not None and len(fit.convergence.attempts) == 1
-
-
-def _refit(problem: Problem, seed: int, attempts: int) -> Fit:
-    return quiet_fit(
-        problem, seed=seed + 1, draws=500, most_attempts=attempts, candidates=_CANDIDATES
-    )
 
 
 def starting_points(fit: Fit) -> pd.DataFrame:
@@ -65,10 +34,15 @@ def starting_points(fit: Fit) -> pd.DataFrame:
     _series.require_fit(fit)
     if not (whole := headline_draws(fit)):
         raise InputError("MSY and status are not estimated here.")
-    if has_begun(fit) and (finish := _begun.get()):
-        (again,) = finish("Starting points")
-    else:
-        again = _refit(fit.held_back(), fit.seed, len(fit.convergence.attempts))
+    attempts = len(fit.convergence.attempts)
+    again = refit(
+        fit,
+        fit.held_back(),
+        seed=fit.seed + 1,
+        draws=500,
+        most_attempts=attempts,
+        candidates=_CANDIDATES,
+    )
     rows, scalars = {}, again.scalars()
     for name, draws in whole.items():
         medians = np.median(scalars[name].reshape(again.posterior.sizes["chain"], -1), axis=1)

@@ -11,10 +11,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from bayesfish.cli.output import WRITTEN_ELSEWHERE
-from bayesfish.core.folders import NotReplacedError
+from bayesfish.core.files import NotReplacedError
+from bayesfish.core.progress import make_way
 from bayesfish.core.version import __version__
 from bayesfish.errors import AssessmentWarning, InputError
-from bayesfish.sampling.progress import make_way
 
 __all__ = ["main"]
 
@@ -38,7 +38,7 @@ def _parser() -> argparse.ArgumentParser:
         prog="bayesfish",
         description="Bayesian fish stock assessment. "
         "Try: bayesfish assess --example albacore --out out",
-        epilog="Exit status: 0 done; 2 bad input, nothing written; 3 finished but not converged; "
+        epilog="Exit status: 0 done; 2 bad input or a full disk; 3 finished but not converged; "
         "4 finished, but a file was in use, so the results are in another folder.",
     )
     parser.add_argument("--version", action="version", version=f"bayesfish {__version__}")
@@ -60,8 +60,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
     arguments = _parser().parse_args(argv)
-    if argv is None and not getattr(arguments, "scheduler", None):
-        _hide_dask_from_old_xarray()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # A console's code page may lack some characters.
             stream.reconfigure(errors="replace")
@@ -74,22 +72,22 @@ def main(argv: Sequence[str] | None = None) -> int:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return 0
         except (InputError, OSError) as error:
-            print(f"bayesfish: error: {error}", file=sys.stderr)
+            _say(f"error: {error}", error)
             return WRITTEN_ELSEWHERE if isinstance(error, NotReplacedError) else 2
-        except KeyboardInterrupt:
-            print("bayesfish: interrupted", file=sys.stderr, flush=True)
+        except MemoryError as error:
+            _say("error: there is not enough memory for this run.", error)
+            return 2
+        except KeyboardInterrupt as error:
+            _say("interrupted", error)
             if argv is None:  # Do not wait for a thread that is still compiling.
                 sys.stdout.flush()
                 os._exit(130)
             return 130
 
 
-def _hide_dask_from_old_xarray() -> None:
-    """It spends half a second importing Dask if it can. Later ones do not, and this breaks them."""
-    from importlib.metadata import version
-
-    if [int(part) for part in version("xarray").split(".")[:2]] <= [2026, 9]:
-        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
+def _say(message: str, error: BaseException) -> None:
+    notes = getattr(error, "__notes__", [])
+    print(f"bayesfish: {message}", *notes, sep="\n", file=sys.stderr, flush=True)
 
 
 def _show_warning(message: Warning | str, *details: Any, **more: Any) -> None:

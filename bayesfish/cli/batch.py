@@ -3,9 +3,9 @@
 import argparse
 from typing import Any
 
-from bayesfish.cli.data import add_reading_arguments, reading_options
-from bayesfish.cli.model import add_model_arguments, model_from_arguments
-from bayesfish.cli.output import NOT_CONVERGED, add_running_arguments, check_folder
+from bayesfish.assessment.data import OF_ONE_STOCK
+from bayesfish.cli import flags
+from bayesfish.cli.output import NOT_CONVERGED, add_running_arguments
 
 
 def register(commands: Any) -> None:
@@ -18,7 +18,7 @@ def register(commands: Any) -> None:
         "3 finished, but some stock failed or did not converge; "
         "4 finished, but a file was in use, so the summary is in another folder.",
     )
-    group = parser.add_argument_group("data")
+    group = flags.add_flags(parser, "data", without=OF_ONE_STOCK)
     group.add_argument(
         "files",
         nargs="+",
@@ -26,8 +26,7 @@ def register(commands: Any) -> None:
         help="a table with a stock column, CMSY's catch and ID files, or a folder of stocks",
     )
     group.add_argument("--stock", action="append", metavar="NAME", help="only this; repeatable")
-    add_reading_arguments(group)
-    add_model_arguments(parser, several=True)
+    flags.add_several_models(parser)
     add = add_running_arguments(parser).add_argument
     add("--save-fits", action="store_true", help="keep each fit.nc, of 10 to 30 MB")
     parser.set_defaults(run=run)
@@ -37,19 +36,22 @@ def run(args: argparse.Namespace) -> int:
     from bayesfish.batch.run import batch
     from bayesfish.batch.table import tally
 
-    check_folder(args.out)
+    settings, names = flags.settings_from(args), args.models or []
+    model, reading = settings.model, settings.data.reading_options(settings.model.columns())
+    if args.stock:
+        reading["stock"] = args.stock
     summary = batch(
         args.files,
         args.out,
-        models=[model_from_arguments(args, name) for name in args.model or [None]],
-        seed=args.seed,
-        draws=args.draws,
-        sampler=args.sampler,
+        models=[model.changed(model=name).build(among=names) for name in names or [None]],
+        seed=model.seed,
+        draws=model.draws,
+        sampler=model.sampler,
         workers=args.workers,
         scheduler=args.scheduler,
         save_fits=args.save_fits,
         progress=not args.quiet,
-        **reading_options(args),
+        **reading,
     )
     print(tally(summary), f"Written to {args.out}: summary.csv and overview.html", sep="\n")
     return 0 if summary["converged"].all() else NOT_CONVERGED

@@ -5,9 +5,12 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from bayesfish.cli.data import add_stock_arguments, print_what_was_read, stock_from_arguments
-from bayesfish.cli.model import add_model_arguments, model_from_arguments
-from bayesfish.cli.output import NOT_CONVERGED, check_folder, staged
+from bayesfish.assessment.options import key_of
+from bayesfish.assessment.settings import Settings
+from bayesfish.cli import flags
+from bayesfish.cli.data import print_what_was_read
+from bayesfish.cli.output import NOT_CONVERGED
+from bayesfish.core.folders import ResultsFolder
 from bayesfish.errors import InputError
 
 if TYPE_CHECKING:
@@ -25,7 +28,8 @@ def register(commands: Any) -> None:
         description="Compare models by how well they predict. Give data and --model once for each "
         f"(default: {', '.join(_USUAL_MODELS)}), or give saved fits or their folders.",
     )
-    _add_fitting_arguments(parser)
+    flags.add_flags(parser, "data")
+    flags.add_several_models(parser)
     add = parser.add_argument_group("comparison").add_argument
     add(
         "--method",
@@ -40,36 +44,35 @@ def register(commands: Any) -> None:
     parser.set_defaults(run=run)
 
 
-def _add_fitting_arguments(parser: argparse.ArgumentParser) -> None:
-    add_stock_arguments(parser)
-    add_model_arguments(parser, several=True)
-
-
 def run(args: argparse.Namespace) -> int:
     from bayesfish.checks import compare
-    from bayesfish.core.tables import write_csv
+    from bayesfish.core.tables import csv_bytes
+    from bayesfish.fit.files import netcdf
 
-    if args.out:
-        check_folder(args.out)
     if args.peels is not None and args.peels < 1:
         raise InputError(f"--peels must be 1 or more; got {args.peels}.")
-    saved = _saved_fits(args)
-    fits = saved or _new_fits(args)
+    settings = flags.settings_from(args)
+    saved = _saved_fits(settings, args.models)
+    names = [name.lower() for name in args.models or _USUAL_MODELS]
+    if folder := args.out and ResultsFolder(args.out, settings.files_read()):
+        new_fits = [] if saved else [f"{name}.nc" for name in names]
+        folder.check(["compare.csv", *new_fits], replaces=["compare"])
+    fits = saved or _new_fits(settings, names, is_ranked=args.method != "none")
     table = compare(fits, method=args.method, peels=args.peels, escalate=args.escalate)
     print(_text(table), *table.attrs["notes"], sep="\n")
-    if args.out:
-        with staged(args.out) as folder:
-            write_csv(table, folder / "compare.csv", index=True)
-            for name, fit in ({} if saved else fits).items():
-                fit.save(folder / f"{name}.nc")
+    if folder:
+        files = {} if saved else {f"{name}.nc": netcdf(fit) for name, fit in fits.items()}
+        files["compare.csv"] = csv_bytes(table, index=True)
+        # A comparison of saved fits leaves the others of their folder alone.
+        folder.write("compare", files, outdated=() if saved else None)
         print(f"Written to {args.out}")
     return 0 if table["converged"].all() else NOT_CONVERGED
 
 
-def _saved_fits(args: argparse.Namespace) -> "dict[str, Fit]":
+def _saved_fits(settings: Settings, models: list[str] | None) -> "dict[str, Fit]":
     from bayesfish.fit import load
 
-    given = [Path(name) for name in args.files]
+    given = [Path(name) for name in settings.data.files]
     paths = [path / "fit.nc" if (path / "fit.nc").is_file() else path for path in given]
     is_fit = [path.suffix.lower() == ".nc" for path in paths]
     # One folder that holds both data and an earlier fit is there for its data.
@@ -77,37 +80,36 @@ def _saved_fits(args: argparse.Namespace) -> "dict[str, Fit]":
         return {}
     if not all(is_fit):
         raise InputError("give either data files or saved fits, not both.")
-    unset = argparse.ArgumentParser()
-    _add_fitting_arguments(unset)
-    for option, default in vars(unset.parse_args([])).items():
-        if option != "files" and getattr(args, option) != default:
-            raise InputError(f"--{option.replace('_', '-')} does not apply to saved fits.")
+    for name in [*settings.data.stated(), *settings.model.stated(), *["model"] * bool(models)]:
+        if name != "files":
+            raise InputError(f"--{key_of(name)} does not apply to saved fits.")
     if len({path.resolve() for path in paths}) < max(len(paths), 2):
         raise InputError("give two or more saved fits, each once.")
     fits = [load(path) for path in paths]
     names = [fit.model_name for fit in fits]
-    return dict(zip(names if len(set(names)) == len(names) else args.files, fits, strict=True))
+    labels = names if len(set(names)) == len(names) else settings.data.files
+    return dict(zip(labels, fits, strict=True))
 
 
-def _new_fits(args: argparse.Namespace) -> "dict[str, Fit]":
+def _new_fits(settings: Settings, names: list[str], is_ranked: bool) -> "dict[str, Fit]":
     from bayesfish.checks.comparison import require_same_observations
     from bayesfish.model.binding import bind
 
-    stock = stock_from_arguments(args)
-    args.model = [name.lower() for name in args.model or _USUAL_MODELS]
-    if len(set(args.model)) < max(len(args.model), 2):
+    own = settings.model
+    stock = settings.data.read(own.columns())
+    if len(set(names)) < max(len(names), 2):
         raise InputError("give --model two or more times, with a different name each time.")
-    models = {name: model_from_arguments(args, name) for name in args.model}
+    models = {name: own.changed(model=name).build(among=names) for name in names}
     each = {}
     for name, model in models.items():  # Whatever can be refused is, before any sampling.
         rows = bind(model, stock).observations
         series = [rows.names[number] for number in rows.series]
         each[name] = list(zip(series, rows.year.tolist(), rows.value.tolist(), strict=True))
-    if args.method != "none":
+    if is_ranked:
         require_same_observations(each)
     print_what_was_read(stock, sys.stdout)
     return {
-        name: model.fit(stock, seed=args.seed, draws=args.draws, sampler=args.sampler)
+        name: model.fit(stock, seed=own.seed, draws=own.draws, sampler=own.sampler)
         for name, model in models.items()
     }
 

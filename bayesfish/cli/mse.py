@@ -2,24 +2,19 @@
 
 import argparse
 import dataclasses
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from bayesfish.cli import advice_files, advice_options, rules
-from bayesfish.cli.advice_options import number
-from bayesfish.cli.output import (
-    NOT_CONVERGED,
-    add_running_arguments,
-    check_folder,
-    staged,
-    write_page,
-)
+from bayesfish.assessment.options import number
+from bayesfish.cli import rules, saved_fits
+from bayesfish.cli.output import NOT_CONVERGED, add_running_arguments
+from bayesfish.core.files import netcdf_bytes
+from bayesfish.core.folders import ResultsFolder
+from bayesfish.core.own_files import LOOP_TABLES
 from bayesfish.errors import InputError, unknown_name
 
 if TYPE_CHECKING:
     from bayesfish.mse.loop import Loop
 
-_TABLES = ("performance.csv", "futures.csv")
 _NEEDED_TRAITS = ("M", "growth_rate", "age_at_maturity", "age_at_selection")
 
 
@@ -31,7 +26,7 @@ def register(commands: Any) -> None:
         "reassessments. Writes report.html with its figures, performance.csv and futures.nc. "
         "Repeat the command to resume it.",
     )
-    advice_options.add_fit_arguments(parser, needed=False)
+    saved_fits.add_fit_arguments(parser, needed=False)
     add = parser.add_argument_group("rules").add_argument
     add(
         "--rule",
@@ -85,13 +80,17 @@ def register(commands: Any) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from bayesfish import errors
+    from bayesfish.fit.files import identity
     from bayesfish.mse import running, tuning
     from bayesfish.mse.loop import Loop
     from bayesfish.report.closed_loop import compose
+    from bayesfish.report.files import every_file
 
-    _check_out(args.out)
     stated = _stated_rules(args)
-    loop = _loop(args)
+    fit = _fit(args)
+    folder, source = ResultsFolder(args.out), fit and identity(fit)
+    folder.check(["report.html", "futures.nc", *LOOP_TABLES], replaces=["mse"], fit=source)
+    loop = _loop(args, fit)
     counted = None if args.risk_from is None else (args.risk_from, loop.managed[-1])
     objective = tuning.Objective(args.risk, limit=args.limit, counted=counted)
     objective.check(loop)
@@ -111,22 +110,10 @@ def run(args: argparse.Namespace) -> int:
     for note in result.notes:
         errors.warn(note)
     page = compose(result, args.limit, args.risk, tuned)
-    with staged(args.out, outdated=advice_files.left_by_a_report(args.out, _TABLES)) as folder:
-        write_page(page, folder, args.out)
-        result.draws.to_netcdf(folder / "futures.nc", engine="h5netcdf")
+    folder.write("mse", {"futures.nc": netcdf_bytes(result.draws)} | every_file(page), source)
     print(result.heading(), result.headline().to_string(), *page.headline, sep="\n")
     print(f"Written to {args.out}")
     return 0 if loop.truth.converged else NOT_CONVERGED
-
-
-def _check_out(out: Path) -> None:
-    check_folder(out)
-    advice_files.refuse_to_overwrite(out, _TABLES)
-    page = out / "report.html"
-    if page.is_file() and b' closed loop">' not in page.read_bytes()[:2000]:
-        raise InputError(
-            f"{page} is not of a closed loop, and would be replaced. Choose another --out."
-        )
 
 
 def _stated_rules(args: argparse.Namespace) -> list[rules.Stated]:
@@ -137,14 +124,14 @@ def _stated_rules(args: argparse.Namespace) -> list[rules.Stated]:
         raise InputError(f"--rule {text} is given twice.")
     model = None
     if args.model or args.priors:
-        model = Model(args.model or "schaefer", priors=args.priors or "default")
+        model = Model(*filter(None, [args.model]), priors=args.priors or "default")
     stated = [rules.stated(text, model) for text in args.rule]
     if model and not any(isinstance(x.at(*x.values[:1]), Reassess) for x in stated):
         raise InputError("--model and --priors are for reassessments, and no --rule makes any.")
     return stated
 
 
-def _loop(args: argparse.Namespace) -> "Loop":
+def _loop(args: argparse.Namespace, fit: Any) -> "Loop":
     from bayesfish.mse import Stress
     from bayesfish.mse.loop import Loop
     from bayesfish.mse.settings import Settings
@@ -153,29 +140,35 @@ def _loop(args: argparse.Namespace) -> "Loop":
     timing = args.replicates, args.years, args.interval, args.lag
     rest = args.implementation_sd, args.max_change, stress, args.indices
     settings = Settings(args.seed or 0, *timing, *rest)
-    truth = _truth(args)
+    truth = _truth(args, fit)
     return Loop(
         truth, dataclasses.replace(settings, seed=truth.seed) if args.seed is None else settings
     )
 
 
-def _truth(args: argparse.Namespace) -> Any:
+def _fit(args: argparse.Namespace) -> Any:
+    """The fit or ensemble behind the truth. The walleye has none."""
+    if args.life_history and args.operating_model not in (None, "age-structured"):
+        raise InputError("--life-history is for --operating-model age-structured.")
+    if args.operating_model == "walleye":
+        if args.fits or args.weights:
+            raise InputError("the walleye is simulated with a history of its own, so give no fit.")
+        return None
+    if not args.fits:
+        raise InputError("give a fit.nc, such as `bayesfish assess` writes.")
+    return saved_fits.fit_from_arguments(args)
+
+
+def _truth(args: argparse.Namespace, fit: Any) -> Any:
     from bayesfish.mse import AgeStructured, Walleye
     from bayesfish.mse.posterior import Posterior
 
-    kind = args.operating_model or ("age-structured" if args.life_history else "posterior")
-    if args.life_history and kind != "age-structured":
-        raise InputError("--life-history is for --operating-model age-structured.")
-    if kind == "walleye":
-        if args.fits or args.weights:
-            raise InputError("the walleye is simulated with a history of its own, so give no fit.")
+    if fit is None:
         return Walleye()
-    if not args.fits:
-        raise InputError("give a fit.nc, such as `bayesfish assess` writes.")
-    if kind == "posterior":
-        return Posterior(advice_options.fit_from_arguments(args))
+    fitted = Posterior(fit)
+    if not args.life_history and args.operating_model != "age-structured":
+        return fitted
     life = _life_history(args.life_history or [])
-    fitted = Posterior(advice_options.fit_from_arguments(args))
     truth = AgeStructured(fitted.stock, life, seed=fitted.seed if args.seed is None else args.seed)
     truth.model = fitted.model
     return truth

@@ -4,10 +4,12 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from bayesfish.cli import advice_files, advice_options
-from bayesfish.cli.advice_options import number
-from bayesfish.cli.output import NOT_CONVERGED, staged
-from bayesfish.core.files import write_text
+from bayesfish.assessment.advice import OF_A_REPORT
+from bayesfish.assessment.options import number
+from bayesfish.cli import flags, saved_fits
+from bayesfish.cli.output import NOT_CONVERGED
+from bayesfish.core.folders import ResultsFolder
+from bayesfish.core.own_files import PROJECT_TABLES
 from bayesfish.errors import InputError
 
 if TYPE_CHECKING:
@@ -22,7 +24,7 @@ def register(commands: Any) -> None:
         description="Project one or more saved fits, without refitting. With no scenario given, "
         "the usual ones are run. A value by year is written 2026=20,2028=15.",
     )
-    advice_options.add_fit_arguments(parser)
+    saved_fits.add_fit_arguments(parser)
     add = parser.add_argument_group("scenarios").add_argument
     many: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "X"}
     add("--catch", help="a scenario for each catch", **many)
@@ -40,7 +42,7 @@ def register(commands: Any) -> None:
         metavar=("LIMIT", "TRIGGER", "TARGET"),
         help="F rises from 0 at LIMIT x B_MSY to TARGET x F_MSY at TRIGGER x B_MSY; repeatable",
     )
-    advice_options.add_advice_arguments(parser, report=False)
+    flags.add_flags(parser, "advice", without=OF_A_REPORT)
     parser.add_argument("--seed", type=int, metavar="N", help="default: that of the fit")
     parser.add_argument("--out", type=Path, metavar="DIR", help="also write the tables here as CSV")
     parser.set_defaults(run=run)
@@ -48,14 +50,15 @@ def register(commands: Any) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from bayesfish.advice import HockeyStick, ICESRule, project
+    from bayesfish.fit.files import identity
 
-    request = advice_options.request_from_arguments(args, None)
+    request = flags.settings_from(args).advice.request()
     rules = [HockeyStick(limit=a, trigger=b, target=c) for a, b, c in args.hockey_stick]
     rules += [request.ices_rule or ICESRule()] * bool(args.ices or request.ices_rule)
     planned = {name: _values(f"--{name}", getattr(args, name)) for name in ("catch", "F", "effort")}
+    fit = saved_fits.fit_from_arguments(args)
     if args.out:
-        advice_files.refuse_to_overwrite(args.out, advice_files.PROJECT_TABLES)
-    fit = advice_options.fit_from_arguments(args)
+        ResultsFolder(args.out).check(PROJECT_TABLES, replaces=["project"], fit=identity(fit))
     projection = project(
         fit,
         **planned,
@@ -74,6 +77,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _results(projection: "Projection", request: "Request", out: Path | None) -> list[str]:
     from bayesfish.advice.outlook import largest_catches
+    from bayesfish.fit.files import identity
     from bayesfish.report import sentences, tables
 
     fit, largest = projection.fit, largest_catches(projection.future, request)
@@ -92,11 +96,8 @@ def _results(projection: "Projection", request: "Request", out: Path | None) -> 
         tables.projected(projection),
         tables.catch_advice(largest, request),
     ]
-    earlier = advice_files.written_earlier(out, advice_files.PROJECT_TABLES)
-    with staged(out, outdated=earlier) as folder:
-        for table in filter(None, every):
-            name = f"{advice_files.PROJECT_PREFIX}{table.name}.csv"
-            write_text(folder / name, table.csv(fit.converged))
+    files = {f"project_{table.name}.csv": table.csv(fit.converged) for table in every if table}
+    ResultsFolder(out).write("project", files, identity(fit))
     return [*lines, f"Written to {out}"]
 
 

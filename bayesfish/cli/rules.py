@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from bayesfish.cli.advice_options import number
+from bayesfish.assessment.options import number
 from bayesfish.errors import InputError, unknown_name
 
 _KINDS = {

@@ -21,7 +21,7 @@ def register(commands: Any) -> None:
     add("file", type=Path, metavar="FILE", help="such as assessment.toml")
     add("--seed", type=int, metavar="N", help="for a file that has none")
     add("--no-checks", action="store_true", help="skip the checks, which refit the model")
-    add("--workers", type=int, metavar="N", help="processes (default: one for each core)")
+    add("--workers", type=int, metavar="N", help="fits at once (default: one for each core)")
     add("--out", type=Path, required=True, metavar="DIR", help="folder to write to")
     parser.set_defaults(run=run)
 

@@ -5,14 +5,12 @@ import secrets
 from pathlib import Path
 from typing import Any
 
-from bayesfish.cli.output import check_folder, staged, write_json
 from bayesfish.cli.ypr import unsampled_summary
+from bayesfish.core.files import json_bytes
+from bayesfish.core.folders import ResultsFolder
+from bayesfish.core.own_files import WALLEYE_FILES
 from bayesfish.errors import InputError
 
-_OPTIONAL_FILES = (
-    *("equilibrium.csv", "equilibrium.png", "beverton_holt.csv", "beverton_holt.png"),
-    *("sensitivity.csv", "draws.csv", "simulated_stock.csv", "true_history.csv"),
-)
 _RECORD_OPTIONS = ("q", "catch_sd", "effort_sd")
 
 
@@ -66,11 +64,12 @@ def run(args: argparse.Namespace) -> int:
 
     from bayesfish import plot, walleye
     from bayesfish.core import summaries
-    from bayesfish.core.tables import write_csv
-    from bayesfish.report.images import drawing
+    from bayesfish.core.tables import csv_bytes
+    from bayesfish.report.images import drawing, png_bytes
     from bayesfish.walleye.parameters import with_defaults
 
-    check_folder(args.out)
+    folder = ResultsFolder(args.out, filter(None, [args.priors]))
+    folder.check(["summary.json", *WALLEYE_FILES], replaces=["walleye"])
     seed = secrets.randbelow(2**31) if args.seed is None else args.seed
     priors = with_defaults(args.priors)
     medians = {name: float(prior.quantile(0.5)) for name, prior in priors.items()}
@@ -112,28 +111,20 @@ def run(args: argparse.Namespace) -> int:
         "equilibrium": plot.walleye_equilibrium,
         "beverton_holt": plot.walleye_check,
     }
-    with staged(args.out, outdated=_left_by_an_earlier_run(args.out)) as folder, drawing():
-        write_json(folder / "summary.json", record)
-        for name, table in tables.items():
-            write_csv(table, folder / f"{name}.csv", index=True)
-            if name in figures:
-                figures[name](table).savefig(folder / f"{name}.png", dpi=150)
-        if simulated:
-            write_csv(simulated.stock.to_frame(), folder / "simulated_stock.csv")
-            write_csv(simulated.history, folder / "true_history.csv", index=True)
+    files = {f"{name}.csv": csv_bytes(table, index=True) for name, table in tables.items()}
+    with drawing():
+        for name in figures.keys() & tables.keys():
+            files[f"{name}.png"] = png_bytes(figures[name](tables[name]))
+    if simulated:
+        files["simulated_stock.csv"] = csv_bytes(simulated.stock.to_frame())
+        files["true_history.csv"] = csv_bytes(simulated.history, index=True)
+    folder.write("walleye", files | {"summary.json": json_bytes(record)})
     print(f"Simulated walleye, {args.variant}; weights in kg")
     if draws:
         shown = summary[["median", "lower", "upper"]] if count > 1 else summary["median"]
         print(shown.map(summaries.rounded).rename_axis(None).to_string())
     print(*(f"Note: {note}" for note in notes), f"Written to {args.out}", sep="\n")
     return 0
-
-
-def _left_by_an_earlier_run(folder: Path) -> tuple[str, ...]:
-    """In any other folder, files with these names are the user's own."""
-    summary = folder / "summary.json"
-    is_ours = summary.is_file() and b'"eggs_per_gram"' in summary.read_bytes()
-    return _OPTIONAL_FILES if is_ours else ()
 
 
 def _simulated_stock(population: Any, args: argparse.Namespace, seed: int) -> Any:

@@ -4,7 +4,9 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from bayesfish.cli.output import check_folder, staged, write_json
+from bayesfish.core.files import json_bytes
+from bayesfish.core.folders import ResultsFolder
+from bayesfish.core.own_files import YPR_FILES
 
 _PARAMETERS = {
     "--w-inf": ("W_inf", "asymptotic weight; yields are in its unit"),
@@ -36,12 +38,13 @@ def register(commands: Any) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from bayesfish.core import summaries
-    from bayesfish.core.tables import write_csv
+    from bayesfish.core.tables import csv_bytes
     from bayesfish.per_recruit import DynamicPool
     from bayesfish.plot import yield_isopleths, yield_per_recruit
-    from bayesfish.report.images import drawing
+    from bayesfish.report.images import drawing, png_bytes
 
-    check_folder(args.out)
+    folder = ResultsFolder(args.out, filter(None, [args.priors]))
+    folder.check(["summary.json", *YPR_FILES], replaces=["ypr"])
     given = {name: getattr(args, name) for name, _ in _PARAMETERS.values()}
     pool = DynamicPool(**given, priors=args.priors, draws=args.draws, seed=args.seed)
     summary, draws = pool.summary(), pool.posterior.sizes["draw"]
@@ -55,12 +58,15 @@ def run(args: argparse.Namespace) -> int:
     table = curves.assign_coords(quantile=["lower", "median", "upper"]).to_dataframe(
         ["F", "quantile"]
     )
-    with staged(args.out) as folder, drawing():
-        write_json(folder / "summary.json", record)
-        write_csv(summary, folder / "summary.csv", index=True)
-        write_csv(table, folder / "per_recruit.csv", index=True)
-        yield_per_recruit(pool).savefig(folder / "yield_per_recruit.png", dpi=150)
-        yield_isopleths(pool).savefig(folder / "isopleths.png", dpi=150)
+    with drawing():
+        files = {
+            "summary.csv": csv_bytes(summary, index=True),
+            "per_recruit.csv": csv_bytes(table, index=True),
+            "yield_per_recruit.png": png_bytes(yield_per_recruit(pool)),
+            "isopleths.png": png_bytes(yield_isopleths(pool)),
+            "summary.json": json_bytes(record),
+        }
+    folder.write("ypr", files)
     print(pool, f"Written to {args.out}", sep="\n")
     return 0
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import platformdirs
 
-from bayesfish.core.files import atomic_path
+from bayesfish.core.files import write_file
 
 _DIGEST_SIZE = 32
 _MOST_OF_A_KIND = 200
@@ -40,8 +40,7 @@ def read(path: Path) -> bytes | None:
 def write(path: Path, body: bytes) -> None:
     """Only time is lost if it cannot be written. The oldest entries of its kind make room."""
     with contextlib.suppress(Exception):
-        with atomic_path(path) as temporary:
-            temporary.write_bytes(_checksum(path, body) + body)
+        write_file(path, _checksum(path, body) + body)
         alike = path.parent.glob(f"{path.name.partition('-')[0]}-{'[0-9a-f]' * 32}.bin")
         for old in sorted(alike, key=os.path.getmtime)[:-_MOST_OF_A_KIND]:
             old.unlink()

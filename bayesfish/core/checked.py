@@ -1,5 +1,6 @@
 """Refusing numbers that make no sense."""
 
+import contextlib
 import math
 from numbers import Integral, Real
 from typing import Any
@@ -7,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from bayesfish.errors import InputError
+
+_MOST_BYTES = 16e9
 
 
 def amount(name: str, value: Any) -> float:
@@ -27,6 +30,17 @@ def whole(name: str, value: Any, lowest: int, highest: float = math.inf) -> int:
         span = f", {lowest} or more" if math.isinf(highest) else f" from {lowest} to {highest}"
         raise InputError(f"{name} must be a whole number{span}; got {value!r}.")
     return int(value)
+
+
+def fits_in_memory(what: str, numbers: float, remedy: str) -> None:
+    """Refuse work that would hold so many floating-point numbers, before any of it is done."""
+    needed = 8 * numbers
+    with contextlib.suppress(MemoryError):
+        if needed <= _MOST_BYTES:
+            np.empty(int(numbers))  # Reserving memory is instant, and fails if there is too little.
+            return
+    gigabytes = f"{needed // 10**8 / 10:,g}" if needed < 1e18 else "over a billion"
+    raise InputError(f"{what} would need {gigabytes} GB of memory, which is too much. {remedy}")
 
 
 def as_series(name: str, given: Any) -> np.ndarray:

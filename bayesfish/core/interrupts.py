@@ -1,4 +1,4 @@
-"""Ctrl-C is held back while a finished result is written."""
+"""Ctrl-C waits while a finished result is written."""
 
 import signal
 import threading
@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 
 @contextmanager
-def held_back() -> Iterator[None]:
+def deferred_interrupt() -> Iterator[None]:
     """Ctrl-C takes effect when the block ends."""
     if threading.current_thread() is not threading.main_thread():
         yield

@@ -1,6 +1,6 @@
 """``Model``: a specification that can be built in PyMC and fitted."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from bayesfish.data import Stock
 from bayesfish.fit.result import Fit
@@ -87,7 +87,8 @@ class Model(Specification):
             Draws kept from each chain.
         sampler : {"walnuts", "pymc", "nutpie"}, optional
             By default bayesfish's own, ``"walnuts"``, which is much the fastest. The others run on
-            the model that ``build`` gives; ``"nutpie"`` needs that package.
+            the model that ``build`` gives, and need none of bayesfish's machine code.
+            ``"nutpie"`` needs that package.
         escalate : bool
             If the chains have not converged, sample again for longer with smaller steps, at
             most twice. The model and the priors are never changed.
@@ -99,11 +100,14 @@ class Model(Specification):
         AssessmentWarning
             If the result has not converged, or needs some other caution.
         """
-        from bayesfish.sampling.engine.cache import compile_ahead
-
         problem = bind(self, stock)
-        compile_ahead()
         from bayesfish.fit.run import fit_problem  # It imports PyTensor.
 
-        options: dict[str, Any] = {"draws": draws, "escalate": escalate, "progress": progress}
-        return fit_problem(problem, seed=seed, sampler=sampler, **options)
+        return fit_problem(
+            problem,
+            seed=seed,
+            draws=draws,
+            sampler=sampler,
+            most_attempts=None if escalate else 1,
+            progress=progress,
+        )

@@ -3,12 +3,12 @@
 import contextlib
 import hashlib
 import json
-import tempfile
 from collections.abc import Iterator
 from contextvars import ContextVar
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
+from bayesfish.core.files import write_file
 from bayesfish.core.version import versions
 from bayesfish.errors import InputError
 from bayesfish.fit import storage
@@ -18,7 +18,10 @@ from bayesfish.sampling.convergence import Convergence
 from bayesfish.sampling.coordinates.warm_start import WarmStart
 
 DRAWS = 500
-_keeping: ContextVar[tuple[Path, IO[bytes]] | None] = ContextVar("keeping", default=None)
+RESULTS_VERSION = "0.1.0"
+"""Results that were stored under another are worked out again. Set it to the package's version
+whenever a release changes what the same data, model and seed give."""
+_keeping: ContextVar[tuple[Path, set[Path]] | None] = ContextVar("keeping", default=None)
 
 
 def digest(*parts: Any) -> str:
@@ -28,17 +31,23 @@ def digest(*parts: Any) -> str:
 @contextlib.contextmanager
 def kept_in(folder: Path) -> Iterator[None]:
     """Reuse the refits in a folder, add new ones, and in the end remove those not asked for."""
-    with tempfile.TemporaryFile("a+b", buffering=0) as names:  # Forks can add to a file.
-        token = _keeping.set((folder, names))
-        try:
-            yield
-        finally:
-            _keeping.reset(token)
-        names.seek(0)
-        used = {folder / name for name in names.read().decode().split()}
+    used: set[Path] = set()
+    token = _keeping.set((folder, used))
+    try:
+        yield
+    finally:
+        _keeping.reset(token)
     for path in set(folder.glob("refit-*.nc")) - used:
         with contextlib.suppress(OSError):
             path.unlink()
+
+
+def threads_for(fit: Fit) -> int | None:
+    """For ``in_parallel``. A user's own code may not be safe on several at once."""
+    try:
+        return 1 if fit.model.has_own_code() else None
+    except InputError:  # The fit was loaded without that code.
+        return 1
 
 
 def warm_fit(fit: Fit, problem: Problem, most_attempts: int) -> Fit:
@@ -46,21 +55,32 @@ def warm_fit(fit: Fit, problem: Problem, most_attempts: int) -> Fit:
     # Where the fit itself was hard, a brief tuning would only waste an attempt.
     is_easy = fit.converged and len(fit.convergence.attempts) == 1
     if not is_easy or not fit.problem.has_dynamics:
-        return quiet_fit(problem, seed=fit.seed, most_attempts=most_attempts)
+        return refit(fit, problem, seed=fit.seed, most_attempts=most_attempts)
     warm = WarmStart.of(fit.problem, fit.state)
-    return quiet_fit(problem, seed=fit.seed, most_attempts=most_attempts, draws=DRAWS, warm=warm)
+    return refit(fit, problem, seed=fit.seed, most_attempts=most_attempts, draws=DRAWS, warm=warm)
 
 
-def quiet_fit(problem: Problem, *, seed: int, **options: Any) -> Fit:
+def refit(fit: Fit, problem: Problem, *, seed: int, **options: Any) -> Fit:
+    """By bayesfish's own sampler, or where that cannot be built by the one that made ``fit``."""
+    from bayesfish.sampling.engine.cache import NoKernelError
+
+    try:
+        return _kept_or_fitted(problem, seed, options)
+    except NoKernelError:
+        sampler = fit.convergence.attempts[-1].get("sampler")
+        return _kept_or_fitted(problem, seed, options | {"sampler": sampler})
+
+
+def _kept_or_fitted(problem: Problem, seed: int, options: dict[str, Any]) -> Fit:
     from bayesfish.fit.run import fit_problem  # It imports PyTensor.
 
     if (keeping := _keeping.get()) is None or problem.model.has_own_code():
         return fit_problem(problem, seed=seed, progress=False, warn=False, **options)
     inputs = problem.model.to_dict(), problem.stock.to_dict() | {"notes": None}
-    held_back = problem.last_year, problem.observations.names
-    key = digest(inputs, held_back, seed, options, versions())
-    path = keeping[0] / f"refit-{key[:24]}.nc"
-    keeping[1].write(f"{path.name}\n".encode())
+    left_in = problem.last_year, problem.observations.names
+    key = digest(inputs, left_in, seed, options, versions())
+    folder, used = keeping
+    used.add(path := folder / f"refit-{key[:24]}.nc")
     with contextlib.suppress(InputError):  # There is none, or it is damaged.
         groups, record = storage.read(path)
         verdict = Convergence(**record["convergence"])
@@ -68,6 +88,5 @@ def quiet_fit(problem: Problem, *, seed: int, **options: Any) -> Fit:
     fit = fit_problem(problem, seed=seed, progress=False, warn=False, **options)
     groups = {"posterior": fit.posterior, "stats": fit._sample_stats}
     with contextlib.suppress(OSError):  # Only time is lost.
-        path.parent.mkdir(parents=True, exist_ok=True)
-        storage.write(path, groups, {"convergence": fit.convergence.to_dict()})
+        write_file(path, storage.encoded(groups, {"convergence": fit.convergence.to_dict()}))
     return fit

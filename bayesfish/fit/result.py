@@ -4,7 +4,7 @@ import copy
 import html
 import os
 from functools import cached_property
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 import pandas as pd
@@ -126,13 +126,13 @@ class Fit:
         diagnostics = pd.DataFrame(self.convergence.quantities, ["rhat", "ess_bulk", "ess_tail"])
         return summaries.table(self.scalars(), interval).join(diagnostics.T)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(self, path: str | os.PathLike[str] | BinaryIO) -> None:
         """Write one NetCDF file with the draws, data, model, priors, seed and versions.
 
         Parameters
         ----------
-        path : str or path
-            Replaced only once the new file is complete.
+        path : str, path or binary file
+            An earlier fit there is replaced, once the new file is complete. No other file is.
         """
         if "_problem" in vars(self) and not self._problem.is_whole:
             raise InputError("a fit with observations held back cannot be saved.")

@@ -1,7 +1,6 @@
 """From a bound model to a ``Fit``."""
 
 import importlib.util
-import itertools
 import secrets
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,7 +10,8 @@ import numpy as np
 import xarray as xr
 
 from bayesfish import errors
-from bayesfish.core.checked import whole
+from bayesfish.core.checked import fits_in_memory, whole
+from bayesfish.core.progress import Progress, display, is_watched, make_way
 from bayesfish.core.version import versions
 from bayesfish.errors import InputError, unknown_name
 from bayesfish.fit import labelled
@@ -19,22 +19,28 @@ from bayesfish.fit.causes import despite_convergence, likely_causes
 from bayesfish.fit.result import Fit
 from bayesfish.model.binding import bind
 from bayesfish.model.problem import Problem, Variables
-from bayesfish.sampling import escalation
 from bayesfish.sampling.convergence import SAMPLERS, Convergence, left_behind
 from bayesfish.sampling.coordinates.warm_start import WarmStart
 from bayesfish.sampling.density import Density
 from bayesfish.sampling.engine.layout import CHAINS
-from bayesfish.sampling.progress import display, is_watched, make_way
+from bayesfish.sampling.escalation import Schedule, escalate
+from bayesfish.sampling.schedules import FullRun
 from bayesfish.sampling.starts import CANDIDATES, chain_starts
+
+_NUMBERS_A_YEAR = 60
+"""For each draw, at the peak of a fit's use of memory."""
 
 
 class Labeller:
-    """Turns draws of the random variables, and of any added ones, into a posterior."""
+    """Turns draws of the random variables, and of any added ones, into a posterior.
+
+    ``given`` holds draws of any parameters that another curve's fit supplies.
+    """
 
     def __init__(
-        self, problem: Problem, model: Any, borrowed: dict[str, np.ndarray], seed: int
+        self, problem: Problem, model: Any, given: dict[str, np.ndarray], seed: int
     ) -> None:
-        self._problem, self._model, self._borrowed, self._seed = problem, model, borrowed, seed
+        self._problem, self._model, self._given, self._seed = problem, model, given, seed
         self.known: dict[str, np.ndarray] = {}
         """Every variable of the latest posterior, with the draws last."""
 
@@ -42,7 +48,7 @@ class Labeller:
         problem = self._problem
         with np.errstate(all="ignore"):
             state = problem.state(values)
-            state.p |= self._borrowed
+            state.p |= self._given
             variables = problem.variables(state, np.random.default_rng(self._seed))
             self.known = {name: x for name, (_, x) in variables.items()} | values
             variables = problem.with_chosen_reference(variables, state, self._seed)
@@ -61,7 +67,6 @@ def fit_problem(
     seed: int | None = None,
     draws: int = 1000,
     sampler: str | None = None,
-    escalate: bool = True,
     progress: bool | None = None,
     warn: bool = True,
     most_attempts: int | None = None,
@@ -69,13 +74,14 @@ def fit_problem(
     warm: WarmStart | None = None,
 ) -> Fit:
     seed, sampler = checked_seed(seed), checked_sampler(sampler)
+    draws = checked_draws(draws, years=len(problem.stock.years))
     if not problem.parameters.free and not problem.latent:
         raise InputError("every parameter is fixed, so there is nothing to estimate.")
-    borrowed, lender_notes = _borrowed(
+    from_other_curve, other_curve_notes = _from_other_curve(
         problem, seed=seed, draws=draws, sampler=sampler, progress=progress
     )
     density = Density(problem, warm)
-    posterior_of = Labeller(problem, density.model, borrowed, seed)
+    posterior_of = Labeller(problem, density.model, from_other_curve, seed)
     posterior, stats, verdict = converged_draws(
         density,
         posterior_of,
@@ -84,7 +90,7 @@ def fit_problem(
         status_year=problem.status_year,
         seed=seed,
         draws=draws,
-        most_attempts=most_attempts if escalate else 1,
+        most_attempts=most_attempts,
         candidates=candidates,
         progress=progress,
     )
@@ -97,7 +103,7 @@ def fit_problem(
         fit.convergence = replace(verdict, advice=likely_causes(fit))
     own_notes = [
         *problem.notes,
-        *lender_notes,
+        *other_curve_notes,
         *(density.notes if sampler == "walnuts" else ()),
         *problem.cautions(fit.state),
     ]
@@ -125,7 +131,7 @@ def converged_draws(
 
     ``posterior_of`` takes draws of the random variables, and of the added ones if they are known.
     """
-    draws = whole("draws", draws, 100)
+    draws = checked_draws(draws)
     posterior, judged = xr.Dataset(), []
 
     def reported(values: dict[str, np.ndarray], added: Any = None) -> dict[str, np.ndarray]:
@@ -134,39 +140,45 @@ def converged_draws(
         judged.append(labelled.scalars(posterior, status_year))
         return judged[-1]
 
-    starts = chain_starts(density, np.random.default_rng([seed, 1]), candidates)
-    options: dict[str, Any] = {"seed": seed, "draws": draws}
+    rng = np.random.default_rng([seed, 1])
     with display(shown=progress) as shown:
         if sampler == "walnuts":
+            starts = chain_starts(density, rng, candidates)
             if has_own_code:
                 density.verify(starts.T)
-            runs = _by_engine(density, starts, reported, shown=shown, **options)
+            schedule, quantities_of = _by_engine(density, starts, reported, seed, draws, shown)
         else:
             make_way()
+            starts = chain_starts(density, rng, candidates, density.heights_by_pytensor)
             is_shown = is_watched() if progress is None else progress
-            runs = _by_library(sampler, density, starts, reported, progress=is_shown, **options)
-        *_, (table, verdict) = itertools.islice(runs, most_attempts)
+            options = {"seed": seed, "draws": draws, "progress": is_shown}
+            schedule, quantities_of = _by_library(sampler, density, starts, reported, **options)
+        last, verdict = escalate(schedule, quantities_of, most_attempts)
     if elsewhere := left_behind(judged):
         verdict.attempts[-1]["left_behind"] = elsewhere
-    stats = labelled.dataset({k: ((), x.ravel()) for k, x in table.items()}, {}, CHAINS)
+    stats = labelled.dataset({k: ((), x.ravel()) for k, x in last.stats.items()}, {}, CHAINS)
     return posterior, stats, verdict
 
 
-def _by_engine(density: Density, starts: np.ndarray, reported: Any, **options: Any) -> Any:
+def _by_engine(
+    density: Density, starts: np.ndarray, reported: Any, seed: int, draws: int, shown: Progress
+) -> tuple[Schedule, Any]:
     def from_points(points: np.ndarray) -> Any:
         with np.errstate(all="ignore"):
             return reported(density.values(points))
 
     is_warm = bool(density.coordinates and density.coordinates.warm)
-    return escalation.attempts(density, starts, from_points, is_warm=is_warm, **options)
+    return FullRun(
+        density, starts, seed=seed, draws=draws, shown=shown, is_warm=is_warm
+    ), from_points
 
 
 def _by_library(
     sampler: str, density: Density, starts: np.ndarray, reported: Any, **options: Any
-) -> Any:
+) -> tuple[Schedule, Any]:
     from bayesfish.model import extension
     from bayesfish.model.build import build
-    from bayesfish.sampling import libraries
+    from bayesfish.sampling.libraries import LibraryRun
 
     assert density.coordinates is not None
     model, values = build(density.coordinates.problem), density.values(starts.T)
@@ -178,17 +190,17 @@ def _by_library(
         return reported({name: x for name, x in draws.items() if name not in own}, own)
 
     by_chain = [{k: values[k][..., chain] for k in density.shapes} for chain in range(CHAINS)]
-    return libraries.attempts(sampler, model, by_chain, from_trace, **options)
+    return LibraryRun(sampler, model, by_chain, **options), from_trace
 
 
-def _borrowed(problem: Problem, **options: Any) -> tuple[dict[str, np.ndarray], list[str]]:
+def _from_other_curve(problem: Problem, **options: Any) -> tuple[dict[str, np.ndarray], list[str]]:
     """Draws of parameters that another curve's fit supplies, and any doubt about that fit."""
-    lender = problem.model.snapshot()
-    curve = lender.production.borrows_from()
+    other = problem.model.snapshot()
+    curve = other.production.borrows_from()
     if curve is None or not problem.is_whole:
         return {}, []
-    lender.production = curve
-    fit = fit_problem(bind(lender, problem.stock), warn=False, **options)
+    other.production = curve
+    fit = fit_problem(bind(other, problem.stock), warn=False, **options)
     names = list(problem.model.production.parameters)
     doubt = f"{', '.join(names)} comes from a {curve.name} fit that is {fit.convergence}"
     return {name: fit.state.p[name] for name in names}, [] if fit.converged else [doubt]
@@ -196,6 +208,13 @@ def _borrowed(problem: Problem, **options: Any) -> tuple[dict[str, np.ndarray], 
 
 def checked_seed(seed: int | None) -> int:
     return secrets.randbelow(2**31) if seed is None else whole("the seed", seed, 0)
+
+
+def checked_draws(draws: int, years: int = 10) -> int:
+    draws = whole("draws", draws, 100)
+    numbers = _NUMBERS_A_YEAR * CHAINS * draws * years
+    fits_in_memory(f"{draws:,} draws a chain", numbers, "The usual 1,000 are enough for most fits.")
+    return draws
 
 
 def checked_sampler(sampler: str | None) -> str:

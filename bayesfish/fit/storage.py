@@ -4,11 +4,13 @@ import json
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import xarray as xr
 
-from bayesfish.core.files import atomic_path
+from bayesfish.core.files import netcdf_bytes
+from bayesfish.core.folders import ResultsFolder
+from bayesfish.core.own_files import fit_identity
 from bayesfish.errors import InputError
 
 FORMAT = 2
@@ -16,8 +18,19 @@ _RECORD = "bayesfish"
 
 
 def write(
-    path: str | os.PathLike[str], groups: Mapping[str, xr.Dataset], record: Mapping[str, Any]
+    target: str | os.PathLike[str] | BinaryIO,
+    groups: Mapping[str, xr.Dataset],
+    record: Mapping[str, Any],
 ) -> None:
+    if not isinstance(target, str | os.PathLike):
+        target.write(encoded(groups, record))
+        return
+    folder, name = ResultsFolder(Path(target).parent), Path(target).name
+    folder.check_alone(name, fit_identity(record["seed"], record["convergence"]["quantities"]))
+    folder.write_alone(name, encoded(groups, record))
+
+
+def encoded(groups: Mapping[str, xr.Dataset], record: Mapping[str, Any]) -> bytes:
     try:
         text = json.dumps({"format": FORMAT, **record}, allow_nan=False)
     except (TypeError, ValueError) as error:
@@ -26,12 +39,11 @@ def write(
         ) from None
     tree = xr.DataTree.from_dict(dict(groups))
     tree.attrs[_RECORD] = text
-    with atomic_path(path) as temporary:
-        tree.to_netcdf(temporary, engine="h5netcdf")
+    return netcdf_bytes(tree)
 
 
 def read(path: str | os.PathLike[str]) -> tuple[dict[str, xr.Dataset], dict[str, Any]]:
-    if not Path(path).is_file():
+    if not Path(path).expanduser().is_file():
         raise InputError(f"{path}: no such file.")
     try:
         with xr.open_datatree(path, engine="h5netcdf") as tree:

@@ -5,12 +5,12 @@ from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
+from bayesfish.core.progress import Progress
 from bayesfish.data import Stock
 from bayesfish.fit.refits import digest
 from bayesfish.mse.decisions import Decision, Kept
 from bayesfish.mse.reassessment import Job, Reassess
 from bayesfish.mse.records import Data
-from bayesfish.sampling.progress import Progress
 from bayesfish.workers.executor import Executor
 
 _WORTH_A_FULL_FIT = 10

@@ -20,7 +20,7 @@ from bayesfish.data import Stock
 from bayesfish.effects import Covariate
 from bayesfish.errors import AssessmentWarning, InputError
 from bayesfish.fit import Fit, Model
-from bayesfish.fit.refits import digest
+from bayesfish.fit.refits import RESULTS_VERSION, digest
 from bayesfish.model.binding import bind
 from bayesfish.model.spec import lost_extension
 from bayesfish.mse.decisions import Decision
@@ -128,7 +128,8 @@ class Reassess(Procedure):
         is_ours = type(self.rule).__module__.startswith("bayesfish.")
         if self.model.has_own_code() or isinstance(self.rule, UserRule) or not is_ours:
             return None
-        return digest(self.model.to_dict(), type(self.rule).__name__, vars(self.rule), __version__)
+        rule = type(self.rule).__name__, vars(self.rule)
+        return digest(self.model.to_dict(), *rule, RESULTS_VERSION)
 
     def _advice(self, fit: Fit, limits: Sequence[float | None]) -> float:
         """``limits`` are those in force between the data and the advice, if any were set."""

@@ -10,6 +10,7 @@ from bayesfish import errors
 from bayesfish.advice import Catch, Ensemble
 from bayesfish.advice.scenarios import Scenario
 from bayesfish.age_structured import Simulation
+from bayesfish.core.progress import display
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit
 from bayesfish.mse.age_structured import Simulated
@@ -22,7 +23,6 @@ from bayesfish.mse.posterior import Posterior
 from bayesfish.mse.procedures import ConstantCatch, Procedure, UserProcedure
 from bayesfish.mse.reassessment import LargestCatch, Reassess
 from bayesfish.mse.settings import Settings, Stress
-from bayesfish.sampling.progress import display
 from bayesfish.workers.executor import executor, in_this_process, worker_count
 
 

@@ -1,46 +1,32 @@
 """The report's part on what the assumptions decide."""
 
-from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any
 
 import pandas as pd
 
 from bayesfish import plot
 from bayesfish.advice import Ensemble
-from bayesfish.advice.alternatives import AS_FITTED, alternatives
-from bayesfish.advice.assumptions import largest_moves, side_by_side
-from bayesfish.advice.outlook import Outlook, Request
 from bayesfish.advice.pool import Assessment
 from bayesfish.core import summaries
+from bayesfish.findings import Comparison, Move, Scenarios
 from bayesfish.fit import Fit, wording
 from bayesfish.plot.overlaid import PANELS
 from bayesfish.report import sentences, tables
 from bayesfish.report.figures import Drawing, later
 from bayesfish.report.tables import Table, as_text
 
-Scenarios = Mapping[str, Assessment | str]
-"""By name, with the base case first: a fit, an ensemble, or why there is none."""
+
+def of_alternatives(found: Comparison, fit: Assessment) -> tuple[list[Table], list[str]]:
+    """The tables and the sentences."""
+    table = _table("what_if", "What the assumptions decide", found.table, fit, "Assumption")
+    return [table], [_moved(move, fit) for move in found.moves] + _notes(found.table)
 
 
-class Comparison(NamedTuple):
-    tables: list[Table]
-    said: list[str]
-
-
-def under_alternatives(fit: Fit, request: Request) -> pd.DataFrame:
-    return side_by_side({k: x for k, x in alternatives(fit).items() if k != AS_FITTED}, request)
-
-
-def of_the_usual(others: pd.DataFrame, ahead: Outlook, request: Request) -> Comparison:
-    """``others`` is from ``under_alternatives``."""
-    fit = ahead.usual.fit
-    numbers = pd.concat([side_by_side({AS_FITTED: fit}, request, ahead.largest), others])
-    table = _table("what_if", "What the assumptions decide", numbers, fit, "Assumption")
-    return Comparison([table], _moves(numbers, fit, only_advice=True) + _notes(numbers))
-
-
-def of_scenarios(scenarios: Scenarios, base: Assessment, request: Request) -> Comparison:
-    numbers = side_by_side(scenarios, request)
+def of_scenarios(
+    found: Comparison, scenarios: Scenarios, base: Assessment
+) -> tuple[list[Table], list[str]]:
+    """The tables and the sentences."""
     warned = [
         f"“{name}” warns: {note}"
         for name, one in scenarios.items()
@@ -48,12 +34,11 @@ def of_scenarios(scenarios: Scenarios, base: Assessment, request: Request) -> Co
         for note in one.notes
         if note not in base.notes
     ]
-    pools = {name: one for name, one in scenarios.items() if isinstance(one, Ensemble)}
-    table = _table("scenario_fits", "Status and advice in each scenario", numbers, base, "Scenario")
-    said = _moves(numbers.drop(list(pools)), base)
-    return Comparison(
-        [table, *map(tables.members, pools.values())], said + _notes(numbers) + warned
-    )
+    pools = [tables.members(one) for one in scenarios.values() if isinstance(one, Ensemble)]
+    caption = "Status and advice in each scenario"
+    table = _table("scenario_fits", caption, found.table, base, "Scenario")
+    said = [_moved(move, base) for move in found.moves]
+    return [table, *pools], said + _notes(found.table) + warned
 
 
 def _notes(numbers: pd.DataFrame) -> list[str]:
@@ -95,17 +80,17 @@ def _advised(catch: float) -> str:
     return summaries.rounded(catch, sentences.advice_digits(catch))
 
 
-def _moves(numbers: pd.DataFrame, base: Assessment, only_advice: bool = False) -> list[str]:
-    said = []
-    for column, name in largest_moves(numbers).items():
-        both = numbers[column][[numbers.index[0], name]]
-        before, after = map("{:.2f}".format, both)
-        if column == "ices_catch":
-            unit = base.stock.catch_unit
-            before, after = (summaries.amount(x, unit, sentences.advice_digits(x)) for x in both)
-            said.append(f"The ICES advice moves most with “{name}”: from {before} to {after}.")
-        elif not only_advice:
-            said.append(
-                f"{wording.written(column)} moves most with “{name}”: from {before} to {after}."
-            )
-    return said
+def _moved(move: Move, base: Assessment) -> str:
+    if move.quantity == "ices_catch":
+        what, unit = "The ICES advice", base.stock.catch_unit
+        before, after = (
+            summaries.amount(x, unit, sentences.advice_digits(x)) for x in (move.before, move.after)
+        )
+    else:
+        what, before, after = (
+            wording.written(move.quantity),
+            f"{move.before:.2f}",
+            f"{move.after:.2f}",
+        )
+        after += f", both in {move.year}" * (move.year != base.status_year)
+    return f"{what} moves most with “{move.name}”: from {before} to {after}."

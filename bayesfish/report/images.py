@@ -114,6 +114,11 @@ def image_of_each_panel(description: str, figure: Figure) -> list[Image]:
     return found
 
 
+def png_bytes(figure: Figure) -> bytes:
+    figure.savefig(buffer := io.BytesIO(), format="png", dpi=150)
+    return buffer.getvalue()
+
+
 def _png(canvas: FigureCanvasAgg) -> bytes:
     canvas.draw()
     buffer, about = io.BytesIO(), PngImagePlugin.PngInfo()

@@ -14,7 +14,7 @@ from bayesfish.advice.outlook import Largest, Request
 from bayesfish.advice.pool import Assessment, Ensemble
 from bayesfish.advice.states import Limit, LimitSpec, probabilities
 from bayesfish.core import summaries
-from bayesfish.core.tables import csv_text
+from bayesfish.core.tables import csv_bytes
 from bayesfish.fit import Fit, wording
 from bayesfish.fit.draws import changing, draws_of, yearly_names
 from bayesfish.priors.sets import split_name
@@ -40,11 +40,11 @@ class Table:
             return self.numbers
         return self.numbers.assign(converged=converged)
 
-    def csv(self, converged: bool) -> str:
-        return csv_text(self.marked(converged))
+    def csv(self, converged: bool) -> bytes:
+        return csv_bytes(self.marked(converged))
 
     def link(self, converged: bool) -> str:
-        return f"data:text/csv;base64,{base64.b64encode(self.csv(converged).encode()).decode()}"
+        return f"data:text/csv;base64,{base64.b64encode(self.csv(converged)).decode()}"
 
 
 def as_text(heading: str, rows: Iterable[Any], columns: dict[str, Any]) -> pd.DataFrame:

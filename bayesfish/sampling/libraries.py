@@ -5,7 +5,6 @@ import functools
 import logging
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
@@ -16,15 +15,18 @@ from bayesfish.core.stacks import group_of
 from bayesfish.core.stacks import pymc as pm
 from bayesfish.core.tensors import without_c_compiler
 from bayesfish.model import extension
-from bayesfish.sampling.convergence import Convergence, judge
-from bayesfish.sampling.cores import usable_cores
+from bayesfish.sampling.convergence import Convergence
 from bayesfish.sampling.engine.layout import CHAINS
+from bayesfish.sampling.escalation import Draws, NoFurtherAttemptError, Schedule
+from bayesfish.workers.executor import in_parallel
 
 ATTEMPTS = (
     {"tune": 1000, "thin": 1, "target_accept": 0.9, "maxdepth": 10},
     {"tune": 1500, "thin": 4, "target_accept": 0.97, "maxdepth": 10},
     {"tune": 2000, "thin": 10, "target_accept": 0.995, "maxdepth": 10},
 )
+_SEPARATE_MODES = 1.3
+"""An R-hat that more draws are unlikely to mend."""
 _STATS = ("energy", "lp", "step_size", "acceptance_rate", "tree_depth", "n_steps", "diverging")
 _NUTPIE_STATS = {"logp": "lp", "mean_tree_accept": "acceptance_rate", "depth": "tree_depth"}
 Starts = Sequence[Mapping[str, np.ndarray]]
@@ -32,41 +34,34 @@ _Sampler = Callable[[Mapping[str, Any], int, int], tuple[xr.Dataset, xr.Dataset]
 """From an attempt's settings, the iterations and a seed, to the draws and their statistics."""
 
 
-def attempts(
-    sampler: str,
-    model: Any,
-    starts: Starts,
-    reported: Callable[[xr.Dataset], Mapping[str, np.ndarray]],
-    *,
-    seed: int,
-    draws: int,
-    progress: bool,
-) -> Iterator[tuple[dict[str, np.ndarray], Convergence]]:
-    """Each run's statistics and verdict, ending at the first that converges.
+class LibraryRun(Schedule):
+    """Each attempt starts afresh. Its draws are a Dataset of the free and the added variables."""
 
-    ``reported`` turns draws of the free and added variables into the quantities that are judged.
-    """
-    kept = [*model.free_RVs, *extension.added(model, model.deterministics)]
-    prepare = _nutpie if sampler == "nutpie" else _pymc
-    with _quietly():
-        sample = prepare(model, starts, [x.name for x in kept], progress)
-    history: list[dict[str, Any]] = []
-    for number, settings in enumerate(ATTEMPTS):
-        thin, own_seed = (
+    attempts = len(ATTEMPTS)
+
+    def __init__(
+        self, sampler: str, model: Any, starts: Starts, *, seed: int, draws: int, progress: bool
+    ) -> None:
+        self._name, self._seed, self._draws = sampler, seed, draws
+        kept = [*model.free_RVs, *extension.added(model, model.deterministics)]
+        prepare = _nutpie if sampler == "nutpie" else _pymc
+        with _quietly():
+            self._sample = prepare(model, starts, [x.name for x in kept], progress)
+
+    def attempt(self, number: int, last: Convergence | None) -> Draws:
+        if last and last.max_rhat > _SEPARATE_MODES:
+            raise NoFurtherAttemptError("A fresh attempt could have lost a mode, and then passed.")
+        settings = ATTEMPTS[number]
+        thin, seed = (
             int(settings["thin"]),
-            np.random.default_rng([seed, number]).integers(2**31),
+            np.random.default_rng([self._seed, number]).integers(2**31),
         )
         with _quietly():
-            posterior, table = sample(settings, draws * thin, int(own_seed))
+            posterior, table = self._sample(settings, self._draws * thin, int(seed))
         thinned = {"draw": slice(thin - 1, None, thin)}
         stats = {name: table[name].isel(thinned).values for name in _STATS if name in table}
-        record = {"sampler": sampler, **settings, "divergences": int(table["diverging"].sum())}
-        verdict = judge(reported(posterior.isel(thinned)), stats["diverging"], record, history)
-        history = verdict.attempts
-        yield stats, verdict
-        # A fresh run could lose a mode that one of these chains has found, and then pass.
-        if verdict.converged or verdict.max_rhat > 1.3:
-            return
+        record = {"sampler": self._name, **settings, "divergences": int(table["diverging"].sum())}
+        return Draws(posterior.isel(thinned), stats, record)
 
 
 @contextmanager
@@ -90,7 +85,7 @@ def _pymc(model: Any, starts: Starts, names: list[str], progress: bool) -> _Samp
             tune=settings["tune"],
             target_accept=settings["target_accept"],
             chains=CHAINS,
-            cores=min(CHAINS, usable_cores()),
+            cores=1,  # Its processes would run the user's script again, and most scripts then hang.
             init="adapt_full",
             initvals=list(starts),
             var_names=names,
@@ -135,8 +130,7 @@ def _nutpie(model: Any, starts: Starts, names: list[str], progress: bool) -> _Sa
     def sample(settings: Mapping[str, Any], draws: int, seed: int) -> tuple[xr.Dataset, xr.Dataset]:
         # One call for each chain, since nutpie takes no starting point by chain.
         runs = [chain(settings, draws, seed, number) for number in range(CHAINS)]
-        with ThreadPoolExecutor(min(CHAINS, usable_cores())) as pool:
-            results = list(pool.map(lambda run: run(), runs))
+        results = in_parallel("Chains", runs)
         posterior, table = (
             xr.concat([group_of(result, name) for result in results], "chain")
             for name in ("posterior", "sample_stats")

@@ -1,5 +1,7 @@
 """Where the chains start. They must be apart, or R-hat cannot see a second mode."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from bayesfish.core.tensors import without_c_compiler
@@ -8,25 +10,31 @@ from bayesfish.sampling.density import Density
 from bayesfish.sampling.engine.layout import CHAINS
 
 CANDIDATES = 40
+_Heights = Callable[[np.ndarray], np.ndarray]
+"""Gives the log density of each row."""
 
 
 def chain_starts(
-    density: Density, rng: np.random.Generator, candidates: int = CANDIDATES
+    density: Density,
+    rng: np.random.Generator,
+    candidates: int = CANDIDATES,
+    heights_of: _Heights | None = None,
 ) -> np.ndarray:
     """A row for each chain: the best of its own few draws from the priors."""
+    heights_of = heights_of or (lambda points: density.at_each(points)[0])
     with np.errstate(all="ignore"):
         own = density.coordinates
         drawn, log_room = (
             own.with_ridge(own.starting_points(rng, 8 * CANDIDATES), rng) if own else ({}, 0.0)
         )
         points = density.join(drawn or density.added_start).T.copy()
-        heights = _heights(density, points) + log_room
+        heights = heights_of(points) + log_room
         usable = np.flatnonzero(np.isfinite(heights))
         shares = np.resize(usable if len(usable) else np.arange(len(points)), (CHAINS, candidates))
         starts = points[shares[np.arange(CHAINS), heights[shares].argmax(axis=1)]]
         if density.added_start:
-            starts = _with_added_apart(density, starts, rng)
-    if not np.isfinite(_heights(density, starts)).all():
+            starts = _with_added_apart(density, starts, rng, heights_of)
+    if not np.isfinite(heights_of(starts)).all():
         raise InputError(
             "the data are impossible under every starting value drawn from the priors. Check that "
             "the priors are in the data's units."
@@ -34,11 +42,9 @@ def chain_starts(
     return starts
 
 
-def _heights(density: Density, points: np.ndarray) -> np.ndarray:
-    return density.at_each(points)[0]
-
-
-def _with_added_apart(density: Density, starts: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+def _with_added_apart(
+    density: Density, starts: np.ndarray, rng: np.random.Generator, heights_of: _Heights
+) -> np.ndarray:
     """Each chain looks in its own quarter of each added variable's prior."""
     draws = _from_added_priors(density, starts[0], rng)
     median, found = np.median(draws, axis=0), []
@@ -47,7 +53,7 @@ def _with_added_apart(density: Density, starts: np.ndarray, rng: np.random.Gener
         reach = np.minimum(1, 10 ** rng.uniform(-3, 3, (len(quarter), 1)))
         candidates = np.tile(start, (len(quarter), 1))
         candidates[:, -len(median) :] = median + reach * (rng.permuted(quarter, axis=0) - median)
-        heights = _heights(density, candidates)
+        heights = heights_of(candidates)
         found.append(candidates[heights.argmax()] if np.isfinite(heights).any() else start)
     return np.array(found)
 

@@ -1,21 +1,25 @@
-"""Choosing where jobs run."""
+"""Choosing where jobs run. Their results never depend on it."""
 
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing, contextmanager
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 from bayesfish.core.checked import whole
+from bayesfish.core.progress import display
 from bayesfish.errors import InputError
-from bayesfish.sampling.cores import usable_cores
-from bayesfish.workers import cluster, local
+from bayesfish.workers import cluster, processes, threads
+from bayesfish.workers.cores import usable_cores
 from bayesfish.workers.task import carried_out
 
+T = TypeVar("T")
 Executor = Callable[[Iterator[Any]], Generator[tuple[Any, Any], None, None]]
 """Yields each job with its outcome as it finishes. It can be called again and again."""
+_MOST_THREADS = 4
+"""More would mostly wait for the GIL."""
 
 
-def worker_count(workers: int | None, scheduler: Any) -> int:
+def worker_count(workers: int | None, scheduler: Any = None) -> int:
     if workers is None:
         return usable_cores()
     if scheduler is not None:
@@ -28,11 +32,34 @@ def in_this_process(jobs: Iterator[Any]) -> Generator[tuple[Any, Any], None, Non
 
 
 @contextmanager
-def executor(workers: int, scheduler: Any = None) -> Iterator[Executor]:
-    """Local processes start when they are first needed, and last until the block ends."""
-    if scheduler is None:
-        with closing(local.Pool(workers)) as pool:
+def executor(
+    workers: int, scheduler: Any = None, *, on_threads: bool = False
+) -> Iterator[Executor]:
+    """A job for threads is any function without arguments. One for elsewhere is a ``Task``.
+
+    Local processes start when they are first needed, and last until the block ends.
+    """
+    if on_threads:
+        yield partial(threads.outcomes, workers=workers)
+    elif scheduler is None:
+        with closing(processes.Pool(workers)) as pool:
             yield pool.outcomes
     else:
         with cluster.connection(scheduler) as client:
             yield partial(cluster.outcomes, client=client)
+
+
+def in_parallel(label: str, jobs: Sequence[Callable[[], T]], workers: int | None = None) -> list[T]:
+    """The results of functions that are run on threads, in order, with their progress shown."""
+    workers = min(workers or min(usable_cores(), _MOST_THREADS), len(jobs))
+    results = {}
+    with (
+        display() as shown,
+        executor(workers, on_threads=True) as execute,
+        closing(execute(iter(jobs))) as outcomes,
+    ):
+        shown.begin(label, len(jobs))
+        for job, result in outcomes:
+            results[job] = result
+            shown.advance(1)
+    return [results[job] for job in jobs]

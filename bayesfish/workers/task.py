@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_limits
 
 from bayesfish.core.version import __version__
 from bayesfish.errors import InputError
-from bayesfish.sampling.cores import one_core
+from bayesfish.workers.cores import one_core
 
 # A Dask worker may have several threads, and warning filters and HDF5 are shared among them.
 _ONE_AT_A_TIME = threading.Lock()

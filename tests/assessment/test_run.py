@@ -46,6 +46,40 @@ def test_a_run_repeats_assess_keeps_what_works_and_refits_only_what_changed(tmp_
     assert "converged fit of broken" in results.failures["weighted ensemble"]
 
 
+def test_scenarios_are_compared_in_one_year_and_one_that_changes_nothing_is_named(tmp_path):
+    content = {
+        "data": {"example": "albacore"},
+        "model": {"model": "fox", "process": "none", "seed": 1},
+        "advice": {"horizon": 2, "catch-options": [10]},
+        "scenarios": {"no-se": {"se": False}, "earlier": {"years": ":1984"}},
+    }
+    with pytest.warns(bf.AssessmentWarning, match="'no-se' changes nothing"):
+        results = bf.run(content, tmp_path, checks=False, workers=2, progress=False)
+    base, earlier = (
+        float(results.fits[name].posterior["B_over_B_MSY"].sel(year=1984).median())
+        for name in ("base", "earlier")
+    )
+    said = " ".join(results.headline)
+    assert f"from {base:.2f} to {earlier:.2f}, both in 1984" in said
+    assert "changes nothing" in said and "ICES advice moves" not in said
+    assert results.table.loc["base in 1984", "B_over_B_MSY"] == pytest.approx(base)
+    assert results.fits["no-se"].posterior.equals(results.fit.posterior)
+
+
+def test_assess_gives_the_fit_the_checks_and_the_advice(fitted, tmp_path, monkeypatch):
+    fit = fitted("deterministic")
+    monkeypatch.setattr(bf.Model, "fit", lambda *_, **__: fit)
+    monkeypatch.chdir(tmp_path)
+    result = bf.assess(fit.stock, model=fit.model, peels=0, horizon=3, catch_options=[10])
+    assert result.fit is fit and "runs test" in set(result.checks.table["check"])
+    assert result.advice["ices_catch"] == bf.advice.ices_advice(fit)["catch"]
+    largest = bf.advice.largest_catch(fit, year=int(result.advice["advice_year"]) + 2)
+    assert result.advice["largest_catch"] == largest["catch"]
+    shown = result._repr_html_()
+    assert "This assessment is" in shown and shown.count("<img") == 3
+    assert result.report is None and not list(tmp_path.iterdir())
+
+
 def test_a_fault_in_the_base_case_writes_nothing(tmp_path):
     with pytest.raises(bf.InputError, match="nonesuch"):
         bf.run({"data": {"example": "albacore", "index": "nonesuch"}}, tmp_path / "out")
@@ -53,16 +87,17 @@ def test_a_fault_in_the_base_case_writes_nothing(tmp_path):
 
 
 def test_kept_refits_are_not_made_again(fitted, tmp_path, monkeypatch):
-    problem, options = fitted("deterministic").held_back(last_year=1987), {"seed": 1, "draws": 100}
+    fit = fitted("deterministic")
+    problem, options = fit.held_back(last_year=1987), {"seed": 1, "draws": 100}
     with refits.kept_in(tmp_path):
-        made = refits.quiet_fit(problem, most_attempts=1, **options)
+        made = refits.refit(fit, problem, most_attempts=1, **options)
     monkeypatch.setattr("bayesfish.fit.run.fit_problem", None)
     with refits.kept_in(tmp_path):
-        assert refits.quiet_fit(problem, most_attempts=1, **options).posterior.equals(
+        assert refits.refit(fit, problem, most_attempts=1, **options).posterior.equals(
             made.posterior
         )
         with pytest.raises(TypeError):
-            refits.quiet_fit(problem, most_attempts=2, **options)
+            refits.refit(fit, problem, most_attempts=2, **options)
     with refits.kept_in(tmp_path):
         pass
     assert not list(tmp_path.iterdir())

@@ -17,7 +17,7 @@ from bayesfish.batch.job import make_job
 from bayesfish.batch.store import folder_name
 from bayesfish.cli import main
 from bayesfish.workers.executor import executor
-from bayesfish.workers.local import Pool
+from bayesfish.workers.processes import Pool
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayesfish.errors.AssessmentWarning")
 
@@ -205,9 +205,3 @@ def test_bad_options_write_nothing(tmp_path, options, message):
     with pytest.raises(bf.InputError, match=message):
         bf.batch(long_table(), tmp_path / "out", **options)
     assert not (tmp_path / "out").exists()
-
-
-def test_another_summary_is_not_overwritten(tmp_path):
-    (tmp_path / "summary.csv").write_text("mine")
-    with pytest.raises(bf.InputError, match="not from a batch"):
-        bf.batch(long_table(), tmp_path)

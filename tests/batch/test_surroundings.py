@@ -9,9 +9,10 @@ from types import SimpleNamespace
 import pytest
 
 import bayesfish as bf
-from bayesfish.batch import run, store
+from bayesfish.batch import run
 from bayesfish.batch.job import Outcome
-from bayesfish.workers import local
+from bayesfish.workers import processes
+from bayesfish.workers.processes import Pool
 
 # With neither an index nor a prior on depletion, it is refused before any sampling.
 UNFITTABLE = bf.example("albacore").replace(indices=())
@@ -32,28 +33,45 @@ def files(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
-def test_an_open_summary_stops_a_batch_before_it_changes_anything(tmp_path, monkeypatch):
-    for name in ("batch.json", "summary.csv", "overview.html"):
-        (tmp_path / name).write_text("{}")
+@pytest.fixture
+def finish_with(monkeypatch):
+    """Every job at once gives files with this content."""
+    row = run.table.row
+    monkeypatch.setattr(run.table, "row", lambda *a: row(*a[:3], replace(a[3], summary=None)))
+
+    def patch(content):
+        outcome = Outcome({}, {"summary.csv": content, "summary.json": content})
+        monkeypatch.setattr(Pool, "outcomes", lambda pool, jobs: ((job, outcome) for job in jobs))
+
+    return patch
+
+
+def batch(out, **options):
+    with pytest.warns(bf.AssessmentWarning) as caught:
+        return bf.batch([UNFITTABLE], out, models="fox", progress=False, **options), caught
+
+
+def test_an_open_summary_stops_a_batch_before_it_changes_anything(
+    tmp_path, monkeypatch, finish_with
+):
+    finish_with(b"old")
+    batch(tmp_path, seed=1)
     before = files(tmp_path)
+    finish_with(b"new")
     lock(monkeypatch, tmp_path / "summary.csv")
     with pytest.raises(OSError, match=r"summary\.csv: cannot be replaced.*close it"):
-        bf.batch([UNFITTABLE], tmp_path, seed=2)
+        bf.batch([UNFITTABLE], tmp_path, models="fox", seed=2)
     assert files(tmp_path) == before
 
 
-def test_one_stocks_open_file_moves_only_its_results(tmp_path, monkeypatch):
-    old = Outcome({"run": 1}, {"summary.csv": b"old", "fit.nc": b"old"})
-    folder = tmp_path / store.place("albacore", "schaefer")
-    store.keep_in(folder, "albacore", old)
+def test_one_stocks_open_file_moves_only_its_results(tmp_path, monkeypatch, finish_with):
+    finish_with(b"old")
+    folder = tmp_path / batch(tmp_path)[0]["folder"][0]
     before = files(folder)
+    finish_with(b"new")
     lock(monkeypatch, folder / "summary.csv")
-    new, row = Outcome({"run": 2}, {"summary.csv": b"new"}), run.table.row
-    monkeypatch.setattr(local.Pool, "outcomes", lambda pool, jobs: ((job, new) for job in jobs))
-    monkeypatch.setattr(run.table, "row", lambda *a: row(*a[:3], replace(a[3], summary=None)))
-    with pytest.warns(bf.AssessmentWarning) as caught:
-        summary = bf.batch([UNFITTABLE], tmp_path, progress=False)
-    assert "schaefer-new" in str(caught[0].message) and files(folder) == before
+    summary, caught = batch(tmp_path)
+    assert "fox-new" in str(caught[0].message) and files(folder) == before
     assert (tmp_path / summary["folder"][0] / "summary.csv").read_bytes() == b"new"
 
 
@@ -68,11 +86,11 @@ def test_windows_gets_at_most_61_workers(monkeypatch, platform, expected):
     def wait(pipes):
         raise LookupError(len(pipes))
 
-    monkeypatch.setattr(local, "sys", SimpleNamespace(platform=platform))
-    monkeypatch.setattr(local, "_Worker", Worker)
-    monkeypatch.setattr(local, "wait", wait)
+    monkeypatch.setattr(processes, "sys", SimpleNamespace(platform=platform))
+    monkeypatch.setattr(processes, "_Worker", Worker)
+    monkeypatch.setattr(processes, "wait", wait)
     with pytest.raises(LookupError, match=f"^{expected}$"):
-        next(local.Pool(100).outcomes(iter(range(1, 200))))
+        next(Pool(100).outcomes(iter(range(1, 200))))
 
 
 @pytest.mark.filterwarnings("ignore::bayesfish.errors.AssessmentWarning")

@@ -111,7 +111,7 @@ def test_impossible_peels_are_refused(ragged, peels):
         bf.retrospective(ragged, peels=peels)
 
 
-def test_warm_peels_side_by_side_are_those_made_one_by_one(fitted, monkeypatch):
+def test_peels_on_threads_are_those_made_one_by_one(fitted, monkeypatch):
     found = []
     for cores in ("1", "2"):
         monkeypatch.setenv("BAYESFISH_CORES", cores)

@@ -1,15 +1,9 @@
-import signal
-import subprocess
-import sys
-
 import numpy as np
 import pandas as pd
 import pytest
 
 import bayesfish as bf
 from bayesfish.cli import main
-
-ASSESS = ["assess", "--example", "albacore", "--seed", "1"]
 
 
 @pytest.fixture
@@ -24,45 +18,6 @@ def contents(folder):
         for path in folder.rglob("*")
         if path.is_file()
     }
-
-
-def test_a_rerun_removes_our_old_results_and_nothing_else(tmp_path, capsys):
-    out = ["--out", str(tmp_path)]
-    assert main([*ASSESS, "--model", "fox", "--process", "none", "--peels", "0", *out]) == 0
-    assert "This assessment is" in capsys.readouterr().out
-    assert "runs test" in set(pd.read_csv(tmp_path / "checks.csv")["check"])
-    assert main(["project", str(tmp_path), *out]) == 0
-    assert {"report.html", "kobe_green.csv", "project_scenarios.csv"} < set(contents(tmp_path))
-    own = {"notes.csv": b"a,converged\n", "scenarios.csv": b"my,own\n", "figures/map.png": b"x"}
-    assert {"tables.xlsx", "figures/01-kobe-plot.svg"} < set(contents(tmp_path))
-    for name, content in own.items():
-        (tmp_path / name).write_bytes(content)
-
-    before = contents(tmp_path)
-    assert main([*ASSESS, *out]) == 2
-    assert "scenarios.csv" in capsys.readouterr().err
-    assert contents(tmp_path) == before
-
-    code = f"""import sys; from bayesfish.cli import main
-assert main({[*ASSESS, "--fit-only", *out]!r}) == 0
-assert not {{"bayesfish.plot", "bayesfish.report"}} & set(sys.modules)"""
-    subprocess.run([sys.executable, "-c", code], check=True, timeout=300)
-    assert set(contents(tmp_path)) == {
-        "assessment.toml",
-        "fit.nc",
-        "summary.csv",
-        "summary.json",
-        *own,
-    }
-
-
-def test_ctrl_c_after_the_fit_keeps_it(fitted, tmp_path, monkeypatch, capsys, ctrl_c):
-    fit = fitted("albacore")
-    monkeypatch.setattr(bf.Model, "fit", lambda *arguments, **options: fit)
-    monkeypatch.setattr("bayesfish.checks.run_all", lambda *_, **__: signal.raise_signal(2))
-    assert main([*ASSESS, "--out", str(tmp_path)]) == 130
-    assert "bayesfish report" in capsys.readouterr().err
-    assert bf.load(tmp_path / "fit.nc").posterior.equals(fit.posterior)
 
 
 def test_report_writes_beside_the_fit(saved, tmp_path):

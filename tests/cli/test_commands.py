@@ -5,8 +5,8 @@ import sys
 import pytest
 
 import bayesfish as bf
+from bayesfish.assessment.model import MODEL_NAMES
 from bayesfish.cli import main
-from bayesfish.cli.model import MODEL_NAMES
 
 
 def test_assess_writes_the_documented_summary(tmp_path, capsys):
@@ -17,6 +17,7 @@ def test_assess_writes_the_documented_summary(tmp_path, capsys):
         == 0
     )
     assert sorted(path.name for path in tmp_path.iterdir()) == [
+        ".bayesfish.json",
         "assessment.toml",
         "fit.nc",
         "summary.csv",
@@ -26,7 +27,7 @@ def test_assess_writes_the_documented_summary(tmp_path, capsys):
     expected = {
         "format": 1,
         "stock": "albacore",
-        "model": "schaefer",
+        "model": bf.Model().name,
         "years": [1967, 1989],
         "converged": True,
     }
@@ -40,9 +41,9 @@ def test_assess_writes_the_documented_summary(tmp_path, capsys):
 
 
 def test_an_unconverged_run_writes_everything_and_exits_3(tmp_path, monkeypatch):
-    from bayesfish.sampling import escalation
+    from bayesfish.sampling import schedules
 
-    monkeypatch.setattr(escalation, "ATTEMPTS", [escalation.Attempt(100, n, 0.8) for n in (1, 2)])
+    monkeypatch.setattr(schedules, "ATTEMPTS", [schedules.Attempt(100, n, 0.8) for n in (1, 2)])
     assert (
         main(
             [
@@ -77,10 +78,10 @@ def test_an_unconverged_run_writes_everything_and_exits_3(tmp_path, monkeypatch)
         ("2001,4,2", ["--seed", "-1"], "seed"),
     ],
 )
-def test_bad_input_exits_2_and_leaves_earlier_output(tmp_path, capsys, rows, options, message):
+def test_bad_input_exits_2_and_writes_nothing(tmp_path, capsys, rows, options, message):
     (tmp_path / "cod.csv").write_text(f"year,catch,cpue\n2000,5,3\n{rows}\n2002,6,1\n")
     (tmp_path / "out").mkdir()
-    (tmp_path / "out" / "summary.json").write_text("earlier")
+    (tmp_path / "out" / "notes.txt").write_text("earlier")
     assert (
         main(["assess", str(tmp_path / "cod.csv"), *options, "--out", str(tmp_path / "out")]) == 2
     )

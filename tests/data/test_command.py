@@ -2,7 +2,7 @@ import argparse
 
 import pytest
 
-from bayesfish.cli import data
+from bayesfish.cli import data, flags
 from bayesfish.data import example, read_stock
 from bayesfish.errors import InputError
 
@@ -11,6 +11,10 @@ def parse(*arguments):
     parser = argparse.ArgumentParser()
     data.register(parser.add_subparsers())
     return parser.parse_args(["data", *arguments])
+
+
+def read(*arguments):
+    return flags.settings_from(parse(*arguments)).data.read()
 
 
 def test_the_output_reads_back(capsys, tmp_path):
@@ -22,7 +26,7 @@ def test_the_output_reads_back(capsys, tmp_path):
 
 def test_options_apply_to_an_example():
     options = ["--years", "1970:1980", "--timing", "cpue=average", "--catch-unit", "kt"]
-    stock = data.stock_from_arguments(parse("--example", "albacore", *options))
+    stock = read("--example", "albacore", *options)
     assert (stock.name, stock.catch_unit, stock.years[0]) == ("albacore", "kt", 1970)
     assert (len(stock.indices[0]), stock.indices[0].average) == (11, True)
     assert "Polacheck" in stock.source
@@ -31,7 +35,7 @@ def test_options_apply_to_an_example():
 def test_none_leaves_a_series_out(tmp_path):
     path = tmp_path / "cod.csv"
     path.write_text("year,catch,effort,survey\n1990,1,2,3\n")
-    stock = data.stock_from_arguments(parse(str(path), "--effort", "none", "--index", "none"))
+    stock = read(str(path), "--effort", "none", "--index", "none")
     assert (stock.effort, stock.indices) == (None, ())
 
 
@@ -61,4 +65,4 @@ def test_what_was_read_goes_beside_the_table(capsys, tmp_path):
 )
 def test_bad_arguments(arguments, message):
     with pytest.raises(InputError, match=message):
-        data.stock_from_arguments(parse(*arguments.split()))
+        read(*arguments.split())

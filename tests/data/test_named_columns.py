@@ -1,12 +1,13 @@
 """The options that name the year, season and stock columns and the encoding. Data are made up."""
 
 import argparse
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
-from bayesfish.assessment import keys
-from bayesfish.cli.data import add_stock_arguments, stock_from_arguments
+from bayesfish.assessment.file import settings_from
+from bayesfish.cli import flags
 from bayesfish.data import Stock, read_stock
 from bayesfish.data.read import stock_readers
 from bayesfish.errors import InputError
@@ -116,16 +117,16 @@ def test_the_options_are_flags_and_keys_of_an_assessment_file(write):
         "encoding": "gbk",
         "sd-scale": "linear",
     }
-    stock = stock_from_arguments(keys.parsed("data", settings))
+    stock = settings_from({"data": settings}, Path()).data.read()
     (survey,) = stock.indices
     assert (stock.catch.tolist(), survey.timing[0], survey.se[0]) == ([9], 0.25, 0.25)
 
 
 def test_short_spellings_of_years_and_seasons_are_not_ambiguous():
     parser = argparse.ArgumentParser()
-    add_stock_arguments(parser)
-    args = parser.parse_args(["--year", "1990:", "--season", "4"])
-    assert (args.years, args.seasons) == ("1990:", 4)
+    flags.add_flags(parser, "data")
+    data = flags.settings_from(parser.parse_args(["--year", "1990:", "--season", "4"])).data
+    assert (data.years, data.seasons) == ("1990:", 4)
 
 
 @pytest.mark.parametrize("slip", ["aaa", "AAA."])

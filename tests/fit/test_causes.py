@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import bayesfish as bf
-from bayesfish.sampling import escalation
 from bayesfish.sampling.convergence import left_behind
+from bayesfish.sampling.schedules import FullRun
 
 TREND = np.linspace(0, 1, 12)
 WIGGLE = np.exp(0.1 * np.cos(2.0 * np.arange(12)))
@@ -41,15 +41,15 @@ def test_only_draws_far_beyond_the_last_run_count_as_left_behind():
 
 
 def test_a_mode_that_an_earlier_attempt_held_is_named(monkeypatch, tmp_path):
-    usual = escalation.attempts
+    usual = FullRun.attempt
 
-    def after_one_elsewhere(density, starts, reported, **options):
-        points = np.repeat(starts.T, 1000, axis=1)
-        points[density.slices["MSY"], :1000] += 10
-        reported(points)
-        return usual(density, starts, reported, **options)
+    def first_with_a_chain_elsewhere(schedule, number, last):
+        draws = usual(schedule, number, last)
+        if number == 0:
+            draws.values[schedule._chains._density.slices["MSY"], :1000] += 10
+        return draws
 
-    monkeypatch.setattr(escalation, "attempts", after_one_elsewhere)
+    monkeypatch.setattr(FullRun, "attempt", first_with_a_chain_elsewhere)
     with pytest.warns(bf.AssessmentWarning, match="may have lost a mode.* of the draws had"):
         fit = bf.Model().fit(bf.example("albacore"), seed=1)
     fit.save(tmp_path / "fit.nc")

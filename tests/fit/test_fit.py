@@ -1,5 +1,6 @@
 import json
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -67,15 +68,16 @@ def test_arviz_works_on_the_fit_and_on_its_file(fitted, tmp_path):
 
 
 def test_a_failed_save_leaves_the_earlier_file(fitted, tmp_path, monkeypatch):
-    def fail(self, path, **options):
-        path.write_bytes(b"half")
+    def fail(path, content):
+        write(path, b"half")
         raise OSError("disk full")
 
-    (tmp_path / "fit.nc").write_bytes(b"earlier")
-    monkeypatch.setattr(xr.DataTree, "to_netcdf", fail)
+    fitted("shrimp").save(tmp_path / "fit.nc")
+    earlier, fit, write = (tmp_path / "fit.nc").read_bytes(), fitted("albacore"), Path.write_bytes
+    monkeypatch.setattr(Path, "write_bytes", fail)
     with pytest.raises(OSError, match="disk full"):
-        fitted("albacore").save(tmp_path / "fit.nc")
-    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"earlier"]
+        fit.save(tmp_path / "fit.nc")
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [earlier]
 
 
 def test_files_that_are_not_fits_are_refused(tmp_path):

@@ -114,9 +114,3 @@ def test_bad_options_are_refused_before_any_work(saved, options, message, tmp_pa
 def saved(fitted, tmp_path_factory):
     fitted("albacore").save(path := tmp_path_factory.mktemp("fit") / "fit.nc")
     return str(path)
-
-
-def test_an_assessments_report_is_not_replaced(saved, tmp_path):
-    (tmp_path / "report.html").write_text("an assessment")
-    assert main(["mse", saved, "--rule", "catch=1", "--out", str(tmp_path)]) == 2
-    assert (tmp_path / "report.html").read_text() == "an assessment"

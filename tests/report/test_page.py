@@ -13,7 +13,6 @@ import pandas as pd
 import pytest
 
 import bayesfish as bf
-from bayesfish.cli.advice_files import REPORT_TABLES, written_earlier
 from bayesfish.core import own_files, summaries
 from bayesfish.report import methods, sentences
 
@@ -68,18 +67,18 @@ def test_users_text_stays_text(awkward):
     assert f"'{INDEX}" in set(pd.read_csv(awkward[1].with_name("report_data.csv"))["series"])
 
 
-def test_every_table_is_a_file_that_a_rerun_would_recognise(awkward):
+def test_every_table_is_a_file_whose_name_is_checked_beforehand(awkward):
     folder, page = awkward[1].parent, awkward[1].read_text(encoding="utf-8")
     links = dict(re.findall(r'download="([^"]+)" href="data:text/csv;base64,([^"]+)"', page))
     assert len(links) > page.count("<table")
-    assert set(links) == set(written_earlier(folder, REPORT_TABLES))
+    assert set(links) == {path.name for path in folder.glob("*.csv")} < set(own_files.REPORT_TABLES)
     assert all(base64.b64decode(x) == (folder / name).read_bytes() for name, x in links.items())
 
 
 def test_the_workbook_holds_every_table_and_no_formula(awkward):
     book = awkward[1].with_name("tables.xlsx")
     sheets = pd.read_excel(book, sheet_name=None, engine="calamine")
-    assert {f"{name}.csv" for name in sheets} == set(written_earlier(book.parent, REPORT_TABLES))
+    assert set(sheets) == {path.stem for path in book.parent.glob("*.csv")}
     pd.testing.assert_frame_equal(sheets["scenarios"], pd.read_csv(book.with_name("scenarios.csv")))
     cells = [cell for row in openpyxl.load_workbook(book)["report_data"] for cell in row]
     assert {cell.data_type for cell in cells if cell.value == INDEX} == {"s"}
@@ -91,7 +90,6 @@ def test_every_figure_is_a_file_in_both_formats(awkward):
     files = sorted(folder.glob("*.svg"))
     assert [path.read_bytes() for path in files] == list(map(base64.b64decode, shown))
     assert all(path.with_suffix(".png").read_bytes().startswith(b"\x89PNG") for path in files)
-    assert len(own_files.beside_a_report(folder.parent)) == 2 * len(files) + 1
 
 
 def test_the_methods_are_those_of_the_model(awkward, fitted):

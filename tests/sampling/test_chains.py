@@ -9,14 +9,16 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from bayesfish.core import progress
 from bayesfish.core.stacks import az
 from bayesfish.core.stacks import pymc as pm
-from bayesfish.sampling import escalation, progress
+from bayesfish.sampling import schedules
 from bayesfish.sampling.density import Density
 from bayesfish.sampling.engine.chains import Attempt, Chains
 from bayesfish.sampling.engine.layout import CHAINS
-from bayesfish.sampling.side_by_side import side_by_side
+from bayesfish.sampling.escalation import escalate
 from bayesfish.sampling.starts import chain_starts
+from bayesfish.workers.executor import in_parallel
 
 
 def sample(model, draws, thin=1, target_accept=0.87):
@@ -91,20 +93,18 @@ def test_a_density_compiled_by_pytensor_is_sampled_too(road, monkeypatch):
     assert_distributed_as(run.points[0], stats.norm())
 
 
-def verdicts(model, draws, shown=False):
+def verdict_on(model, draws, shown=False):
     density = Density(model)
     starts = chain_starts(density, np.random.default_rng(1))
     with progress.display(shown=shown) as line:
-        runs = escalation.attempts(
-            density, starts, lambda x: {"first": x[0]}, seed=1, draws=draws, shown=line
-        )
-        return [verdict for _, verdict in runs]
+        schedule = schedules.FullRun(density, starts, seed=1, draws=draws, shown=line)
+        return escalate(schedule, lambda points: {"first": points[0]})[1]
 
 
 def test_a_jump_in_the_density_is_reported_as_divergences():
     with pm.Model() as model:
         pm.Potential("jump", pm.math.switch(pm.Normal("x") > 1, -5.0, 0.0))
-    assert "of draws diverged" in verdicts(model, 200)[-1].faults[-1]
+    assert "of draws diverged" in verdict_on(model, 200).faults[-1]
 
 
 def wells(tilt=0.0, more_dimensions=1):
@@ -116,9 +116,9 @@ def wells(tilt=0.0, more_dimensions=1):
 
 
 def test_separate_modes_are_never_passed_by_a_later_attempt():
-    found = verdicts(wells(more_dimensions=25), 200)
-    assert len(found) == len(escalation.ATTEMPTS)
-    assert all(verdict.max_rhat > 1.3 for verdict in found)
+    verdict = verdict_on(wells(more_dimensions=25), 200)
+    assert len(verdict.attempts) == len(schedules.ATTEMPTS) and verdict.max_rhat > 1.3
+    assert all("R-hat" in attempt["faults"][0] for attempt in verdict.attempts)
 
 
 def test_in_few_dimensions_each_mode_gets_its_share_of_the_draws():
@@ -133,16 +133,20 @@ def test_in_few_dimensions_each_mode_gets_its_share_of_the_draws():
 
 
 def test_a_first_attempt_that_overruns_gives_way_to_a_frugal_one(monkeypatch):
-    monkeypatch.setattr(escalation, "_WORK_PER_DRAW", 3000)
-    (verdict,) = verdicts(funnel(), 100)
-    assert verdict.draws == 400 and verdict.attempts[-1]["most_pieces"] == 16
+    monkeypatch.setattr(schedules, "_WORK_PER_DRAW", 3000)
+    verdict = verdict_on(funnel(), 100)
+    assert (
+        len(verdict.attempts) == 1
+        and verdict.draws == 400
+        and verdict.attempts[-1]["most_pieces"] == 16
+    )
     assert "too slow" in verdict.attempts[-1]["stopped"]
 
 
 def test_an_attempt_that_overruns_is_abandoned_for_the_last_verdict(monkeypatch):
     monkeypatch.setattr(Chains, "retune", lambda self, _: setattr(self, "budget", 10))
-    (verdict,) = verdicts(funnel(), 100)
-    assert not verdict.converged
+    verdict = verdict_on(funnel(), 100)
+    assert not verdict.converged and len(verdict.attempts) == 1
     assert "abandoned" in verdict.attempts[-1]["stopped"]
 
 
@@ -155,7 +159,7 @@ def test_draws_do_not_depend_on_where_the_sampler_pauses(monkeypatch):
 def test_progress_is_one_line_that_is_wiped_at_the_end(monkeypatch, capsys):
     monkeypatch.setattr(progress, "_PATIENCE", -1)
     monkeypatch.setattr(progress, "is_watched", lambda: True)
-    verdicts(funnel(), 100, shown=True)
+    verdict_on(funnel(), 100, shown=True)
     shown = capsys.readouterr().err
     assert "Attempt 1 of at most 3, sampling: 100%" in shown
     assert "\n" not in shown
@@ -167,7 +171,7 @@ def test_work_within_a_display_reports_on_its_line(monkeypatch, capsys):
     monkeypatch.setattr(progress, "is_watched", lambda: True)
     with progress.display(progress.STAGES):
         progress.stage(progress.CHECKS)
-        side_by_side("Peels", [lambda: verdicts(funnel(), 100, shown=False), lambda: None])
+        in_parallel("Peels", [lambda: verdict_on(funnel(), 100, shown=False), lambda: None])
     shown = capsys.readouterr().err
     assert "[2/4] Checks. Peels: 50%" in shown and "Attempt" not in shown and "\n" not in shown
 
@@ -181,7 +185,6 @@ def test_a_doubled_run_keeps_every_other_draw_of_one_twice_as_long():
 
 def test_ctrl_c_stops_the_fits_on_other_threads(monkeypatch, ctrl_c):
     monkeypatch.setenv("BAYESFISH_CORES", "2")
-    monkeypatch.setattr("bayesfish.sampling.side_by_side.can_fork", lambda: False)
     chains, outcome, started = sample(funnel(), 100)[1], queue.Queue(), threading.Event()
 
     def endless():
@@ -196,5 +199,5 @@ def test_ctrl_c_stops_the_fits_on_other_threads(monkeypatch, ctrl_c):
         signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
 
     with pytest.raises(KeyboardInterrupt):
-        side_by_side("", [endless, interrupt])
+        in_parallel("", [endless, interrupt])
     assert outcome.get(timeout=60) == "stopped"

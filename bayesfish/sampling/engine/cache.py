@@ -4,53 +4,41 @@ An entry holds the function's name and its machine code. numba's own cache has n
 would run a damaged entry.
 """
 
-import contextlib
 import importlib
-import subprocess
 import sys
 import threading
 from pathlib import Path
-from typing import Any
 
 from bayesfish.core import cache
 from bayesfish.core.version import versions
-from bayesfish.sampling.cores import usable_cores
+from bayesfish.errors import InputError
 from bayesfish.sampling.engine import native
 
 _SOURCES = {
     "kernel": ("kernel", "instructions", "lanes", "elementary", "layout", "native"),
     "walnuts": ("walnuts", "_pointers", "layout", "native"),
 }
-_SLOWEST = "walnuts"
 _ONE_AT_A_TIME = threading.Lock()
-_ahead: dict[str, subprocess.Popen[bytes]] = {}
 _ready: dict[str, native.Function] = {}
+
+
+class NoKernelError(InputError):
+    """This machine cannot compile or load the sampler's machine code."""
 
 
 def compiled(module: str) -> native.Function:
     """The kernel of that module of this package. Its code lives as long as the process."""
     with _ONE_AT_A_TIME:
         if module not in _ready:
-            if helper := _ahead.pop(module, None):
-                helper.wait()
-            _ready[module] = _loaded(cache.read(path := _entry(module)) or _compile(module, path))
+            try:
+                path = _entry(module)
+                _ready[module] = _loaded(cache.read(path) or _compile(module, path))
+            except Exception as error:
+                raise NoKernelError(
+                    f"bayesfish's own sampler cannot be built on this machine ({error}). Use "
+                    'sampler="pymc" (--sampler pymc), which is slower and gives the same posterior.'
+                ) from error
         return _ready[module]
-
-
-def is_compiled() -> bool:
-    return _SLOWEST in _ready or _entry(_SLOWEST).exists()
-
-
-def compile_ahead() -> None:
-    """On first use, let another process compile the sampler while this one imports PyMC."""
-    if usable_cores() < 2 or _SLOWEST in _ahead or is_compiled():
-        return
-    code = (
-        f"import sys; sys.path[:] = {sys.path!r}; import {__name__} as x; x.compiled('{_SLOWEST}')"
-    )
-    quiet: dict[str, Any] = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.DEVNULL)
-    with contextlib.suppress(OSError):
-        _ahead[_SLOWEST] = subprocess.Popen([sys.executable, "-c", code], **quiet)
 
 
 def _entry(module: str) -> Path:

@@ -15,7 +15,7 @@ from bayesfish.sampling.engine.layout import CHAINS, STATS
 from bayesfish.sampling.engine.metric import Metric
 from bayesfish.sampling.engine.sampler import Sampler
 from bayesfish.sampling.engine.target import Target
-from bayesfish.sampling.side_by_side import raise_if_stopped
+from bayesfish.workers.threads import raise_if_stopped
 
 _WINDOWS = (0.04, 0.04, 0.07, 0.1, 0.2, 0.4)
 """Shares of the first tuning, after each of which the metric is learnt afresh."""

@@ -17,7 +17,7 @@ _C_CALL_OUT = ctypes.CFUNCTYPE(None, ctypes.c_int32, ctypes.c_int32)
 class Evaluator:
     def __init__(self, program: Program, failures: list[Exception]) -> None:
         """``failures`` is given any error that a call-out meets."""
-        self.program, self._density = program, cache.compiled("kernel").address
+        self.program = program
         memory = np.zeros((program.rows + 1) * ROW_BYTES, np.uint8)
         aligned = memory[-memory.ctypes.data % ROW_BYTES :][: program.rows * ROW_BYTES]
         self.room = aligned.view(float).reshape(-1, 2, CHAINS)
@@ -26,6 +26,11 @@ class Evaluator:
         self._call_out = _C_CALL_OUT(runner)
         arrays = program.records.ctypes.data, self.room.ctypes.data
         self.addresses = *arrays, address_of(self._call_out)
+
+    @property
+    def _density(self) -> int:
+        """It is compiled only when it is needed, which for another library's sampler is never."""
+        return cache.compiled("kernel").address
 
     def arguments(self) -> dict[str, Any]:
         """For the sampler's ``JOB``."""

@@ -129,6 +129,12 @@ class Target:
         self.raise_failure()
         return found
 
+    def heights_by_pytensor(self, points: np.ndarray) -> np.ndarray:
+        """The log density at each row, slowly and with no machine code."""
+        logp = whole.without_gradient(self._logp, list(self._inputs), list(self._data))
+        heights = np.array([logp(list(self.split(x).values()), self._data)[0] for x in points])
+        return np.where(np.isfinite(heights), heights, -math.inf)
+
     def __call__(self, point: np.ndarray) -> tuple[float, np.ndarray]:
         (logp,), (gradient,) = self.at_each(np.asarray(point)[None])
         return float(logp), gradient

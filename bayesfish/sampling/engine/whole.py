@@ -31,6 +31,11 @@ def as_written(logp: Any, inputs: Sequence[Any], data: Sequence[Any]) -> Density
     return _density(logp, inputs, data, (), _in_python())
 
 
+def without_gradient(logp: Any, inputs: Sequence[Any], data: Sequence[Any]) -> Density:
+    """As ``as_written``, and quicker still."""
+    return _density(logp, inputs, data, (), _in_python(), with_gradient=False)
+
+
 def stabilised(logp: Any, inputs: Sequence[Any], data: Sequence[Any]) -> Density:
     """In Python, with the rewrites that PyMC's own samplers rely on."""
     return _density(logp, inputs, data, _STABILISING, _in_python("stabilize"))
@@ -74,7 +79,12 @@ def _leave_scans_as_written(clone: Any) -> None:
 
 
 def _density(
-    logp: Any, inputs: Sequence[Any], data: Sequence[Any], rewrites: Sequence[str], mode: Any
+    logp: Any,
+    inputs: Sequence[Any],
+    data: Sequence[Any],
+    rewrites: Sequence[str],
+    mode: Any,
+    with_gradient: bool = True,
 ) -> Density:
     import bayesfish.core.stacks  # noqa: F401  PyMC adds rewrites of its own.
 
@@ -87,7 +97,9 @@ def _density(
             logp = rewrite_graph(logp, include=(*rewrites, _TO_MINUS_INFINITY))
         else:
             _leave_scans_as_written(logp)
-        slopes = pytensor.grad(logp, leaves[: len(inputs)], disconnected_inputs="ignore")
+        slopes = []
+        if with_gradient:
+            slopes = pytensor.grad(logp, leaves[: len(inputs)], disconnected_inputs="ignore")
         function = pytensor.function(leaves, [logp, *slopes], mode=mode, on_unused_input="ignore")
 
     def density(
@@ -99,6 +111,6 @@ def _density(
                 value, *parts = function(*given, *(known[x] for x in data))
         except OUT_OF_DOMAIN:
             return -np.inf, np.full(sum(map(np.size, values)), np.nan)
-        return float(value), np.concatenate(parts, axis=None, dtype=float)
+        return float(value), np.concatenate([[], *parts], axis=None, dtype=float)
 
     return density

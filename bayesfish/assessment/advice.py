@@ -1,0 +1,97 @@
+"""The options that say what advice is wanted, and how thoroughly the fit is checked."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from bayesfish.assessment.options import Options, number, option
+from bayesfish.errors import InputError, unknown_name
+
+if TYPE_CHECKING:
+    from bayesfish.advice.outlook import Request
+
+OF_A_REPORT = ("catch_options", "no_checks", "peels")
+_MEASURES = ("B_over_B_MSY", "B_over_B_0.1", "depletion", "biomass")
+
+
+@dataclass(frozen=True)
+class AdviceSettings(Options):
+    horizon: int = option("N", "years to project (default: 10)", 10)
+    probability: float = option(
+        "P", "wanted of green, of staying above the limit and of rebuilding (default: 0.6)", 0.6
+    )
+    limit: str | None = option(
+        "X", "a limit on biomass: a multiple of B_MSY, depletion=X or biomass=X"
+    )
+    intermediate: tuple[str, ...] = option(
+        "X",
+        "each year between the data and the advice: 'catch' for the last catch again, 'F' for the "
+        "last F, or a catch; or 'none' (default: catch, but F for the ICES rule)",
+        (),
+        nargs="+",
+    )
+    advice_season: int = option(
+        "N", "with --seasons, the one with which the advice year starts (default: 1)", 1
+    )
+    conditions: tuple[str, ...] = option(
+        "X",
+        "the future of what changes by year: current (default), average, continue, a past year, "
+        "or COVARIATE=VALUE",
+        ("current",),
+        nargs="+",
+    )
+    ices_fractiles: tuple[float, ...] = option(
+        ("CATCH", "F", "B"),
+        "the ICES rule's fractiles of catch, F/F_MSY and B/B_MSY (default: 0.35 0.5 0.5)",
+        (),
+        nargs=3,
+    )
+    catch_options: tuple[float, ...] = option("C", "catches to compare", (), nargs="+")
+    no_checks: bool = option(None, "skip the checks, which refit the model", False)
+    peels: int | None = option(
+        "N", "refits for the retrospective and the hindcast (default: 5; 0 skips both)"
+    )
+
+    def request(self) -> "Request":
+        from bayesfish.advice import ICESRule
+        from bayesfish.advice.outlook import Request
+
+        rule = None
+        if self.ices_fractiles:
+            on_catch, on_F, on_B = self.ices_fractiles
+            rule = ICESRule(catch_fractile=on_catch, F_fractile=on_F, B_fractile=on_B)
+        return Request(
+            catch=list(self.catch_options) or None,
+            years=self.horizon,
+            probability=self.probability,
+            limit=self._limit(),
+            intermediate=self._intermediate(),
+            advice_season=self.advice_season,
+            ices_rule=rule,
+            conditions=self._conditions(),
+        )
+
+    def _limit(self) -> Any:
+        from bayesfish.core.checked import amount
+
+        if self.limit is None:
+            return None
+        measure, _, text = self.limit.rpartition("=")
+        if measure and measure not in _MEASURES:
+            raise InputError(unknown_name("measure for a limit", measure, _MEASURES))
+        level = amount("the limit", number("--limit", text))
+        return {measure: level} if measure else level
+
+    def _intermediate(self) -> Any:
+        if not self.intermediate:
+            return "default"
+        years = () if self.intermediate == ("none",) else self.intermediate
+        return [x if x.isalpha() else number("--intermediate", x) for x in years]
+
+    def _conditions(self) -> Any:
+        if all("=" in text for text in self.conditions):
+            pairs = (text.rsplit("=", 1) for text in self.conditions)
+            return {name: number("--conditions", value) for name, value in pairs}
+        word, *others = self.conditions
+        if others:
+            raise InputError("--conditions takes one word or year, or values as COVARIATE=VALUE.")
+        return int(word) if word.isdecimal() else word

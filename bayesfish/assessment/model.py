@@ -1,0 +1,174 @@
+"""The options that describe a model and its sampling."""
+
+import inspect
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from bayesfish.assessment.effects import EffectSettings
+from bayesfish.assessment.options import Options, key_of, number, option
+from bayesfish.errors import InputError
+
+if TYPE_CHECKING:
+    from bayesfish.fit import Model
+
+MODEL_NAMES = (
+    "schaefer, fox, pella-tomlinson, pella-tomlinson-fixed-height, theta-logistic, fletcher, "
+    "jensen-logistic, jensen-asymptotic, jensen-recruitment, jensen-lagged, jensen-ricker, "
+    "equilibrium"
+)
+OF_SAMPLING = ("seed", "sampler", "draws")
+_PASSED_ON = ("process", "observation", "fishing", "driver", "steps", "min_index_sd", "catch_sd")
+_JENSEN, _EQUILIBRIUM = "Jensen's models", "the equilibrium method"
+
+
+@dataclass(frozen=True)
+class _MainSettings(Options):
+    model: str | None = option("NAME", f"{MODEL_NAMES} (default: the recommended model)")
+    priors: str | None = option("NAME|FILE", "see `bayesfish priors` (default: default)")
+    fishing: str | None = option(
+        "KIND",
+        "random-walk (default): F is estimated and the catch has an error; or known: the catch is "
+        "exact",
+    )
+    observe_effort: bool = option(
+        None, "fit the effort as an observation of F, in place of its CPUE; it may have gaps", False
+    )
+    reference_points: str | None = option(
+        "KIND", "deterministic (default), or stochastic: at the highest long-run mean yield"
+    )
+    process: str | None = option("NAME", "process error: none, lognormal, student-t or ar1")
+    observation: str | None = option(
+        "NAME", "observation error: lognormal (default), student-t, constant-cv or additive"
+    )
+    min_index_sd: float | None = option(
+        "X", "fixed part of the index error: variance = se^2 + X^2 + sigma_index^2 (default: 0)"
+    )
+    catch_sd: float | None = option("X", "log-SD of error in a known catch (default: 0)")
+    shape: float | None = option("M", "fix the curve's shape m; 2 is Schaefer")
+    bmsy_over_k: float | None = option("X", "fix the shape by B_MSY/K instead")
+    steps: int | None = option("N", "steps a year")
+    driver: str | None = option("SERIES", "the series taken as known: catch or effort")
+    share_q: tuple[str, ...] = option("A,B", "indices with one catchability; repeatable", ())
+    share_variance: tuple[str, ...] = option("A,B", "indices with one sigma_index; repeatable", ())
+
+
+@dataclass(frozen=True)
+class ModelSettings(EffectSettings, _MainSettings):
+    age_at_maturity: int | None = option(
+        "YEARS", "lag of jensen-lagged and jensen-ricker", group=_JENSEN
+    )
+    c_from: str | None = option(
+        "SOURCE", "for jensen-recruitment: prior (default) or asymptotic", group=_JENSEN
+    )
+    year_classes: str | None = option(
+        "K",
+        "year classes in the catch; or one number for each year, with commas",
+        group=_EQUILIBRIUM,
+    )
+    averaging: str | None = option(
+        "NAME", "weighted (default), mid-season, gulland or none", group=_EQUILIBRIUM
+    )
+    weights: str | None = option("W,W", "your own weights, from this year back", group=_EQUILIBRIUM)
+    earlier_effort: float | None = option("F", "effort before the first year", group=_EQUILIBRIUM)
+
+    seed: int | None = option("N", "the same seed gives the same draws", group="sampling")
+    sampler: str | None = option(
+        "NAME", "walnuts (default, and much the fastest), pymc or nutpie", group="sampling"
+    )
+    draws: int = option(
+        "N", "draws kept from each of the four chains (default: 1000)", 1000, group="sampling"
+    )
+
+    prior_tables: tuple[Mapping[str, Any], ...] = ()
+    """Each is laid over ``priors`` and the tables before it."""
+    ready_made: "Model | None" = None
+    """A model from Python, in place of every option but those of sampling."""
+
+    def build(self, among: Sequence[str] = ()) -> "Model":
+        """``among`` names several models, of which each takes the curve's options that it can."""
+        from bayesfish.fit import Model
+
+        if self.ready_made is not None:
+            stated = [*self.stated(), *["priors"] * bool(self.prior_tables)]
+            if others := [key_of(name) for name in stated if name not in OF_SAMPLING]:
+                raise InputError(f"{', '.join(others)}: cannot change a model that is given whole.")
+            return self.ready_made
+        curve = [] if self.model is None else [self._curve(self.model)]
+        model = Model(*curve, **self._arguments())
+        names = among or [self.model or model.name]
+        for name, (argument, _) in self._of_the_curve().items():
+            if not any(argument in _arguments_of(one) for one in among or [self.model or ""]):
+                raise InputError(f"--{key_of(name)} does not apply to {' or '.join(names)}.")
+        return model
+
+    def _arguments(self) -> dict[str, Any]:
+        """Only those that are stated, since ``Model`` chooses the rest by what is."""
+        from bayesfish.fishing import RandomWalk
+
+        arguments = {name: getattr(self, name) for name in _PASSED_ON} | {
+            "priors": self._priors(),
+            "reference": self.reference_points,
+            "share_q": _groups(self.share_q) or None,
+            "share_variance": _groups(self.share_variance) or None,
+            "effects": self.effects() or None,
+            "likelihoods": self.likelihoods() or None,
+        }
+        if self.observe_effort:
+            if self.fishing not in (None, "random-walk"):
+                raise InputError("--observe-effort needs F as a random walk: leave out --fishing.")
+            arguments["fishing"] = RandomWalk(observe_effort=True)
+        return {name: value for name, value in arguments.items() if value is not None}
+
+    def _priors(self) -> Any:
+        from bayesfish.priors import load
+
+        priors: Any = self.priors
+        for table in self.prior_tables:
+            priors = load({"extends": load("default" if priors is None else priors), **table})
+        return priors
+
+    def _curve(self, name: str) -> Any:
+        from bayesfish.production import Production
+
+        accepted = _arguments_of(name)
+        arguments = {x: value for x, value in self._of_the_curve().values() if x in accepted}
+        return Production.shipped_kinds()[name.lower()](**arguments) if arguments else name
+
+    def _of_the_curve(self) -> dict[str, tuple[str, Any]]:
+        """By option, the argument of the curve that it sets, and the value."""
+        year_classes = self.year_classes and [
+            _whole_number("--year-classes", text) for text in self.year_classes.split(",")
+        ]
+        weights = self.weights and [number("--weights", x) for x in self.weights.split(",")]
+        every = {
+            "shape": ("m", self.shape),
+            "bmsy_over_k": ("B_MSY_over_K", self.bmsy_over_k),
+            "age_at_maturity": ("age_at_maturity", self.age_at_maturity),
+            "c_from": ("c_from", self.c_from),
+            "year_classes": (
+                "year_classes",
+                year_classes[0] if year_classes and len(year_classes) == 1 else year_classes,
+            ),
+            "averaging": ("averaging", self.averaging),
+            "weights": ("weights", weights),
+            "earlier_effort": ("earlier_effort", self.earlier_effort),
+        }
+        return {name: pair for name, pair in every.items() if pair[1] is not None}
+
+
+def _arguments_of(curve: str) -> list[str]:
+    from bayesfish.production import Production
+
+    kind = Production.shipped_kinds().get(curve.lower())
+    return list(inspect.signature(kind).parameters) if kind else []
+
+
+def _groups(given: Sequence[str]) -> list[list[str]]:
+    return [[index.strip() for index in group.split(",")] for group in given]
+
+
+def _whole_number(option: str, text: str) -> int:
+    if not text.strip().isdecimal():
+        raise InputError(f"{option}: {text!r} is not a whole number.")
+    return int(text)

@@ -1,0 +1,88 @@
+"""What an assessment found, and how it shows itself."""
+
+import html
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from bayesfish.advice import Ensemble
+from bayesfish.assessment.settings import BASE
+from bayesfish.checks import Checks
+from bayesfish.errors import InputError
+from bayesfish.fit import Fit
+
+
+@dataclass(frozen=True)
+class Results:
+    """What ``assess`` or ``run`` found. In a notebook it shows a summary and the main figures.
+
+    Attributes
+    ----------
+    fits : dict of Fit
+        By scenario, with ``"base"`` first.
+    failures : dict of str
+        By scenario, why it has no fit; and why there is no ensemble, if one was asked for.
+    ensemble : Ensemble or None
+    table : pandas.DataFrame or None
+        Each one's status and advice, as ``bf.advice.what_if`` gives them. ``None`` with
+        ``fit_only``.
+    headline : list of str
+        The report's first sentences.
+    report : pathlib.Path or None
+        ``None`` if none was written.
+    checks : bf.checks.Checks or None
+        Of the base case; the verdicts are its ``table``. ``None`` if they were not run.
+    """
+
+    fits: dict[str, Fit]
+    failures: dict[str, str]
+    ensemble: Ensemble | None = None
+    table: pd.DataFrame | None = None
+    headline: list[str] = field(default_factory=list)
+    report: Path | None = None
+    checks: Checks | None = None
+
+    @property
+    def fit(self) -> Fit:
+        """That of the base case."""
+        return self.fits[BASE]
+
+    @property
+    def advice(self) -> pd.Series | None:
+        """The base case's row of ``table``, or ``None`` with ``fit_only``.
+
+        For the ``advice_year`` it holds the ``ices_catch`` and the ``largest_catch`` that meets
+        the goal, in catch units. If they are missing, its ``note`` says why.
+        """
+        return None if self.table is None else self.table.iloc[0]
+
+    def _scenarios(self) -> pd.DataFrame | None:
+        has_several = self.table is not None and len(self.table) > 1
+        return self.table.drop(columns="note") if self.table is not None and has_several else None
+
+    def __repr__(self) -> str:
+        lines = [*self.fit.heading(), self.fit.headline().to_string(), *self.headline]
+        if (table := self._scenarios()) is not None:
+            lines.append(table.to_string(float_format="{:,.3g}".format))
+        return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        from bayesfish import plot
+        from bayesfish.report.images import drawing, image
+
+        parts = [self.fit._repr_html_(), *(f"<p>{html.escape(x)}</p>" for x in self.headline)]
+        if (table := self._scenarios()) is not None:
+            parts.append(table.to_html(float_format="{:,.3g}".format))
+        figures: dict[str, Any] = {
+            "Kobe plot": plot.kobe,
+            "By year": plot.trajectories,
+            "Fits": plot.fits,
+        }
+        for title, draw in figures.items():
+            with suppress(InputError), drawing():  # Not every model has every figure.
+                source = image(title, draw(self.fit)).source
+                parts.append(f'<img alt="{title}" style="max-width: 100%" src="{source}">')
+        return "\n".join(parts)

@@ -1,0 +1,174 @@
+"""What is worked out from a fit for its report: checks, projections, advice and alternatives."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from bayesfish.advice.alternatives import AS_FITTED, alternatives
+from bayesfish.advice.assumptions import what_if_table
+from bayesfish.advice.outlook import Outlook, Request, outlook
+from bayesfish.advice.pool import Assessment, Ensemble
+from bayesfish.advice.population import refusal
+from bayesfish.advice.states import Limit, probabilities
+from bayesfish.checks import Checks, run_all
+from bayesfish.core.progress import ADVICE, CHECKS, stage
+from bayesfish.errors import InputError
+from bayesfish.fit import Fit
+from bayesfish.fit.draws import draws_of
+from bayesfish.fit.refits import threads_for
+from bayesfish.workers.executor import in_parallel
+
+Scenarios = Mapping[str, Assessment | str]
+"""By name, with the base case first: a fit, an ensemble, or why there is none."""
+_CHECK_COLUMNS = {"check", "series", "status", "value", "threshold", "advice"}
+_STATUS = ("B_over_B_MSY", "F_over_F_MSY")
+
+
+class Move(NamedTuple):
+    """The scenario or alternative that moves a quantity most. Both values are for one year."""
+
+    quantity: str
+    name: str
+    year: int
+    before: float
+    after: float
+
+
+class Comparison(NamedTuple):
+    table: pd.DataFrame
+    """As ``what_if`` gives it, with the fit itself first."""
+    moves: list[Move]
+
+
+@dataclass(frozen=True)
+class Findings:
+    fit: Assessment
+    request: Request
+    checks: Checks | None
+    why_unchecked: str
+    outlook: Outlook | None
+    why_unprojected: str | None
+    what_if: Comparison | None
+    scenarios: Scenarios
+    of_scenarios: Comparison | None
+
+
+def findings_of(
+    fit: Assessment,
+    request: Request,
+    checks: Any = True,
+    peels: int | None = None,
+    scenarios: Scenarios | None = None,
+) -> Findings:
+    """``checks`` is as in ``report``."""
+    if request.limit is not None:
+        Limit.of(fit, request.limit)  # It is refused before any refit.
+    stage(CHECKS)
+    checked, why_unchecked = _checked(fit, checks, peels)
+    stage(ADVICE)
+    why_unprojected = refusal(fit)
+    jobs: dict[str, Any] = {}
+    if checked and isinstance(fit, Fit) and fit.converged and not why_unprojected:
+        jobs["alternatives"] = partial(_under_alternatives, fit, request)
+    if not why_unprojected:
+        jobs["outlook"] = partial(outlook, fit, request)
+    threads = threads_for(fit) if isinstance(fit, Fit) else 1
+    done = dict(zip(jobs, in_parallel("", list(jobs.values()), threads), strict=True))
+    ahead, what_if = done.get("outlook"), None
+    if "alternatives" in done and ahead:
+        own = what_if_table({AS_FITTED: fit}, request, ahead.largest)
+        table = pd.concat([own, done["alternatives"]])
+        what_if = Comparison(table, _largest(_advice_moves(table)))
+    return Findings(
+        fit=fit,
+        request=request,
+        checks=checked,
+        why_unchecked=why_unchecked,
+        outlook=ahead,
+        why_unprojected=why_unprojected,
+        what_if=what_if,
+        scenarios=scenarios or {},
+        of_scenarios=_compared(scenarios, request) if scenarios else None,
+    )
+
+
+def status_and_advice(found: Findings, name: str) -> pd.DataFrame:
+    """A row for each scenario, or where there are none, for the fit under this name."""
+    if found.of_scenarios:
+        return found.of_scenarios.table
+    return what_if_table({name: found.fit}, found.request, found.outlook and found.outlook.largest)
+
+
+def _checked(fit: Assessment, checks: Any, peels: int | None) -> tuple[Checks | None, str]:
+    if checks is False or checks is None:
+        return None, "The checks were not run."
+    if checks is True and not isinstance(fit, Fit):
+        return None, "Checks are of single fits: see the report of each pooled fit."
+    if checks is True and isinstance(fit, Fit):
+        return run_all(fit, peels=peels), ""
+    if isinstance(checks, pd.DataFrame):
+        checks = Checks(checks, {})
+    if not isinstance(checks, Checks) or not set(checks.table) >= _CHECK_COLUMNS:
+        raise InputError("checks is True, False, or the result of bf.check or bf.checks.run_all.")
+    return checks, ""
+
+
+def _under_alternatives(fit: Fit, request: Request) -> pd.DataFrame:
+    return what_if_table({k: x for k, x in alternatives(fit).items() if k != AS_FITTED}, request)
+
+
+def _compared(scenarios: Scenarios, request: Request) -> Comparison:
+    """A scenario whose data end in another year is compared in the last year that both have."""
+    table = what_if_table(scenarios, request)
+    pools = [name for name, one in scenarios.items() if isinstance(one, Ensemble)]
+    moves, earlier = _advice_moves(table.drop(pools)), {}
+    (base_name, base), *others = scenarios.items()
+    for name, other in others:
+        if not (isinstance(base, Fit) and isinstance(other, Fit)):
+            continue
+        year = min(base.status_year, other.status_year)
+        before, after = _status(base, year), _status(other, year)
+        if before and after:
+            moves += [Move(x, name, year, before[x], after[x]) for x in _STATUS]
+            for label, one, status in ((base_name, base, before), (name, other, after)):
+                if one.status_year != year:
+                    earlier[f"{label} in {year}"] = status
+    if earlier:
+        rows = pd.DataFrame.from_dict(earlier, orient="index").astype({"year": "Int64"})
+        table = pd.concat([table, rows]).rename_axis(table.index.name)
+    return Comparison(table, _largest(moves))
+
+
+def _status(fit: Fit, year: int) -> dict[str, Any] | None:
+    """``None`` if the fit gives none for that year."""
+    try:
+        chances = probabilities(fit, year=year)
+    except InputError:
+        return None
+    names = fit.reference.B_ratio, fit.reference.F_ratio
+    medians = [float(np.median(draws_of(fit, name, year))) for name in names]
+    row = {"year": year, **dict(zip(_STATUS, medians, strict=True)), "note": ""}
+    row |= {f"p_{state}": chances[state] for state in ("overfished", "overfishing")}
+    return row if fit.converged else None
+
+
+def _advice_moves(table: pd.DataFrame) -> list[Move]:
+    """Advice for another year is no change in the advice."""
+    year, catch = table["advice_year"].iloc[0], table["ices_catch"].iloc[0]
+    same_year = table.iloc[1:][(table["advice_year"].iloc[1:] == year).fillna(False)]
+    return [Move("ices_catch", str(k), year, catch, x) for k, x in same_year["ices_catch"].items()]
+
+
+def _largest(moves: list[Move]) -> list[Move]:
+    """For each quantity that moves at all."""
+
+    def size(move: Move) -> float:
+        with np.errstate(all="ignore"):
+            return float(np.nan_to_num(abs(np.log(np.divide(move.after, move.before)))))
+
+    by_quantity = ([x for x in moves if x.quantity == name] for name in (*_STATUS, "ices_catch"))
+    return [max(some, key=size) for some in by_quantity if any(map(size, some))]

@@ -1,0 +1,91 @@
+"""Folders that release 0.2.0 wrote still open and resume. Never write the archive again.
+
+To keep it small, its pages are cut short and most of its figures are left out.
+"""
+
+import json
+import tarfile
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import bayesfish as bf
+from bayesfish.cli import main
+
+pytestmark = pytest.mark.filterwarnings("ignore::bayesfish.errors.AssessmentWarning")
+FINISHED = (0, 3)  # The fits are too short to be sure of converging.
+
+
+@pytest.fixture(autouse=True)
+def stored(tmp_path, monkeypatch):
+    with tarfile.open(Path(__file__).with_name("folders-2.tar.xz")) as archive:
+        archive.extractall(tmp_path, filter="data")
+    monkeypatch.chdir(tmp_path)
+
+
+def names(folder):
+    return {path.relative_to(folder).as_posix() for path in Path(folder).rglob("*.*")}
+
+
+@pytest.mark.parametrize("folder", ["assess", "run"])
+def test_a_new_fit_replaces_every_old_result_and_no_other_file(folder):
+    mine = {"notes.csv", "figures/map.png"}
+    for name in mine:
+        Path(folder, name).write_text("year,converged\n")
+    options = ["cod.csv", "--process", "none", "--draws", "100", "--fit-only", "--out"]
+    assert main(["assess", *options, folder]) in FINISHED
+    new = {".bayesfish.json", "assessment.toml", "fit.nc", "summary.csv", "summary.json"}
+    assert names(folder) == mine | new
+
+
+def test_results_are_added_only_beside_their_own_fit(fitted, capsys):
+    assert main(["project", "assess", "--horizon", "2", "--out", "assess"]) in FINISHED
+    fitted("albacore").save("other.nc")
+    for command in ("project other.nc --out assess", "assess cod.csv --fit-only --out mse"):
+        assert main(command.split()) == 2
+        assert "from another run" in capsys.readouterr().err
+
+
+def test_a_run_reuses_its_fit(capsys):
+    earlier = bf.load("run/fit.nc")
+    results = bf.run("assess/assessment.toml", "run")
+    assert capsys.readouterr().err.startswith("base: unchanged")
+    assert results.fit.posterior.equals(earlier.posterior)
+    assert Path("run/report.html").read_text(encoding="utf-8").rstrip().endswith("</html>")
+
+
+def test_a_file_with_no_version_repeats_that_releases_model():
+    fit = bf.run("default/assessment.toml", "out", progress=False).fit
+    assert fit.model.to_dict() == bf.Model("schaefer").to_dict()
+    assert (fit.seed, fit.convergence.draws) == (1, 400)
+
+
+def test_a_batch_resumes(capsys):
+    earlier = pd.read_csv("batch/summary.csv")
+    assert (
+        main(["batch", "cod.csv", "--model", "schaefer", "--draws", "100", "--out", "batch"])
+        in FINISHED
+    )
+    assert "kept from an earlier run" in capsys.readouterr().err
+    pd.testing.assert_frame_equal(pd.read_csv("batch/summary.csv")[earlier.columns], earlier)
+
+
+def test_a_closed_loop_resumes():
+    kept = Path("mse/reassessments.jsonl").read_text()
+    options = [
+        "--rule",
+        "ices",
+        "--replicates",
+        "1",
+        "--years",
+        "2",
+        "--workers",
+        "1",
+        "--out",
+        "mse",
+    ]
+    assert main(["mse", "assess", *options]) in FINISHED
+    assert Path("mse/reassessments.jsonl").read_text() == kept
+    limits = pd.read_csv("mse/futures.csv").query("quantity == 'catch_limit'")["median"]
+    assert limits.tolist() == pytest.approx([json.loads(kept)[1]] * 2)
