@@ -63,7 +63,9 @@ def test_scales_and_correlations_are_learnt():
         shared = pm.Normal("shared", 0, 1, shape=1)
         scales = np.logspace(-2, 2, 30)
         pm.Normal("x", shared * scales, 0.05 * scales, shape=30)
-    run, _ = sample(model, 2000)
+    _, chains = sample(model, 1000)
+    chains.retune(Attempt(150, 1, 0.87))  # The chains start thousands of SDs out, and arrive late.
+    run = chains.sample(2000, 1)
     assert run.stats["n_steps"].mean() < 16
     assert_distributed_as(run.points[-1], stats.norm(0, 100 * np.hypot(1, 0.05)))
 
