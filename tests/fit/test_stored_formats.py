@@ -25,3 +25,16 @@ def test_format_1():
     )
     with pytest.warns(bf.AssessmentWarning):  # It is too short to have converged.
         assert np.isfinite(bf.project(fit, catch=[5]).draws["biomass"]).all()
+
+
+def test_format_2():
+    """A made-up stock, with varying productivity, a covariate on K and a trend in q."""
+    fit, summary = bf.load(STORED / "fit-2.nc"), json.loads((STORED / "summary-2.json").read_text())
+    now = fit.summary_json()
+    for name, figures in summary.pop("quantities").items():
+        assert now["quantities"][name] == pytest.approx(figures)
+    assert now["track_record"]["quantities"] == summary.pop("track_record")["quantities"]
+    assert {key: now[key] for key in summary} == summary
+    with pytest.warns(bf.AssessmentWarning):  # It is too short to have converged.
+        last_biomass = bf.project(fit, catch=[5]).draws["biomass"].isel(year=-1)
+    assert last_biomass.mean() == pytest.approx(191.127689)  # As that release projected it.

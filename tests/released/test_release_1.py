@@ -18,8 +18,9 @@ CASES = runpy.run_path(str(HERE / "models.py"))["cases"](fishing="known", priors
 PINNED = json.loads((HERE / "log-densities-1.json").read_text())
 
 
-def test_every_name_and_argument_is_still_there():
-    for name, arguments in json.loads((HERE / "names-1.json").read_text()).items():
+@pytest.mark.parametrize("release", [1, 2])
+def test_every_name_and_argument_is_still_there(release):
+    for name, arguments in json.loads((HERE / f"names-{release}.json").read_text()).items():
         found = functools.reduce(getattr, name.split("."), bf)
         if arguments:
             now = inspect.signature(found).parameters
