@@ -2,6 +2,7 @@
 from . import advice as advice
 from . import age_structured as age_structured
 from . import checks as checks
+from . import dynamics as dynamics
 from . import effects as effects
 from . import equilibrium as equilibrium
 from . import fishing as fishing

@@ -4,7 +4,7 @@ An equation written with them serves both the PyMC model and the NumPy code that
 projects. Time or series is always the first axis; NumPy arrays carry the draws on a last axis.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -121,43 +121,58 @@ def end_to_end(columns: Array) -> Array:
 
 
 def scan(
-    step: Callable[..., Array],
-    history: Array,
-    p: Parameters,
+    step: Callable[[dict[Any, Array], dict[Any, Array]], Mapping[Any, Array]],
+    first: Mapping[Any, Array],
+    constants: Mapping[Any, Array],
+    sequences: Mapping[Any, Array],
     *,
-    sequences: Sequence[Array] = (),
-    lags: Sequence[int] = (1,),
     steps: int | None = None,
-) -> Array:
-    """Iterate ``step(*sequence values, states, p)``; for variables this is ``pytensor.scan``.
+    outputs: Sequence[Any] = (),
+) -> dict[Any, Array]:
+    """Iterate ``state = step(state, inputs)`` from ``first``; for variables, by ``pytensor.scan``.
 
-    ``states`` holds the earlier results at each of the descending ``lags``, and ``history`` the
-    ``max(lags)`` results that precede the first step.
+    ``inputs`` holds the ``constants`` and this step's element of each of the ``sequences``. The
+    step may also give ``outputs``, which are not carried on. Each result has a row for each step.
     """
-    if not is_symbolic(history, *sequences, *p.values()):
-        path = list(history)
-        for i in range(len(sequences[0]) if steps is None else steps):
-            path.append(step(*(values[i] for values in sequences), [path[-k] for k in lags], p))
-        return np.stack(np.broadcast_arrays(*path[len(history) :]))
+    if not is_symbolic(*first.values(), *sequences.values(), *constants.values()):
+        rows, state = [], dict(first)
+        for i in range(len(next(iter(sequences.values()))) if steps is None else steps):
+            rows.append(step(state, {**constants, **{k: x[i] for k, x in sequences.items()}}))
+            state = {name: rows[-1][name] for name in first}
+        return {name: stack([row[name] for row in rows]) for name in (*first, *outputs)}
 
     import pytensor
 
-    names = [name for name, value in p.items() if is_symbolic(value)]
+    symbolic = [name for name, value in constants.items() if is_symbolic(value)]
 
-    def flat_step(*inputs: Array) -> Array:
-        given, first_parameter = len(sequences), len(sequences) + len(lags)
-        inner = dict(zip(names, inputs[first_parameter:], strict=True))
-        return step(*inputs[:given], list(inputs[given:first_parameter]), {**p, **inner})
+    # PyTensor differentiates a scan much sooner if it has few outputs, so each group is one.
+    def packed(values: Mapping[Any, Array], group: Collection[Any]) -> Array:
+        parts = [pytensor.tensor.as_tensor(values[name], dtype="float64") for name in group]
+        return stack(parts) if len(parts) > 1 else parts[0]
 
-    taps = {"initial": history, "taps": [-k for k in lags]}
-    return pytensor.scan(
-        flat_step,
-        sequences=list(sequences),
-        outputs_info=[history[0] if max(lags) == 1 else taps],
-        non_sequences=[p[name].copy() for name in names],  # One variable may have two names.
+    def unpacked(whole: Array, group: Collection[Any], *before: slice) -> dict[Any, Array]:
+        return {k: whole[*before, i] if len(group) > 1 else whole for i, k in enumerate(group)}
+
+    groups = [group for group in (list(first), outputs) if group]
+
+    def positional_step(*arguments: Array) -> list[Array]:
+        count = len(sequences)
+        now = dict(
+            zip([*sequences, *symbolic], arguments[:count] + arguments[count + 1 :], strict=True)
+        )
+        results = step(unpacked(arguments[count], first), {**constants, **now})
+        return [packed(results, group) for group in groups]
+
+    found = pytensor.scan(
+        positional_step,
+        sequences=list(sequences.values()),
+        outputs_info=[packed(first, first), None][: len(groups)],
+        non_sequences=[constants[name].copy() for name in symbolic],  # One may have two names.
         n_steps=steps,
         return_updates=False,
     )
+    each = zip(found if outputs else [found], groups, strict=True)
+    return {k: x for whole, group in each for k, x in unpacked(whole, group, slice(None)).items()}
 
 
 def as_column(positions: Array, like: Array) -> Array:

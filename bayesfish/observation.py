@@ -82,6 +82,15 @@ class Prediction(NamedTuple):
         )
 
 
+class Observed(NamedTuple):
+    """An observed variable of the PyMC model: its values, and what the model expects of them."""
+
+    name: str
+    dim: str
+    values: Array
+    prediction: Prediction
+
+
 def _size(*arrays: Array) -> Any:
     return np.broadcast_shapes(*map(np.shape, arrays))
 

@@ -49,14 +49,13 @@ class Process(Component):
         return p["sigma_process"] * shock
 
     def deviations_from(self, shocks: Array, p: Parameters) -> Array:
+        def step(last: Parameters, now: Parameters) -> Parameters:
+            return {"deviation": self.next_deviation(last["deviation"], now["unit shock"], now)}
+
         first = self.first_deviation(shocks[:1], p)
-        later = xp.scan(
-            lambda shock, states, p: self.next_deviation(states[0], shock, p),
-            first,
-            {name: p[name] for name in ("sigma_process", *self.parameters)},
-            sequences=[shocks[1:]],
-        )
-        return xp.concatenate([first, later])
+        own = {name: p[name] for name in ("sigma_process", *self.parameters)}
+        later = xp.scan(step, {"deviation": first[0]}, own, {"unit shock": shocks[1:]})
+        return xp.concatenate([first, later["deviation"]])
 
     def deviations_log_density(self, deviations: Array, p: Parameters) -> Array:
         # The inverse of `deviations_from`, so that the fit follows whatever draws the future.

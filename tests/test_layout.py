@@ -29,7 +29,7 @@ FLOORS = [
     {"model"},
     {"effects", "equilibrium", "fishing", "likelihoods"},
     COMPONENTS,
-    {"data"},
+    {"data", "dynamics"},
     {"core"},
     {"errors", "math"},
 ]

@@ -6,6 +6,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from bayesfish.advice.curves import has_curve
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit
 from bayesfish.fit.draws import draws_of
@@ -28,7 +29,9 @@ def alternatives(fit: Fit) -> dict[str, Fit | str]:
         raise InputError(f"the {fit.model_name} method has no dynamics, and so no advice to vary.")
     if fit not in _made:
         curve = Schaefer() if fit.model_name == "fox" else Fox()
-        found = {f"{curve.name.capitalize()}'s curve": _refitted(fit, priors={}, curve=curve)}
+        found: dict[str, Fit | str] = {}
+        if has_curve(fit):
+            found[f"{curve.name.capitalize()}'s curve"] = _refitted(fit, priors={}, curve=curve)
         fitted = float(np.median(draws_of(fit, "initial_depletion")))
         for word, factor in (("Lower", 1 / _FACTOR), ("Higher", _FACTOR)):
             prior = _held_near(fit.problem.priors["initial_depletion"], fitted * factor)

@@ -5,12 +5,19 @@ import numpy as np
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit
 from bayesfish.fit.draws import draws_of
+from bayesfish.model.dynamic import DynamicProblem
+from bayesfish.production import Production
 
 
 def surplus(fit: Fit, depletion: np.ndarray) -> np.ndarray:
     """Surplus production in catch units per year, by depletion and draw."""
-    p = fit.state.p
-    return fit.problem.changes.stepped_curve().surplus(depletion[:, None], p) * p["K"]
+    problem, p = fit.problem, fit.state.p
+    assert isinstance(problem, DynamicProblem)
+    return problem.curve.surplus(depletion[:, None], p) * p["K"]
+
+
+def has_curve(fit: Fit) -> bool:
+    return isinstance(fit.problem.model.production, Production)
 
 
 def has_recruitment(fit: Fit) -> bool:

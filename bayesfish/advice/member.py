@@ -9,11 +9,12 @@ import numpy as np
 from bayesfish.advice.pool import Part
 from bayesfish.core import by_year
 from bayesfish.core.trajectory import Trajectory
+from bayesfish.dynamics import States
 from bayesfish.errors import InputError, unknown_name
 from bayesfish.fit.draws import draws_of
 from bayesfish.model.conditions import carried_on
 from bayesfish.model.dynamic import DynamicProblem
-from bayesfish.model.simulator import Simulator
+from bayesfish.model.simulator import Simulator, chosen, in_year
 
 
 class Member(NamedTuple):
@@ -21,9 +22,9 @@ class Member(NamedTuple):
 
     problem: DynamicProblem
     stock: Simulator
-    shocks: np.ndarray
+    shocks: list[States]
     """For each year still to come."""
-    fitted_deviations: np.ndarray
+    fitted_deviations: list[States]
     """For those of the years to come that the fit has run through, to reach a late index."""
     fitted_F: np.ndarray
 
@@ -34,17 +35,22 @@ class Member(NamedTuple):
         problem, state, rows = part.fit.problem, part.fit.state, part.rows
         assert isinstance(problem, DynamicProblem)
         process, past, last = problem.model.process, state.trajectory, problem.status_row
-        whole = Simulator.within(problem.dynamics, process, state.p, past, last)
         # The posterior has the reference points that were asked for, which may be stochastic.
         p = state.p | {name: draws_of(part.fit, name) for name in part.fit.reference[:3]}
-        p = carried_on(problem, {k: x[..., rows] for k, x in p.items()}, years, conditions, rng)
-        stock = replace(whole.taking_draws(rows), p=by_year.rows(p, slice(last + 1, None)))
-        shocks = [stock.random_shock(rng) if rng else np.zeros(len(rows)) for _ in range(years)]
-        later = (x[last + 1 :, rows] for x in (past.deviations, past.F))
-        return cls(problem, stock, np.array(shocks), *later)
+        p = carried_on(problem, chosen(p, rows), years, conditions, rng)
+        stock = Simulator.within(problem.transition, process, p, past, last).resampled(rows)
+        shocks = [stock.random_shocks(rng) if rng else {} for _ in range(years)]
+        later_rows = range(last + 1, problem.grid.length)
+        deviations = [chosen(in_year(dict(past.deviations), row), rows) for row in later_rows]
+        return cls(problem, stock, shocks, deviations, past.F[last + 1 :, rows])
 
     def only(self, draws: np.ndarray) -> "Member":
-        return Member(self.problem, self.stock.only(draws), *(x[:, draws] for x in self[2:]))
+        return self._replace(
+            stock=self.stock.only(draws),
+            shocks=[chosen(year, draws) for year in self.shocks],
+            fitted_deviations=[chosen(year, draws) for year in self.fitted_deviations],
+            fitted_F=self.fitted_F[:, draws],
+        )
 
     def position_of(self, series: str | None) -> int:
         """Of the index whose unit of effort is meant."""
@@ -64,18 +70,18 @@ class Member(NamedTuple):
         """A year later, or so many ``seasons`` later; and what happened in that time."""
         stock = self.stock.shocked(self.shocks[0])
         if len(self.fitted_deviations):
-            stock = replace(stock, deviation=self.fitted_deviations[0])
+            stock = replace(stock, deviations=self.fitted_deviations[0])
         if seasons is None:
             stock = stock.after(year := stock.fished(**target))
         else:
             stock, year = stock.fished_until(seasons, **target)
-        to_come = (x[1:] for x in (self.shocks, self.fitted_deviations, self.fitted_F))
+        to_come = self.shocks[1:], self.fitted_deviations[1:], self.fitted_F[1:]
         return Member(self.problem, stock, *to_come), year
 
 
 def by_member(members: Sequence[Member], values: np.ndarray) -> list[np.ndarray]:
     """Each one's share of values that run over the draws of all."""
-    ends = np.cumsum([member.stock.history.shape[1] for member in members])
+    ends = np.cumsum([len(member.stock) for member in members])
     return np.split(values, ends[:-1])
 
 

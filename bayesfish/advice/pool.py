@@ -11,6 +11,7 @@ import xarray as xr
 from bayesfish import errors
 from bayesfish.checks import compare
 from bayesfish.core import checked, summaries
+from bayesfish.core.completion import Documented
 from bayesfish.errors import InputError, unknown_name
 from bayesfish.fit import Fit, labelled
 from bayesfish.fit.wording import named_fits
@@ -25,7 +26,7 @@ class Part(NamedTuple):
     rows: np.ndarray
 
 
-class Ensemble:
+class Ensemble(Documented):
     """Fits of one stock, pooled. Get one from ``ensemble``, and use it like a fit for advice.
 
     Attributes
@@ -43,6 +44,8 @@ class Ensemble:
     seed : int
         The default seed of projections.
     """
+
+    _public = "converged fits notes posterior seed stock summary weights"
 
     def __init__(self, fits: dict[str, Fit], weights: np.ndarray) -> None:
         self.fits = fits
@@ -217,7 +220,7 @@ def cautions(fit: Assessment) -> list[str]:
         if not member.converged:
             faults = "; ".join(member.convergence.faults)
             found.append(f"{subject} has NOT CONVERGED, so do not base advice on it: {faults}.")
-        if member.is_to_catch_alone:
+        if member.is_catch_only:
             found.append(f"{subject} is to catch alone, so advice from it restates its priors.")
     return found
 

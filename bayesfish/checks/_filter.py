@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from bayesfish.core import by_year
+from bayesfish.core import by_year, densities
+from bayesfish.fishing import RandomWalk
 from bayesfish.likelihoods.observations import Observations
 from bayesfish.model.dynamic import DynamicProblem
-from bayesfish.model.problem import State, by_draw
+from bayesfish.model.problem import Data, Realisation, by_draw
 from bayesfish.model.simulator import Simulator
 
 _INSTANT = 1e-6
@@ -49,9 +50,9 @@ class _Cloud:
         self.parameters = parameters
         p = self._parameters_in(0)
         self.size, process = len(p["K"]), problem.model.process
-        shock = process.random_shocks(rng, self.size, p) if process else None
-        self.stock = Simulator.at_start(problem.dynamics, process, p, shock)
-        self.log_weight, self.memory = np.zeros(self.size), None
+        expected = Simulator.at_start(problem.transition, process, p, {})
+        self.stock = Simulator.at_start(problem.transition, process, p, expected.random_shocks(rng))
+        self.log_weight, self.log_F = np.zeros(self.size), np.zeros(self.size)
 
     def _parameters_in(self, row: int) -> dict[str, np.ndarray]:
         own = by_year.rows(self.parameters, slice(row, row + 2))
@@ -62,19 +63,54 @@ class _Cloud:
 
     def advance(self, year: int) -> None:
         self._resample()
-        problem, stock = self.problem, self.stock.shocked(self.stock.random_shock(self.rng))
+        problem, stock = self.problem, self.stock.shocked(self.stock.random_shocks(self.rng))
         row, data = year - problem.years[0], by_draw(problem.data)
         self.p = self._parameters_in(row)
         stock = replace(stock, p=self.p)
-        self.trajectory, self.log_weight, self.memory = problem.model.fishing.propose(
-            self.rng, stock.year, row, stock.biomass, self.memory, data, stock.p
-        )
+        if isinstance(fishing := problem.model.fishing, RandomWalk):
+            self._draw_F(fishing, stock, row, data)
+        else:
+            self._draw_record(stock, row, data)
         self.stock = stock.after(self.trajectory)
+
+    def _draw_record(self, stock: Simulator, row: int, data: Data) -> None:
+        """An uncertain record is drawn afresh, since its posterior has seen the observation."""
+        fishing = stock.transition.fishing
+        error = self.rng.standard_normal(self.size) if "record_sd" in data else None
+        amount = fishing.recorded(row, error, data, stock.p)[fishing.amount_is]
+        self.trajectory = year = stock.year(fishing, amount)
+        self.log_weight = (
+            np.zeros(self.size) if year.shortfall is None else year.shortfall_penalty()
+        )
+
+    def _draw_F(self, fishing: RandomWalk, stock: Simulator, row: int, data: Data) -> None:
+        """Draw the year's F for each particle, knowing only the catches up to that year."""
+        z, p = self.rng.standard_normal(self.size), stock.p
+        intercept, persistence, step_sd = (x[row] for x in fishing.walk(data, p))
+        expected = intercept + persistence * self.log_F
+        is_this_year = data["catch_row"] == row
+        if not is_this_year.any():
+            self.log_F, self.log_weight = expected + step_sd * z, np.zeros(self.size)
+            self.trajectory = stock.year(fishing, data["is_fished"][row] * np.exp(self.log_F))
+            return
+        catch = fishing.recorded(row, None, data, p)["catch"] + np.zeros(self.size)
+        catch_sd = fishing.catch_sd(data, p)[is_this_year][0]
+        # Propose between where the catch and the walk would put it; the weights make that exact.
+        by_catch = np.log(fishing.F_for(catch, stock.year, stock.biomass, tolerance=0.05))
+        precision = (1.5 * catch_sd) ** -2.0 + step_sd**-2.0
+        centre = by_catch + (expected - by_catch) * step_sd**-2.0 / precision
+        self.log_F = centre + z / np.sqrt(precision)
+        self.trajectory = stock.year(fishing, np.exp(self.log_F))
+        of_catch = fishing.catch_prediction(self.trajectory.catch[0], catch_sd, p).log_density(
+            catch
+        )
+        of_step = densities.normal((self.log_F - expected) / step_sd)
+        self.log_weight = of_catch + of_step - densities.normal(z)
 
     def observe(self, observations: Observations, year: int) -> np.ndarray:
         """Rank observations of one moment among their forecasts, and only then learn from them."""
         problem, weights, ranks = self.problem, self._weights(), []
-        state = State(self.p, trajectory=self.trajectory)
+        state = Realisation(self.p, trajectory=self.trajectory)
         for likelihood, own in problem.by_likelihood(observations):
             columns = by_draw(own.data(problem.grid.one_year(year)))
             forecast, value = problem.predict(likelihood, state, columns), columns["value"]
@@ -90,5 +126,5 @@ class _Cloud:
         """Systematic resampling. Every block's weights add up to 1, so one sweep serves all."""
         marks = (np.arange(self.size) + self.rng.uniform(0.001, 0.999)) / self.particles
         chosen = np.searchsorted(self._weights().cumsum(), marks)
-        self.stock = self.stock.taking_draws(chosen)
-        self.memory = None if self.memory is None else self.memory[chosen]
+        self.stock = self.stock.resampled(chosen)
+        self.log_F = self.log_F[chosen]

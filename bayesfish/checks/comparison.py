@@ -93,7 +93,7 @@ def _estimates(fit: Fit) -> dict[str, float]:
 def observed(fit: Fit) -> list[tuple[str, int, float]]:
     """Series, year and value of each observation, from the groups that a fit file holds."""
     groups = fit.groups
-    if "observed_data" not in groups:
+    if "observed" not in groups.get("observed_data", ()):
         return []
     labels, values = groups["constant_data"], groups["observed_data"]["observed"]
     columns = (labels["series"], labels["observation_year"], values)
@@ -123,7 +123,10 @@ def _ranking(
     """The columns that rank the fits, remarks on the method, and warnings."""
     from bayesfish.core.stacks import leave_one_out
 
-    loo = {name: leave_one_out(fit.groups["log_likelihood"]) for name, fit in named.items()}
+    loo = {
+        name: leave_one_out(fit.groups["log_likelihood"][["observed"]])
+        for name, fit in named.items()
+    }
     pareto_k = pd.Series({name: k.max() for name, (_, k) in loo.items()})
     ranked = {name: fit for name, fit in named.items() if fit.converged}
     unreliable = "; ".join(name for name in ranked if not pareto_k[name] <= HIGHEST_K)

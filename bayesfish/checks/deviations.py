@@ -18,6 +18,8 @@ _FEWEST = 6
 def process_deviations(fit: Fit, *, interval: float = 0.95) -> xr.Dataset:
     """Each year's deviation of log biomass from the dynamics, tested against fresh deviations.
 
+    Where several states have shocks, these are the deviations of the first.
+
     Parameters
     ----------
     fit : Fit
@@ -35,15 +37,16 @@ def process_deviations(fit: Fit, *, interval: float = 0.95) -> xr.Dataset:
     state, process = fit.state, fit.problem.model.process
     if process is None:
         raise InputError("this model has no process error.")
-    years, deviations = fit.problem.years[:-1], state.trajectory.deviations
+    years, deviations = fit.problem.years[:-1], _deviations(fit)
     # Outside the observed years the deviations are draws from their prior, and dilute the tests.
     last = (observations.year + observations.timing).max()
     seen = (years >= observations.year.min()) & (years < last)
     if seen.sum() < _FEWEST:
         raise InputError(f"the observations span fewer than {_FEWEST} years of process error.")
     real = deviations[seen]
-    shocks = process.random_shocks(_series.generator(fit), real.shape, state.p)
-    copy = process.deviations_from(shocks, state.p)
+    sd = next(declared.shock for declared in fit.model.production.states if declared.shock)
+    p = state.p | {"sigma_process": state.p[sd]}
+    copy = process.deviations_from(process.random_shocks(_series.generator(fit), real.shape, p), p)
     steps = shifts(real)
     return bands(fit, interval).assign(
         p_shift=exceeded(abs(steps).max(axis=0), abs(shifts(copy)).max(axis=0)),
@@ -52,8 +55,12 @@ def process_deviations(fit: Fit, *, interval: float = 0.95) -> xr.Dataset:
     )
 
 
+def _deviations(fit: Fit) -> np.ndarray:
+    return next(iter(fit.state.trajectory.deviations.values()))
+
+
 def bands(fit: Fit, interval: float) -> xr.Dataset:
-    ends = np.quantile(fit.state.trajectory.deviations, summaries.quantiles(interval), axis=-1)
+    ends = np.quantile(_deviations(fit), summaries.quantiles(interval), axis=-1)
     return xr.Dataset(
         {name: ("year", x) for name, x in zip(("lower", "median", "upper"), ends, strict=True)},
         {"year": fit.problem.years[:-1]},

@@ -137,13 +137,10 @@ def sensitivity(fit: Fit) -> pd.DataFrame:
     priors = labelled.draws_last(groups["log_prior"])
     result = pd.DataFrame({"prior": towards(np.sum(list(priors.values()), axis=0))})
     result["likelihood"] = 0.0
-    if "log_likelihood" in groups:
-        pointwise = labelled.draws_last(groups["log_likelihood"])["observed"]
-        problem, state = fit.problem, fit.state
-        of_catch = problem.model.fishing.log_likelihood(
-            state.trajectory, by_draw(problem.data), state.p
-        )
-        result["likelihood"] = towards(pointwise.sum(axis=0) + of_catch)
+    if not fit.is_catch_only:
+        observed = fit.problem.observed(fit.state, by_draw(fit.problem.data))
+        total = sum(one.prediction.log_density(one.values).sum(axis=0) for one in observed)
+        result["likelihood"] = towards(np.asarray(total))
     result["strongest_prior"] = pd.DataFrame({k: towards(x) for k, x in priors.items()}).idxmax(
         axis=1
     )
@@ -151,7 +148,7 @@ def sensitivity(fit: Fit) -> pd.DataFrame:
     # An estimated error absorbs part of a power on the likelihood, so a near miss is no proof.
     by_data = result["likelihood"] >= np.minimum(SENSITIVE, result["prior"] / 2)
     result["diagnosis"] = np.select(
-        [(by_prior & ~by_data) | ("log_likelihood" not in groups), by_prior],
+        [(by_prior & ~by_data) | fit.is_catch_only, by_prior],
         ["from the prior", "from both"],
         "from the data",
     )

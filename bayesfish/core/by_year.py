@@ -4,7 +4,6 @@ Beside ``r``, the value in force in the status year, the parameters may hold ``r
 row for each of the grid's ``years``: every fished year, and the one after.
 """
 
-from bayesfish import math as xp
 from bayesfish.math import Array, Parameters
 
 SUFFIX = "_by_year"
@@ -45,10 +44,3 @@ def value(p: Parameters, parameter: str, at: Array = slice(None), otherwise: Arr
     if named(parameter) in p:
         return p[named(parameter)][at]
     return p[parameter] if otherwise is None else otherwise
-
-
-def initial_state(p: Parameters) -> Array:
-    """The first year's state, before process error."""
-    if named(RELATIVE_K) in p:
-        return xp.log(p["initial_depletion"] * value(p, RELATIVE_K, 0))
-    return xp.log(p["initial_depletion"])

@@ -1,19 +1,19 @@
 """A stock's history on a grid. It holds PyTensor variables, or arrays with the draws last."""
 
 from collections.abc import Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 
 from bayesfish import math as xp
 from bayesfish.math import Array
 
 _SHORTFALL_SD = 0.05
+_NONE: Mapping[str, Array] = MappingProxyType({})
 
 
 class Trajectory(NamedTuple):
     log_depletion: Array
     """Log B/K at the start of every step, and at the very end."""
-    deviations: Array
-    """Each year's process deviation."""
     log_mean: Array
     """Log of each year's mean B/K."""
     F: Array
@@ -27,12 +27,19 @@ class Trajectory(NamedTuple):
     """By step, B/K after growth and before a known catch."""
     seasonal_catch: Array = None
     """By step, in catch units, where the steps are seasons."""
+    states: Mapping[str, Array] = _NONE
+    """Each state at the same times as ``log_depletion``."""
+    deviations: Mapping[str, Array] = _NONE
+    """For each state that has a shock, its process deviation in each year."""
+    observables: Mapping[str, tuple[Array, Array]] = _NONE
+    """Those other than depletion: at the same times, and as the mean of each year."""
 
     def log_depletion_at(self, positions: Mapping[str, Array]) -> Array:
         """At the times behind ``Grid.positions``, interpolated between steps."""
-        table = xp.concatenate([self.log_depletion, self.log_mean])
-        left = table[positions["left"]]
-        return left + positions["weight"] * (table[positions["right"]] - left)
+        return _interpolated(self.log_depletion, self.log_mean, positions)
+
+    def observables_at(self, positions: Mapping[str, Array]) -> dict[str, Array]:
+        return {name: _interpolated(*x, positions) for name, x in self.observables.items()}
 
     def shortfall_penalty(self) -> Array:
         """The recorded catch was taken, so a path that could not have supplied it is ruled out."""
@@ -42,3 +49,9 @@ class Trajectory(NamedTuple):
         """By draw, whether crowding alone ever takes the stock from above K to below half of it."""
         grown = 1.0 if self.grown is None else self.grown
         return ((self.log_depletion[:-1] > 0) & (grown < 0.5)).any(axis=0)
+
+
+def _interpolated(by_step: Array, yearly_means: Array, positions: Mapping[str, Array]) -> Array:
+    table = xp.concatenate([by_step, yearly_means])
+    left, right = table[positions["left"]], table[positions["right"]]
+    return left + positions["weight"] * (right - left)

@@ -1,6 +1,6 @@
 """What the model needs to know of the fishing."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
@@ -11,10 +11,10 @@ from bayesfish.core.grid import Grid
 from bayesfish.core.record import Record
 from bayesfish.core.trajectory import Trajectory
 from bayesfish.data import Stock
+from bayesfish.dynamics import Dynamics, States
 from bayesfish.errors import InputError
 from bayesfish.math import Array, Parameters
-from bayesfish.observation import LogNormal, Observation
-from bayesfish.production import Production
+from bayesfish.observation import LogNormal, Observation, Observed
 
 Data = Mapping[str, Array]
 
@@ -24,28 +24,18 @@ class FishedYear(Protocol):
         """The coming year under that fishing, for all draws or for those numbered."""
 
 
-class Path(NamedTuple):
+class Biomass(NamedTuple):
     """Log depletion by step, from which a kind of fishing works out the rest of a trajectory."""
 
     grid: Grid
     log_depletion: Array
     without_deviation: Array
     """At the start of every step, before the current year's process deviation is spread."""
-    deviations: Array
 
     def trapezoids(self) -> Array:
         """Each step's mean depletion, by the trapezoidal rule."""
         depletion = xp.exp(self.log_depletion)
         return (depletion[:-1] + depletion[1:]) / 2
-
-
-class Proposal(NamedTuple):
-    """A year of the particle filter."""
-
-    trajectory: Trajectory
-    log_weight: Array
-    memory: Array = None
-    """By particle, what the next year's proposal needs."""
 
 
 class Fishing(Component):
@@ -61,16 +51,18 @@ class Fishing(Component):
 
     # The equations, for PyTensor variables and arrays alike.
 
-    def steps_needed(self, curve: Production) -> int:
+    def steps_needed(self, dynamics: Dynamics) -> int:
         return 1
 
     def step(
-        self, curve: Production, states: Sequence[Array], amount: Array, p: Parameters, dt: float
-    ) -> Array:
-        """Log depletion ``dt`` years on."""
+        self, dynamics: Dynamics, state: States, amount: Array, p: Parameters, dt: float
+    ) -> States:
+        """The states ``dt`` years on."""
         raise NotImplementedError
 
-    def trajectory(self, curve: Production, path: Path, amount: Array, p: Parameters) -> Trajectory:
+    def trajectory(
+        self, dynamics: Dynamics, path: Biomass, amount: Array, p: Parameters
+    ) -> Trajectory:
         raise NotImplementedError
 
     def amount(self, latent: Data, data: Data, p: Parameters) -> Array:
@@ -112,8 +104,9 @@ class Fishing(Component):
         """Add the latent series to the open PyMC model."""
         raise NotImplementedError
 
-    def declare_evidence(self, trajectory: Trajectory, data: Data, p: Parameters) -> None:
-        """Add to the open PyMC model what the record of fishing says about a trajectory."""
+    def observed(self, trajectory: Trajectory, data: Data, p: Parameters) -> list[Observed]:
+        """Any part of the record that is an observation of the trajectory."""
+        return []
 
     # After the fit, on arrays of draws.
 
@@ -125,10 +118,14 @@ class Fishing(Component):
         """The ``amount`` behind a posterior."""
         raise NotImplementedError
 
+    def latent_behind(self, amount: Array, data: Data, p: Parameters) -> dict[str, Array]:
+        """The inverse of ``amount``."""
+        raise NotImplementedError
+
     def recorded(self, row: int, error: Array, data: Data, p: Parameters) -> dict[str, Array]:
         """A year's record as a ``catch`` or an ``F``, given a standard normal error in it.
 
-        Here and in ``propose``, the parameters' series by year start with that year.
+        The parameters' series by year start with that year.
         """
         raise NotImplementedError
 
@@ -140,23 +137,6 @@ class Fishing(Component):
         """How the record of the catch scatters about the real one."""
         return LogNormal()
 
-    def log_likelihood(self, trajectory: Trajectory, data: Data, p: Parameters) -> Array:
-        """By draw, of a record that is an observation."""
-        return 0.0
-
     def falls_short(self, trajectory: Trajectory) -> np.ndarray:
         """By draw, whether the stock was ever too small to supply the recorded catch."""
         return np.zeros(trajectory.log_depletion.shape[1:], dtype=bool)
-
-    def propose(
-        self,
-        rng: np.random.Generator,
-        year: FishedYear,
-        row: int,
-        biomass: Array,
-        memory: Array,
-        data: Data,
-        p: Parameters,
-    ) -> Proposal:
-        """Draw a year's fishing for each particle, knowing only the record up to that year."""
-        raise NotImplementedError

@@ -1,15 +1,13 @@
-"""Fishing at a constant F through the year: dP/dt = g(P) − F·P."""
-
-from collections.abc import Sequence
+"""Fishing at a constant F through the year: dB/dt = production − F·B."""
 
 import numpy as np
 
 from bayesfish import math as xp
 from bayesfish.core.by_year import SEASONAL_F
 from bayesfish.core.trajectory import Trajectory
-from bayesfish.fishing.base import FishedYear, Fishing, Path
+from bayesfish.dynamics import Dynamics, States
+from bayesfish.fishing.base import Biomass, FishedYear, Fishing
 from bayesfish.math import Array, Parameters
-from bayesfish.production import Production
 
 HIGHEST_F = 10.0
 _MOST_ITERATIONS = 60
@@ -17,32 +15,32 @@ _MOST_ITERATIONS = 60
 
 class Continuous(Fishing):
     def step(
-        self, curve: Production, states: Sequence[Array], amount: Array, p: Parameters, dt: float
-    ) -> Array:
-        return curve.fished_at(states, amount, dt, p)
+        self, dynamics: Dynamics, state: States, amount: Array, p: Parameters, dt: float
+    ) -> States:
+        return dict(dynamics.step(state, amount, dt, p))
 
-    def _step_means(self, curve: Production, path: Path, p: Parameters) -> Array:
+    def _step_means(self, dynamics: Dynamics, path: Biomass, p: Parameters) -> Array:
         """Each step's mean depletion."""
         raise NotImplementedError
 
-    def trajectory(self, curve: Production, path: Path, amount: Array, p: Parameters) -> Trajectory:
-        means, yearly = self._step_means(curve, path, p), path.grid.yearly_mean
+    def trajectory(
+        self, dynamics: Dynamics, path: Biomass, amount: Array, p: Parameters
+    ) -> Trajectory:
+        means, yearly = self._step_means(dynamics, path, p), path.grid.yearly_mean
         fished, seasonal = means * p["K"], None
         if SEASONAL_F in p:
             fished = fished * p[SEASONAL_F]
             seasonal = path.grid.each_step(amount) * fished * path.grid.dt
         catch = amount * yearly(fished)
         F, log_mean = amount + xp.zeros_like(catch), xp.log(yearly(means))
-        return Trajectory(
-            path.log_depletion, path.deviations, log_mean, F, catch, seasonal_catch=seasonal
-        )
+        return Trajectory(path.log_depletion, log_mean, F, catch, seasonal_catch=seasonal)
 
     def taking(self, year: FishedYear, biomass: Array, catch: Array, F: Array) -> Trajectory:
         if F is None:
-            F = self._F_for(catch + np.zeros_like(biomass), year, biomass, tolerance=1e-7)
+            F = self.F_for(catch + np.zeros_like(biomass), year, biomass, tolerance=1e-7)
         return year(self, F + np.zeros_like(biomass))
 
-    def _F_for(self, catch: Array, year: FishedYear, biomass: Array, tolerance: float) -> Array:
+    def F_for(self, catch: Array, year: FishedYear, biomass: Array, tolerance: float) -> Array:
         """The F that takes the catch, by the secant method: log catch is near linear in log F.
 
         What is left to miss is the product of the last two moves and half the curvature, which is

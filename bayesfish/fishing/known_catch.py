@@ -1,14 +1,13 @@
 """The catch taken as known, and removed in steps: P′ = P + (g(P) − C/K)·dt."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from bayesfish import math as xp
 from bayesfish.core.record import Record
 from bayesfish.core.trajectory import Trajectory
 from bayesfish.data import spans
-from bayesfish.fishing.base import Data, FishedYear, Path
+from bayesfish.dynamics import LOG_DEPLETION, Dynamics, States
+from bayesfish.fishing.base import Biomass, FishedYear
 from bayesfish.fishing.record import Recorded, with_gaps_guessed
 from bayesfish.math import Array, Parameters
 from bayesfish.production import Production
@@ -43,39 +42,36 @@ class KnownCatch(Recorded):
         return amount / p["K"]
 
     def _grown_and_left(
-        self, curve: Production, log_depletion: Array, amount: Array, p: Parameters, dt: float
+        self, curve: Dynamics, log_depletion: Array, amount: Array, p: Parameters, dt: float
     ) -> tuple[Array, Array]:
         """Depletion after growth, and the share of it that the catch would leave."""
+        assert isinstance(curve, Production)
         growth = curve.per_capita_growth(log_depletion, p) * dt
         grown = xp.exp(log_depletion) * xp.positive(1 + growth)
         return grown, 1 - self._wanted(amount, log_depletion, p) * dt / grown
 
     def step(
-        self, curve: Production, states: Sequence[Array], amount: Array, p: Parameters, dt: float
-    ) -> Array:
-        grown, left = self._grown_and_left(curve, states[-1], amount, p, dt)
-        return xp.log(grown * xp.positive(left))
+        self, dynamics: Dynamics, state: States, amount: Array, p: Parameters, dt: float
+    ) -> States:
+        grown, left = self._grown_and_left(dynamics, state[LOG_DEPLETION], amount, p, dt)
+        return state | {LOG_DEPLETION: xp.log(grown * xp.positive(left))}
 
-    def trajectory(self, curve: Production, path: Path, amount: Array, p: Parameters) -> Trajectory:
+    def trajectory(
+        self, dynamics: Dynamics, path: Biomass, amount: Array, p: Parameters
+    ) -> Trajectory:
         grid, start = path.grid, path.without_deviation
         amount = grid.each_step(amount)
-        grown, left = self._grown_and_left(curve, start, amount, p, grid.dt)
+        grown, left = self._grown_and_left(dynamics, start, amount, p, grid.dt)
         shortfall, wanted = xp.positive(left) - left, self._wanted(amount, start, p)
         taken = xp.where(shortfall > 0, grown * (1 - xp.positive(left)) / grid.dt, wanted)
         return Trajectory(
             path.log_depletion,
-            path.deviations,
             log_mean=xp.log(grid.yearly_mean(path.trapezoids())),
             F=grid.yearly_mean(wanted) / grid.yearly_mean(xp.exp(start)),
             catch=grid.yearly_mean(taken * p["K"]),
             shortfall=shortfall,
             grown=grown,
         )
-
-    def declare_evidence(self, trajectory: Trajectory, data: Data, p: Parameters) -> None:
-        from bayesfish.core.stacks import pymc as pm
-
-        pm.Potential("catch_was_taken", trajectory.shortfall_penalty())
 
     def taking(self, year: FishedYear, biomass: Array, catch: Array, F: Array) -> Trajectory:
         found = year(self, catch) if F is None else year(_HarvestRate(), F)

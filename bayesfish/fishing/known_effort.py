@@ -7,12 +7,12 @@ import numpy as np
 from bayesfish.core import by_year
 from bayesfish.core.record import Record
 from bayesfish.data import Index, Stock, spans
+from bayesfish.dynamics import Dynamics
 from bayesfish.errors import InputError
-from bayesfish.fishing.base import Path
+from bayesfish.fishing.base import Biomass
 from bayesfish.fishing.continuous import Continuous
 from bayesfish.fishing.record import FISHED_YEARS, Recorded, with_gaps_guessed
 from bayesfish.math import Array, Parameters
-from bayesfish.production import Production
 
 
 class KnownEffort(Recorded, Continuous):
@@ -40,14 +40,14 @@ class KnownEffort(Recorded, Continuous):
             notes.append("The catch's yearly errors are not used: the yield has the CPUE's errors.")
         return self._as_data(*with_gaps_guessed(effort, missing))
 
-    def steps_needed(self, curve: Production) -> int:
-        return curve.steps_under_F()
+    def steps_needed(self, dynamics: Dynamics) -> int:
+        return dynamics.steps_under_F()
 
     def _to_amount(self, p: Parameters, rows: Any = FISHED_YEARS) -> Array:
         # The yield is the first series.
         return p["q"][0] * by_year.value(p, by_year.RELATIVE_Q, (rows, 0), otherwise=1.0)
 
-    def _step_means(self, curve: Production, path: Path, p: Parameters) -> Array:
+    def _step_means(self, dynamics: Dynamics, path: Biomass, p: Parameters) -> Array:
         return path.trapezoids()
 
 

@@ -1,7 +1,7 @@
 """Fishing mortality as a latent state, of which the catch is an observation."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from numbers import Integral
 from typing import Any, ClassVar, NamedTuple
 
@@ -13,25 +13,24 @@ from bayesfish.core.grid import Grid
 from bayesfish.core.record import Record
 from bayesfish.core.trajectory import Trajectory
 from bayesfish.data import Stock, spans
+from bayesfish.dynamics import Dynamics, States
 from bayesfish.errors import InputError
-from bayesfish.fishing.base import Data, FishedYear, Fishing, Path, Proposal
+from bayesfish.fishing.base import Biomass, Data, Fishing
 from bayesfish.fishing.continuous import HIGHEST_F, Continuous
 from bayesfish.math import Array, Parameters
-from bayesfish.observation import Observation, Prediction, StudentT
-from bayesfish.production import Production
+from bayesfish.observation import Observation, Observed, Prediction, StudentT
 
 _MOST_PIECES = 4
 _FIRST_F_SD = 2.0
 """About the first catch over the first biomass: so wide that only prior draws notice it."""
 
 
-class Observed(NamedTuple):
-    """Values from the record of the catch, and what the model expects of them."""
+class Walk(NamedTuple):
+    """By year, log F = intercept + persistence · (log F of the year before) + sd · shock."""
 
-    name: str
-    dim: str
-    values: Array
-    prediction: Prediction
+    intercept: Array
+    persistence: Array
+    sd: Array
 
 
 class RandomWalk(Continuous):
@@ -104,6 +103,7 @@ class RandomWalk(Continuous):
             "catch_row": rows,
             "catch_sd_factor": np.array([factors[year] for year in record.years[rows]]),
             "is_fished": (record.catch != 0) * 1.0,
+            "is_first_year": (record.years == record.years[0]) * 1.0,
         } | ({"catch_se": record.catch_se[rows]} if record.catch_se.any() else {})
 
     def latent(self, data: Data) -> dict[str, tuple[int, ...]]:
@@ -124,22 +124,27 @@ class RandomWalk(Continuous):
     def amount(self, latent: Data, data: Data, p: Parameters) -> Array:
         return data["is_fished"] * xp.exp(latent["log_F"])
 
-    def step(
-        self, curve: Production, states: Sequence[Array], amount: Array, p: Parameters, dt: float
-    ) -> Array:
-        # A curve with no closed form takes its small steps here, which keeps the grid yearly.
-        pieces = math.ceil(min(curve.steps_under_F(), _MOST_PIECES) * dt)
-        for _ in range(pieces):
-            states = [super().step(curve, states, amount, p, dt / pieces)]
-        return states[0]
+    def walk(self, data: Data, p: Parameters) -> Walk:
+        is_first = data["is_first_year"]
+        return Walk(
+            intercept=is_first * _first_log_F(data, p),
+            persistence=1 - is_first,
+            sd=is_first * _FIRST_F_SD + (1 - is_first) * p["sigma_F"],
+        )
 
-    def _step_means(self, curve: Production, path: Path, p: Parameters) -> Array:
-        # Exact for exponential change, and corrected for the bend that density dependence adds.
+    def step(
+        self, dynamics: Dynamics, state: States, amount: Array, p: Parameters, dt: float
+    ) -> States:
+        # A curve with no closed form takes its small steps here, which keeps the grid yearly.
+        pieces = math.ceil(min(dynamics.steps_under_F(), _MOST_PIECES) * dt)
+        for _ in range(pieces):
+            state = super().step(dynamics, state, amount, p, dt / pieces)
+        return state
+
+    def _step_means(self, dynamics: Dynamics, path: Biomass, p: Parameters) -> Array:
         # The trapezoidal rule would let a large F take more than the whole stock.
         start, end = path.log_depletion[:-1], path.log_depletion[1:]
-        growth = curve.per_capita_growth
-        bend = (growth(start, p) - growth(end, p)) * (path.grid.dt / 12)
-        return xp.exp(start + bend / xp.sqrt(1 + bend**2)) * xp.exprel(end - start)
+        return dynamics.mean_depletion(start, end, path.grid.dt, p)
 
     def catch_sd(self, data: Data, p: Parameters) -> Array:
         """The log-SD of each recorded catch."""
@@ -149,7 +154,7 @@ class RandomWalk(Continuous):
     def error(self) -> Observation:
         return super().error() if self.nu is None else StudentT(self.nu)
 
-    def _prediction(self, expected: Array, sd: Array, p: Parameters) -> Prediction:
+    def catch_prediction(self, expected: Array, sd: Array, p: Parameters) -> Prediction:
         return Prediction(self.error(), xp.log(expected), sd, 1.0, p)
 
     def _as_reported(self, catch: Array, rows: Array, p: Parameters) -> Array:
@@ -158,16 +163,8 @@ class RandomWalk(Continuous):
 
     def observed(self, trajectory: Trajectory, data: Data, p: Parameters) -> list[Observed]:
         expected = self._as_reported(trajectory.catch[data["catch_row"]], data["catch_row"], p)
-        prediction = self._prediction(expected, self.catch_sd(data, p), p)
+        prediction = self.catch_prediction(expected, self.catch_sd(data, p), p)
         return [Observed("catch", "fished_year", data["catch"], prediction)]
-
-    def declare_evidence(self, trajectory: Trajectory, data: Data, p: Parameters) -> None:
-        for name, dim, values, prediction in self.observed(trajectory, data, p):
-            prediction.declare(name, values, dim)
-
-    def log_likelihood(self, trajectory: Trajectory, data: Data, p: Parameters) -> Array:
-        every = self.observed(trajectory, data, p)
-        return sum(one.prediction.log_density(one.values).sum(axis=0) for one in every)
 
     def reported(self, amount: Array, trajectory: Trajectory, data: Data, p: Parameters) -> Data:
         return {"catch": trajectory.catch}
@@ -175,45 +172,18 @@ class RandomWalk(Continuous):
     def restored(self, variables: Data, data: Data, p: Parameters) -> Array:
         return variables["F"][:-1]
 
+    def latent_behind(self, amount: Array, data: Data, p: Parameters) -> dict[str, Array]:
+        # In a year with no fishing log F is unseen and acts on nothing, so another year's serves.
+        fished = np.flatnonzero(data["is_fished"])
+        nearest = abs(np.arange(len(amount))[:, None] - fished).argmin(axis=1)
+        return {"log_F": np.log(amount[fished[nearest]])}
+
     def recorded(self, row: int, error: Array, data: Data, p: Parameters) -> dict[str, Array]:
         between = np.interp(row, data["catch_row"], data["catch"].ravel())
         return {"catch": data["is_fished"][row] * between / self._as_reported(1.0, 0, p)}
 
     def falls_short(self, trajectory: Trajectory) -> np.ndarray:
         return np.asarray((trajectory.F > 0.999 * HIGHEST_F).any(axis=0))
-
-    def propose(
-        self,
-        rng: np.random.Generator,
-        year: FishedYear,
-        row: int,
-        biomass: Array,
-        memory: Array,
-        data: Data,
-        p: Parameters,
-    ) -> Proposal:
-        z, zeros, sigma = rng.standard_normal(len(biomass)), np.zeros_like(biomass), p["sigma_F"]
-        own = data["catch_row"] == row
-        if not own.any():
-            if memory is not None:
-                memory = memory + sigma * z
-            elif data["is_fished"][row].any():
-                memory = _first_log_F(data, p) + _FIRST_F_SD * z
-            F = zeros if memory is None else data["is_fished"][row] * np.exp(memory)
-            return Proposal(year(self, F), zeros, memory)
-        catch, sd = self.recorded(row, None, data, p)["catch"], self.catch_sd(data, p)[own][0]
-        # Between where the catch and where the walk would put it; the weights make that exact.
-        centre = np.log(self._F_for(catch + zeros, year, biomass, tolerance=0.05))
-        precision = (1.5 * sd) ** -2.0
-        if memory is not None:
-            centre += (memory - centre) / (1 + precision * sigma**2)
-            precision = precision + sigma**-2.0
-        log_F = centre + z / np.sqrt(precision)
-        trajectory = year(self, np.exp(log_F))
-        weight = self._prediction(trajectory.catch[0], sd, p).log_density(catch) + z**2 / 2
-        if memory is not None:
-            weight += densities.normal((log_F - memory) / sigma)
-        return Proposal(trajectory, weight, log_F)
 
 
 def _first_log_F(data: Data, p: Parameters) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 from bayesfish import math as xp
 from bayesfish.core import by_year
 from bayesfish.core.trajectory import Trajectory
-from bayesfish.fishing.base import Data, FishedYear, Fishing, Proposal
+from bayesfish.fishing.base import Data, Fishing
 from bayesfish.math import Array, Parameters
 
 _LEAST_YEARLY_SD = 0.2
@@ -55,6 +55,13 @@ class Recorded(Fishing):
         error = latent[self._error][data["record_error_slot"]] if "record_sd" in data else None
         return self._to_amount(p) * self._with_error(slice(None), error, data)
 
+    def latent_behind(self, amount: Array, data: Data, p: Parameters) -> dict[str, Array]:
+        if "record_sd" not in data:
+            return {}
+        rows = np.flatnonzero(data["record_sd"])
+        over_record = (amount / self._to_amount(p))[rows] / data[self.driver][rows]
+        return {self._error: np.log(over_record) / data["record_sd"][rows]}
+
     def _with_error(self, row: Any, error: Array, data: Data) -> Array:
         series = data[self.driver][row]
         return series * xp.exp(data["record_sd"][row] * error) if "record_sd" in data else series
@@ -71,21 +78,3 @@ class Recorded(Fishing):
     def restored(self, variables: Data, data: Data, p: Parameters) -> Array:
         series = variables[self.driver][:-1] if "record_sd" in data else data[self.driver]
         return self._to_amount(p) * series
-
-    def propose(
-        self,
-        rng: np.random.Generator,
-        year: FishedYear,
-        row: int,
-        biomass: Array,
-        memory: Array,
-        data: Data,
-        p: Parameters,
-    ) -> Proposal:
-        # An uncertain record is drawn afresh: its posterior has seen the observation.
-        error = rng.standard_normal(len(biomass)) if "record_sd" in data else None
-        amount = self.recorded(row, error, data, p)[self.amount_is] + np.zeros_like(biomass)
-        trajectory = year(self, amount)
-        if trajectory.shortfall is None:
-            return Proposal(trajectory, np.zeros_like(biomass))
-        return Proposal(trajectory, trajectory.shortfall_penalty())

@@ -16,8 +16,9 @@ from bayesfish.core.record import Record
 from bayesfish.core.trajectory import Trajectory
 from bayesfish.errors import InputError
 from bayesfish.fishing.base import Data
-from bayesfish.fishing.random_walk import Observed, RandomWalk
+from bayesfish.fishing.random_walk import RandomWalk
 from bayesfish.math import Array, Parameters
+from bayesfish.observation import Observed
 
 _PATTERN_SD = 1.5
 """Of each season's log F about the year's, before the data: a factor of 20 either way."""
@@ -87,7 +88,7 @@ class SeasonalWalk(RandomWalk):
         residuals, count = xp.log(data["season_catch"] / expected), data["season_count"]
         level = xp.sums_from(residuals, data["season_first"], later) / count
         sd = data["season_sd_factor"] * p["sigma_seasonal_catch"] * xp.sqrt(1 + 1 / count)
-        split = self._prediction(expected[later] * xp.exp(level), sd, p)
+        split = self.catch_prediction(expected[later] * xp.exp(level), sd, p)
         found = super().observed(trajectory, data, p)
         found.append(Observed("seasonal_catch", "later_season", data["season_catch"][later], split))
         if "part_row" in data:
@@ -96,7 +97,7 @@ class SeasonalWalk(RandomWalk):
                 p["sigma_catch"] ** 2 + data["part_variance"] * p["sigma_seasonal_catch"] ** 2
             )
             as_reported = self._as_reported(total, data["part_row"], p)
-            part = self._prediction(as_reported, xp.sqrt(variance), p)
+            part = self.catch_prediction(as_reported, xp.sqrt(variance), p)
             found.append(Observed("part_year_catch", "part_year", data["part_catch"], part))
         return found
 

@@ -1,6 +1,7 @@
 """What a kind of observation provides."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import NamedTuple
 
 from bayesfish.core.component import Component
@@ -24,6 +25,8 @@ class At(NamedTuple):
         The position of the observation's series among all that are fitted.
     row
         The position of its year in any parameter that changes, such as ``p["F_MSY_by_year"]``.
+    observables
+        By name, whatever else the model's ``Dynamics`` declare, at that time or as a year's mean.
     """
 
     log_depletion: Array
@@ -32,6 +35,7 @@ class At(NamedTuple):
     sd_factor: Array
     series: Array
     row: Array = None
+    observables: Mapping[str, Array] = MappingProxyType({})
 
 
 class Likelihood(Component):
@@ -59,6 +63,10 @@ class Likelihood(Component):
     def label(self) -> str:
         """The name of its variable in the PyMC model."""
         return self.name
+
+    @property
+    def dim(self) -> str:
+        return "observation" if self.label == "observed" else f"{self.label}_observation"
 
     def series(self, stock: Stock) -> Sequence[Index]:
         """The times, values and standard errors, within the years of the catch."""

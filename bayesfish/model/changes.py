@@ -15,6 +15,7 @@ from bayesfish.core import by_year
 from bayesfish.core.by_year import AVERAGE, RELATIVE_CATCH, RELATIVE_K
 from bayesfish.core.record import Record
 from bayesfish.data import Stock
+from bayesfish.dynamics import Dynamics
 from bayesfish.effects import Depensation, Hyperstability
 from bayesfish.effects.base import OF_INDICES, PRODUCTIVITY, Data, Effect, Yearly
 from bayesfish.likelihoods.indices import EXPONENT
@@ -25,7 +26,7 @@ from bayesfish.production import Production
 
 
 class Changes:
-    def __init__(self, effects: Sequence[Effect], curve: Production) -> None:
+    def __init__(self, effects: Sequence[Effect], curve: Dynamics) -> None:
         self.effects, self.curve = effects, curve
         self.averaged = {
             name for x in effects if changes_the_curve(x) for name in self._moved_by(x.parameter)
@@ -41,11 +42,11 @@ class Changes:
         moved = [*self._multiplied_by(parameter), "MSY"]
         return moved + ["F_MSY"] * (parameter != "K") + ["B_MSY_over_K"] * (parameter == "m")
 
-    def stepped_curve(self) -> Production:
+    def stepped_curve(self) -> Dynamics:
         depensates = any(isinstance(effect, Depensation) for effect in self.effects)
-        return (
-            changing(self.curve, depensates) if depensates or "K" in self.averaged else self.curve
-        )
+        if isinstance(self.curve, Production) and (depensates or "K" in self.averaged):
+            return changing(self.curve, depensates)
+        return self.curve
 
     def data(
         self, record: Record, stock: Stock, indices: Mapping[int, np.ndarray], notes: list[str]
@@ -112,7 +113,7 @@ class Changes:
         if not factors:
             return found
         own = ("r", "K", *self.curve.parameters)
-        base = {name: p.get(AVERAGE + name, p[name]) for name in own}
+        base = {name: p.get(AVERAGE + name, p[name]) for name in own if name in p}
         yearly = completed(self.curve, base | {k: base[k] * x for k, x in factors.items()})
         if "B_MSY_over_K" in p and "m" in factors:
             yearly["B_MSY_over_K"] = yearly["B_MSY"] / yearly["K"]

@@ -7,15 +7,19 @@ import numpy as np
 
 from bayesfish import math as xp
 from bayesfish.core import by_year
+from bayesfish.core.trajectory import Trajectory
+from bayesfish.dynamics import LOG_DEPLETION, States
+from bayesfish.errors import InputError
 from bayesfish.likelihoods import At, Likelihood, status
 from bayesfish.likelihoods.indices import EXPONENT, catchability
 from bayesfish.math import Array, Parameters
 from bayesfish.model import effect_rules, long_run
 from bayesfish.model.dynamic_set_up import DynamicSetUp
-from bayesfish.model.problem import Data, State, Variables, by_draw
+from bayesfish.model.problem import Data, Realisation, Variables, by_draw
 from bayesfish.model.reference import DETERMINISTIC, completed
 from bayesfish.observation import Prediction
 from bayesfish.priors.sets import STATUS
+from bayesfish.production import Production
 
 _NOTABLE_SHARE = 0.05
 _DIMS = dict.fromkeys(
@@ -32,32 +36,34 @@ class DynamicProblem(DynamicSetUp):
         p = self.changes.applied(p, data)
         return p | self.model.fishing.derived(p, data, self.grid)
 
-    def state_from(self, p: dict[str, Array], values: Data, data: Data) -> State:
+    def state_from(self, p: dict[str, Array], values: Data, data: Data) -> Realisation:
         amount = self.model.fishing.amount(values, data, p)
-        if self.model.process is not None:
-            return self.state_through(values["log_depletion"], amount, p)
-        trajectory = self.dynamics.without_error(by_year.initial_state(p), amount, p)
-        return State(p, trajectory.log_depletion[:: self.grid.steps], amount, trajectory)
+        transition = self.transition
+        if self.model.process is None:
+            return self._realisation(p, amount, transition.without_error(amount, p))
+        return self.state_through(transition.by_state(values[transition.path_variable]), amount, p)
 
-    def state_through(self, yearly: Array, amount: Array, p: dict[str, Array]) -> State:
-        return State(p, yearly, amount, self.dynamics.between(yearly, amount, p))
+    def state_through(self, path: States, amount: Array, p: dict[str, Array]) -> Realisation:
+        return self._realisation(p, amount, self.transition.between(path, amount, p))
 
-    def deviations(self, yearly: Array, amount: Array, p: Parameters) -> Array:
-        """Of the first year from ``initial_depletion``, and of each later one from the step."""
-        first = yearly[:1] - by_year.initial_state(p)
-        return xp.concatenate([first, yearly[1:] - self.dynamics.all_years(yearly, amount, p)[-1]])
+    def _realisation(self, p: dict[str, Array], amount: Array, history: Trajectory) -> Realisation:
+        return Realisation(p, history.log_depletion[:: self.grid.steps], amount, history)
 
-    def predict(self, likelihood: Likelihood, state: State, columns: Data) -> Prediction:
+    def predict(self, likelihood: Likelihood, state: Realisation, columns: Data) -> Prediction:
         trajectory, p = state.trajectory, state.p
         at = At(
             trajectory.log_depletion_at(columns),
             trajectory.F[columns["row"]],
-            *(columns[name] for name in ("se", "sd_factor", "series", "year_row")),
+            se=columns["se"],
+            sd_factor=columns["sd_factor"],
+            series=columns["series"],
+            row=columns["year_row"],
+            observables=trajectory.observables_at(columns),
         )
         expected, sd = likelihood.log_expected(at, p), likelihood.sd(at, p)
         return Prediction(likelihood.error(), expected, sd, columns["typical"], p)
 
-    def status_log_priors(self, state: State, data: Data) -> dict[str, Array]:
+    def status_log_priors(self, state: Realisation, data: Data) -> dict[str, Array]:
         wholes = dict(zip(STATUS, self._wholes(state.p), strict=True))
         return status.log_densities(state.log_depletion, state.trajectory.F, wholes, data)
 
@@ -66,7 +72,7 @@ class DynamicProblem(DynamicSetUp):
         B_MSY, F_MSY = (by_year.value(p, name) for name in self.reference[1:3])
         return by_year.value(p, by_year.RELATIVE_K, otherwise=1.0), B_MSY / p["K"], F_MSY
 
-    def reported(self, state: State) -> Variables:
+    def reported(self, state: Realisation) -> Variables:
         names, p, relative = self.reference, state.p, xp.exp(state.log_depletion)
         first = [names.catch, names.biomass, names.F]
         found: dict[str, Any] = {name: ((), p[name]) for name in first}
@@ -76,7 +82,7 @@ class DynamicProblem(DynamicSetUp):
                 p[names.F] / catchability(p, p[names.biomass] / p["K"]),
             )
         p = p | self.model.production.derived_quantities(p)
-        for name in dict.fromkeys(["K", "r", *p]):
+        for name in sorted(p, key=lambda name: (name != "K", name != "r")):
             dims = _DIMS.get(name.removesuffix(by_year.SUFFIX), ())
             found[name] = (
                 self.scores.get(name, ("year",) * by_year.is_yearly(name) + dims),
@@ -90,11 +96,19 @@ class DynamicProblem(DynamicSetUp):
             names.B_ratio: relative / B_MSY,
             names.F_ratio: F / F_MSY,
         }
+        by_step = {name: state.trajectory.states[name] for name in self._other_states}
+        by_step |= {name: x for name, (x, _) in state.trajectory.observables.items()}
+        yearly |= {name: x[:: self.grid.steps] for name, x in by_step.items()}
         return found | {name: (("year",), values) for name, values in yearly.items()}
+
+    @property
+    def _other_states(self) -> list[str]:
+        """Those that a posterior holds beside biomass. The rest follow from them."""
+        return [name for name in self.transition.shocked if name != LOG_DEPLETION]
 
     # Draws.
 
-    def variables(self, state: State, rng: np.random.Generator) -> Variables:
+    def variables(self, state: Realisation, rng: np.random.Generator) -> Variables:
         curve, p = self.model.production, state.p
         if any(name not in p for name in curve.prior_only_parameters):
             p |= curve.drawn_from_priors(self.priors, p, rng)
@@ -111,15 +125,15 @@ class DynamicProblem(DynamicSetUp):
             found[self.reference.latest_B_ratio] = ((), ratio)
         return found
 
-    def with_chosen_reference(self, found: Variables, state: State, seed: int) -> Variables:
+    def with_chosen_reference(self, found: Variables, state: Realisation, seed: int) -> Variables:
         if self.model.reference == "deterministic":
             return found
         assert self.model.process is not None
-        yearly = replace(self.dynamics, grid=self.grid._replace(steps=self.model.steps))
+        yearly = replace(self.transition, grid=self.grid._replace(steps=self.model.steps))
         best = long_run.optimum(yearly, self.model.process, state.p, np.random.default_rng(seed))
         return long_run.in_place(found, best, self.reference)
 
-    def restore(self, variables: Data) -> State:
+    def restore(self, variables: Data) -> Realisation:
         names = self.reference
         yearly = ("biomass", "depletion", "F", names.B_ratio, names.F_ratio, self.model.driver)
         derived = (*yearly, "missing_catch", names.latest_B_ratio)
@@ -127,17 +141,24 @@ class DynamicProblem(DynamicSetUp):
         p |= {name: p.pop(DETERMINISTIC + name) for name in names if DETERMINISTIC + name in p}
         amount = self.model.fishing.restored(variables, by_draw(self.data), p)
         relative = variables["depletion"] * by_year.value(p, by_year.RELATIVE_K, otherwise=1.0)
-        return self.state_through(np.log(relative), amount, p)
+        known = {**variables, LOG_DEPLETION: np.log(relative)}
+        state = self.state_through({x: known[x] for x in self.transition.shocked}, amount, p)
+        for name in [*self._other_states, *state.trajectory.observables]:
+            p.pop(name, None)
+        return state
 
-    def log_priors(self, state: State) -> dict[str, np.ndarray]:
+    def log_priors(self, state: Realisation) -> dict[str, np.ndarray]:
         return super().log_priors(state) | self.status_log_priors(state, by_draw(self.data))
 
-    def fingerprint(self, state: State) -> list[float]:
+    def fingerprint(self, state: Realisation) -> list[float]:
         deviations, process = state.trajectory.deviations, self.model.process
-        shocks = [process.deviations_log_density(deviations, state.p).sum()] if process else []
-        return [*super().fingerprint(state), deviations.sum(), *shocks]
+        numbers = [*super().fingerprint(state), *(x.sum() for x in deviations.values())]
+        if process is not None:
+            for name, own in self.transition.each_shock(state.p):
+                numbers.append(process.deviations_log_density(deviations[name], own).sum())
+        return numbers
 
-    def cautions(self, state: State) -> list[str]:
+    def cautions(self, state: Realisation) -> list[str]:
         found = super().cautions(state)
         found += effect_rules.cautions(self.model.effects, self.priors, state.p)
         if (share := state.trajectory.crashes().mean()) > _NOTABLE_SHARE:
@@ -152,9 +173,18 @@ class DynamicProblem(DynamicSetUp):
             )
         return found
 
-    def equilibrium_yield(self, state: State, series: str, effort: np.ndarray) -> np.ndarray:
+    @property
+    def curve(self) -> Production:
+        if not isinstance(curve := self.transition.dynamics, Production):
+            raise InputError(
+                f"the production of {curve.name} depends on more than biomass, so it has no curve "
+                "to draw. Project it under constant F to see its long-run yield."
+            )
+        return curve
+
+    def equilibrium_yield(self, state: Realisation, series: str, effort: np.ndarray) -> np.ndarray:
         p, depletion, row = state.p, _DEPLETION[:, None], self.index_names.index(series)
-        growth = self.dynamics.curve.per_capita_growth(np.log(depletion), p)
+        growth = self.curve.per_capita_growth(np.log(depletion), p)
         q = catchability(p, depletion[:, None])[..., row, :]
         # A stock fished down from K stops at the first biomass that this effort holds steady.
         steady = np.maximum.accumulate(growth / q)

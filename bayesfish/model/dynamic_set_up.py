@@ -15,14 +15,16 @@ from bayesfish.likelihoods.observations import Observations
 from bayesfish.math import Parameters
 from bayesfish.model import effect_rules, own_code, span
 from bayesfish.model.problem import Problem
-from bayesfish.model.step import Dynamics
-from bayesfish.priors import Prior
+from bayesfish.model.reference import DETERMINISTIC
+from bayesfish.model.transition import Transition
+from bayesfish.process import Process
+from bayesfish.production import Production
 
 
 class DynamicSetUp(Problem):
     grid: Grid
     record: Record
-    dynamics: Dynamics
+    transition: Transition
     q_groups: np.ndarray
     """For each index, the first that shares its catchability."""
 
@@ -48,7 +50,8 @@ class DynamicSetUp(Problem):
 
     def coords(self) -> dict[str, Any]:
         missing = {"missing_year": self.record.years[self.record.is_missing]}
-        return super().coords() | missing | self.model.fishing.coords(self.data, self.grid)
+        states = {"state": self.transition.shocked}
+        return super().coords() | missing | states | self.model.fishing.coords(self.data, self.grid)
 
     def _all_observations(self) -> Observations:
         indices = list(self.stock.indices)
@@ -99,7 +102,7 @@ class DynamicSetUp(Problem):
         self._set_years()
         if self.indices.first_is == "effort" and self.index_names[:1] != ("effort",):
             self.indices.first_is = "index"  # It has been left out.
-        self.dynamics = Dynamics(self.changes.stepped_curve(), model.fishing, self.grid)
+        self.transition = Transition(self.changes.stepped_curve(), model.fishing, self.grid)
         self.data |= model.fishing.data(self.record, model.catch_sd, self.notes)
         self.latent |= model.fishing.latent(self.data)
         self.data["status_row"] = np.array([self.status_row])
@@ -108,24 +111,25 @@ class DynamicSetUp(Problem):
         sizes = {dim: len(labels) for dim, labels in self.coords().items()}
         self.latent |= {name: tuple(map(sizes.__getitem__, x)) for name, x in self.scores.items()}
         self._add_curve_parameters()
-        self._use("initial_depletion")
+        self.parameters.add("initial_depletion")
         if model.process is None:
             self.notes.append(
                 "Without process error the intervals take the curve to be exactly right, and are "
                 "often far too narrow. Compare with a fit that has lognormal process error."
             )
         else:
-            self.latent["log_depletion"] = (len(self.years),)
-            self._use("sigma_process", model.process.parameters.get("sigma_process"))
-            self._add_parameters_of(model.process)
-        self._add_parameters_of(model.fishing)
+            self._add_process_error(model.process)
+        self.parameters.add_those_of(model.fishing)
         self._add_effects()
         if self.index_names:
-            one = Prior.parse(1.0)
-            absolute = {index.name: one for index in stock.indices if index.absolute}
+            add, names = (
+                self.parameters.add_for_each_index,
+                (self.index_names, self._all_index_names),
+            )
+            absolute = [index.name for index in stock.indices if index.absolute]
             rough_log_q = self.index_levels() - math.log(10 * np.nanmax(stock.catch))
-            self.q_groups = self._use_by_series("q", model.share_q, absolute, rough_log_q)
-            self._use_by_series("sigma_index", model.share_variance, {})
+            self.q_groups = add("q", *names, model.share_q, absolute, rough_log_q)
+            add("sigma_index", *names, model.share_variance)
         self._add_status_priors()
 
     def _set_years(self) -> None:
@@ -136,7 +140,7 @@ class DynamicSetUp(Problem):
         if faults := model.production.refusals(steps=steps, has_process=bool(model.process)):
             raise InputError(f"with catch by season: {faults[0]}")
         last = span.last_recorded_year(self.stock, self.status_year)
-        prior_years = status.years_of(self.available)
+        prior_years = status.years_of(self.parameters.available)
         self.grid = span.grid_for(first, last, self._in_reach, prior_years, steps)
         if self.grid.first_year < first and not model.fishing.estimates_earlier_fishing:
             raise InputError(
@@ -164,25 +168,37 @@ class DynamicSetUp(Problem):
         return np.bincount(rows.series, logs) / np.bincount(rows.series)
 
     def _add_curve_parameters(self) -> None:
-        curve, available = self.model.production, self.available
+        curve, available = self.model.production, self.parameters.available
         stated = [name for name in (*curve.rate_names, "K", "MSY") if name in available]
         if {"K", "MSY"} <= set(stated) and not (curve.rate_names and curve.is_proportional):
             raise InputError(f"{curve.name} takes a prior on K or on MSY, but not on both.")
         for name in stated:
-            self._use(name)
+            # The posterior's own MSY and F_MSY are then the stochastic ones.
+            is_replaced = self.model.reference == "stochastic" and name in self.reference
+            self.parameters.add(name, prefix=DETERMINISTIC * is_replaced)
         self.priors |= {name: available[name] for name in curve.prior_only_parameters}
         for name, default in curve.parameters.items():
             if name != "m":
-                self._use(name, default)
+                self.parameters.add(name, default)
             elif "B_MSY_over_K" in available:
-                self._use("B_MSY_over_K", above=curve.lowest_shape / math.e)
+                self.parameters.add("B_MSY_over_K", above=curve.lowest_shape / math.e)
             else:
-                self._use("m", default, above=curve.lowest_shape)
+                self.parameters.add("m", default, above=curve.lowest_shape)
+
+    def _add_process_error(self, process: Process) -> None:
+        self.latent[self.transition.path_variable] = self.transition.path_shape
+        own = dict(process.parameters)
+        default_sd = own.pop("sigma_process", None)
+        for name in dict.fromkeys(x.shock for x in self.model.production.states if x.shock):
+            if name not in self.priors:
+                self.parameters.add(name, default_sd)
+        for name, default in own.items():
+            self.parameters.add(name, default)
 
     def _add_effects(self) -> None:
         model, marks, estimated_on_q = self.model, {}, set()
         for number, effect in enumerate(model.effects):
-            self._add_parameters_of(effect)
+            self.parameters.add_those_of(effect)
             if not effect.is_of_indices:
                 continue
             shared = model.share_q if effect.parameter == "q" else model.share_variance
@@ -200,7 +216,7 @@ class DynamicSetUp(Problem):
         )
 
     def _add_status_priors(self) -> None:
-        priors = status.among(self.available)
+        priors = status.among(self.parameters.available)
         if self.last_year is not None:
             priors = status.known_by(self.last_year, priors, self.stock.years[-1])
         self.priors |= priors
@@ -222,7 +238,11 @@ class DynamicSetUp(Problem):
 
     def _check_own_code(self, p: Parameters) -> None:
         super()._check_own_code(p)
-        if self.model.production.has_own_code():
-            own_code.check_curve(self.model.production, p)
-        if self.model.process is not None and self.model.process.has_own_code():
-            own_code.check_process(self.model.process, p)
+        dynamics, process = self.model.production, self.model.process
+        if not isinstance(dynamics, Production):
+            own_code.check_dynamics(dynamics, p)
+        elif dynamics.has_own_code():
+            own_code.check_curve(dynamics, p)
+        if process is not None and process.has_own_code():
+            for _, own in self.transition.each_shock(p):
+                own_code.check_process(process, own)

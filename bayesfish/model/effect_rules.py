@@ -6,7 +6,8 @@ import numpy as np
 
 from bayesfish.core.by_year import RELATIVE_CATCH
 from bayesfish.data import Stock
-from bayesfish.effects import Hyperstability, Underreporting, underreporting
+from bayesfish.dynamics import Dynamics
+from bayesfish.effects import Depensation, Hyperstability, Underreporting, underreporting
 from bayesfish.effects.base import OF_INDICES, PRODUCTIVITY, Effect
 from bayesfish.errors import InputError, unknown_name
 from bayesfish.math import Parameters
@@ -18,9 +19,7 @@ _LITTLE_LEARNT = 0.8
 """The posterior's spread over the prior's."""
 
 
-def conflicts(
-    effects: list[Effect], curve: Production, driver: str, reference: str
-) -> Iterator[str]:
+def conflicts(effects: list[Effect], curve: Dynamics, driver: str, reference: str) -> Iterator[str]:
     if effects and not curve.has_dynamics:
         yield f"the {curve.name} method has no dynamics, so it takes no effects."
         return
@@ -28,6 +27,12 @@ def conflicts(
     for effect in effects:
         if effect.parameter not in (*known, RELATIVE_CATCH):
             yield unknown_name("parameter for an effect", effect.parameter, known)
+        elif not isinstance(curve, Production) and (
+            effect.parameter == "K" or isinstance(effect, Depensation)
+        ):
+            yield f"{curve.name} is not a production curve, so it takes no {effect!r}."
+        elif effect.parameter in PRODUCTIVITY and not curve.productivity_parameters:
+            yield f"an effect on {effect.parameter} needs {curve.name}'s productivity_parameters."
     yield from underreporting.overlaps(effects)
     names = [name for x in effects if not isinstance(x, Underreporting) for name in x.parameters]
     for name in {name for name in names if names.count(name) > 1}:

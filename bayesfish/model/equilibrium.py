@@ -10,7 +10,7 @@ from bayesfish.errors import InputError
 from bayesfish.likelihoods import At, Likelihood
 from bayesfish.likelihoods.observations import Observations
 from bayesfish.math import Array, Parameters
-from bayesfish.model.problem import Data, Problem, State, Variables
+from bayesfish.model.problem import Data, Problem, Realisation, Variables
 from bayesfish.observation import Prediction
 from bayesfish.production import depletion_at_msy, shape_for
 from bayesfish.production.jensen import TENTH_SLOPE
@@ -38,16 +38,18 @@ class EquilibriumProblem(Problem):
             raise InputError("the equilibrium method cannot be fitted without its CPUE.")
         if self.model.share_q or self.model.share_variance:
             raise InputError("the equilibrium method fits one series, so nothing can be shared.")
-        if "MSY" not in self.available:
+        if "MSY" not in self.parameters.available:
             raise InputError("the equilibrium method needs a prior on MSY; it has no K or r.")
         known = np.isfinite(self._series.averaged)
         self.years, self.averaged_effort = self.stock.years[known], self._series.averaged[known]
         self.parameters.scales["max_cpue"] = float(self._series.source.values.max())
-        self._use("MSY")
-        self._use("U_max")
+        self.parameters.add("MSY")
+        self.parameters.add("U_max")
         if self.model.production.has_optimum:
-            self._use("B_MSY_over_K" if "B_MSY_over_K" in self.available else "m")
-        self._use_by_series("sigma_index", (), {})
+            self.parameters.add(
+                "B_MSY_over_K" if "B_MSY_over_K" in self.parameters.available else "m"
+            )
+        self.parameters.add_for_each_index("sigma_index", self.index_names, self._all_index_names)
 
     @property
     def status_year(self) -> int:
@@ -74,30 +76,30 @@ class EquilibriumProblem(Problem):
     def _curve(self, p: Parameters) -> Curve:
         return Curve(p["U_max"], p["MSY"] if "MSY" in p else p["yield_asymptote"], p["m"])
 
-    def predict(self, likelihood: Likelihood, state: State, columns: Data) -> Prediction:
+    def predict(self, likelihood: Likelihood, state: Realisation, columns: Data) -> Prediction:
         p, at = state.p, At(None, None, *(columns[name] for name in ("se", "sd_factor", "series")))
         expected = self._curve(p).log_cpue(columns["effort"])
         return Prediction(likelihood.error(), expected, likelihood.sd(at, p), columns["typical"], p)
 
-    def equilibrium_cpue(self, state: State, effort: np.ndarray) -> np.ndarray:
+    def equilibrium_cpue(self, state: Realisation, effort: np.ndarray) -> np.ndarray:
         """CPUE at each steady effort, by draw."""
         return np.exp(self._curve(state.p).log_cpue(np.asarray(effort, dtype=float)[:, None]))
 
-    def equilibrium_yield(self, state: State, series: str, effort: np.ndarray) -> np.ndarray:
+    def equilibrium_yield(self, state: Realisation, series: str, effort: np.ndarray) -> np.ndarray:
         return effort[:, None] * self.equilibrium_cpue(state, effort)
 
     def observed_effort(self, series: str) -> tuple[np.ndarray, np.ndarray]:
         effort = self.describe(self.observations)["effort"]
         return effort, effort * self.observations.value
 
-    def reported(self, state: State) -> Variables:
+    def reported(self, state: Realisation) -> Variables:
         p = state.p
         best_effort = (p[self.reference.catch] / p[self._best_cpue])[None]
         found: Variables = {self.reference.catch: ((), p[self.reference.catch])}
         found[self.reference.effort] = (("index",), best_effort)
         return found | {k: (("index",) if k == "sigma_index" else (), x) for k, x in p.items()}
 
-    def variables(self, state: State, rng: np.random.Generator) -> Variables:
+    def variables(self, state: Realisation, rng: np.random.Generator) -> Variables:
         names, p, series = self.reference, state.p, self._series
         found = self.reported(state)
         cpue = self.equilibrium_cpue(state, self.averaged_effort)
@@ -123,7 +125,7 @@ class EquilibriumProblem(Problem):
             yearly |= {"biomass": cpue / q, "F": effort * q}
         return found | {name: (("year",), x) for name, x in yearly.items()}
 
-    def restore(self, variables: Data) -> State:
+    def restore(self, variables: Data) -> Realisation:
         own = ("MSY", "Y_0.1", "yield_asymptote", "U_max", "m", "B_MSY_over_K", "sigma_index")
         others = (self._best_cpue, *self.model.observation.parameters)
-        return State({k: variables[k] for k in (*own, *others) if k in variables})
+        return Realisation({k: variables[k] for k in (*own, *others) if k in variables})

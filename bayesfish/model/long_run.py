@@ -10,10 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from bayesfish.core import by_year
+from bayesfish.dynamics import States
+from bayesfish.math import Parameters
 from bayesfish.model.problem import Variables
 from bayesfish.model.reference import DETERMINISTIC, Reference
-from bayesfish.model.simulator import Simulator
-from bayesfish.model.step import Dynamics
+from bayesfish.model.simulator import Simulator, chosen, in_year
+from bayesfish.model.transition import Transition
 from bayesfish.process import Process
 
 _OFFSETS = np.array([-0.05, 0.0, 0.05])
@@ -36,7 +38,7 @@ class Optimum(NamedTuple):
 
 
 def optimum(
-    dynamics: Dynamics, process: Process, p: dict[str, np.ndarray], rng: np.random.Generator
+    transition: Transition, process: Process, p: dict[str, np.ndarray], rng: np.random.Generator
 ) -> Optimum:
     """``p`` holds the deterministic reference points, from which the search starts."""
     constant = {k: x for k, x in p.items() if x.ndim == 1 and not by_year.is_yearly(k)}
@@ -44,7 +46,7 @@ def optimum(
     catch, F = np.empty((2, len(slowest_first)))
     for draws in np.array_split(slowest_first, -(-len(F) // _DRAWS_AT_ONCE)):
         own = {name: x[draws] for name, x in constant.items()}
-        catch[draws], F[draws] = _search(dynamics, process, own, rng)
+        catch[draws], F[draws] = _search(transition, process, own, rng)
     return Optimum(catch, catch / F, F)
 
 
@@ -59,16 +61,18 @@ def in_place(found: Variables, best: Optimum, names: Reference) -> Variables:
 
 
 def _search(
-    dynamics: Dynamics, process: Process, p: dict[str, np.ndarray], rng: np.random.Generator
+    transition: Transition, process: Process, p: dict[str, np.ndarray], rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
     years = (_SETTLING + _COUNTED) / np.quantile(p["F_MSY"], 0.1)
-    deviations = _deviations(process, p, int(np.clip(years, _FEWEST_YEARS, _MOST_YEARS)), rng)
+    years = int(np.clip(years, _FEWEST_YEARS, _MOST_YEARS))
+    deviations = {k: _deviations(process, own, years, rng) for k, own in transition.each_shock(p)}
     log_F, log_catch = np.log(p["F_MSY"]), np.log(p["MSY"])
     searching = np.arange(len(log_F))
     for _ in range(_MOST_ROUNDS):
         own = {name: x[searching] for name, x in p.items()}
         rates = np.exp(log_F[searching] + _OFFSETS[:, None])
-        left, middle, right = np.log(_mean_catch(dynamics, own, rates, deviations[..., searching]))
+        catches = _mean_catch(transition, own, rates, chosen(deviations, searching))
+        left, middle, right = np.log(catches)
         slope = (right - left) / (2 * _OFFSETS[-1])
         bend = np.maximum((2 * middle - left - right) / _OFFSETS[-1] ** 2, 0.1)
         move = np.clip(slope / bend, -_LONGEST_MOVE, _LONGEST_MOVE)
@@ -80,7 +84,7 @@ def _search(
 
 
 def _deviations(
-    process: Process, p: dict[str, np.ndarray], years: int, rng: np.random.Generator
+    process: Process, p: Parameters, years: int, rng: np.random.Generator
 ) -> np.ndarray:
     """By year, run and draw."""
     shocks = process.random_shocks(rng, (years, _RUNS, len(p["K"])), p)
@@ -91,20 +95,22 @@ def _deviations(
 
 
 def _mean_catch(
-    dynamics: Dynamics, p: dict[str, np.ndarray], rates: np.ndarray, deviations: np.ndarray
+    transition: Transition, p: dict[str, np.ndarray], rates: np.ndarray, deviations: States
 ) -> np.ndarray:
     """By rate and draw."""
-    shape = (len(rates), *deviations.shape[1:])
+    years, runs, draws = next(iter(deviations.values())).shape
+    shape = (len(rates), runs, draws)
 
-    def flat(x: np.ndarray) -> np.ndarray:
-        return np.broadcast_to(x, shape).ravel()
+    def flat(values: States) -> States:
+        return {name: np.broadcast_to(x, shape).ravel() for name, x in values.items()}
 
-    F, start = flat(rates[:, None]), flat(np.log(p["B_MSY"] / p["K"]))
-    history = np.tile(start, (dynamics.lags[0], 1))
-    stock = Simulator(dynamics, None, {name: flat(x) for name, x in p.items()}, history, 0 * start)
-    settling, total = len(deviations) * _SETTLING // (_SETTLING + _COUNTED), np.zeros_like(F)
-    for number, deviation in enumerate(deviations):
-        year = (stock := replace(stock, deviation=flat(deviation))).fished(F=F)
+    F = np.broadcast_to(rates[:, None], shape).ravel()
+    from_B_MSY = flat(p | {"initial_depletion": p["B_MSY"] / p["K"]})
+    stock = Simulator.at_start(transition, None, from_B_MSY, {})
+    settling, total = years * _SETTLING // (_SETTLING + _COUNTED), np.zeros_like(F)
+    for row in range(years):
+        stock = replace(stock, deviations=flat(in_year(deviations, row)))
+        year = stock.fished(F=F)
         stock = stock.after(year)
-        total += year.catch[0] * (number >= settling)
-    return total.reshape(shape).mean(axis=1) / (len(deviations) - settling)
+        total += year.catch[0] * (row >= settling)
+    return total.reshape(shape).mean(axis=1) / (years - settling)

@@ -9,14 +9,53 @@ from collections.abc import Callable
 import numpy as np
 
 from bayesfish.core.component import takes_parameters, with_parameters
+from bayesfish.dynamics import LOG_DEPLETION, Dynamics, States
 from bayesfish.errors import InputError
-from bayesfish.math import Parameters
+from bayesfish.math import Array, Parameters
 from bayesfish.observation import Observation, Prediction
 from bayesfish.process import Process
 from bayesfish.production import Production
 
+_SETTLING_YEARS = 1000
 _DRAWS, _LARGEST_GAP = 100_000, 0.012
 """Chance gives so large a gap between two distribution functions less than once in 10⁹."""
+
+
+def check_dynamics(dynamics: Dynamics, p: Parameters) -> None:
+    """Its step must settle at K when unfished, and give the highest yield where it says."""
+    names = {state.name for state in dynamics.states}
+
+    def start(depletion: Array) -> States:
+        known = dynamics.initial({**p, "initial_depletion": depletion})
+        return {x.name: known[x.starts_as or x.name] for x in dynamics.states}
+
+    def depletion_of(state: States) -> Array:
+        return np.exp(dynamics.observables(state, p)[LOG_DEPLETION])
+
+    top, F_MSY = dynamics.reference_points(p)
+    rates = F_MSY * np.array([0.0, 0.9, 1.0, 1.1])[:, None] + np.zeros_like(p["K"])
+    state, steps, total = start(top), dynamics.steps_under_F(), np.zeros_like(rates)
+    if set(dynamics.step(state, rates, 1 / steps, p)) != names:
+        raise InputError(f"{dynamics.name}: step must give every state: {', '.join(names)}.")
+    for number in range(2 * _SETTLING_YEARS * steps):
+        state = dynamics.step(state, rates, 1 / steps, p)
+        total += depletion_of(state) * (number >= _SETTLING_YEARS * steps)
+    settled = total / (_SETTLING_YEARS * steps)
+    _, below, at_F_MSY, above = rates * settled
+    # The median draw, since some draws from wide priors cycle or are too slow to settle.
+    if not np.allclose(depletion_of(start(p["initial_depletion"])), p["initial_depletion"]):
+        fault = "its initial states do not give the initial_depletion"
+    elif not abs(np.median(settled[0]) - 1) < 0.01:
+        fault = "without fishing its biomass does not settle at K"
+    elif not abs(np.median(settled[2] / top) - 1) < 0.01:
+        fault = "at its F_MSY its biomass does not settle at its B_MSY"
+    elif not np.median(np.maximum(below, above) / at_F_MSY) <= 1:
+        fault = "its long-run yield is not highest at its F_MSY"
+    elif not np.allclose(F_MSY, p["F_MSY"]):
+        fault = "its reference_points do not give its parameter F_MSY"
+    else:
+        return
+    raise InputError(f"{dynamics.name}: {fault}.")
 
 
 def check_curve(curve: Production, p: Parameters) -> None:

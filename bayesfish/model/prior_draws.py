@@ -2,20 +2,24 @@
 
 import numpy as np
 
+from bayesfish.dynamics import States
 from bayesfish.model.dynamic import DynamicProblem
-from bayesfish.model.problem import Problem, State, by_draw
-from bayesfish.model.simulator import Simulator
+from bayesfish.model.problem import Problem, Realisation, by_draw
+from bayesfish.model.simulator import Simulator, in_year
 
 _HIGHEST_LEVEL = 1.5
 
 
-def prior_state(problem: Problem, rng: np.random.Generator, n: int) -> State:
+def prior_state(problem: Problem, rng: np.random.Generator, n: int) -> Realisation:
     p = problem.prior_parameters(rng, n)
     if not isinstance(problem, DynamicProblem):
-        return State(p)
-    process, years = problem.model.process, len(problem.years)
+        return Realisation(p)
+    years = len(problem.years)
     errors = rng.standard_normal((years, n)) if "record_sd" in problem.data else np.zeros(years)
-    shocks = process.random_shocks(rng, (years, n), p) if process else np.zeros(years)
+    shocks = {}
+    if (process := problem.model.process) is not None:
+        for name, own in problem.transition.each_shock(p):
+            shocks[name] = process.random_shocks(rng, (years, n), own)
     flat = [block for block in problem.parameters.free if not block.variable.form.is_proper]
     if not flat:
         return _run(problem, p, errors, shocks)
@@ -36,15 +40,17 @@ def prior_state(problem: Problem, rng: np.random.Generator, n: int) -> State:
 
 
 def _run(
-    problem: DynamicProblem, p: dict[str, np.ndarray], errors: np.ndarray, shocks: np.ndarray
-) -> State:
+    problem: DynamicProblem, p: dict[str, np.ndarray], errors: np.ndarray, shocks: States
+) -> Realisation:
     fishing, data = problem.model.fishing, by_draw(problem.data)
-    stock = Simulator.at_start(problem.dynamics, problem.model.process, p, shocks[0])
-    yearly, amounts = [stock.history[-1]], []
-    for row, shock in enumerate(shocks[1:]):
-        stock, target = stock.shocked(shock), fishing.recorded(row, errors[row], data, stock.p)
+    stock = Simulator.at_start(problem.transition, problem.model.process, p, in_year(shocks, 0))
+    states, amounts = [stock.state], []
+    for row in range(problem.grid.length):
+        stock = stock.shocked(in_year(shocks, row + 1))
+        target = fishing.recorded(row, errors[row], data, stock.p)
         year = stock.fished(**target)
         stock = stock.after(year)
-        yearly.append(stock.history[-1])
-        amounts.append(target.get(fishing.amount_is, year.F[0]) + np.zeros_like(yearly[0]))
-    return problem.state_through(np.stack(yearly), np.stack(amounts), p)
+        states.append(stock.state)
+        amounts.append(target.get(fishing.amount_is, year.F[0]) + np.zeros(len(stock)))
+    path = {name: np.stack([state[name] for state in states]) for name in stock.state}
+    return problem.state_through(path, np.stack(amounts), p)

@@ -1,18 +1,17 @@
 """A model bound to one stock: its parameters, data and observations."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from bayesfish.core.by_year import AVERAGE
-from bayesfish.core.component import Component
 from bayesfish.core.grid import Grid
 from bayesfish.core.trajectory import Trajectory
 from bayesfish.data import Stock
 from bayesfish.effects.underreporting import likely_catch
-from bayesfish.errors import InputError, unknown_name
+from bayesfish.errors import InputError
 from bayesfish.likelihoods import Likelihood
 from bayesfish.likelihoods.indices import Indices
 from bayesfish.likelihoods.observations import Observations
@@ -22,9 +21,8 @@ from bayesfish.model.changes import Changes
 from bayesfish.model.parameters import ParameterSet
 from bayesfish.model.reference import reference_of
 from bayesfish.model.spec import Specification
-from bayesfish.observation import Prediction
+from bayesfish.observation import Observed, Prediction
 from bayesfish.priors import Prior, load
-from bayesfish.priors.sets import of_own_parameter
 
 Data = Mapping[str, Array]
 Variables = dict[str, tuple[tuple[str, ...], np.ndarray]]
@@ -32,8 +30,8 @@ Variables = dict[str, tuple[tuple[str, ...], np.ndarray]]
 
 
 @dataclass
-class State:
-    """Everything that is unknown: PyTensor variables, or arrays with the draws on the last axis."""
+class Realisation:
+    """The parameters and the history that goes with them: PyTensor variables, or many draws."""
 
     p: dict[str, Array]
     """Parameters by name; ``q`` and ``sigma_index`` have a row for each index."""
@@ -42,6 +40,10 @@ class State:
     fishing: Array = None
     """Each year's catch or F, whichever the step takes."""
     trajectory: Trajectory = None  # type: ignore[assignment]
+
+    @property
+    def draws(self) -> int:
+        return max(x.shape[-1] for x in self.p.values())
 
 
 class Problem:
@@ -68,15 +70,17 @@ class Problem:
         self.reference = reference_of(model.production)
         self.changes = Changes(model.effects, model.production)
         self.notes: list[str] = list(model.production.model_notes())
-        self.priors: dict[str, Prior] = {}
-        """The priors in use, by reported name."""
         # A peel's priors must not learn from the catches that it has not seen.
         catch, recorded = likely_catch(stock, model.effects, model.priors), ~np.isnan(stock.catch)
         seen = catch[recorded & (stock.years <= self.last_catch_year)]
         seen = seen if seen.any() else catch[recorded]
-        self.parameters = ParameterSet(float(np.nanmax(catch)), float(seen[seen > 0].mean()))
-        stated = model.priors.merged(from_data=self._priors_from_data())
-        self.available = {name: prior.for_catch(seen) for name, prior in stated.items()}
+        stated = model.priors.merged(from_data=_priors_in_files(stock))
+        self.parameters = ParameterSet(
+            {name: prior.for_catch(seen) for name, prior in stated.items()},
+            {"max_catch": float(np.nanmax(catch)), "mean_catch": float(seen[seen > 0].mean())},
+            self.changes.averaged,
+        )
+        self.priors = self.parameters.priors
         first = "effort" if model.fishing.observe_effort else "index"
         self._first_is = "yield" if model.driver == "effort" else first
         self.indices = Indices(model.observation, model.min_index_sd, first_is=self._first_is)
@@ -107,10 +111,10 @@ class Problem:
         """Every number that the model reads."""
         self._set_up()
         for likelihood, own in self.by_likelihood(self.observations):
-            self._add_parameters_of(likelihood, likelihood.error())
+            self.parameters.add_those_of(likelihood, likelihood.error())
             self.data |= {f"{likelihood.label}.{k}": x for k, x in self.describe(own).items()}
         self.data |= self.parameters.data
-        self._note_unused_priors()
+        self.notes += self.parameters.unused(model.priors)
         if model.has_own_code():
             self._check_own_code(self.prior_parameters(np.random.default_rng(0), 5))
 
@@ -133,30 +137,30 @@ class Problem:
         """All parameters, from the values of the random variables."""
         raise NotImplementedError
 
-    def state_from(self, p: dict[str, Array], values: Data, data: Data) -> State:
-        return State(p)
+    def state_from(self, p: dict[str, Array], values: Data, data: Data) -> Realisation:
+        return Realisation(p)
 
-    def predict(self, likelihood: Likelihood, state: State, columns: Data) -> Prediction:
+    def predict(self, likelihood: Likelihood, state: Realisation, columns: Data) -> Prediction:
         """The distribution of the observations that ``describe`` gave the ``columns`` of."""
         raise NotImplementedError
 
-    def reported(self, state: State) -> Variables:
+    def reported(self, state: Realisation) -> Variables:
         """The quantities that the PyMC model names, in the user's units."""
         raise NotImplementedError
 
-    def variables(self, state: State, rng: np.random.Generator) -> Variables:
+    def variables(self, state: Realisation, rng: np.random.Generator) -> Variables:
         """Those, and any others that a posterior holds."""
         raise NotImplementedError
 
-    def with_chosen_reference(self, found: Variables, state: State, seed: int) -> Variables:
+    def with_chosen_reference(self, found: Variables, state: Realisation, seed: int) -> Variables:
         """The ``variables``, with stochastic reference points in place if they are asked for."""
         return found
 
-    def restore(self, variables: Data) -> State:
+    def restore(self, variables: Data) -> Realisation:
         """The inverse of ``variables``."""
         raise NotImplementedError
 
-    def equilibrium_yield(self, state: State, series: str, effort: np.ndarray) -> np.ndarray:
+    def equilibrium_yield(self, state: Realisation, series: str, effort: np.ndarray) -> np.ndarray:
         """The lasting yield in catch units, by effort and draw."""
         raise NotImplementedError
 
@@ -164,7 +168,7 @@ class Problem:
         """Each year's effort in the unit behind a series, and the yield that went with it."""
         raise NotImplementedError
 
-    def cautions(self, state: State) -> list[str]:
+    def cautions(self, state: Realisation) -> list[str]:
         """Warnings that only the posterior can show."""
         return self.model.production.posterior_cautions(self.priors, state.p)
 
@@ -199,7 +203,7 @@ class Problem:
         zeros = np.zeros(draws)
         return {name: x + zeros for name, x in self.complete(values, by_draw(self.data)).items()}
 
-    def state(self, values: Data) -> State:
+    def state(self, values: Data) -> Realisation:
         """From draws of the random variables."""
         draws = max(x.shape[-1] for x in values.values())
         return self.state_from(self._by_draw(values, draws), values, by_draw(self.data))
@@ -209,13 +213,15 @@ class Problem:
         scores = {name: rng.standard_normal((*self.latent[name], n)) for name in self.scores}
         return self._by_draw(drawn | scores, n)
 
-    def log_priors(self, state: State) -> dict[str, np.ndarray]:
-        averages = {k.removeprefix(AVERAGE): x for k, x in state.p.items() if k.startswith(AVERAGE)}
-        return self.parameters.log_priors(
-            {"MSY": state.p[self.reference.catch]} | state.p | averages
-        )
+    def with_averages(self, p: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+        """The parameters as their priors mean them: on average, where they change by year."""
+        averages = {k.removeprefix(AVERAGE): x for k, x in p.items() if k.startswith(AVERAGE)}
+        return {"MSY": p[self.reference.catch]} | p | averages
 
-    def fingerprint(self, state: State) -> list[float]:
+    def log_priors(self, state: Realisation) -> dict[str, np.ndarray]:
+        return self.parameters.log_priors(self.with_averages(state.p))
+
+    def fingerprint(self, state: Realisation) -> list[float]:
         """Numbers for one draw that change whenever a component's equations do."""
         fitted = len(self.observations)
         return [self.log_likelihood(state, self.observations).sum()] if fitted else []
@@ -234,98 +240,50 @@ class Problem:
         prefix = f"{likelihood.label}."
         return {key.removeprefix(prefix): data[key] for key in data if key.startswith(prefix)}
 
-    def _for_each_row(self, state: State, rows: Observations, compute: Any) -> np.ndarray:
-        parts = [np.empty((0, draws := state.p[self.reference.catch].shape[-1]))]
+    def observed(self, state: Realisation, data: Data) -> list[Observed]:
+        """Every observed variable of the PyMC model."""
+        found = []
+        if self.has_dynamics:
+            found += self.model.fishing.observed(state.trajectory, data, state.p)
+        for likelihood, _ in self.by_likelihood(self.observations):
+            columns = self.columns(likelihood, data)
+            prediction = self.predict(likelihood, state, columns)
+            found.append(Observed(likelihood.label, likelihood.dim, columns["value"], prediction))
+        return found
+
+    def _for_each_row(self, state: Realisation, rows: Observations, compute: Any) -> np.ndarray:
+        parts = [np.empty((0, draws := state.draws))]
         for likelihood, own in self.by_likelihood(rows):
             prediction = self.predict(likelihood, state, by_draw(self.describe(own)))
             found = compute(prediction, own.value[:, None])
             parts.append(np.broadcast_to(found, (len(own), draws)))
         return np.concatenate(parts)
 
-    def log_expected(self, state: State, rows: Observations) -> np.ndarray:
+    def log_expected(self, state: Realisation, rows: Observations) -> np.ndarray:
         return self._for_each_row(state, rows, lambda prediction, _: prediction.log_expected)
 
-    def sd(self, state: State, rows: Observations) -> np.ndarray:
+    def sd(self, state: Realisation, rows: Observations) -> np.ndarray:
         return self._for_each_row(state, rows, lambda prediction, _: prediction.sd)
 
-    def log_likelihood(self, state: State, rows: Observations) -> np.ndarray:
+    def log_likelihood(self, state: Realisation, rows: Observations) -> np.ndarray:
         return self._for_each_row(state, rows, Prediction.log_density)
 
-    def replicate(self, state: State, rows: Observations, rng: np.random.Generator) -> np.ndarray:
-        return self._for_each_row(state, rows, lambda prediction, _: prediction.draw(rng))
-
-    # Setting up.
-
-    def _priors_from_data(self) -> Mapping[str, Prior]:
-        try:
-            return load(self.stock.priors).chosen() if self.stock.priors else {}
-        except InputError as error:
-            raise InputError(f"stock {self.stock.name!r}: {error}") from None
-
-    def _use(self, name: str, default: Any = None, *, above: float | None = None) -> None:
-        if name not in self.available and default is None:
-            raise InputError(f"this model needs a prior on {name}, and the priors give none.")
-        label = AVERAGE + name if name in self.changes.averaged else name
-        try:
-            prior = self.available.get(name) or of_own_parameter(Prior.parse(default))
-            self.priors[label] = prior if above is None else prior.within(above, np.inf)
-        except InputError as error:
-            raise InputError(f"prior on {name}: {error}") from None
-        self.parameters.add(name, self.priors[label], label)
-
-    def _add_parameters_of(self, *components: Component) -> None:
-        for component in components:
-            for name, default in component.parameters.items():
-                if name not in self.priors:  # Two kinds of observation may have one error.
-                    self._use(name, default)
-
-    def _use_by_series(
-        self,
-        name: str,
-        shared: Sequence[Sequence[str]],
-        forced: Mapping[str, Prior],
-        levels: np.ndarray | None = None,
+    def replicate(
+        self, state: Realisation, rows: Observations, rng: np.random.Generator
     ) -> np.ndarray:
-        """Add a parameter of every index, and give the first series of each one's group."""
-        names, known = self.index_names, self._all_index_names
-        own = {
-            key[len(name) + 1 : -1]: prior
-            for key, prior in self.available.items()
-            if key.startswith(f"{name}[")
-        }
-        for series in [*own, *(series for group in shared for series in group)]:
-            if series not in known:
-                raise InputError(f"{name}: {unknown_name('index', series, known)}")
-        for series in set(own) & set(forced):
-            raise InputError(f"{series!r} is absolute biomass, so its q is 1 and takes no prior.")
-        own |= forced
-        first, priors = np.arange(len(names)), []
-        for number, series in enumerate(names):
-            group = next((group for group in shared if series in group), [series])
-            first[number] = min(names.index(other) for other in group if other in names)
-            stated = {own[other] for other in group if other in own}
-            if len(stated) > 1:
-                raise InputError(f"{', '.join(group)} share {name} but differ in its prior.")
-            priors.append(stated.pop() if stated else self.available[name])
-            self.priors[f"{name}[{series}]"] = priors[-1]
-        levels = np.zeros(len(names)) if levels is None else levels
-        self.parameters.add_by_series(name, priors, first, levels)
-        return first
+        return self._for_each_row(state, rows, lambda prediction, _: prediction.draw(rng))
 
     def _check_own_code(self, p: Parameters) -> None:
         for likelihood, _ in self.by_likelihood(self.observations):
             if likelihood.error().has_own_code():
                 own_code.check_observation(likelihood.error(), p)
 
-    def _note_unused_priors(self) -> None:
-        used = {key.partition("[")[0].removeprefix(AVERAGE) for key in self.priors}
-        stated = {key: key.partition("[")[0] for key in self.model.priors.own()}
-        # A resilience class is chosen for its one prior, so that too must not go unnoticed.
-        stated |= {key: key for key in self.model.priors.chosen() if key == "F_MSY"}
-        if unused := [key for key, base in stated.items() if base not in used]:
-            self.notes.append(
-                f"The prior on {', '.join(unused)} is not used: this model does not estimate it."
-            )
+
+def _priors_in_files(stock: Stock) -> Mapping[str, Prior]:
+    try:
+        return load(stock.priors).chosen() if stock.priors else {}
+    except InputError as error:
+        raise InputError(f"stock {stock.name!r}: {error}") from None
 
 
 def _names_of(rows: Observations) -> tuple[str, ...]:

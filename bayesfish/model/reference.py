@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from bayesfish.dynamics import Dynamics
 from bayesfish.math import Array, Parameters
 from bayesfish.production import Production, shape_for
 
@@ -27,20 +28,20 @@ DETERMINISTIC = "deterministic_"
 _PROXIES = Reference("Y_0.1", "B_0.1", "F_0.1", "f_0.1", "B_over_B_0.1", "F_over_F_0.1")
 
 
-def reference_of(curve: Production) -> Reference:
+def reference_of(curve: Dynamics) -> Reference:
     return Reference() if curve.has_optimum else _PROXIES
 
 
-def completed(curve: Production, stated: Parameters) -> dict[str, Array]:
+def completed(curve: Dynamics, stated: Parameters) -> dict[str, Array]:
     """r, K, m and the reference points, from whichever of them have priors."""
     p = {**stated, **curve.fixed_parameters()}
     if "B_MSY_over_K" in p:
         p["m"] = shape_for(p["B_MSY_over_K"])
-    if "r" not in p:
+    if isinstance(curve, Production) and "r" not in p:
         if "K" in p and "MSY" in p:
             p["F_MSY"] = p["MSY"] / (p["K"] * curve.peak({**p, "r": 1.0})[0])
         p["r"] = curve.rate_for(p.get("F_MSY"), p)
-    top, rate = curve.peak(p)
+    top, rate = curve.reference_points(p)
     p.setdefault("F_MSY", rate)
     if "K" not in p:
         p["K"] = p["MSY"] / (top * p["F_MSY"])

@@ -10,7 +10,7 @@ from bayesfish.data import Index, Stock
 from bayesfish.errors import InputError
 from bayesfish.model.binding import bind
 from bayesfish.model.prior_draws import prior_state
-from bayesfish.model.problem import Problem, State
+from bayesfish.model.problem import Problem, Realisation
 from bayesfish.model.spec import Specification
 
 
@@ -106,7 +106,7 @@ def _placeholder_cpue(years: np.ndarray, effort: np.ndarray) -> Index:
     return Index("cpue", fished, np.ones(len(fished)), timing="average", from_effort=True)
 
 
-def _observed(problem: Problem, state: State, rng: np.random.Generator) -> Stock:
+def _observed(problem: Problem, state: Realisation, rng: np.random.Generator) -> Stock:
     template, observations = problem.stock, problem.observations
     values = problem.replicate(state, observations, rng)[:, 0]
     if (values <= 0).any():

@@ -8,8 +8,10 @@ from typing import Any, Self
 import numpy as np
 
 from bayesfish.core.checked import amount, whole
+from bayesfish.core.completion import Documented
 from bayesfish.core.component import Component
 from bayesfish.data import Stock
+from bayesfish.dynamics import Dynamics
 from bayesfish.effects.base import Effect
 from bayesfish.equilibrium import Equilibrium  # noqa: F401 (so that its name is known)
 from bayesfish.errors import InputError, unknown_name
@@ -32,12 +34,17 @@ _MOST_STEPS = 365
 _REFERENCES = ("deterministic", "stochastic")
 
 
-class Specification:
+class Specification(Documented):
     """What ``Model`` is, apart from building and fitting it. Its docstring has the options."""
+
+    _public = (
+        "build catch_sd driver effects extend fishing fit likelihoods min_index_sd name "
+        "observation priors process production reference share_q share_variance steps"
+    )
 
     def __init__(
         self,
-        production: str | Production = "schaefer",
+        production: str | Dynamics = "schaefer",
         *,
         process: str | Process | None = "default",
         observation: str | Observation = "lognormal",
@@ -62,7 +69,7 @@ class Specification:
             except InputError as error:
                 return faults.append(str(error))
 
-        self.production: Production = tried(Production.resolve, production)
+        self.production: Dynamics = tried(Dynamics.resolve, production)
         curve = self.production or Production()
         process = curve.default_process if process == "default" else process
         self.process: Process | None = (
@@ -72,7 +79,10 @@ class Specification:
         self.priors: Priors = tried(load, priors)
         self.driver: str = driver or curve.drivers[0]
         # These options describe a model whose catch or effort is known.
-        implies_known = bool(driver or catch_sd or self.driver == "effort" or self.process is None)
+        is_deterministic_curve = self.process is None and isinstance(curve, Production)
+        implies_known = bool(
+            driver or catch_sd or self.driver == "effort" or is_deterministic_curve
+        )
         if fishing is None:
             stated = self.priors and self.priors.fishing
             fishing = stated or ("known" if implies_known else "random-walk")
@@ -107,6 +117,8 @@ class Specification:
             yield "driver effort takes F from the effort, so F cannot also be a random walk."
         elif not walks and self.driver not in curve.drivers:
             yield f"{self.name} is driven by {curve.drivers[0]}, not by {self.driver}."
+        elif isinstance(self.fishing, KnownCatch) and not isinstance(curve, Production):
+            yield f"{self.name} is stepped by F, so it cannot take the catch as known."
         if self.catch_sd and self.driver == "effort":
             yield "catch_sd is for models driven by catch; here the yield already has an error."
         elif self.catch_sd and walks:
@@ -179,7 +191,7 @@ class Specification:
     def structure(self) -> Any:
         curve = self.production
         rest = [repr(part) for part in self._components() if part is not curve]
-        return self.name, curve.state_lags(), curve.has_optimum, rest, self.steps, self.min_index_sd
+        return self.name, curve.states, curve.has_optimum, rest, self.steps, self.min_index_sd
 
     def to_dict(self) -> dict[str, Any]:
         production = self.production.to_dict()
@@ -202,7 +214,7 @@ class Specification:
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> Self:
         model = object.__new__(cls)
-        model.production = Production.from_dict(stored["production"])
+        model.production = Dynamics.from_dict(stored["production"])
         model.process = stored["process"] and Process.from_dict(stored["process"])
         model.observation = Observation.from_dict(stored["observation"])
         # Format 1 had only known fishing, and only indices.
@@ -222,7 +234,7 @@ class Specification:
         curve = self.production
         used = {"MSY", "sigma_index", *curve.rate_names, *self._declared()}
         used |= {"K", "initial_depletion", "q", *STATUS} if curve.has_dynamics else set()
-        used |= {"sigma_process"} if self.process else set()
+        used |= {state.shock for state in curve.states if state.shock and self.process}
         priors = {name: prior for name, prior in self.priors.items() if split_name(name)[0] in used}
         return "\n".join(
             [

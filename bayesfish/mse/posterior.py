@@ -14,7 +14,7 @@ from bayesfish.core.trajectory import Trajectory
 from bayesfish.errors import InputError
 from bayesfish.likelihoods.observations import Observations
 from bayesfish.model.conditions import CURRENT, described
-from bayesfish.model.problem import State, by_draw
+from bayesfish.model.problem import Realisation, by_draw
 from bayesfish.mse.monitoring import Sample
 from bayesfish.mse.operating import OperatingModel, Status, World, Year
 
@@ -43,6 +43,8 @@ class Posterior(OperatingModel):
                     f"the fit {name!r} has no index {missing!r}, so it cannot simulate it. Name "
                     "the indices that every fit has (--indices)."
                 )
+            if productivity != 1 and not fit.model.production.productivity_parameters:
+                raise InputError(f"a test of productivity needs {name}'s productivity_parameters.")
             if productivity != 1 and fit.is_stochastic:
                 raise InputError(
                     "stochastic reference points are not known at another productivity. Test that "
@@ -129,7 +131,7 @@ def _observed(
     if not samples:
         return Year(catch, F, recorded, np.empty((0, len(catch))))
     columns = _rows(member, samples).data(problem.grid.one_year(0))
-    state = State(p, trajectory=path)
+    state = Realisation(p, trajectory=path)
     values = problem.predict(problem.indices, state, by_draw(columns)).draw(rng)
     for row in (row for row, x in enumerate(samples) if x.series.from_effort):
         if first_is == "yield":

@@ -1,18 +1,24 @@
-"""What every production curve provides, with numerical defaults for a user's own."""
+"""Surplus production: dynamics in which the only state is biomass, as log B/K.
 
-from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar
+    dP/dt = surplus(P) − F·P,  where P = B/K
+
+MSY is at the peak of the surplus. A curve of the user's own gets numerical methods for both.
+"""
+
+from collections.abc import Sequence
+from typing import ClassVar
 
 import numpy as np
 
 from bayesfish import math as xp
-from bayesfish.core.component import Component
+from bayesfish.core.by_year import RELATIVE_K
+from bayesfish.dynamics import LOG_DEPLETION, Dynamics, State, States
 from bayesfish.math import Array, Parameters
 
 _GRID = np.linspace(0.004, 0.996, 125)
 
 
-class Production(Component):
+class Production(Dynamics):
     """Base of the production curves. A subclass needs only ``surplus``.
 
     Every curve has the parameters ``r`` (per year) and ``K`` (catch units). List any others in
@@ -27,20 +33,27 @@ class Production(Component):
     ...         return p["r"] * depletion * (1 - depletion) / (1 + p["drag"] * depletion)
     """
 
-    kind = "model"
-
-    drivers: ClassVar[tuple[str, ...]] = ("catch", "effort")
-    """What may drive the dynamics; the first is the default."""
-    default_process: ClassVar[str | None] = "lognormal"
     rate_names: ClassVar[tuple[str, ...]] = ("r", "F_MSY")
     productivity_parameters: ClassVar[tuple[str, ...]] = ("r",)
-    """Multiplying these by one factor multiplies the surplus by it."""
-    has_optimum: ClassVar[bool] = True
-    is_proportional: ClassVar[bool] = True
-    has_dynamics: ClassVar[bool] = True
-    prior_only_parameters: ClassVar[tuple[str, ...]] = ()
-    """Those that the data cannot inform. ``drawn_from_priors`` supplies them after the fit."""
-    lowest_shape: ClassVar[float] = 0.0
+
+    @property
+    def states(self) -> tuple[State, ...]:  # type: ignore[override]
+        """Biomass; and where recruitment has a lag, that of each year back to the lag."""
+        earlier = (_years_back(count) for count in range(1, max(self.state_lags())))
+        return *Dynamics.states, *(State(name, starts_as=LOG_DEPLETION) for name in earlier)
+
+    def initial(self, p: Parameters) -> States:
+        # Where K changes, the state is over the K of the status year.
+        return {LOG_DEPLETION: xp.log(p["initial_depletion"] * p.get(RELATIVE_K, 1))}
+
+    def step(self, state: States, F: Array, years: float, p: Parameters) -> States:
+        lags = self.state_lags()
+        following = self.fished_at([state[_years_back(lag - 1)] for lag in lags], F, years, p)
+        aged = {_years_back(n): state[_years_back(n - 1)] for n in range(1, max(lags))}
+        return {LOG_DEPLETION: following, **aged}
+
+    def reference_points(self, p: Parameters) -> tuple[Array, Array]:
+        return self.peak(p)
 
     def surplus(self, depletion: Array, p: Parameters) -> Array:
         """Surplus production over K, per year.
@@ -73,15 +86,7 @@ class Production(Component):
         return F_MSY / self.peak({**p, "r": 1.0})[1]
 
     def steps_under_F(self) -> int:
-        """Steps a year that ``fished_at`` needs to be accurate."""
         return 8
-
-    def stated_priors(self) -> dict[str, Any]:
-        """Priors or fixed values that were given to the constructor."""
-        return {}
-
-    def fixed_parameters(self) -> dict[str, float]:
-        return {}
 
     def state_lags(self) -> tuple[int, ...]:
         """How many steps back the states lie that ``fished_at`` reads, oldest first."""
@@ -98,25 +103,13 @@ class Production(Component):
         halfway = now + years / 2 * (self.per_capita_growth(now, p) - F)
         return now + years * (self.per_capita_growth(halfway, p) - F)
 
-    def derived_quantities(self, p: Parameters) -> dict[str, Array]:
-        """Further quantities to report, in the user's units."""
-        return {}
+    def mean_depletion(self, start: Array, end: Array, years: float, p: Parameters) -> Array:
+        # Density dependence bends the path of log biomass away from a straight line.
+        change_in_growth = self.per_capita_growth(start, p) - self.per_capita_growth(end, p)
+        bend = change_in_growth * (years / 12)
+        bounded_bend = bend / xp.sqrt(1 + bend**2)
+        return xp.exp(start + bounded_bend) * xp.exprel(end - start)
 
-    def drawn_from_priors(
-        self, priors: Mapping[str, Any], p: Parameters, rng: np.random.Generator
-    ) -> dict[str, np.ndarray]:
-        return {}
 
-    def posterior_cautions(self, priors: Mapping[str, Any], p: Parameters) -> list[str]:
-        return []
-
-    def borrows_from(self) -> "Production | None":
-        """A curve whose fit to the same data supplies the draws of this one's own parameters."""
-        return None
-
-    def refusals(self, *, steps: int, has_process: bool) -> list[str]:
-        """Why this curve cannot be used with these options."""
-        return []
-
-    def model_notes(self) -> list[str]:
-        return []
+def _years_back(count: int) -> str:
+    return f"{LOG_DEPLETION}_{count}_years_back" if count else LOG_DEPLETION

@@ -65,9 +65,10 @@ def of_the_stock(fit: Assessment) -> Gallery:
 
 def of_the_model(fit: Fit) -> Gallery:
     names = fit.problem.observations.names
+    has_curve, has_index = curves.has_curve(fit), bool(fit.problem.index_names)
     wanted = (
-        ("Production curve", plot.production, fit.problem.has_dynamics),
-        ("Equilibrium yield against effort", plot.equilibrium_yield, bool(fit.problem.index_names)),
+        ("Production curve", plot.production, has_curve and fit.problem.has_dynamics),
+        ("Equilibrium yield against effort", plot.equilibrium_yield, has_curve and has_index),
         ("Spawner-recruit curve", plot.spawner_recruit, curves.has_recruitment(fit)),
     )
     fits = [later(f"Fit to {name}", plot.fits, fit, series=name) for name in names]

@@ -28,9 +28,9 @@ def solved(P, r, F, curve="schaefer", deviation=0.0):
 @pytest.mark.parametrize("curve", GROWTH)
 @pytest.mark.parametrize(("P", "r", "F"), [(0.9, 0.3, 0.2), (0.2, 0.8, 0.05), (1.5, 0.6, 1.5)])
 def test_a_year_is_solved_in_continuous_time(curve, P, r, F):
-    dynamics = bind(bf.Model(curve, fishing="random-walk"), STOCK).dynamics
+    transition = bind(bf.Model(curve, fishing="random-walk"), STOCK).transition
     p = {"r": r, "K": 100.0, "m": 0.0, "initial_depletion": P}
-    stock = Simulator.at_start(dynamics, None, {k: np.array([x]) for k, x in p.items()}, None)
+    stock = Simulator.at_start(transition, None, {k: np.array([x]) for k, x in p.items()}, {})
     end, mean = solved(P, r, F, curve)
     year = stock.fished(F=F)
     assert np.exp(year.log_depletion[-1]) == pytest.approx(end, rel=1e-6)

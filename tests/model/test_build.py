@@ -48,14 +48,16 @@ def test_pymcs_own_tools_work_on_it(priors):
 @pytest.mark.parametrize("steps", [1, 3])
 def test_a_parameter_of_the_step_can_change_by_year(steps):
     stock = bf.Stock(range(4), [5.0, 10, 20, 5], indices={"cpue": [1.0] * 4})
-    dynamics, r = bind(bf.Model(fishing="known", steps=steps), stock).dynamics, [0.2, 0.8, 0.1, 0.5]
+    transition = bind(bf.Model(fishing="known", steps=steps), stock).transition
+    r = [0.2, 0.8, 0.1, 0.5]
     expected = [0.5]
     for rate, catch in np.repeat(np.transpose([r, stock.catch]), steps, axis=0):
         expected.append((P := expected[-1]) + (rate * P * (1 - P) - catch / 100) / steps)
     p, catch = (
-        {"r_by_year": np.array([*r, np.nan])[:, None], "K": 100.0, "m": 2.0},
+        {"r_by_year": np.array([*r, np.nan])[:, None], "K": np.array([100.0]), "m": 2.0},
         stock.catch[:, None],
     )
-    path = dynamics.without_error(np.log([0.5]), catch, p).log_depletion
+    path = transition.without_error(catch, p | {"initial_depletion": 0.5}).log_depletion
     np.testing.assert_allclose(np.exp(path[:, 0]), expected)
-    np.testing.assert_allclose(dynamics.between(path[::steps], catch, p).deviations, 0, atol=1e-12)
+    deviations = transition.between({"log_depletion": path[::steps]}, catch, p).deviations
+    np.testing.assert_allclose(deviations["log_depletion"], 0, atol=1e-12)

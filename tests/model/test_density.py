@@ -122,8 +122,10 @@ def test_the_scans_density_equals_the_vectorised_one(process, steps):
     p = {name: pt.constant(x, dtype="float64") for name, x in (values | {"rho": 0.6}).items()}
     with without_c_compiler():
         deviations = model.process.deviations_from(pt.as_tensor(shocks), p)
-        first = np.log(0.9) + deviations[0]
-        drawn = problem.dynamics.run(first, pt.as_tensor(CATCH), p, deviations[1:])[::steps]
+        first, later = ({"log_depletion": x} for x in (np.log(0.9) + deviations[0], deviations[1:]))
+        drawn = problem.transition.run(first, pt.as_tensor(CATCH), p, later)["log_depletion"][
+            ::steps
+        ]
         vectorised = pm.logp(path, drawn.eval()).eval()
     scales = np.append(0.1, np.full(8, 0.08 if process == "ar1" else 0.1))
     shock = stats.t(4) if process == "student-t" else stats.norm
@@ -197,8 +199,8 @@ def test_a_catch_above_the_biomass_gives_no_nan_and_no_cliff(process):
     assert np.isfinite([logp, slope]).all()
     assert logp.argmax() > 200
 
-    dynamics, pressure = problem.dynamics, np.linspace(0, 2, 20001)
-    left = np.exp(dynamics.step([np.log(0.5)], pressure, {"r": 0.4, "K": 1.0}))
+    half, pressure = {"log_depletion": np.log(0.5)}, np.linspace(0, 2, 20001)
+    left = np.exp(problem.transition.step(half, pressure, {"r": 0.4, "K": 1.0})["log_depletion"])
     assert (left > 0).all()
     # A kink would give 1e-4. The bend curves by 4/knee in the fraction left of the grown 0.6.
     assert np.abs(np.diff(left, 2)).max() <= 4 / 0.02 / 0.6 * 1e-4**2

@@ -68,9 +68,10 @@ def test_known_parameters_are_recovered(name):
 @pytest.mark.parametrize("name", CASES)
 def test_the_scan_follows_the_independent_integrator(name):
     curve, relation, lag = CASES[name]
-    dynamics = bind(bf.Model(curve), bf.Stock(range(36), EFFORT, effort=EFFORT)).dynamics
-    p = {"r": C if relation == "constant" else A - C, "c": C, "K": K, "m": 0}
-    ours = K * np.exp(dynamics.run(np.log([0.8]), Q * EFFORT[:, None], p))[:, 0]
+    transition = bind(bf.Model(curve), bf.Stock(range(36), EFFORT, effort=EFFORT)).transition
+    p = {"r": C if relation == "constant" else A - C, "c": C, "K": np.array([K]), "m": 0}
+    found = transition.without_error(Q * EFFORT[:, None], p | {"initial_depletion": 0.8})
+    ours = K * np.exp(found.log_depletion[:, 0])
     np.testing.assert_allclose(ours, integrate(RECRUITS[relation], lag)[0], rtol=3e-3)
 
 
@@ -93,10 +94,11 @@ def test_a_curve_without_a_closed_form_is_substepped_under_effort():
         def surplus(self, depletion, p):
             return p["r"] * depletion * (1 - depletion)
 
-    dynamics = bind(
+    transition = bind(
         bf.Model(Parabola(), driver="effort"), bf.Stock(range(36), EFFORT, effort=EFFORT)
-    ).dynamics
-    found = dynamics.without_error(np.log([0.8]), Q * EFFORT[:, None], {"r": A - C, "K": K})
+    ).transition
+    p = {"r": A - C, "K": np.array([K]), "initial_depletion": 0.8}
+    found = transition.without_error(Q * EFFORT[:, None], p)
     biomass, yields = integrate(RECRUITS["parabola"], 0)
     np.testing.assert_allclose(K * np.exp(found.log_depletion[::8, 0]), biomass, rtol=1e-3)
     mean = np.exp(found.log_mean[:, 0])

@@ -14,7 +14,7 @@ def over_deterministic(model, **values):
     """MSY, B_MSY and F_MSY, by draw, for 200 draws with the same parameters."""
     problem = bind(model.with_priors({"MSY": 100} | values), bf.example("albacore"))
     p = problem.prior_parameters(rng := np.random.default_rng(0), 200)
-    found = long_run.optimum(problem.dynamics, problem.model.process, p, rng)
+    found = long_run.optimum(problem.transition, problem.model.process, p, rng)
     return np.array(found) / [p["MSY"], p["B_MSY"], p["F_MSY"]]
 
 

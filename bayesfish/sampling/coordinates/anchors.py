@@ -18,17 +18,12 @@ _FIRST_GUESS = -0.5
 """The usual log depletion, until tuning has shown better."""
 _YEARLY_CHANGE = 0.1
 """Roughly how far log biomass moves in a year; it blurs an index taken between two states."""
-_NUDGE = 0.01
 
 
 class Anchors(NamedTuple):
     near: Array
     """Log depletion by year."""
     precision: Array
-    growth: Array
-    """Per unit of biomass, at ``near`` in each fished year."""
-    slope: Array
-    """Of ``growth``, by log depletion."""
 
 
 def data(problem: DynamicProblem) -> dict[str, np.ndarray]:
@@ -55,17 +50,17 @@ def data(problem: DynamicProblem) -> dict[str, np.ndarray]:
 
 
 def anchors(
-    problem: DynamicProblem, p: Parameters, sigma_process: Array, F: Array, data: Data
+    problem: DynamicProblem, p: Parameters, process_variance: Array, F: Array, data: Data
 ) -> Anchors:
     """``F`` is needed only where a yield is observed."""
-    precision = data["anchor_precision"] + xp.zeros_like(sigma_process)
+    precision = data["anchor_precision"] + xp.zeros_like(process_variance)
     pull = data["anchor_pull"] + _USUAL_PRECISION * data["usual_state"]
     if problem.index_names:
         columns = problem.columns(problem.indices, data)
         F = F[columns["row"]] if problem.by_effort else None
         rest = (columns[name] for name in ("se", "sd_factor", "series", "year_row"))
         unfished, indices = At(0.0, F, *rest), problem.indices
-        blur = data["anchor_distance"] * (sigma_process**2 + _YEARLY_CHANGE**2)
+        blur = data["anchor_distance"] * (process_variance + _YEARLY_CHANGE**2)
         variance = indices.sd(unfished, p) ** 2
         seen = xp.log(data["anchor_value"]) - indices.log_abundance(unfished, p)
         if EXPONENT in p:
@@ -76,7 +71,4 @@ def anchors(
             total + xp.sums_between(x[data["anchor_order"]], data["anchor_bounds"])
             for total, x in ((precision, weight), (pull, weight * seen))
         )
-    near, growth_at = pull / precision, problem.dynamics.curve.per_capita_growth
-    p = problem.dynamics.curve_parameters(p)
-    growth = growth_at(near[:-1], p)
-    return Anchors(near, precision, growth, (growth_at(near[:-1] + _NUDGE, p) - growth) / _NUDGE)
+    return Anchors(pull / precision, precision)

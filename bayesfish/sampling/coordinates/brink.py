@@ -122,15 +122,17 @@ class Brink:
         def excess(size: Array) -> Array:
             return self._lowest(size, values, data) - data["brink_level"][0]
 
-        def halve(states: list[Array], p: Parameters) -> Array:
-            low, high = states[0][0], states[0][1]
-            middle = (low + high) / 2
+        def halve(bracket: Parameters, _: Parameters) -> Parameters:
+            middle = (bracket["low"] + bracket["high"]) / 2
             is_safe = excess(middle) > 0
-            return xp.stack([xp.where(is_safe, low, middle), xp.where(is_safe, middle, high)])
+            return {
+                "low": xp.where(is_safe, bracket["low"], middle),
+                "high": xp.where(is_safe, middle, bracket["high"]),
+            }
 
-        bracket = xp.scan(halve, data["size_bracket"][None], {}, steps=halvings)[-1]
-        size = (bracket[0] + bracket[1]) / 2
-        half = (bracket[1] - bracket[0]) / 2
+        widest = {"low": data["size_bracket"][0], "high": data["size_bracket"][1]}
+        low, high = (x[-1] for x in xp.scan(halve, widest, {}, {}, steps=halvings).values())
+        size, half = (low + high) / 2, (high - low) / 2
         for _ in range(2):
             rise = abs(excess(size - half)) + abs(excess(size + half))
             run = xp.without_gradient(2 * half / (rise + 1e-30))

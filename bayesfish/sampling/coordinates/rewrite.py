@@ -4,14 +4,13 @@ import numpy as np
 
 from bayesfish import math as xp
 from bayesfish.core.bounds import bounded, unbounded
-from bayesfish.math import Array, Parameters
+from bayesfish.math import Array
 from bayesfish.model.dynamic import DynamicProblem
 from bayesfish.model.problem import Problem, by_draw
 from bayesfish.priors.variable import Variable
 from bayesfish.sampling.coordinates import anchors
 from bayesfish.sampling.coordinates.anchors import Data
 from bayesfish.sampling.coordinates.brink import Brink
-from bayesfish.sampling.coordinates.joint_smoother import JointSmoother
 from bayesfish.sampling.coordinates.smoother import Smoother
 from bayesfish.sampling.coordinates.warm_start import WarmStart
 
@@ -31,13 +30,11 @@ class Coordinates:
         self.shapes = {b.variable.name: b.variable.shape for b in blocks} | problem.latent
         self.data = dict(problem.data)
         self.brink: Brink | None = None
-        self._smoother: Smoother | JointSmoother | None = None
+        self._smoother: Smoother | None = None
         if isinstance(problem, DynamicProblem):
-            if "log_F" in problem.latent:
-                self._smoother = JointSmoother(problem)
-            elif "log_depletion" in problem.latent:
+            if "log_F" in problem.latent or problem.model.process:
                 self._smoother = Smoother(problem)
-            self.data |= anchors.data(problem) | self._smoother.data if self._smoother else {}
+                self.data |= anchors.data(problem) | self._smoother.data
             self.data |= self._level_data(problem) if self._flat else {}
             if warm and self._smoother:
                 self.data["usual_state"] = np.interp(problem.years, warm.years, warm.log_depletion)
@@ -113,7 +110,8 @@ class Coordinates:
         drawn |= known
         u = {x.name: _to_line(x, drawn[x.name], data) for x in self._proper}
         for name, shape in self.problem.latent.items():
-            u[name] = rng.standard_normal((*shape, n)) * (0.3 if name.startswith("log_") else 1)
+            is_smoothed = self._smoother and name in self._smoother.variables
+            u[name] = rng.standard_normal((*shape, n)) * (0.3 if is_smoothed else 1)
         for _, variable, series in self._flat:
             depleted = rng.uniform(0, 1.5, n) if self._smoother else np.zeros(n)
             if self._smoother and variable.name in known:
@@ -134,11 +132,10 @@ class Coordinates:
         if not self._smoother:
             return self._measured_from_brink(u)
         values, self.is_centred = self.draws(u), True
-        self.data["usual_state"] = values["log_depletion"].mean(axis=1)
-        p: Parameters = self.problem.complete(values, data := by_draw(self.data))
-        if isinstance(self._smoother, JointSmoother):
-            self.data |= self._smoother.suited_to(values, p, data)
-        return self._smoother.scores(values, p, by_draw(self.data))
+        state = self.problem.state(values)
+        self.data["usual_state"] = state.log_depletion.mean(axis=1)
+        self.data |= self._smoother.suited_to(values, state.p, by_draw(self.data))
+        return self._smoother.scores(values, state.p, by_draw(self.data))
 
     def _measured_from_brink(self, u: Data) -> dict[str, np.ndarray]:
         if not Brink.of(self.problem, u):

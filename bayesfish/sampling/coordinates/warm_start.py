@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bayesfish.core.by_year import AVERAGE
-from bayesfish.model.problem import Problem, State
+from bayesfish.model.problem import Problem, Realisation
 
 _DRAWS = 16
 
@@ -20,7 +20,7 @@ class WarmStart(NamedTuple):
     """A few draws, named as in a summary."""
 
     @classmethod
-    def of(cls, problem: Problem, state: State) -> "WarmStart":
+    def of(cls, problem: Problem, state: Realisation) -> "WarmStart":
         parameters: dict[str, list[float]] = {}
         for parameter, _, series in problem.parameters.free:
             name = problem.reference.catch if parameter == "MSY" else parameter
