@@ -3,7 +3,7 @@
 import os
 
 from bayesfish.data import Stock
-from bayesfish.fit import storage
+from bayesfish.fit import sampled, storage
 from bayesfish.fit.model import Model
 from bayesfish.fit.result import Fit
 from bayesfish.sampling.convergence import Convergence
@@ -26,5 +26,9 @@ def load(path: str | os.PathLike[str]) -> Fit:
     fit._about |= {key: record.get(key) for key in ("added_terms", "track_record")}  # Of format 2.
     fit.added_observations = record.get("added_observations", {})
     fit._kind_of_model = Model
-    vars(fit)["groups"] = groups
+    if names := record.get("reported"):  # Of format 3.
+        fit.posterior, fit._sampled = sampled.as_reported(groups["posterior"], names)
+        vars(fit)["groups"] = groups
+    else:
+        fit._earlier_groups = groups
     return fit

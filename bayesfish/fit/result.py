@@ -10,19 +10,21 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from bayesfish import errors
 from bayesfish.core import summaries
+from bayesfish.core.completion import Documented
 from bayesfish.data import Stock
 from bayesfish.errors import InputError
-from bayesfish.fit import labelled, storage, track_record
+from bayesfish.fit import labelled, sampled, storage, track_record
 from bayesfish.fit.groups import derived_groups
 from bayesfish.model.binding import bind
-from bayesfish.model.problem import Problem, State
+from bayesfish.model.problem import Problem, Realisation
 from bayesfish.model.reference import Reference
 from bayesfish.model.spec import Specification
 from bayesfish.sampling.convergence import Convergence
 
 
-class Fit:
+class Fit(Documented):
     """A model's posterior for one stock. Get one from ``Model.fit`` or ``load``.
 
     Attributes
@@ -39,6 +41,10 @@ class Fit:
         Of the software that made the draws.
     """
 
+    _public = (
+        "added_observations converged convergence idata model notes posterior save seed stock "
+        "summary track_record versions"
+    )
     stock: Stock
     posterior: xr.Dataset
     convergence: Convergence
@@ -48,6 +54,10 @@ class Fit:
     added_observations: dict[str, dict[str, list[float]]]
     """Of observed variables from ``extend``: their values and 95% predictive intervals."""
     _sample_stats: xr.Dataset
+    _sampled: xr.Dataset | None = None
+    """The PyMC model's random variables. Formats 1 and 2 did not keep them."""
+    _earlier_groups: dict[str, xr.Dataset] | None = None
+    """As one of those formats stored them."""
     _about: dict[str, Any]
     """The model as plain values, and what a summary needs to know when its code is absent."""
     _kind_of_model: type[Specification]
@@ -90,9 +100,16 @@ class Fit:
 
     @cached_property
     def idata(self) -> Any:
-        """Every group in ArviZ's schema: a DataTree, or with ArviZ 0.23 an InferenceData."""
+        """Every group in ArviZ's schema: a DataTree, or with ArviZ 0.23 an InferenceData.
+
+        With the model that ``build`` gives, it also serves PyMC's posterior predictive draws.
+        """
         from bayesfish.core.stacks import inference_data
 
+        try:
+            self._random_variables()
+        except InputError as reason:
+            errors.warn(f"PyMC cannot use these draws, which lack its random variables: {reason}")
         return inference_data(self.groups)
 
     @property
@@ -136,7 +153,7 @@ class Fit:
         """
         if "_problem" in vars(self) and not self._problem.is_whole:
             raise InputError("a fit with observations held back cannot be saved.")
-        record = {
+        record: dict[str, Any] = {
             "stock": self.stock.to_dict(),
             "convergence": self.convergence.to_dict(),
             "notes": list(self.notes),
@@ -144,7 +161,9 @@ class Fit:
             "versions": self.versions,
             "added_observations": self.added_observations,
         }
-        storage.write(path, self.groups, record | self._about)
+        groups = self.groups
+        record["reported"] = None if self._sampled is None else list(self.posterior)
+        storage.write(path, groups, record | self._about)
 
     @property
     def model_name(self) -> str:
@@ -155,7 +174,7 @@ class Fit:
         return Reference(*self._about["reference"])
 
     @property
-    def is_to_catch_alone(self) -> bool:
+    def is_catch_only(self) -> bool:
         return "index" not in self.posterior.dims and not self._about["model"].get("likelihoods")
 
     def resampled(self, chosen: np.ndarray) -> "Fit":
@@ -166,7 +185,7 @@ class Fit:
             for name, x in self.posterior.items()
         }
         other.posterior = self.posterior.copy(data=drawn)
-        for cached in ("state", "groups", "idata"):
+        for cached in ("state", "groups", "idata", "_sampled", "_earlier_groups"):
             vars(other).pop(cached, None)
         other._about = self._about | {"fingerprint": other._fingerprint(self.problem)}
         return other
@@ -214,13 +233,33 @@ class Fit:
         return np.nan_to_num(numbers).tolist()
 
     @cached_property
-    def state(self) -> State:
+    def state(self) -> Realisation:
         return self.problem.restore(labelled.draws_last(self.posterior))
 
     @cached_property
     def groups(self) -> dict[str, xr.Dataset]:
-        derived = derived_groups(self.problem, self.state, self.posterior.sizes["chain"], self.seed)
-        return {"posterior": self.posterior, "sample_stats": self._sample_stats} | derived
+        stored = self._earlier_groups or {}
+        try:
+            posterior = sampled.for_arviz(self.posterior, self._random_variables())
+        except InputError:
+            if not stored:
+                raise
+            return stored
+        groups = derived_groups(self.problem, self.state, self.posterior.sizes["chain"], self.seed)
+        # What an earlier format stored stays as it is, and only what it lacked is added.
+        groups |= {
+            name: group.assign(stored[name]) for name, group in groups.items() if name in stored
+        }
+        return {"posterior": posterior, "sample_stats": self._sample_stats} | groups
+
+    def _random_variables(self) -> xr.Dataset:
+        if self._sampled is None:
+            values, chains = (
+                sampled.recovered(self.problem, self.state),
+                self.posterior.sizes["chain"],
+            )
+            self._sampled = sampled.random_variables(self.problem, values, chains)
+        return self._sampled
 
     def scalars(self) -> dict[str, np.ndarray]:
         return labelled.scalars(self.posterior, self.status_year)

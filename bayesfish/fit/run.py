@@ -14,7 +14,7 @@ from bayesfish.core.checked import fits_in_memory, whole
 from bayesfish.core.progress import Progress, display, is_watched, make_way
 from bayesfish.core.version import versions
 from bayesfish.errors import InputError, unknown_name
-from bayesfish.fit import labelled
+from bayesfish.fit import labelled, sampled
 from bayesfish.fit.causes import despite_convergence, likely_causes
 from bayesfish.fit.result import Fit
 from bayesfish.model.binding import bind
@@ -43,9 +43,11 @@ class Labeller:
         self._problem, self._model, self._given, self._seed = problem, model, given, seed
         self.known: dict[str, np.ndarray] = {}
         """Every variable of the latest posterior, with the draws last."""
+        self.values: dict[str, np.ndarray] = {}
+        """Those of them that are random variables."""
 
     def __call__(self, values: dict[str, np.ndarray], added: Variables | None = None) -> xr.Dataset:
-        problem = self._problem
+        problem, self.values = self._problem, values
         with np.errstate(all="ignore"):
             state = problem.state(values)
             state.p |= self._given
@@ -95,6 +97,7 @@ def fit_problem(
         progress=progress,
     )
     fit = Fit.of(problem, posterior, stats, verdict, seed, versions(), density.added_terms)
+    fit._sampled = sampled.random_variables(problem, posterior_of.values, CHAINS)
     if problem.is_whole and density.model is not None:
         from bayesfish.model.extension import predicted_observations
 

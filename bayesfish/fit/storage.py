@@ -13,7 +13,7 @@ from bayesfish.core.folders import ResultsFolder
 from bayesfish.core.own_files import fit_identity
 from bayesfish.errors import InputError
 
-FORMAT = 2
+FORMAT = 3
 _RECORD = "bayesfish"
 
 
