@@ -59,7 +59,7 @@ class Density(Target):
             changed = own.recentre(u) if own else {}
         if not changed:
             return points
-        if own and own.brink:  # It takes another graph.
+        if own and own.minimum:  # It takes another graph.
             with without_c_compiler():
                 self._graph = graph = graph_of(own)
             inputs = {x: self.shapes[x.name] for x in graph.inputs}

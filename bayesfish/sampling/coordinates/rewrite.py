@@ -10,7 +10,7 @@ from bayesfish.model.problem import Problem, by_draw
 from bayesfish.priors.variable import Variable
 from bayesfish.sampling.coordinates import anchors
 from bayesfish.sampling.coordinates.anchors import Data
-from bayesfish.sampling.coordinates.brink import Brink
+from bayesfish.sampling.coordinates.minimum_size import MinimumSize
 from bayesfish.sampling.coordinates.smoother import Smoother
 from bayesfish.sampling.coordinates.warm_start import WarmStart
 
@@ -29,7 +29,7 @@ class Coordinates:
         self._flat = [block for block in blocks if not block.variable.form.is_proper]
         self.shapes = {b.variable.name: b.variable.shape for b in blocks} | problem.latent
         self.data = dict(problem.data)
-        self.brink: Brink | None = None
+        self.minimum: MinimumSize | None = None
         self._smoother: Smoother | None = None
         if isinstance(problem, DynamicProblem):
             if "log_F" in problem.latent or problem.model.process:
@@ -39,7 +39,7 @@ class Coordinates:
             if warm and self._smoother:
                 self.data["usual_state"] = np.interp(problem.years, warm.years, warm.log_depletion)
         self.is_centred = bool(warm and self._smoother)
-        """A smoother need be placed only once. A brink can turn up, or be outgrown, at any time."""
+        """A smoother is placed once. A minimum size can turn up, or be outgrown, at any time."""
 
     def _level_data(self, problem: DynamicProblem) -> dict[str, np.ndarray]:
         rows = problem.observations.of_kind(0)
@@ -56,11 +56,11 @@ class Coordinates:
     def values(self, u: Data, data: Data) -> tuple[dict[str, Array], Array]:
         """The random variables' values and the log Jacobian, as variables or as draws."""
         problem, values, slopes = self.problem, dict(u), []
-        size = self.brink.size if self.brink else None
+        size = self.minimum.size if self.minimum else None
         for variable in sorted(self._proper, key=lambda variable: variable is size):
             x = u[variable.name]
-            if self.brink and variable is size:
-                x, slope = self.brink.unbounded_size(u, values, data)
+            if self.minimum and variable is size:
+                x, slope = self.minimum.unbounded_size(u, values, data)
                 slopes.append(slope)
             values[variable.name], slope = _from_line(variable, x, data)
             slopes.append(slope.sum(axis=0) if variable.shape else slope)
@@ -122,33 +122,35 @@ class Coordinates:
 
     def with_ridge(self, u: dict[str, np.ndarray], rng: np.random.Generator) -> tuple[Data, Array]:
         """Some starting points moved to any ridge, and what to add to each one's log density."""
-        if self.warm or not (brink := Brink.of(self.problem, u)):
+        if self.warm or not (minimum := MinimumSize.of(self.problem, u)):
             return u, 0.0
-        size, log_room = brink.starts(rng, u[brink.size.name], self.draws(u), by_draw(self.data))
-        return u | {brink.size.name: size}, log_room
+        size, log_room = minimum.starts(
+            rng, u[minimum.size.name], self.draws(u), by_draw(self.data)
+        )
+        return u | {minimum.size.name: size}, log_room
 
     def recentre(self, u: Data) -> dict[str, np.ndarray]:
         """Suit the coordinates to these draws; give those that then change."""
         if not self._smoother:
-            return self._measured_from_brink(u)
+            return self._measured_from_minimum(u)
         values, self.is_centred = self.draws(u), True
         state = self.problem.state(values)
         self.data["usual_state"] = state.log_depletion.mean(axis=1)
         self.data |= self._smoother.suited_to(values, state.p, by_draw(self.data))
         return self._smoother.scores(values, state.p, by_draw(self.data))
 
-    def _measured_from_brink(self, u: Data) -> dict[str, np.ndarray]:
-        if not Brink.of(self.problem, u):
+    def _measured_from_minimum(self, u: Data) -> dict[str, np.ndarray]:
+        if not MinimumSize.of(self.problem, u):
             return {}
         values, data = self.draws(u), by_draw(self.data)
-        if old := self.brink:
+        if old := self.minimum:
             if not old.is_outgrown(u, values, data):
                 return {}
             u = {**u, old.size.name: old.unbounded_size(u, values, data)[0]}
-        if not (brink := Brink.of(self.problem, u)) or not brink.suits(u, values, data):
+        if not (minimum := MinimumSize.of(self.problem, u)) or not minimum.suits(u, values, data):
             return {}
-        self.brink, self.data = brink, self.data | brink.data
-        return {brink.size.name: brink.score(u, values, by_draw(self.data))}
+        self.minimum, self.data = minimum, self.data | minimum.data
+        return {minimum.size.name: minimum.score(u, values, by_draw(self.data))}
 
 
 def _from_line(variable: Variable, x: Array, data: Data) -> tuple[Array, Array]:

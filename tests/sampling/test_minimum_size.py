@@ -66,12 +66,12 @@ def test_a_thin_ridge_has_the_posterior_of_a_grid(fit):
             assert found == pytest.approx(level, abs=4 * np.sqrt(level * (1 - level) / 400))
 
 
-def test_measuring_from_the_brink_moves_no_draw(model_and_stock):
+def test_measuring_from_the_minimum_moves_no_draw(model_and_stock):
     density = Density(bind(*model_and_stock))
     points = chain_starts(density, np.random.default_rng(1)).T
     before = density.values(points)
     after = density.values(density.recentred(points))
-    assert density.coordinates.brink and not density.notes
+    assert density.coordinates.minimum and not density.notes
     for name, draws in before.items():
         np.testing.assert_allclose(after[name], draws, rtol=1e-7)
 
@@ -91,7 +91,7 @@ def test_the_gradient_holds_on_a_ridge_of_one_part_in_ten_billion(model_and_stoc
     points[productivity := density.slices["r"].start] = np.log([r, 0.9])
     points[density.slices["K"]] = np.log([ends[1], size_that_ends_at(0.9, 0.1, catch)])
     point = density.recentred(points)[:, 0]
-    assert density.coordinates.brink
+    assert density.coordinates.minimum
     step = 1e-2 * np.eye(density.size)[productivity]
     expected = (density(point + step)[0] - density(point - step)[0]) / 2e-2
     assert density(point)[1][productivity] == pytest.approx(expected, rel=0.02)

@@ -2,9 +2,9 @@
 
 A depleted stock must then be only just large enough to have yielded its catches, to as little as
 one part in a billion. That ridge is too thin and curved to sample. So the size is measured from
-the brink, at which the stock would fall lower than in any draw so far, on nearly a log scale:
+its minimum, at which the stock would fall lower than in any draw so far, on nearly a log scale:
 
-    size = brink(other parameters) + width(other parameters) · sinh(u)
+    size = minimum(other parameters) + width(other parameters) · sinh(u)
 
 Any functions in place of those two would leave the posterior as it is.
 """
@@ -26,27 +26,27 @@ _SECANT = 0.05
 _FINEST, _COARSEST = 1e-13, 1e-6
 """Half its run."""
 _EMPTY, _THINNEST = 1e-3, 1e-6
-"""The depletion that defines the brink before any draws, and the least room about a start."""
+"""The depletion that defines the minimum before any draws, and the least room about a start."""
 _HEADROOM = 4
-"""The lowest depletion in any draw, over that which defines the brink."""
+"""The lowest depletion in any draw, over that which defines the minimum."""
 _CLOSE = 0.005
-"""Finding the brink takes many passes through the years, which only draws so close to it repay."""
+"""Finding the minimum takes many passes through the years, which only draws so close to it repay."""
 
 
-class Brink:
+class MinimumSize:
     def __init__(self, problem: DynamicProblem, size: Variable, usual: float) -> None:
-        """The brink is looked for about the ``usual`` value of the unbounded size."""
+        """The minimum is looked for about the ``usual`` value of the unbounded size."""
         self.problem, self.size = problem, size
         free = (block.variable for block in problem.parameters.free)
         self._others = [x.name for x in free if x.form.is_proper and not x.shape and x is not size]
         self.data = {
             "size_bracket": usual + np.array([-_REACH, _REACH]),
-            "brink_level": np.log([_EMPTY]),
-            "brink_width": np.zeros(1 + len(self._others)),
+            "minimum_level": np.log([_EMPTY]),
+            "minimum_width": np.zeros(1 + len(self._others)),
         }
 
     @classmethod
-    def of(cls, problem: Problem, u: Data) -> "Brink | None":
+    def of(cls, problem: Problem, u: Data) -> "MinimumSize | None":
         """If the problem has one. ``u`` has draws whose size is in its usual coordinate."""
         model = problem.model
         sizes = [
@@ -59,24 +59,24 @@ class Brink:
         return cls(problem, sizes[0], float(np.median(u[sizes[0].name])))
 
     def suits(self, u: Data, values: Data, data: Data) -> bool:
-        """Place the brink just short of these draws, and tell whether any is close to it."""
+        """Place the minimum just short of these draws, and tell whether any is close to it."""
         size = u[self.size.name]
         level = self._lowest(size, values, data).min() - np.log(_HEADROOM)
         if (self._lowest(size - _CLOSE, values, data) > level).all():
             return False
-        self.data["brink_level"][0] = level
-        brink, run = self._found(values, {**data, **by_draw(self.data)})
+        self.data["minimum_level"][0] = level
+        minimum, run = self._found(values, {**data, **by_draw(self.data)})
         # The ridge narrows a thousandfold within the usual range of productivity.
         design = np.column_stack([np.ones_like(size), *(u[name] for name in self._others)])
         tilt = np.linalg.lstsq(design, np.log(run))[0]
-        tilt[0] += (np.log(np.maximum(size - brink, _FINEST)) - design @ tilt).min() - np.log(2)
-        self.data["brink_width"] = tilt
+        tilt[0] += (np.log(np.maximum(size - minimum, _FINEST)) - design @ tilt).min() - np.log(2)
+        self.data["minimum_width"] = tilt
         return True
 
     def is_outgrown(self, u: Data, values: Data, data: Data) -> bool:
         """Whether these draws have used half its headroom, or crowd where the scale is linear."""
         lowest = self._lowest(self.unbounded_size(u, values, data)[0], values, data)
-        is_low = lowest < data["brink_level"][0] + np.log(_HEADROOM / 2)
+        is_low = lowest < data["minimum_level"][0] + np.log(_HEADROOM / 2)
         return bool(is_low.any() or np.quantile(u[self.size.name], 0.1) < 0.5)
 
     def starts(
@@ -86,9 +86,11 @@ class Brink:
 
         Also gives the log of the room about each, since a thin ridge holds little however high.
         """
-        brink, _ = self._found(values, {**data, **by_draw(self.data)}, halvings=20)
-        size = np.where(np.arange(len(size)) % 2, size, brink + 10 ** rng.uniform(-5, 0, len(size)))
-        return size, np.log(np.clip(size - brink, _THINNEST, 1))
+        minimum, _ = self._found(values, {**data, **by_draw(self.data)}, halvings=20)
+        size = np.where(
+            np.arange(len(size)) % 2, size, minimum + 10 ** rng.uniform(-5, 0, len(size))
+        )
+        return size, np.log(np.clip(size - minimum, _THINNEST, 1))
 
     def unbounded_size(self, u: Data, values: Data, data: Data) -> tuple[Array, Array]:
         """With the log Jacobian, up to a constant."""
@@ -103,7 +105,7 @@ class Brink:
         return np.arcsinh(offset / np.exp(self._log_width(u, data)))
 
     def _log_width(self, u: Data, data: Data) -> Array:
-        tilt = data["brink_width"]
+        tilt = data["minimum_width"]
         return sum((tilt[i] * u[name] for i, name in enumerate(self._others, 1)), tilt[0])
 
     def _lowest(self, size: Array, values: Data, data: Data) -> Array:
@@ -114,13 +116,13 @@ class Brink:
         return state.trajectory.log_depletion[1:].min(axis=0)
 
     def _found(self, values: Data, data: Data, halvings: int = _HALVINGS) -> tuple[Array, Array]:
-        """By bisection, and then steps along a secant, which give the brink its slopes.
+        """By bisection, and then steps along a secant, which give the minimum its slopes.
 
         Also gives the change in size there for each unit of the lowest log depletion.
         """
 
         def excess(size: Array) -> Array:
-            return self._lowest(size, values, data) - data["brink_level"][0]
+            return self._lowest(size, values, data) - data["minimum_level"][0]
 
         def halve(bracket: Parameters, _: Parameters) -> Parameters:
             middle = (bracket["low"] + bracket["high"]) / 2
