@@ -59,6 +59,7 @@ nav:
       - formats.md
       - architecture.md
       - engine.md
+      - changelog.md
 plugins:
   - search
   - mkdocstrings:

@@ -2,7 +2,7 @@ import functools
 import platform
 import time
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 IMPORTED_AT = time.time()
 
 
