@@ -30,7 +30,7 @@ _EMPTY, _THINNEST = 1e-3, 1e-6
 _HEADROOM = 4
 """The lowest depletion in any draw, over that which defines the minimum."""
 _CLOSE = 0.005
-"""Finding the minimum takes many passes through the years, which only draws so close to it repay."""
+"""Finding the minimum takes many passes through the years, which only draws so close repay."""
 
 
 class MinimumSize:
