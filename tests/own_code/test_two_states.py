@@ -71,7 +71,7 @@ def test_it_reaches_the_checks_the_report_and_the_closed_loop(simulated, tmp_pat
     assert "process_deviations" in checks.results
     bf.report(fit, tmp_path / "report.html", checks=checks)
     assert "Fit to juvenile survey" in (tmp_path / "report.html").read_text()
-    perfect = bf.mse.PerfectInformation(bf.advice.FishingMortality(1, relative_to="MSY"))
+    perfect = bf.mse.PerfectInformation(bf.advice.HockeyStick(trigger=0.2, cutoff=0.1))
     loop = bf.mse.run(fit, [perfect], replicates=100, years=30, interval=1, lag=0, seed=1)
     assert loop.draws["B_over_B_MSY"].isel(year=-1).median() == pytest.approx(1, abs=0.15)
     with pytest.raises(bf.InputError, match="has no curve to draw"):
