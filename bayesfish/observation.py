@@ -5,7 +5,7 @@ so one set of priors serves them all. Densities are those of the value itself, n
 so predictive scores can be compared between components.
 """
 
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from bayesfish.core import densities
 from bayesfish.core.component import Component, with_parameters
 from bayesfish.math import Array, Parameters
 
-__all__ = ["Additive", "ConstantCV", "LogNormal", "Observation", "StudentT"]
+__all__ = ["AR1", "Additive", "ConstantCV", "LogNormal", "Observation", "StudentT"]
 
 
 class Observation(Component):
@@ -51,11 +51,20 @@ class Prediction(NamedTuple):
     sd: Array
     typical: Array
     p: Parameters
+    gap: Array = 0.0
+    """Years since the observation before, or 0 for the first of a series."""
+
+    def given_earlier(self, value: Array) -> "Prediction":
+        """Each observation's distribution, once the earlier values of its series are known."""
+        return self.error.given_earlier(self, value) if isinstance(self.error, AR1) else self
 
     def log_density(self, value: Array) -> Array:
-        return with_parameters(self.error.log_density, self.p)(value, *self[1:4])
+        each = self.given_earlier(value)
+        return with_parameters(each.error.log_density, self.p)(value, *each[1:4])
 
     def draw(self, rng: np.random.Generator) -> Array:
+        if isinstance(self.error, AR1):
+            return self.error.draw_series(rng, self)
         return with_parameters(self.error.draw, self.p)(rng, *self[1:4])
 
     def declare(self, name: str, observed: Array, dims: str) -> None:
@@ -67,12 +76,15 @@ class Prediction(NamedTuple):
             getattr(pm, known[0])(name, *known[1:], observed=observed, dims=dims)
             return
 
-        def given(log_expected: Array, sd: Array, typical: Array, *values: Array) -> Prediction:
-            return Prediction(error, log_expected, sd, typical, dict(zip(own, values, strict=True)))
+        def given(mean: Array, sd: Array, typical: Array, gap: Array, *values: Array) -> Prediction:
+            if isinstance(error, AR1):  # PyMC repeats its parameters for every observation.
+                values = tuple(x[0] if x.ndim else x for x in values)
+            return Prediction(error, mean, sd, typical, dict(zip(own, values, strict=True)), gap)
 
         pm.CustomDist(
             name,
             *self[1:4],
+            self.gap,
             *(self.p[parameter] for parameter in own),
             logp=lambda value, *terms: given(*terms).log_density(value),
             random=lambda *terms, rng, size: given(*terms).draw(rng),
@@ -140,6 +152,86 @@ class StudentT(_OnLogScale):
 
     def _noise(self, rng: np.random.Generator, size: Any) -> Array:
         return rng.standard_t(self.nu, size)
+
+
+class LastingError(NamedTuple):
+    """What a series' values so far say of the autocorrelated part of its log error."""
+
+    mean: Array
+    variance: Array
+
+    def after(self, residual: Array, sd: Array) -> "LastingError":
+        """Once one more log residual is seen, whose independent part has this SD."""
+        gain = self.variance / (self.variance + sd**2)
+        return LastingError(self.mean + gain * (residual - self.mean), (1 - gain) * self.variance)
+
+
+class AR1(Observation):
+    """log I = log Î + a + sd·z, where a is autocorrelated: an index can be high or low for years.
+
+    Each series has its own a, with SD ``sigma_index_ar`` and a correlation of ``rho_index`` from
+    one year to the next. A Kalman filter integrates it out, so each value's density is conditional
+    on the earlier values of its series.
+
+    Parameters
+    ----------
+    nu : float, optional
+        Give each value Student's t error about its forecast, with these degrees of freedom.
+    """
+
+    name = "ar1"
+    parameters: ClassVar[dict[str, Any]] = {
+        "sigma_index_ar": {"median": 0.15, "log_sd": 0.7},
+        "rho_index": 0.7,
+    }
+
+    def __init__(self, nu: float | None = None) -> None:
+        self.nu = None if nu is None else densities.degrees_of_freedom(nu)
+
+    @property
+    def _about_forecast(self) -> _OnLogScale:
+        return LogNormal() if self.nu is None else StudentT(self.nu)
+
+    def later(self, known: LastingError, gap: Array, p: Parameters) -> LastingError:
+        """``gap`` years on. At a gap of 0 a new series starts, and nothing is known."""
+        correlation = xp.where(gap > 0, p["rho_index"] ** gap, 0.0)
+        renewed = (1 - correlation**2) * p["sigma_index_ar"] ** 2
+        return LastingError(correlation * known.mean, correlation**2 * known.variance + renewed)
+
+    def forecast(self, prediction: Prediction, lasting: LastingError) -> Prediction:
+        return prediction._replace(
+            error=self._about_forecast,
+            log_expected=prediction.log_expected + lasting.mean,
+            sd=xp.sqrt(prediction.sd**2 + lasting.variance),
+        )
+
+    def given_earlier(self, prediction: Prediction, value: Array) -> Prediction:
+        residual = xp.log(value) - prediction.log_expected
+        return self.forecast(prediction, self._filtered(prediction, residual=residual))
+
+    def draw_series(self, rng: np.random.Generator, prediction: Prediction) -> Array:
+        size = _size(prediction.log_expected, prediction.sd)
+        noise = self._about_forecast._noise(rng, size)
+        each = self.forecast(prediction, self._filtered(prediction, noise=noise))
+        return np.exp(each.log_expected + each.sd * noise)
+
+    def _filtered(self, prediction: Prediction, **given: Array) -> LastingError:
+        """Before each observation, given either the log residuals or their standard noise."""
+
+        def step(last: Parameters, now: Parameters) -> Parameters:
+            before = self.later(LastingError(**last), now["gap"], now)
+            if "noise" in now:
+                residual = before.mean + xp.sqrt(before.variance + now["sd"] ** 2) * now["noise"]
+            else:
+                residual = now["residual"]
+            known = before.after(residual, now["sd"])._asdict()
+            return known | {"mean before": before.mean, "variance before": before.variance}
+
+        own = {name: prediction.p[name] for name in self.parameters}
+        nothing = dict.fromkeys(LastingError._fields, xp.zeros_like(own["sigma_index_ar"]))
+        rows = given | {"gap": prediction.gap, "sd": prediction.sd}
+        found = xp.scan(step, nothing, own, rows, outputs=["mean before", "variance before"])
+        return LastingError(found["mean before"], found["variance before"])
 
 
 class _OnOwnScale(Observation):

@@ -2,9 +2,9 @@
 
 python benchmarks/accuracy.py [--suite NAME...] [--model NAME...] [--every N] [--workers N]
 
-Models are named in accuracy_parts/models.py. SPiCT's stored results join them on the assessed
-stocks. Each fit is cached, so a run resumes. Fits that did not converge are counted and scored.
-MSY is ranked relative to the mean catch. Error ratios have paired 95% bootstrap intervals.
+Models are named in accuracy_parts/models.py. SPiCT's stored results join them on real stocks,
+and so does a pool of two parts flexible and one part jabba. Each fit is cached, so a run resumes. Fits that did not converge are counted and scored.
+MSY is ranked relative to the mean catch. Seconds are of processor time.
 """
 
 import argparse
@@ -74,8 +74,12 @@ def score(suite: str, options: argparse.Namespace) -> None:
     if not trials:
         return
     found = {model: cached_estimates(model, jobs(model, trials)) for model in options.model}
-    if suite == "assessed":
-        found["SPiCT"] = estimates.of_spict(pd.read_csv(real.ASSESSED / "spict.csv", index_col=0))
+    if {"flexible", "jabba"} <= set(found):
+        found["pool"] = estimates.of_pool([found["flexible"], found["flexible"], found["jabba"]])
+    if suite in ("assessed", "surveyed"):
+        found["SPiCT"] = estimates.of_spict(
+            pd.read_csv(real.DATA / suite / "spict.csv", index_col=0)
+        )
     print(tables.report(suite, trials, found))
     if "SPiCT" in found:
         converged = [trial for trial in trials if found["SPiCT"].loc[trial.name, "converged"]]

@@ -6,7 +6,7 @@ python benchmarks/learn_priors.py
 import json
 from pathlib import Path
 
-from accuracy_parts.learning import default_priors, species_figures
+from accuracy_parts.learning import default_priors, flexible_priors, species_figures
 
 PRIORS = Path(__file__).parents[1] / "priors"
 HEADING = "# Written by benchmarks/learn_priors.py.\n"
@@ -34,6 +34,11 @@ NOTES = {
     ),
     "sigma_F": "The SD of the yearly change in assessed log F.",
 }
+FLEXIBLE = "The priors of the recommended model, and of any model whose F reverts to a level."
+FLEXIBLE_NOTES = {name: note for name, note in NOTES.items() if name != "F_over_F_MSY.mean"} | {
+    "initial_depletion": "The assessed B/B_MSY in the first year, times B_MSY/K at m = 1.5.",
+    "m": "A judgement, centred between Fox (1) and Schaefer (2).",
+}
 
 
 def as_toml(name: str, table: dict) -> str:
@@ -49,6 +54,11 @@ def main() -> None:
     about = f"{HEADING}description = {json.dumps(DESCRIPTION)}\nsource = {json.dumps(SOURCE)}\n"
     tables = [as_toml(name, priors[name] | {"note": note}) for name, note in NOTES.items()]
     (PRIORS / "default.toml").write_text(about + "".join(tables))
+    about = f'{HEADING}fishing = "reverting"\ndescription = {json.dumps(FLEXIBLE)}\n'
+    tables = [as_toml(k, flexible_priors()[k] | {"note": x}) for k, x in FLEXIBLE_NOTES.items()]
+    (PRIORS / "flexible.toml").write_text(
+        f"{about}source = {json.dumps(SOURCE)}\n{''.join(tables)}"
+    )
     groups = [as_toml(name, table) for name, table in species_figures().items()]
     about = f"{HEADING}source = {json.dumps(SOURCE.partition('. P')[0] + '.')}\n"
     (PRIORS / "species" / "assessed.toml").write_text(about + "".join(groups))

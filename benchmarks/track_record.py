@@ -1,10 +1,10 @@
-"""Calibrate the default model's track record, from the fits that accuracy.py has cached.
+"""Write each model's track record, from the surveyed stocks' fits that accuracy.py has cached.
 
-python benchmarks/track_record.py [--cache DIR] [--write]
+python benchmarks/track_record.py [--cache DIR]
 
-Each quantity gets one figure: the extra log-SD with which nine assessed values in ten fall in the
-range. Coverage is scored with each fold's figure learned on the other folds. Status also gets
-the share of verdicts at least 90% sure that were right, which no stated probability may exceed.
+``held`` is how often the 90% interval held the assessed value. ``Fit.track_record`` reads the other
+two: the extra log-SD with which that would be nine times in ten, and the share of the verdicts on
+status that were then at least 90% sure and right.
 """
 
 import argparse
@@ -12,74 +12,47 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from accuracy_parts import real, simulated
-from accuracy_parts.cases import QUANTITIES, Trial
-from accuracy_parts.fits import LEVELS, Job
+from accuracy_parts import estimates, real, scores
+from accuracy_parts.cases import QUANTITIES
+from accuracy_parts.fits import Job
 
 from bayesfish.fit.track_record import FIGURES, SHARE, widened
 
-SUITES = {"assessed": real.assessed, "earlier": real.earlier, "simulated": simulated.simulated}
-CANDIDATES = np.arange(0, 2, 0.01)
+CANDIDATES = np.arange(0, 3, 0.01)
 
 
-def posteriors(trials: list[Trial], folder: Path, name: str) -> pd.DataFrame:
-    rows = []
-    for trial in trials:
-        result = Job("default", trial.case, 0, folder).cached()
-        if result and "quantiles" in result and name in trial.truth:
-            ends = np.interp(
-                [(1 - SHARE) / 2, 0.5, (1 + SHARE) / 2], LEVELS, result["quantiles"][name]
-            )
-            rows.append(
-                [*ends, trial.truth[name], -1 if trial.case.fold is None else trial.case.fold]
-            )
-    return pd.DataFrame(rows, columns=["lower", "median", "upper", "truth", "fold"])
+def figures(table: pd.DataFrame, truth: pd.Series) -> dict[str, float]:
+    quantiles = scores.quantiles_of(table, truth.index, str(truth.name))
+    ends = quantiles[[0.05, 0.5, 0.95]].to_numpy().T
 
+    def held(extra_sd: float) -> float:
+        ranges = widened(*ends, extra_sd)
+        return truth.between(ranges["lower"], ranges["upper"]).mean()
 
-def with_record(found: pd.DataFrame, extra_sd: float | np.ndarray) -> pd.DataFrame:
-    ends = (found[column].to_numpy() for column in ("lower", "median", "upper"))
-    return found.assign(**widened(*ends, extra_sd))
-
-
-def coverage(found: pd.DataFrame) -> float:
-    return found["truth"].between(found["lower"], found["upper"]).mean()
-
-
-def calibrated(found: pd.DataFrame) -> float:
-    return round(next(sd for sd in CANDIDATES if coverage(with_record(found, sd)) >= SHARE), 2)
+    extra_sd = next(sd for sd in CANDIDATES if held(sd) >= SHARE)
+    found = {"held": truth.between(ends[0], ends[2]).mean(), "extra_sd": extra_sd}
+    if truth.name != "MSY":
+        p_above_1 = widened(*ends, extra_sd)["p_above_1"]
+        found["surest"] = ((p_above_1 > 0.5) == (truth > 1))[abs(p_above_1 - 0.5) >= 0.4].mean()
+    return found
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cache", type=Path, default=Path("out/accuracy"), metavar="DIR")
-    parser.add_argument("--write", action="store_true", help="replace the package's figures")
-    options = parser.parse_args()
-    trials, figures, rows = {name: make() for name, make in SUITES.items()}, {}, {}
-    for name in QUANTITIES:
-        found = {k: posteriors(x, options.cache / k, name) for k, x in trials.items()}
-        assessed = found["assessed"]
-        figures[name] = calibrated(assessed)
-        by_fold = {k: calibrated(assessed[assessed["fold"] != k]) for k in range(-1, 5)}
-        for suite, own in ((suite, own) for suite, own in found.items() if len(own)):
-            record = with_record(own, own["fold"].map(by_fold).to_numpy())
-            sure = record[abs(record["p_above_1"] - 0.5) >= 0.4]
-            rows[name, suite] = {
-                "stocks": len(own),
-                "posterior's 90% covers": coverage(own),
-                "record covers": coverage(record),
-                "record's upper / lower": (record["upper"] / record["lower"]).median(),
-            }
-            if name != "MSY":
-                right = (sure["p_above_1"] > 0.5) == (sure["truth"] > 1)
-                rows[name, suite] |= {"90% sure": len(sure), "of which right": right.sum()}
-    print(figures, pd.DataFrame(rows).T.round(3).to_string(), sep="\n")
-    if options.write:
-        lines = ["# Written by benchmarks/track_record.py.", f"stocks = {len(trials['assessed'])}"]
-        lines += ["", "[extra_sd]", *(f"{name} = {sd}" for name, sd in figures.items())]
-        status = {name: rows[name, "assessed"] for name in QUANTITIES if name != "MSY"}
-        lines += ["", "[surest]"]
-        lines += [f"{k} = {x['of which right'] / x['90% sure']:.2f}" for k, x in status.items()]
-        FIGURES.write_text("\n".join(lines) + "\n")
+    folder, trials = parser.parse_args().cache / "surveyed", real.surveyed()
+    truth = pd.DataFrame({trial.name: trial.truth for trial in trials}).T
+    lines = ["# Written by benchmarks/track_record.py."]
+    for model in ("flexible", "schaefer", "jabba"):
+        results = {trial.name: Job(model, trial.case, 0, folder).cached() for trial in trials}
+        if None in results.values():
+            parser.error(f"first run accuracy.py --suite surveyed --model {model}")
+        table = estimates.of_results(results)
+        found = pd.DataFrame({name: figures(table, truth[name].dropna()) for name in QUANTITIES})
+        lines += ["", f"[{model}]", f"stocks = {len(trials)}"]
+        for key, row in found.iterrows():
+            lines += [f"{key}.{name} = {x:.2f}" for name, x in row.dropna().items()]
+    FIGURES.write_text("\n".join(lines) + "\n")
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ import warnings
 import numpy as np
 import pandas as pd
 from accuracy_parts.cases import Trial
-from accuracy_parts.models import learned
+from accuracy_parts.models import schaefer
 from accuracy_parts.real import assessed
 from measuring import in_two_processes
 from scipy import stats
@@ -26,7 +26,7 @@ LEVELS = ["usable", "usable with cautions", "not usable"]
 def judged(trial: Trial) -> dict[str, object]:
     warnings.simplefilter("ignore", bf.AssessmentWarning)
     gc.set_threshold(100_000)
-    fit = learned(trial.case).fit(trial.case.stock, seed=1, progress=False)
+    fit = schaefer(trial.case).fit(trial.case.stock, seed=1, progress=False)
     found, truth = fit.summary()["median"][STATUS], pd.Series(trial.truth).reindex(STATUS)
     with np.errstate(all="ignore"):
         errors = np.log(found / truth).abs()

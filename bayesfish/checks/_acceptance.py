@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from bayesfish.checks._verdicts import Row, judged, skipped
-from bayesfish.checks.prior_influence import headline_draws
 from bayesfish.core import summaries
 from bayesfish.fit import Fit
+from bayesfish.fit.against_priors import headline_draws
 from bayesfish.fit.wording import written
 from bayesfish.sampling.convergence import MAX_DIVERGENT, MAX_RHAT, MIN_ESS
 

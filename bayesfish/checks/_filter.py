@@ -10,6 +10,7 @@ from bayesfish.fishing import RandomWalk
 from bayesfish.likelihoods.observations import Observations
 from bayesfish.model.dynamic import DynamicProblem
 from bayesfish.model.problem import Data, Realisation, by_draw
+from bayesfish.model.series_errors import SeriesErrors
 from bayesfish.model.simulator import Simulator
 
 _INSTANT = 1e-6
@@ -53,6 +54,7 @@ class _Cloud:
         expected = Simulator.at_start(problem.transition, process, p, {})
         self.stock = Simulator.at_start(problem.transition, process, p, expected.random_shocks(rng))
         self.log_weight, self.log_F = np.zeros(self.size), np.zeros(self.size)
+        self.errors = SeriesErrors()
 
     def _parameters_in(self, row: int) -> dict[str, np.ndarray]:
         own = by_year.rows(self.parameters, slice(row, row + 2))
@@ -85,26 +87,29 @@ class _Cloud:
 
     def _draw_F(self, fishing: RandomWalk, stock: Simulator, row: int, data: Data) -> None:
         """Draw the year's F for each particle, knowing only the catches up to that year."""
-        z, p = self.rng.standard_normal(self.size), stock.p
+        p = stock.p
         intercept, persistence, step_sd = (x[row] for x in fishing.walk(data, p))
         expected = intercept + persistence * self.log_F
         is_this_year = data["catch_row"] == row
         if not is_this_year.any():
-            self.log_F, self.log_weight = expected + step_sd * z, np.zeros(self.size)
+            shock = fishing.shocks.draw_shocks(self.rng, self.size)
+            self.log_F, self.log_weight = expected + step_sd * shock, np.zeros(self.size)
             self.trajectory = stock.year(fishing, data["is_fished"][row] * np.exp(self.log_F))
             return
         catch = fishing.recorded(row, None, data, p)["catch"] + np.zeros(self.size)
         catch_sd = fishing.catch_sd(data, p)[is_this_year][0]
         # Propose between where the catch and the walk would put it; the weights make that exact.
         by_catch = np.log(fishing.F_for(catch, stock.year, stock.biomass, tolerance=0.05))
-        precision = (1.5 * catch_sd) ** -2.0 + step_sd**-2.0
-        centre = by_catch + (expected - by_catch) * step_sd**-2.0 / precision
+        step_variance = fishing.step_variance(step_sd, by_catch - expected)
+        precision = (1.5 * catch_sd) ** -2.0 + 1 / step_variance
+        centre = by_catch + (expected - by_catch) / step_variance / precision
+        z = self.rng.standard_normal(self.size)
         self.log_F = centre + z / np.sqrt(precision)
         self.trajectory = stock.year(fishing, np.exp(self.log_F))
         of_catch = fishing.catch_prediction(self.trajectory.catch[0], catch_sd, p).log_density(
             catch
         )
-        of_step = densities.normal((self.log_F - expected) / step_sd)
+        of_step = fishing.shocks.shock_log_density((self.log_F - expected) / step_sd)
         self.log_weight = of_catch + of_step - densities.normal(z)
 
     def observe(self, observations: Observations, year: int) -> np.ndarray:
@@ -113,7 +118,9 @@ class _Cloud:
         state = Realisation(self.p, trajectory=self.trajectory)
         for likelihood, own in problem.by_likelihood(observations):
             columns = by_draw(own.data(problem.grid.one_year(year)))
-            forecast, value = problem.predict(likelihood, state, columns), columns["value"]
+            prediction, value = problem.predict(likelihood, state, columns), columns["value"]
+            forecast = self.errors.forecast(prediction, own)
+            self.errors = self.errors.after(prediction, own, value)
             ranks.append(((forecast.draw(self.rng) < value) * weights.ravel()).sum(axis=-1))
             self.log_weight = self.log_weight + forecast.log_density(value).sum(axis=0)
         return np.concatenate(ranks) / len(weights)
@@ -127,4 +134,4 @@ class _Cloud:
         marks = (np.arange(self.size) + self.rng.uniform(0.001, 0.999)) / self.particles
         chosen = np.searchsorted(self._weights().cumsum(), marks)
         self.stock = self.stock.resampled(chosen)
-        self.log_F = self.log_F[chosen]
+        self.log_F, self.errors = self.log_F[chosen], self.errors.only(chosen)

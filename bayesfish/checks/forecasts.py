@@ -47,11 +47,13 @@ def hindcast(fit: Fit, *, peels: int | None = None, escalate: bool = False) -> x
         if not peel.converged or not rows.any():
             continue
         state, ahead = peel.state, observations.select(rows, problem.observations.names)
-        replicates = problem.replicate(state, ahead, rng)
+        errors = problem.errors_so_far(state)
+        replicates = problem.replicate(state, ahead, rng, errors)
         bands = np.quantile(replicates, summaries.quantiles(0.95), axis=-1)
         found["lower"][rows], _, found["upper"][rows] = bands
-        found["forecast"][rows] = np.exp(np.median(problem.log_expected(state, ahead), axis=-1))
-        found["log_score"][rows] = log_mean_exp(problem.log_likelihood(state, ahead))
+        log_expected = problem.log_expected(state, ahead, errors)
+        found["forecast"][rows] = np.exp(np.median(log_expected, axis=-1))
+        found["log_score"][rows] = log_mean_exp(problem.log_likelihood(state, ahead, errors))
         for row in np.flatnonzero(rows):
             earlier = observations.year < observations.year[row]
             seen = (series == series[row]) & earlier & (effort > 0)

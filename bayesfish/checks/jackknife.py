@@ -8,9 +8,9 @@ import xarray as xr
 from bayesfish.checks import _refits, _series
 from bayesfish.checks._paths import trajectories
 from bayesfish.checks._verdicts import Row, judged, skipped
-from bayesfish.checks.prior_influence import headline_draws
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit
+from bayesfish.fit.against_priors import headline_draws
 from bayesfish.fit.wording import written
 
 _WARN, _FAIL = 2.0, 3.0

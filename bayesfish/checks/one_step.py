@@ -13,6 +13,7 @@ from bayesfish.checks._verdicts import Row, by_p_value
 from bayesfish.core import checked
 from bayesfish.fit import Fit
 from bayesfish.model.dynamic import DynamicProblem
+from bayesfish.observation import Prediction
 
 _LAGS, _FEWEST = 4, 8
 _PARAMETER_DRAWS = 100
@@ -80,11 +81,12 @@ def _ranks(fit: Fit, particles: int) -> tuple[np.ndarray, int]:
         parameters = {name: x[..., chosen] for name, x in state.p.items()}
         with np.errstate(all="ignore"):  # Some particles die out.
             return forecast_ranks(problem, parameters, particles, rng), len(chosen) * particles
-    observations = problem.observations
-    below = [
-        (problem.replicate(state, observations, rng) < observations.value[:, None]).mean(axis=-1)
-        for _ in range(_REPLICATES)
-    ]
+
+    def is_below(prediction: Prediction, values: np.ndarray) -> np.ndarray:
+        return prediction.given_earlier(values).draw(rng) < values
+
+    rows = problem.observations
+    below = [problem.for_each_row(state, rows, is_below).mean(axis=-1) for _ in range(_REPLICATES)]
     return np.mean(below, axis=0), _REPLICATES * draws
 
 

@@ -10,44 +10,13 @@ from bayesfish.checks import _series
 from bayesfish.checks._verdicts import Row, by_p_value, judged, skipped
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit, labelled
+from bayesfish.fit.against_priors import headline_draws, normal_scores, priors_and_draws
 from bayesfish.fit.wording import written
 from bayesfish.model.problem import by_draw
-from bayesfish.model.reference import DETERMINISTIC
-from bayesfish.priors import Prior
-from bayesfish.priors.sets import STATUS, split_name
 
 SENSITIVE = 0.05
 """The limit that Kallioinen and others (2024) propose, and that ArviZ uses."""
-_SCORES = np.linspace(-6, 6, 601)
 _LEAST_LEARNT = 0.2
-
-
-def priors_and_draws(fit: Fit) -> dict[str, tuple[Prior, np.ndarray]]:
-    """Every estimated quantity that has a proper prior, with its posterior draws."""
-    scalars, pairs = fit.scalars(), {}
-    for name, prior in fit.problem.priors.items():
-        base, member = split_name(name)
-        if prior.is_fixed or not prior.is_proper:
-            continue
-        # Where there is no MSY, its prior is on the catch that stands in for it.
-        reported = fit.reference.catch if name == "MSY" else name
-        reported = DETERMINISTIC + name if DETERMINISTIC + name in scalars else reported
-        if reported in scalars:
-            pairs[reported] = prior, scalars[reported]
-        elif base in STATUS and member != "all":
-            pairs[name] = prior, _status_draws(fit, base, str(member))
-    return pairs
-
-
-def _status_draws(fit: Fit, quantity: str, when: str) -> np.ndarray:
-    """Against the deterministic reference points, as the priors are."""
-    reported = dict(zip(STATUS, ("depletion", *fit.reference[-2:]), strict=True))[quantity]
-    problem = fit.problem
-    _, yearly = problem.reported(fit.state)[reported]
-    if when != "mean":
-        return yearly[(fit.status_year if when == "final" else int(when)) - problem.years[0]]
-    share = problem.data[f"{quantity}_share"]
-    return share[share > 0] @ yearly[share > 0]
 
 
 def prior_posterior(fit: Fit) -> pd.DataFrame:
@@ -71,11 +40,11 @@ def prior_posterior(fit: Fit) -> pd.DataFrame:
         scale = fit.problem.parameters.scales[prior.relative_to]
         with np.errstate(all="ignore"):  # A very vague prior has no finite moments.
             before = scale * prior.quantile((np.arange(4000) + 0.5) / 4000)
-            scores = np.interp(draws, scale * prior.quantile(special.ndtr(_SCORES)), _SCORES)
             ratio = draws.mean() / before.mean() if before.min() > 0 else np.nan
             variance_ratio = draws.var() / before.var() / ratio**2
         # In normal scores the prior has variance 1, and the posterior mean varies between data
         # sets by the share of it that they remove. So even a tight prior shows its conflict.
+        scores = normal_scores(draws, prior, scale)
         learnt = max(1 - scores.var(), _LEAST_LEARNT)
         rows[name] = {
             "prior_median": np.median(before),
@@ -153,13 +122,6 @@ def sensitivity(fit: Fit) -> pd.DataFrame:
         "from the data",
     )
     return result.rename_axis("quantity")
-
-
-def headline_draws(fit: Fit) -> dict[str, np.ndarray]:
-    """MSY and status, where they are estimated. F is a constant zero in a year with no catch."""
-    names, scalars = fit.reference, fit.scalars()
-    found = {k: scalars[k] for k in (names.catch, names.B_ratio, names.F_ratio) if k in scalars}
-    return {k: x for k, x in found.items() if (x > 0).all() and np.ptp(x) > 1e-12 * x.max()}
 
 
 def sensitivity_verdicts(result: pd.DataFrame) -> Iterator[Row]:

@@ -25,15 +25,20 @@ def residuals(fit: Fit) -> xr.Dataset:
     xarray.Dataset
         By ``observation``: ``observed``, ``fitted`` (the posterior median) and ``residual``, the
         log of their ratio. By ``index``: ``n``, ``rmse``, the ``runs`` of one sign, the
-        ``expected_runs`` and ``p_runs``, which is small if there are too few.
+        ``expected_runs`` and ``p_runs``, which is small if there are too few. Where the index
+        errors are autocorrelated, the runs are of what that leaves unexplained.
     """
     observations = _series.observations_of(fit)
     log_fitted = np.median(fit.problem.log_expected(fit.state, observations), axis=-1)
     residual = np.log(observations.value) - log_fitted
+    forecasts = fit.problem.for_each_row(
+        fit.state, observations, lambda each, values: each.given_earlier(values).log_expected
+    )
+    unexplained = np.log(observations.value) - np.median(forecasts, axis=-1)
 
     def statistics(own: slice) -> dict[str, float]:
         x = residual[own]
-        return {"n": len(x), "rmse": np.sqrt(np.mean(x**2))} | runs_test(x)._asdict()
+        return {"n": len(x), "rmse": np.sqrt(np.mean(x**2))} | runs_test(unexplained[own])._asdict()
 
     pointwise = {"observed": observations.value, "fitted": np.exp(log_fitted), "residual": residual}
     overall = _series.by_series(observations, statistics)

@@ -7,9 +7,9 @@ import pandas as pd
 
 from bayesfish.checks import _series
 from bayesfish.checks._verdicts import Row, judged
-from bayesfish.checks.prior_influence import headline_draws
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit
+from bayesfish.fit.against_priors import headline_draws
 from bayesfish.fit.refits import refit
 from bayesfish.fit.wording import written
 

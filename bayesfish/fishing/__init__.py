@@ -1,6 +1,6 @@
 """Fishing: whether the catch is taken as known, or fishing mortality is estimated."""
 
 from bayesfish.fishing.random_walk import RandomWalk
-from bayesfish.fishing.seasonal import SeasonalWalk  # noqa: F401 (so that its name is known)
+from bayesfish.fishing.reverting import Reverting
 
-__all__ = ["RandomWalk"]
+__all__ = ["RandomWalk", "Reverting"]

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from bayesfish import math as xp
+from bayesfish import process
 from bayesfish.core import by_year, checked, densities
 from bayesfish.core.grid import Grid
 from bayesfish.core.record import Record
@@ -19,6 +20,7 @@ from bayesfish.fishing.base import Biomass, Data, Fishing
 from bayesfish.fishing.continuous import HIGHEST_F, Continuous
 from bayesfish.math import Array, Parameters
 from bayesfish.observation import Observation, Observed, Prediction, StudentT
+from bayesfish.process import Process
 
 _MOST_PIECES = 4
 _FIRST_F_SD = 2.0
@@ -57,6 +59,9 @@ class RandomWalk(Continuous):
 
     parameters: ClassVar[dict[str, Any]] = {"sigma_F": None, "sigma_catch": None}
     estimates_earlier_fishing = True
+    shocks: ClassVar[Process] = process.LogNormal()
+    """Gives the distribution of the steps in log F."""
+    yearly_kind, seasonal_kind = "random-walk", "seasonal-walk"
 
     def __init__(
         self,
@@ -81,7 +86,10 @@ class RandomWalk(Continuous):
             raise InputError(f"sd_factor is given for {min(strays)}, which is not a catch year.")
         if not self.is_shipped():
             return super().for_stock(stock)
-        name = "seasonal-walk" if stock.seasons > 1 else "random-walk"
+        return self.as_kind(self.seasonal_kind if stock.seasons > 1 else self.yearly_kind)
+
+    def as_kind(self, name: str) -> Fishing:
+        """The shipped kind of that name, with the same options."""
         return self if name == self.name else Fishing.from_dict(self.to_dict() | {"name": name})
 
     def data(self, record: Record, catch_sd: float, notes: list[str]) -> dict[str, np.ndarray]:
@@ -131,6 +139,10 @@ class RandomWalk(Continuous):
             persistence=1 - is_first,
             sd=is_first * _FIRST_F_SD + (1 - is_first) * p["sigma_F"],
         )
+
+    def step_variance(self, sd: Array, step: Array) -> Array:
+        """Of the normal that best stands in for a step of about this size."""
+        return sd**2
 
     def step(
         self, dynamics: Dynamics, state: States, amount: Array, p: Parameters, dt: float

@@ -14,6 +14,7 @@ from bayesfish.core import by_year
 from bayesfish.core.grid import Grid
 from bayesfish.core.record import Record
 from bayesfish.core.trajectory import Trajectory
+from bayesfish.data import spans
 from bayesfish.errors import InputError
 from bayesfish.fishing.base import Data
 from bayesfish.fishing.random_walk import RandomWalk
@@ -22,6 +23,9 @@ from bayesfish.observation import Observed
 
 _PATTERN_SD = 1.5
 """Of each season's log F about the year's, before the data: a factor of 20 either way."""
+_SAME_SHARE = 0.005
+"""It allows for rounding."""
+_FIXED_YEARS = 5
 
 
 class SeasonalWalk(RandomWalk):
@@ -39,6 +43,12 @@ class SeasonalWalk(RandomWalk):
                 f"stock {record.stock_name!r} has no year with a catch in two seasons, so it shows "
                 "no seasonal pattern. Sum the catch to years (--seasons 1)."
             )
+        if len(made_up := _with_fixed_shares(table)):
+            notes.append(
+                f"The catch has the same shares by season in {spans(record.years[made_up])}, so "
+                "they look made up. They are fitted once, and not as evidence in every year."
+            )
+            later = later[~(np.isin(row[later], made_up) & _repeats_shares(table)[row[later]])]
         found = super().data(record, catch_sd, notes) | {
             "season_is_open": _open_seasons(table),
             "season_catch": table[row, season],
@@ -100,6 +110,23 @@ class SeasonalWalk(RandomWalk):
             part = self.catch_prediction(as_reported, xp.sqrt(variance), p)
             found.append(Observed("part_year_catch", "part_year", data["part_catch"], part))
         return found
+
+
+def _repeats_shares(table: np.ndarray) -> np.ndarray:
+    """By year, whether its catch is split among several seasons just as in the year before."""
+    with np.errstate(invalid="ignore"):
+        shares = table / table.sum(axis=1, keepdims=True)
+    is_same = abs(np.diff(shares, axis=0, prepend=np.nan)).max(axis=1) < _SAME_SHARE
+    return is_same & ((table > 0).sum(axis=1) > 1)
+
+
+def _with_fixed_shares(table: np.ndarray) -> np.ndarray:
+    """The rows in long runs of such years, as when an agency has split yearly totals.
+
+    Only a stock that is hardly fished keeps its shares exactly, so fitting them would imply one.
+    """
+    run = np.cumsum(~_repeats_shares(table))
+    return np.flatnonzero(np.bincount(run)[run] >= _FIXED_YEARS)
 
 
 def _open_seasons(table: np.ndarray) -> np.ndarray:

@@ -12,7 +12,7 @@ from bayesfish import errors
 from bayesfish.core import summaries
 from bayesfish.errors import InputError
 from bayesfish.math import Array
-from bayesfish.observation import Observation
+from bayesfish.observation import AR1, Observation
 from bayesfish.priors import Prior
 from bayesfish.priors.variable import Variable
 from bayesfish.sampling.convergence import Convergence
@@ -91,6 +91,8 @@ class Regression:
         fit = cls()
         fit._title, fit.x, fit.y, fit.log_curve, fit.priors = title, x, y, log_curve, priors
         fit._observation, fit.seed = Observation.resolve(observation), checked_seed(seed)
+        if isinstance(fit._observation, AR1):
+            raise InputError("ar1 errors need a series in time, and these are pairs in no order.")
         if fit._observation.parameters:
             raise InputError("a curve cannot estimate an observation error's own parameters.")
         with without_c_compiler(), pymc.Model() as model:

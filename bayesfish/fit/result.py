@@ -11,12 +11,14 @@ import pandas as pd
 import xarray as xr
 
 from bayesfish import errors
-from bayesfish.core import summaries
+from bayesfish.core import by_year, summaries
+from bayesfish.core.by_year import AVERAGE
 from bayesfish.core.completion import Documented
 from bayesfish.data import Stock
 from bayesfish.errors import InputError
 from bayesfish.fit import labelled, sampled, storage, track_record
 from bayesfish.fit.groups import derived_groups
+from bayesfish.model import flexible
 from bayesfish.model.binding import bind
 from bayesfish.model.problem import Problem, Realisation
 from bayesfish.model.reference import Reference
@@ -116,15 +118,19 @@ class Fit(Documented):
     def track_record(self) -> pd.DataFrame | None:
         """Ranges for MSY and status that held a full assessment's value nine times in ten.
 
-        They are wider than the posterior, which takes the model to be right. The columns are
+        No table, figure or advice uses them: those all come from the draws. The columns are
         ``lower``, ``median`` and ``upper``, in the units of ``summary``, and for status the
-        probability ``p_above_1``. It is ``None`` for a model, priors or data with no record.
+        probability ``p_above_1``. It is ``None`` for a model or data with no record.
         """
         figures = self._about["track_record"]
         return figures and track_record.table(self.scalars(), figures)
 
     def about_track_record(self) -> str:
         return track_record.described(self._about["track_record"])
+
+    @property
+    def has_good_record(self) -> bool:
+        return track_record.is_trusted(self._about["track_record"])
 
     def summary(self, *, interval: float = 0.95) -> pd.DataFrame:
         """Each quantity's posterior in the user's units; yearly ones in the last catch year.
@@ -167,7 +173,8 @@ class Fit(Documented):
 
     @property
     def model_name(self) -> str:
-        return self._about["model"]["production"]["name"]
+        stored = self._about["model"]
+        return flexible.NAME if stored.get("flexible") else stored["production"]["name"]
 
     @property
     def reference(self) -> Reference:
@@ -290,10 +297,9 @@ class Fit(Documented):
 
     def headline(self) -> pd.DataFrame:
         summary = self.summary()[["median", "lower", "upper"]]
-        names = (*self.reference, self.reference.latest_B_ratio)
+        long_run = (AVERAGE + name for name in ("MSY", "F_MSY", self.reference.effort))
+        names = (*self.reference, self.reference.latest_B_ratio, *long_run)
         rows = [row for name in names for row in summary.index if row.split("[")[0] == name]
-        if (record := self.track_record) is not None:
-            summary = summary.join(record[["lower", "upper"]].add_prefix("record "))
         return summary.loc[rows].map(summaries.rounded).rename_axis(None)
 
     def heading(self) -> list[str]:
@@ -303,7 +309,23 @@ class Fit(Documented):
             f"{self.stock.name}, {years}: {self.model_name} model{kind}, seed {self.seed}",
             str(self.convergence),
             self.about_track_record(),
+            *self.about_changing_reference(),
             f"Medians and 95% intervals, with status in {self.status_year}:",
+        ]
+
+    def about_changing_reference(self) -> list[str]:
+        """Which reference points are meant, where they change."""
+        if AVERAGE + "MSY" not in self.posterior:
+            return []
+        steady = (
+            by_year.named(self.reference.biomass) not in self.posterior
+            or self.model_name == flexible.NAME
+        )
+        return [
+            f"The reference points change over time. Status is against those of {self.status_year}, "
+            "and the long-run ones are called average."
+            + f" {self.reference.biomass} is the same for both."
+            * steady
         ]
 
     def __repr__(self) -> str:

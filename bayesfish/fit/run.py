@@ -14,7 +14,7 @@ from bayesfish.core.checked import fits_in_memory, whole
 from bayesfish.core.progress import Progress, display, is_watched, make_way
 from bayesfish.core.version import versions
 from bayesfish.errors import InputError, unknown_name
-from bayesfish.fit import labelled, sampled
+from bayesfish.fit import against_priors, labelled, sampled
 from bayesfish.fit.causes import despite_convergence, likely_causes
 from bayesfish.fit.result import Fit
 from bayesfish.model.binding import bind
@@ -111,7 +111,9 @@ def fit_problem(
         *problem.cautions(fit.state),
     ]
     own_notes += despite_convergence(fit)
-    fit.notes = (*problem.stock.notes, *own_notes)
+    if fit.converged and problem.is_whole:
+        own_notes += against_priors.cautions(fit)
+    fit.notes = (*problem.stock.notes, *against_priors.as_read(fit), *own_notes)
     for note in [*own_notes, *([] if fit.converged else [str(fit.convergence)])] if warn else []:
         errors.warn(note)
     return fit

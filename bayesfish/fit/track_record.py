@@ -1,7 +1,6 @@
-"""How far the default model's answers have been from age-structured assessments.
+"""How often a model's intervals have held the value of a full, age-structured assessment.
 
-A posterior takes the model to be right. The record adds to its log-SD the error that remained on
-assessed stocks. ``benchmarks/track_record.py`` writes the figures.
+``benchmarks/track_record.py`` writes the figures, and a fit keeps those of its own model.
 """
 
 import tomllib
@@ -13,25 +12,38 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bayesfish.fishing import RandomWalk, Reverting
+from bayesfish.model import flexible
 from bayesfish.model.problem import Problem
-from bayesfish.model.spec import Specification
+from bayesfish.observation import AR1
 
 FIGURES = Path(__file__).with_suffix(".toml")
 SHARE = 0.9
 _Z = NormalDist().inv_cdf((1 + SHARE) / 2)
 _FEWEST_INDEX_YEARS = 10
-NO_RECORD = (
-    "There is no track record for this model, priors and data: the intervals take the model to be "
-    "right, and real errors are often larger."
-)
+
+
+def _every_record() -> dict[str, Any]:
+    return tomllib.loads(FIGURES.read_text(encoding="utf-8"))
 
 
 def figures_for(problem: Problem) -> dict[str, Any] | None:
-    """The record that applies, which the fit keeps. Only the default model has one."""
-    is_default = problem.model.to_dict() == Specification().to_dict() and not problem.stock.priors
-    if not is_default or len(set(problem.observations.year)) < _FEWEST_INDEX_YEARS:
+    """The record of the model's structure, whatever its priors. It needs an index to speak of."""
+    model = problem.model
+    if len(set(problem.observations.year)) < _FEWEST_INDEX_YEARS or model.process is None:
         return None
-    return tomllib.loads(FIGURES.read_text(encoding="utf-8"))
+    if model.is_flexible and isinstance(model.observation, AR1):
+        name = flexible.NAME
+    elif model.name != "schaefer" or model.effects or isinstance(model.fishing, Reverting):
+        return None
+    else:
+        name = "schaefer" if isinstance(model.fishing, RandomWalk) else "jabba"
+    return {"model": name, **_every_record()[name]}
+
+
+def is_trusted(figures: Mapping[str, Any] | None) -> bool:
+    """Whether the record is good enough to call anything very likely."""
+    return figures is not None and figures.get("model") == flexible.NAME
 
 
 def widened(lower: Any, median: Any, upper: Any, extra_sd: float) -> dict[str, Any]:
@@ -61,9 +73,15 @@ def table(draws: Mapping[str, np.ndarray], figures: Mapping[str, Any]) -> pd.Dat
 
 
 def described(figures: Mapping[str, Any] | None) -> str:
-    if figures is None:
-        return NO_RECORD
-    return (
-        f"Track record: on {figures['stocks']} stocks that also have a full assessment, its value "
-        "fell within the record's wider range nine times in ten."
+    # Release 0.2.0 kept no coverage with a fit, and only its Schaefer model had a record.
+    own = figures if figures and "held" in figures else _every_record()["schaefer"]
+    B, F, MSY = (f"{own['held'][name]:.0%}" for name in ("B_over_B_MSY", "F_over_F_MSY", "MSY"))
+    held = (
+        f"90% intervals held a full assessment's B/B_MSY for {B}, its F/F_MSY for {F} and its MSY "
+        f"for {MSY}"
     )
+    stocks = f"{own['stocks']} stocks with real surveys"
+    if figures is None:
+        return f"This fit has no track record, but of {stocks}, a plain Schaefer model's {held}."
+    whose = "with JABBA's priors, this model's" if own.get("model") == "jabba" else "this model's"
+    return f"Track record: of {stocks}, {whose} {held}."

@@ -55,6 +55,11 @@ class Observations:
     def __len__(self) -> int:
         return len(self.value)
 
+    @property
+    def time(self) -> np.ndarray:
+        """In decimal years."""
+        return self.year + self.timing
+
     def select(self, keep: np.ndarray, names: Sequence[str]) -> "Observations":
         """The chosen rows of the named series, with the series renumbered."""
         position = np.array([names.index(n) if n in names else -1 for n in self.names], dtype=int)
@@ -74,4 +79,6 @@ class Observations:
         """The columns that a likelihood reads, with each row's place on the grid."""
         columns = ("value", "se", "sd_factor", "series", "typical")
         places = grid.positions(self.year, self.timing, self.is_average) if grid else {}
-        return {name: getattr(self, name) for name in columns} | places
+        is_first = np.diff(self.series, prepend=-1) != 0
+        gap = np.where(is_first, 0.0, np.diff(self.time, prepend=0.0))
+        return {name: getattr(self, name) for name in columns} | places | {"gap": gap}

@@ -7,6 +7,7 @@ import numpy as np
 
 from bayesfish import math as xp
 from bayesfish.core import by_year
+from bayesfish.core.by_year import AVERAGE
 from bayesfish.core.trajectory import Trajectory
 from bayesfish.dynamics import LOG_DEPLETION, States
 from bayesfish.errors import InputError
@@ -61,7 +62,7 @@ class DynamicProblem(DynamicSetUp):
             observables=trajectory.observables_at(columns),
         )
         expected, sd = likelihood.log_expected(at, p), likelihood.sd(at, p)
-        return Prediction(likelihood.error(), expected, sd, columns["typical"], p)
+        return Prediction(likelihood.error(), expected, sd, columns["typical"], p, columns["gap"])
 
     def status_log_priors(self, state: Realisation, data: Data) -> dict[str, Array]:
         wholes = dict(zip(STATUS, self._wholes(state.p), strict=True))
@@ -76,11 +77,10 @@ class DynamicProblem(DynamicSetUp):
         names, p, relative = self.reference, state.p, xp.exp(state.log_depletion)
         first = [names.catch, names.biomass, names.F]
         found: dict[str, Any] = {name: ((), p[name]) for name in first}
-        if "q" in p:
-            found[names.effort] = (
-                ("index",),
-                p[names.F] / catchability(p, p[names.biomass] / p["K"]),
-            )
+        rates = {names.effort: names.F, AVERAGE + names.effort: AVERAGE + "F_MSY"}
+        for effort, F in rates.items() if "q" in p else ():
+            if F in p:
+                found[effort] = ("index",), p[F] / catchability(p, p[names.biomass] / p["K"])
         p = p | self.model.production.derived_quantities(p)
         for name in sorted(p, key=lambda name: (name != "K", name != "r")):
             dims = _DIMS.get(name.removesuffix(by_year.SUFFIX), ())
@@ -136,7 +136,7 @@ class DynamicProblem(DynamicSetUp):
     def restore(self, variables: Data) -> Realisation:
         names = self.reference
         yearly = ("biomass", "depletion", "F", names.B_ratio, names.F_ratio, self.model.driver)
-        derived = (*yearly, "missing_catch", names.latest_B_ratio)
+        derived = (*yearly, AVERAGE + names.effort, "missing_catch", names.latest_B_ratio)
         p = {name: values for name, values in variables.items() if name not in derived}
         p |= {name: p.pop(DETERMINISTIC + name) for name in names if DETERMINISTIC + name in p}
         amount = self.model.fishing.restored(variables, by_draw(self.data), p)
@@ -160,7 +160,7 @@ class DynamicProblem(DynamicSetUp):
 
     def cautions(self, state: Realisation) -> list[str]:
         found = super().cautions(state)
-        found += effect_rules.cautions(self.model.effects, self.priors, state.p)
+        found += effect_rules.cautions(self.model.added_effects, self.priors, state.p)
         if (share := state.trajectory.crashes().mean()) > _NOTABLE_SHARE:
             found.append(
                 f"In {share:.0%} of the draws the stock rises far above K and then crashes without "

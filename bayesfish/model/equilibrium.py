@@ -79,7 +79,8 @@ class EquilibriumProblem(Problem):
     def predict(self, likelihood: Likelihood, state: Realisation, columns: Data) -> Prediction:
         p, at = state.p, At(None, None, *(columns[name] for name in ("se", "sd_factor", "series")))
         expected = self._curve(p).log_cpue(columns["effort"])
-        return Prediction(likelihood.error(), expected, likelihood.sd(at, p), columns["typical"], p)
+        sd = likelihood.sd(at, p)
+        return Prediction(likelihood.error(), expected, sd, columns["typical"], p, columns["gap"])
 
     def equilibrium_cpue(self, state: Realisation, effort: np.ndarray) -> np.ndarray:
         """CPUE at each steady effort, by draw."""

@@ -1,6 +1,6 @@
 """A model bound to one stock: its parameters, data and observations."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -20,6 +20,7 @@ from bayesfish.model import own_code
 from bayesfish.model.changes import Changes
 from bayesfish.model.parameters import ParameterSet
 from bayesfish.model.reference import reference_of
+from bayesfish.model.series_errors import SeriesErrors
 from bayesfish.model.spec import Specification
 from bayesfish.observation import Observed, Prediction
 from bayesfish.priors import Prior, load
@@ -251,27 +252,51 @@ class Problem:
             found.append(Observed(likelihood.label, likelihood.dim, columns["value"], prediction))
         return found
 
-    def _for_each_row(self, state: Realisation, rows: Observations, compute: Any) -> np.ndarray:
+    def errors_so_far(self, state: Realisation) -> SeriesErrors:
+        """What the fitted observations say of their series' errors in the years to come."""
+        errors = SeriesErrors()
+        for likelihood, own in self.by_likelihood(self.observations):
+            prediction = self.predict(likelihood, state, by_draw(self.describe(own)))
+            errors = errors.after(prediction, own, own.value)
+        return errors
+
+    def for_each_row(
+        self,
+        state: Realisation,
+        rows: Observations,
+        compute: Callable[[Prediction, np.ndarray], np.ndarray],
+        given: SeriesErrors | None = None,
+    ) -> np.ndarray:
+        """By row and draw, ``compute(prediction, values)``; of forecasts, if errors are given."""
         parts = [np.empty((0, draws := state.draws))]
         for likelihood, own in self.by_likelihood(rows):
             prediction = self.predict(likelihood, state, by_draw(self.describe(own)))
+            prediction = prediction if given is None else given.forecast(prediction, own)
             found = compute(prediction, own.value[:, None])
             parts.append(np.broadcast_to(found, (len(own), draws)))
         return np.concatenate(parts)
 
-    def log_expected(self, state: Realisation, rows: Observations) -> np.ndarray:
-        return self._for_each_row(state, rows, lambda prediction, _: prediction.log_expected)
+    def log_expected(
+        self, state: Realisation, rows: Observations, given: SeriesErrors | None = None
+    ) -> np.ndarray:
+        return self.for_each_row(state, rows, lambda prediction, _: prediction.log_expected, given)
 
     def sd(self, state: Realisation, rows: Observations) -> np.ndarray:
-        return self._for_each_row(state, rows, lambda prediction, _: prediction.sd)
+        return self.for_each_row(state, rows, lambda prediction, _: prediction.sd)
 
-    def log_likelihood(self, state: Realisation, rows: Observations) -> np.ndarray:
-        return self._for_each_row(state, rows, Prediction.log_density)
+    def log_likelihood(
+        self, state: Realisation, rows: Observations, given: SeriesErrors | None = None
+    ) -> np.ndarray:
+        return self.for_each_row(state, rows, Prediction.log_density, given)
 
     def replicate(
-        self, state: Realisation, rows: Observations, rng: np.random.Generator
+        self,
+        state: Realisation,
+        rows: Observations,
+        rng: np.random.Generator,
+        given: SeriesErrors | None = None,
     ) -> np.ndarray:
-        return self._for_each_row(state, rows, lambda prediction, _: prediction.draw(rng))
+        return self.for_each_row(state, rows, lambda prediction, _: prediction.draw(rng), given)
 
     def _check_own_code(self, p: Parameters) -> None:
         for likelihood, _ in self.by_likelihood(self.observations):

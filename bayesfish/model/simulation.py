@@ -59,7 +59,7 @@ def simulate(
     model = (Specification(model) if isinstance(model, str) else model).with_priors(
         parameters or {}
     )
-    if model.extend is not None or model.likelihoods or model.effects:
+    if model.extend is not None or model.likelihoods or model.added_effects:
         raise InputError("a model with extend=, likelihoods= or effects= cannot be simulated.")
     if model.fishing.observe_effort:
         raise InputError("observed effort cannot be simulated. Use a model driven by effort.")

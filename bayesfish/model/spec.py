@@ -15,13 +15,13 @@ from bayesfish.dynamics import Dynamics
 from bayesfish.effects.base import Effect
 from bayesfish.equilibrium import Equilibrium  # noqa: F401 (so that its name is known)
 from bayesfish.errors import InputError, unknown_name
-from bayesfish.fishing import RandomWalk
+from bayesfish.fishing import RandomWalk, Reverting
 from bayesfish.fishing.base import Fishing
 from bayesfish.fishing.known_catch import KnownCatch
 from bayesfish.fishing.known_effort import KnownEffort
-from bayesfish.fishing.seasonal import SeasonalWalk
+from bayesfish.fishing.reverting import SeasonalReverting
 from bayesfish.likelihoods import Likelihood
-from bayesfish.model import effect_rules
+from bayesfish.model import effect_rules, flexible
 from bayesfish.observation import Observation
 from bayesfish.priors import Priors, load
 from bayesfish.priors.sets import FISHING, STATUS, describe, read_layer, split_name
@@ -44,10 +44,10 @@ class Specification(Documented):
 
     def __init__(
         self,
-        production: str | Dynamics = "schaefer",
+        production: str | Dynamics | None = None,
         *,
         process: str | Process | None = "default",
-        observation: str | Observation = "lognormal",
+        observation: str | Observation = "default",
         priors: Any = "default",
         fishing: str | RandomWalk | None = None,
         driver: str | None = None,
@@ -69,28 +69,49 @@ class Specification(Documented):
             except InputError as error:
                 return faults.append(str(error))
 
-        self.production: Dynamics = tried(Dynamics.resolve, production)
+        self.priors: Priors = tried(load, priors)
+        self.effects: list[Effect] = tried(_effects, effects)
+        if fishing is None and self.priors is not None:
+            fishing = self.priors.fishing
+        unsuited = list(flexible.refusals(fishing, driver, catch_sd, process))
+        if production is None:
+            is_plain = (
+                faults
+                or unsuited
+                or flexible.asks_for_plainer(process, self.priors, self.effects, reference)
+            )
+            production = flexible.PLAIN_CURVE if is_plain else flexible.NAME
+        self.is_flexible = isinstance(production, str) and production.lower() == flexible.NAME
+        if self.is_flexible:
+            if unsuited:
+                raise InputError("\n".join([*faults, *unsuited]))
+            production, fishing = flexible.CURVE, _fishing(fishing or flexible.FISHING, "catch")
+            fishing = fishing.as_kind(flexible.FISHING)
+            self.effects = [flexible.productivity(), *(self.effects or [])]
+        if observation == "default":
+            observation = flexible.OBSERVATION if self.is_flexible else "lognormal"
+
+        self.production: Dynamics = tried(_dynamics, production)
         curve = self.production or Production()
         process = curve.default_process if process == "default" else process
         self.process: Process | None = (
             None if process in (None, "none") else tried(Process.resolve, process)
         )
         self.observation: Observation = tried(Observation.resolve, observation)
-        self.priors: Priors = tried(load, priors)
         self.driver: str = driver or curve.drivers[0]
         # These options describe a model whose catch or effort is known.
         is_deterministic_curve = self.process is None and isinstance(curve, Production)
         implies_known = bool(
             driver or catch_sd or self.driver == "effort" or is_deterministic_curve
         )
-        if fishing is None:
-            stated = self.priors and self.priors.fishing
-            fishing = stated or ("known" if implies_known else "random-walk")
+        fishing = fishing or ("known" if implies_known else "random-walk")
         self.fishing: Fishing = tried(_fishing, fishing, self.driver)
         if isinstance(self.fishing, RandomWalk):
             self.driver = driver or "catch"
-        elif implies_known and self.priors is not None:
-            self.priors = self.priors.over_weak_defaults()
+        if self.priors is not None and isinstance(self.fishing, Reverting):
+            self.priors = self.priors.with_defaults_of(flexible.NAME)
+        elif self.priors is not None and implies_known and not isinstance(self.fishing, RandomWalk):
+            self.priors = self.priors.with_defaults_of("weak")
         default_steps = self.fishing.steps_needed(curve) if self.fishing else 1
         self.steps: int = tried(
             whole, "steps", default_steps if steps is None else steps, 1, _MOST_STEPS
@@ -100,7 +121,6 @@ class Specification(Documented):
         self.share_q: list[list[str]] = tried(_groups, "share_q", share_q)
         self.share_variance: list[list[str]] = tried(_groups, "share_variance", share_variance)
         self.likelihoods: list[Likelihood] = tried(_likelihoods, likelihoods)
-        self.effects: list[Effect] = tried(_effects, effects)
         self.reference = reference
         self.extend = extend
         if not faults:
@@ -134,7 +154,7 @@ class Specification(Documented):
                 if owners.setdefault(name, part.name) != part.name and part is not curve:
                     yield f"{part.name} declares {name}, which already belongs to {owners[name]}."
         known = [*load("weak"), *_OF_EVERY_MODEL, "B_MSY_over_K", *self._declared()]
-        known += SeasonalWalk.parameters
+        known += SeasonalReverting.parameters
         for name in self.priors.own():
             if (base := split_name(name)[0]) not in known:
                 hint = unknown_name("parameter", base, dict.fromkeys(known))
@@ -160,8 +180,13 @@ class Specification(Documented):
 
     @property
     def name(self) -> str:
-        """The production curve's name."""
-        return self.production.name
+        """``"flexible"`` for the recommended model, and otherwise the production curve's name."""
+        return flexible.NAME if self.is_flexible else self.production.name
+
+    @property
+    def added_effects(self) -> list[Effect]:
+        """Without the recommended model's own varying productivity."""
+        return self.effects[1:] if self.is_flexible else self.effects
 
     def with_priors(self, priors: Mapping[str, Any]) -> Self:
         changed = copy.copy(self)
@@ -209,6 +234,7 @@ class Specification(Documented):
             "reference": self.reference,
             "priors": self.priors.to_dict(),
             "extended": self.extend is not None,
+            "flexible": self.is_flexible,
         } | {name: getattr(self, name) for name in _OPTIONS}
 
     @classmethod
@@ -222,6 +248,7 @@ class Specification(Documented):
         model.fishing = Fishing.from_dict(stored["fishing"]) if "fishing" in stored else known
         model.likelihoods = [Likelihood.from_dict(one) for one in stored.get("likelihoods", ())]
         model.effects = [Effect.from_dict(one) for one in stored.get("effects", ())]
+        model.is_flexible = stored.get("flexible", False)
         model.reference = stored.get("reference", "deterministic")
         model.priors = Priors.from_dict(stored["priors"])
         model.extend = lost_extension if stored["extended"] else None
@@ -254,11 +281,20 @@ class Specification(Documented):
         return f"<pre>{html.escape(repr(self))}</pre>"
 
 
-def _fishing(given: Any, driver: str) -> Fishing:
-    if isinstance(given, RandomWalk):
-        return given
-    if given is RandomWalk or given == "random-walk":
-        return RandomWalk()
+def _dynamics(given: Any) -> Dynamics:
+    if isinstance(given, str) and given.lower() not in Dynamics.shipped_kinds():
+        raise InputError(unknown_name("model", given, [flexible.NAME, *Dynamics.shipped_kinds()]))
+    return Dynamics.resolve(given)
+
+
+def _fishing(given: Any, driver: str) -> Any:
+    if isinstance(given, RandomWalk) or given in (
+        RandomWalk,
+        Reverting,
+        "random-walk",
+        "reverting",
+    ):
+        return Fishing.resolve(given)
     if given == "known" or isinstance(given, KnownCatch | KnownEffort):
         return KnownEffort() if driver == "effort" else KnownCatch()
     raise InputError(unknown_name("fishing", given, FISHING))

@@ -15,6 +15,7 @@ from bayesfish.errors import InputError
 from bayesfish.likelihoods.observations import Observations
 from bayesfish.model.conditions import CURRENT, described
 from bayesfish.model.problem import Realisation, by_draw
+from bayesfish.model.series_errors import SeriesErrors
 from bayesfish.mse.monitoring import Sample
 from bayesfish.mse.operating import OperatingModel, Status, World, Year
 
@@ -63,13 +64,17 @@ class Posterior(OperatingModel):
         ]
         parts = [part for part in parts if len(part.rows)]
         usual = np.concatenate([last_catch(part) for part in parts])
-        return _Draws(members_of(parts, years, CURRENT, seed), usual)
+        errors = tuple(fit.problem.errors_so_far(fit.state).only(rows) for fit, rows in parts)
+        members = members_of(parts, years, CURRENT, seed)
+        return _Draws(members, usual, errors, self.fit.status_year + 1)
 
 
 @dataclass(frozen=True, eq=False)
 class _Draws(World):
     members: tuple[Member, ...]
     last_catch: np.ndarray
+    index_errors: tuple[SeriesErrors, ...]
+    year: int
 
     def _by_member(self, values: np.ndarray) -> list[tuple[Member, np.ndarray]]:
         return list(zip(self.members, by_member(self.members, values), strict=True))
@@ -97,14 +102,17 @@ class _Draws(World):
     def fished(
         self, catch: np.ndarray, samples: Sequence[Sample], rng: np.random.Generator
     ) -> tuple[World, Year]:
-        following, years = [], []
-        for member, own in self._by_member(catch):
+        following, years, index_errors = [], [], []
+        for (member, own), errors in zip(self._by_member(catch), self.index_errors, strict=True):
             with np.errstate(all="ignore"):
                 later, path = member.fished({"catch": own})
-                years.append(_observed(member, path, samples, rng))
+                year, errors = _observed(member, path, self.year, samples, errors, rng)
             following.append(later)
+            years.append(year)
+            index_errors.append(errors)
         joined = (np.concatenate(x, axis=-1) for x in zip(*years, strict=True))
-        return replace(self, members=tuple(following)), Year(*joined)
+        after = _Draws(tuple(following), self.last_catch, tuple(index_errors), self.year + 1)
+        return after, Year(*joined)
 
     def with_productivity(self, factor: float) -> World:
         def changed(member: Member) -> Member:
@@ -120,8 +128,13 @@ class _Draws(World):
 
 
 def _observed(
-    member: Member, path: Trajectory, samples: Sequence[Sample], rng: np.random.Generator
-) -> Year:
+    member: Member,
+    path: Trajectory,
+    year: int,
+    samples: Sequence[Sample],
+    errors: SeriesErrors,
+    rng: np.random.Generator,
+) -> tuple[Year, SeriesErrors]:
     """The year's records, drawn from the fit's own likelihoods."""
     problem, p = member.problem, member.stock.p
     catch, F, first_is = path.catch[0], path.F[0], problem.indices.first_is
@@ -129,10 +142,11 @@ def _observed(
     sd = p.get("sigma_catch", problem.model.catch_sd) + np.zeros_like(catch)
     recorded = catch / unreported * problem.model.fishing.error().draw(rng, 0 * sd, sd, 1.0)
     if not samples:
-        return Year(catch, F, recorded, np.empty((0, len(catch))))
-    columns = _rows(member, samples).data(problem.grid.one_year(0))
+        return Year(catch, F, recorded, np.empty((0, len(catch)))), errors
+    rows = _rows(member, samples, year)
+    columns = by_draw(rows.data(problem.grid.one_year(year)))
     state = Realisation(p, trajectory=path)
-    values = problem.predict(problem.indices, state, by_draw(columns)).draw(rng)
+    values, errors = errors.drawn(problem.predict(problem.indices, state, columns), rows, rng)
     for row in (row for row, x in enumerate(samples) if x.series.from_effort):
         if first_is == "yield":
             q = p["q"][0] * by_year.value(p, by_year.RELATIVE_Q, (0, 0), 1.0)
@@ -140,11 +154,11 @@ def _observed(
             values[row] = recorded * q / F
         elif first_is == "effort":
             values[row] = recorded / values[row]
-    return Year(catch, F, recorded, values)
+    return Year(catch, F, recorded, values), errors
 
 
-def _rows(member: Member, samples: Sequence[Sample]) -> Observations:
-    """The samples as observations in year 0. The fit's yield or effort stands for the CPUE."""
+def _rows(member: Member, samples: Sequence[Sample], year: int) -> Observations:
+    """The samples as that year's observations. The fit's yield or effort stands for the CPUE."""
     fitted, replaces_cpue = member.problem.observations, member.problem.indices.first_is != "index"
     series = [
         0 if x.series.from_effort and replaces_cpue else fitted.names.index(x.series.name)
@@ -156,4 +170,4 @@ def _rows(member: Member, samples: Sequence[Sample]) -> Observations:
     }
     shared = ("series", "likelihood", "value", "typical", "is_average", "is_yield")
     copied = {key: getattr(fitted, key)[first] for key in shared}
-    return replace(fitted, year=np.zeros(len(samples), np.int64), **own, **copied)
+    return replace(fitted, year=np.full(len(samples), year), **own, **copied)

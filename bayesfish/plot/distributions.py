@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from bayesfish.advice.pool import Assessment
-from bayesfish.checks.prior_influence import priors_and_draws
 from bayesfish.core import summaries
 from bayesfish.fit import Fit
+from bayesfish.fit.against_priors import priors_and_draws
 from bayesfish.plot import style
 from bayesfish.plot._labels import axis_label, chosen, single
 from bayesfish.plot.series import Names

@@ -12,17 +12,20 @@ from typing import Any
 from bayesfish.core.text import read_text
 from bayesfish.errors import InputError, unknown_name
 from bayesfish.priors.prior import Prior
-from bayesfish.priors.species import priors_from
+from bayesfish.priors.species import READ_AS, priors_from
 from bayesfish.priors.syntax import KEYWORDS
 
-FISHING = ("random-walk", "known")
+FISHING = ("reverting", "random-walk", "known")
+_ROOTS = ("default", "flexible", "weak")
+"""The sets that give every parameter a prior, and so extend no other."""
 _ABOUT = ("extends", "description", "source", "fishing", "species")
 STATUS = ("depletion", "B_over_B_MSY", "F_over_F_MSY")
 """Yearly quantities that can have a prior in a year, in every year or on average."""
 _TABLES = ("q", "sigma_index", *STATUS)
 _SYNONYMS = ({"r", "F_MSY"}, {"m", "B_MSY_over_K"})
-_DOMAINS = {"rho": (-1.0, 1.0), "B_MSY_over_K": (0.0, 1.0)}
+_DOMAINS = {"rho": (-1.0, 1.0)} | dict.fromkeys(["B_MSY_over_K", "rho_F", "rho_index"], (0.0, 1.0))
 _OF_FISHING = ("sigma_F", "sigma_catch")
+_OF_A_PAIR = READ_AS + " [{:g}, {:g}] as a 95% range, and not as JABBA's mean and CV."
 _IN_CATCH_UNITS = ("K", "MSY")
 _SCALES = dict.fromkeys(_IN_CATCH_UNITS, ("max_catch", "mean_catch")) | {"U_max": ("max_cpue",)}
 
@@ -50,12 +53,17 @@ class Priors(Mapping[str, Prior]):
     _root: str = field(default="weak", repr=False)
     """The set that the first layer comes from."""
 
-    def over_weak_defaults(self) -> "Priors":
-        if self._root == "weak":
+    @property
+    def extends_weak(self) -> bool:
+        return self._root == "weak"
+
+    def with_defaults_of(self, root: str) -> "Priors":
+        """With that set in place of ``default``, which suits only F as a plain random walk."""
+        if self._root != "default":
             return self
-        weak = load("weak")
-        about = weak if self.name == "default" else self
-        return replace(about, _layers=(weak._layers[0], *self._layers[1:]), _root="weak")
+        defaults = load(root)
+        about = defaults if self.name == "default" else self
+        return replace(about, _layers=(defaults._layers[0], *self._layers[1:]), _root=root)
 
     def merged(self, *, from_data: Mapping[str, Prior] | None = None) -> dict[str, Prior]:
         """Priors that came with the data outrank only the defaults."""
@@ -170,9 +178,9 @@ def _load(source: Any, folder: Path, seen: tuple[Path, ...]) -> Priors:
     about = [" ".join(str(table.get(key, "")).split()) for key in ("description", "source")]
     if "species" in table:
         layer = _with_species(layer, table["species"], place)
-    if shipped and source in ("default", "weak"):
-        layer = _overlay(load("weak"), layer) if source == "default" else layer
-        return Priors(name, about[0], about[1], (layer, {}, {}), _root=name)
+    if shipped and source in _ROOTS:
+        layer = layer if source == "weak" else _overlay(load("weak"), layer)
+        return Priors(name, about[0], about[1], (layer, {}, {}), table.get("fishing"), name)
     if table.get("fishing") not in (None, *FISHING):
         raise InputError(f"{place}: {unknown_name('fishing', table['fishing'], FISHING)}")
     try:
@@ -188,7 +196,8 @@ def _load(source: Any, folder: Path, seen: tuple[Path, ...]) -> Priors:
 
 def _with_species(layer: dict[str, Prior], known: Any, place: str) -> dict[str, Prior]:
     try:
-        tables = priors_from(known, read_toml(shipped_folder() / "species" / "assessed.toml"))
+        files = (shipped_folder() / "species" / name for name in ("assessed.toml", "orders.toml"))
+        tables = priors_from(known, *map(read_toml, files))
     except InputError as error:
         raise InputError(f"{place}, species: {error}") from None
     implied = read_layer(tables, place)
@@ -204,6 +213,8 @@ def read_layer(table: Mapping[str, Any], place: str) -> dict[str, Prior]:
     for name, spec in _flattened(table):
         try:
             layer[name] = _checked(name, Prior.parse(spec))
+            if isinstance(spec, list | tuple):
+                layer[name] = replace(layer[name], note=_OF_A_PAIR.format(*spec))
         except InputError as error:
             faults.append(f"{place}, prior on {name}: {error}")
     for synonyms in _SYNONYMS:

@@ -4,7 +4,7 @@ from bayesfish.advice.outlook import Outlook
 from bayesfish.advice.pool import Assessment, parts
 from bayesfish.data import spans
 from bayesfish.effects.base import Effect
-from bayesfish.fishing import RandomWalk
+from bayesfish.fishing import RandomWalk, Reverting
 from bayesfish.fit import Fit
 from bayesfish.fit.wording import listed, written
 from bayesfish.priors.sets import split_name
@@ -43,7 +43,7 @@ def _model(fit: Fit) -> list[str]:
             f"{model.production!r}, using {software}."
         ]
     kind = "state-space " * bool(model.process)
-    curve = _CURVES.get(model.name, model.name)
+    curve = _CURVES.get(model.production.name, model.production.name)
     process = "no" if model.process is None else _ERRORS.get(model.process.name, model.process.name)
     said = [
         f"The stock was assessed with a Bayesian {kind}{curve} surplus-production model, using "
@@ -52,8 +52,11 @@ def _model(fit: Fit) -> list[str]:
     if isinstance(model.fishing, RandomWalk):
         error = "lognormal" if model.fishing.nu is None else _ERRORS["student-t"]
         periods = f", by {fit.stock.seasons} seasons a year," * (fit.stock.seasons > 1)
+        walk = "followed a random walk"
+        if isinstance(model.fishing, Reverting):
+            walk = "reverted to an estimated level, in Student-t steps"
         said.append(
-            f"Log fishing mortality followed a random walk, and the catch{periods} was an "
+            f"Log fishing mortality {walk}, and the catch{periods} was an "
             f"observation with {error} error."
         )
     elif model.driver == "effort":

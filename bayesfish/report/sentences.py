@@ -11,9 +11,9 @@ from bayesfish.advice.pool import Assessment, parts
 from bayesfish.advice.states import Limit, LimitSpec, probabilities
 from bayesfish.checks.usability import NOT_USABLE, USABLE, WITH_CAUTIONS, verdict
 from bayesfish.core import by_year, summaries
+from bayesfish.core.by_year import AVERAGE
 from bayesfish.fit import Fit, wording
 from bayesfish.fit.draws import draws_of
-from bayesfish.fit.track_record import NO_RECORD
 from bayesfish.model.reference import DETERMINISTIC
 
 _NOTABLE_CHANGE = 0.1
@@ -31,8 +31,11 @@ _LIKELIHOODS = (
 )
 
 
-def _likely(probability: float) -> str:
+def _likely(fit: Assessment, probability: float) -> str:
     words = next(words for least, words in _LIKELIHOODS if round(probability, 2) >= least)
+    # A plainer model is surer only because it allows for less.
+    if not any(one.has_good_record for one, _ in parts(fit).values()):
+        words = words.removeprefix("very ")
     return f"{words} ({wording.percent(probability)})"
 
 
@@ -55,14 +58,10 @@ def status(fit: Assessment, limit: LimitSpec) -> list[str]:
     chances, year, names = probabilities(fit, limit), fit.status_year, fit.reference
     B, F = (np.median(draws_of(fit, name, year)) for name in names[-2:])
     when = str(year) if year >= 1000 else f"year {year}"
-    model_alone, record = chances.copy(), fit.track_record if isinstance(fit, Fit) else None
-    if record is not None:
-        chances["overfished"] = 1 - record.loc[names.B_ratio, "p_above_1"]
-        chances["overfishing"] = record.loc[names.F_ratio, "p_above_1"]
     said = [
-        f"It is {_likely(chances['overfished'])} that the stock was overfished in {when}: "
+        f"It is {_likely(fit, chances['overfished'])} that the stock was overfished in {when}: "
         f"biomass was about {B:.2f} times {names.biomass}.",
-        f"It is {_likely(chances['overfishing'])} that there was overfishing: "
+        f"It is {_likely(fit, chances['overfishing'])} that there was overfishing: "
         f"fishing mortality was about {F:.2f} times {names.F}.",
     ]
     if isinstance(fit, Fit) and names.latest_B_ratio in fit.posterior:
@@ -75,15 +74,18 @@ def status(fit: Assessment, limit: LimitSpec) -> list[str]:
         )
     if limit is not None:
         level = Limit.of(fit, limit).written(fit)
-        said.append(
-            f"By the model alone, it is {_likely(chances['below_limit'])} that biomass was "
-            f"below {level}."
-        )
-    said.append(NO_RECORD if record is None else _record(fit, record, model_alone))
+        said.append(f"It is {_likely(fit, chances['below_limit'])} that biomass was below {level}.")
+    said.append(fit.about_track_record())
     if (one := next(iter(parts(fit).values())).fit).is_stochastic:
         said.append(_stochastic(one) if one is fit else "The reference points are stochastic.")
     if any(by_year.named(names.catch) in one.posterior for one, _ in parts(fit).values()):
         said.append(f"The reference points change over time, and those given are of {when}.")
+    if AVERAGE + "MSY" in fit.posterior:
+        now, long_run = (
+            summaries.amount(np.median(draws_of(fit, name)), fit.stock.catch_unit, 2)
+            for name in (names.catch, AVERAGE + "MSY")
+        )
+        said[-1] += f" {names.catch} was then about {now}, and its long-run average is {long_run}."
     if names.catch != "MSY":
         said.append(
             f"This model's yield has no peak, so {names.F} and {names.biomass} stand in for "
@@ -106,20 +108,6 @@ def _stochastic(fit: Fit) -> str:
     if large:
         return f"{lead}differ from the deterministic ones: {', '.join(large)}."
     return f"{lead}within {_NOTABLE_CHANGE:.0%} of the deterministic ones."
-
-
-def _record(fit: Assessment, record: pd.DataFrame, model_alone: pd.Series) -> str:
-    ends = record[["lower", "upper"]].map(summaries.rounded, digits=2)
-    B, F = (" to ".join(ends.loc[name]) for name in fit.reference[-2:])
-    MSY = summaries.amount(record.loc["MSY", ["lower", "upper"]], fit.stock.catch_unit, 2)
-    overfished, overfishing = map(wording.percent, model_alone[["overfished", "overfishing"]])
-    return (
-        "The chances of overfished and overfishing allow for this model's track record. Nine times "
-        f"in ten a full assessment has fallen within ranges like these: biomass {B} times B_MSY, "
-        f"fishing mortality {F} times F_MSY, and MSY {MSY}. "
-        f"The advice, figures and tables come from the model alone, which gives {overfished} and "
-        f"{overfishing}."
-    )
 
 
 def advice(fit: Assessment, outlook: Outlook, request: Request) -> list[str]:

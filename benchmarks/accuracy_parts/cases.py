@@ -40,6 +40,7 @@ class Trial:
     case: Case
     truth: dict[str, float]
     """Those of ``QUANTITIES`` that are known, with status in the last catch year."""
+    region: str | None = None
 
     @property
     def name(self) -> str:

@@ -33,22 +33,10 @@ def summarise(fit: bf.Fit) -> Result:
             name: [float(f"{value:.5g}") for value in np.quantile(last_year[name], LEVELS)]
             for name in QUANTITIES
         },
-        "p_overfished": float((last_year["B_over_B_MSY"] < 1).mean()),
-        "p_overfishing": float((last_year["F_over_F_MSY"] > 1).mean()),
         "converged": fit.convergence.converged,
         "attempts": len(fit.convergence.attempts),
         "faults": fit.convergence.faults,
     }
-
-
-def log_draws(fit: bf.Fit) -> dict[str, np.ndarray]:
-    """What ``prior_designs.py`` reweights."""
-    fished = fit.posterior["F_over_F_MSY"].sel(year=fit.stock.years[fit.stock.catch > 0])
-    last = fit.posterior.sel(year=fit.stock.years[-1]).assign(mean_F=fished.mean("year"))
-    with np.errstate(divide="ignore"):
-        return {
-            k: np.log(x.values).astype("float32").ravel() for k, x in last.items() if x.ndim == 2
-        }
 
 
 @dataclass(frozen=True)
@@ -82,7 +70,7 @@ class Job:
         return result if result["data"] == self.data_checksum() else None
 
     def run(self) -> Result:
-        model, started = MODELS[self.model](self.case), time.perf_counter()
+        model, started = MODELS[self.model](self.case), time.process_time()
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", bf.AssessmentWarning)
@@ -97,10 +85,7 @@ class Job:
             result: Result = {"error": f"{type(error).__name__}: {error}", "converged": False}
         else:
             result = summarise(fit)
-            if self.model == "default":
-                self.path.parent.mkdir(parents=True, exist_ok=True)
-                np.savez(self.path.with_suffix(".npz"), **log_draws(fit))
-        result["seconds"] = round(time.perf_counter() - started, 2)
+        result["seconds"] = round(time.process_time() - started, 2)
         result |= {"data": self.data_checksum(), "settings": self.settings_checksum()}
         self.path.parent.mkdir(parents=True, exist_ok=True)
         unfinished = self.path.with_suffix(f".{os.getpid()}.part")

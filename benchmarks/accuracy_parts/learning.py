@@ -13,12 +13,15 @@ from scipy import optimize, stats
 from accuracy_parts.cases import fold_of
 from accuracy_parts.real import ASSESSED
 from bayesfish.priors.prior import early_catch
+from bayesfish.production import depletion_at_msy
 
 _WIDEST_PROCESS_SD = 0.3
 """The spread among stocks is 1.1. So wide a prior lets the noise of real surveys pass for process
 error, which then explains a decline in place of the fishing."""
 _HIGHEST_DEPLETION = 2.0
+_SHAPE = {"median": 1.5, "log_sd": 0.7}
 _SPECIES_TO_HALF_WEIGHT = 3
+_FEWEST_SPECIES = 5
 _STARTS_FISHED = 0.25
 
 
@@ -82,9 +85,9 @@ def _lognormal(logs: pd.Series, early: pd.Series | None = None) -> dict:
 
 
 @functools.cache
-def default_priors(without_fold: int | None = None, *, by_early_catch: bool = True) -> dict:
+def default_priors(without_fold: int | None = None) -> dict:
     figures = _training(without_fold)
-    early = figures["early_catch"] if by_early_catch else None
+    early = figures["early_catch"]
     process = _lognormal(figures["sigma_process"])
     return {
         "MSY": _lognormal(figures["MSY"]) | {"relative_to": "mean_catch"},
@@ -98,15 +101,24 @@ def default_priors(without_fold: int | None = None, *, by_early_catch: bool = Tr
 
 
 @functools.cache
-def species_figures(without_fold: int | None = None) -> dict:
-    """F_MSY by group, drawn towards that of all stocks where a group has few species."""
-    figures = _training(without_fold)
+def flexible_priors(without_fold: int | None = None) -> dict:
+    """They need no early catch, and the level of F takes the place of the prior on its mean."""
+    first_over_B_MSY = _training(without_fold)["initial_depletion"] + np.log(2)
+    first = _lognormal(first_over_B_MSY + np.log(depletion_at_msy(_SHAPE["median"])))
+    shared = {k: x for k, x in default_priors(without_fold).items() if k != "F_over_F_MSY"}
+    return shared | {"initial_depletion": first | {"upper": _HIGHEST_DEPLETION}, "m": _SHAPE}
+
+
+def species_figures() -> dict:
+    """F_MSY of each group that has enough species, drawn towards that of all stocks."""
+    figures = assessed_figures()
     known = figures.dropna(subset="F_MSY")
-    found, centre = {}, known["F_MSY"].median()
+    found, centre = {"all": _lognormal(known["F_MSY"])}, known["F_MSY"].median()
     for kind in ("resilience", "order"):
         by_species = (known["F_MSY"] - centre).groupby([known[kind], known["species"]]).mean()
         groups = by_species.groupby(level=0)
         logs = centre + groups.sum() / (groups.size() + _SPECIES_TO_HALF_WEIGHT)
+        logs = logs[groups.size() >= _FEWEST_SPECIES]
         found[kind] = {
             "log_sd": _lognormal(known["F_MSY"] - known[kind].map(logs))["log_sd"],
             "median": {name: float(f"{np.exp(x):.3g}") for name, x in logs.items()},

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import bayesfish as bf
 from accuracy_parts.cases import Case
-from accuracy_parts.learning import default_priors
+from accuracy_parts.learning import default_priors, flexible_priors
 
 # With this log-SD, an index says next to nothing about the biomass.
 UNINFORMATIVE_INDEX_SD = 10.0
@@ -19,20 +19,21 @@ def jabba(case: Case) -> bf.Model:
     return bf.Model(priors="jabba", min_index_sd=0.001 if has_errors else 0.1)
 
 
-def learned(case: Case, **options: object) -> bf.Model:
-    """The default model. A real stock's priors are learned without its species."""
+def flexible(case: Case, **options: object) -> bf.Model:
+    """The recommended model. A real stock's priors are learned without its species."""
+    priors = "default" if case.fold is None else flexible_priors(case.fold)
+    return bf.Model("flexible", priors=priors, **options)
+
+
+def schaefer(case: Case, **options: object) -> bf.Model:
     priors = "default" if case.fold is None else default_priors(case.fold)
-    return bf.Model(priors=priors, **options)
+    return bf.Model("schaefer", priors=priors, **options)
 
 
 MODELS: dict[str, Callable[[Case], bf.Model]] = {
-    "default": learned,
+    "flexible": flexible,
+    "schaefer": schaefer,
     "jabba": jabba,
-    "priors-alone": lambda case: learned(case, min_index_sd=UNINFORMATIVE_INDEX_SD),
-    "varying-productivity": lambda case: learned(
-        case, effects=[bf.effects.RandomWalk("MSY", mean_reverting=True)]
-    ),
-    "depensation": lambda case: learned(case, effects=[bf.effects.Depensation(0.5)]),
-    "known-catch": lambda case: learned(case, fishing="known"),
+    "priors-alone": lambda case: flexible(case, min_index_sd=UNINFORMATIVE_INDEX_SD),
     "known-catch-weak-priors": lambda case: bf.Model(fishing="known", priors="weak"),
 }

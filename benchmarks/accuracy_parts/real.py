@@ -1,4 +1,4 @@
-"""The suites of real stocks, from the RAM Legacy database and ICES. Their data are not shipped."""
+"""The suites of real stocks, which have a full assessment. Their data are not shipped."""
 
 import warnings
 from pathlib import Path
@@ -9,16 +9,9 @@ import bayesfish as bf
 from accuracy_parts.cases import QUANTITIES, Case, Trial
 
 DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
-ASSESSED = DATA / "assessed"
+ASSESSED, SURVEYED = DATA / "assessed", DATA / "surveyed"
 YEARS_EARLIER = 10
 FEWEST_INDEX_YEARS = 15
-SURVEYED_SPECIES = {
-    "Cod": ("Gadus morhua", "Gadiformes"),
-    "Had": ("Melanogrammus aeglefinus", "Gadiformes"),
-    "Ple": ("Pleuronectes platessa", "Pleuronectiformes"),
-    "Sol": ("Solea solea", "Pleuronectiformes"),
-    "Whg": ("Merlangius merlangus", "Gadiformes"),
-}
 
 
 def assessed(years_cut: int = 0) -> list[Trial]:
@@ -51,13 +44,21 @@ def earlier() -> list[Trial]:
 
 
 def surveyed() -> list[Trial]:
-    """Six ICES stocks with their real surveys. Only F/F_MSY is known."""
-    status = pd.read_csv(ASSESSED / "surveyed.csv", index_col=["file", "year"])["F_over_F_MSY"]
+    """Real catches and real indices, from ICES, NOAA, DFO and the tuna commissions."""
+    inputs = pd.read_csv(SURVEYED / "inputs.csv").groupby("stock")
     trials = []
-    for file in status.index.unique("file"):
+    for about in pd.read_csv(SURVEYED / "stocks.csv").itertuples():
+        rows = inputs.get_group(about.stock)
+        catch = rows[rows["kind"] == "catch"]
+        indices = [
+            bf.Index(
+                name, x["year"], x["value"], se=x["se"].fillna(0), timing=x["timing"].fillna(0.5)
+            )
+            for name, x in rows[rows["kind"] == "index"].groupby("series")
+        ]
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", bf.AssessmentWarning)
-            stock = bf.read_stock(DATA / "formats" / "ices" / file)
-        case = Case(stock.replace(name=file.removesuffix(".Data.csv")), *SURVEYED_SPECIES[file[:3]])
-        trials.append(Trial(case, {"F_over_F_MSY": float(status[file, stock.years[-1]])}))
+            stock = bf.Stock(catch["year"], catch["value"], indices=indices, name=about.stock)
+        truth = {name: value for name in QUANTITIES if (value := getattr(about, name)) > 0}
+        trials.append(Trial(Case(stock, about.species, about.order), truth, about.region))
     return trials

@@ -1,13 +1,15 @@
 """Score a table of estimates against a table of true values with the same rows.
 
 Every stock whose truth is known counts. A fit that gave no estimate has an infinite error, an
-interval that misses, and even odds of each status; only bias, rank and width cannot include it.
+interval that misses, and even odds of each status; only bias, rank, width and CRPS leave it out.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+
+from accuracy_parts.fits import LEVELS
 
 CLEAR_OVERFISHING = 1.2
 RESAMPLES = 4000
@@ -21,8 +23,10 @@ class Accuracy(NamedTuple):
     """The median absolute log error."""
     rank_correlation: float
     coverage: float
+    """Of the 90% interval."""
     width: float
     """The median of upper / lower."""
+    crps: float
 
 
 class Alarms(NamedTuple):
@@ -45,12 +49,42 @@ def absolute_errors(estimates: pd.DataFrame, truth: pd.DataFrame, name: str) -> 
     return log_errors(estimates, truth, name).abs().fillna(np.inf)
 
 
+def quantiles_of(estimates: pd.DataFrame, stocks: pd.Index, name: str) -> pd.DataFrame:
+    rows = [x + np.zeros(len(LEVELS)) for x in estimates.loc[stocks, f"{name}_quantiles"]]
+    return pd.DataFrame(rows, stocks, LEVELS)
+
+
+def crps(estimates: pd.DataFrame, truth: pd.DataFrame, name: str) -> pd.Series:
+    """By stock, the continuous ranked probability score of the log: E|x − truth| − E|x − x′| / 2.
+
+    That is twice the mean quantile loss. Lower is better.
+    """
+    known = truth[name].dropna()
+    with np.errstate(divide="ignore"):
+        errors = np.log(quantiles_of(estimates, known.index, name).div(known, axis=0))
+    return 2 * (errors * ((errors > 0) - LEVELS)).mean(axis=1, skipna=False)
+
+
+def crps_ratio(
+    estimates: pd.DataFrame, peer: pd.DataFrame, truth: pd.DataFrame
+) -> tuple[float, float, float]:
+    """The sum of the three mean CRPS over a peer's, and its 95% interval by a paired bootstrap."""
+    scores = np.array(
+        [[crps(x, truth, name).reindex(truth.index) for name in truth] for x in (estimates, peer)]
+    )
+    chosen = np.random.default_rng(1).integers(len(truth), size=(RESAMPLES, len(truth)))
+    resampled = np.divide(*np.nanmean(scores[..., chosen], axis=-1).sum(axis=1))
+    ratio = np.divide(*np.nanmean(scores, axis=-1).sum(axis=1))
+    return ratio, *np.quantile(resampled, [0.025, 0.975])
+
+
 def accuracy(
     estimates: pd.DataFrame, truth: pd.DataFrame, name: str, scale: pd.Series | float = 1.0
 ) -> Accuracy:
     """``scale`` divides both before they are ranked, lest the size of a stock count as skill."""
     known = truth[name].dropna()
-    lower, upper = (estimates.loc[known.index, f"{name}_{end}"] for end in ("lower", "upper"))
+    quantiles = quantiles_of(estimates, known.index, name)
+    lower, upper = quantiles[0.05], quantiles[0.95]
     return Accuracy(
         stocks=len(known),
         bias=np.expm1(log_errors(estimates, truth, name).median()),
@@ -58,6 +92,7 @@ def accuracy(
         rank_correlation=(estimates[name] / scale).corr(known / scale, method="spearman"),
         coverage=known.between(lower, upper).mean(),
         width=(upper / lower).median(),
+        crps=crps(estimates, truth, name).mean(),
     )
 
 
@@ -80,20 +115,3 @@ def overfished(estimates: pd.DataFrame, truth: pd.DataFrame) -> Alarms:
 def overfishing(estimates: pd.DataFrame, truth: pd.DataFrame, above: float = 1.0) -> Alarms:
     """The alarm is always that F is above F_MSY; ``above`` says when it ought to be raised."""
     return _alarms(estimates["p_overfishing"], truth["F_over_F_MSY"].dropna() > above)
-
-
-def error_ratio(
-    estimates: pd.DataFrame, peer: pd.DataFrame, truth: pd.DataFrame, name: str
-) -> tuple[float, float, float]:
-    """One median absolute log error over a peer's, and its 95% interval.
-
-    The bootstrap is paired: each resample has the same stocks for both.
-    """
-    errors = np.array([absolute_errors(table, truth, name) for table in (estimates, peer)])
-    stocks = errors.shape[1]
-    chosen = np.random.default_rng(1).integers(stocks, size=(RESAMPLES, stocks))
-    with np.errstate(invalid="ignore"):
-        ratio = np.divide(*np.median(errors, axis=-1))
-        resampled = np.divide(*np.median(errors[:, chosen], axis=-1))
-    lower, upper = np.quantile(resampled, [0.025, 0.975], method="nearest")
-    return ratio, lower, upper

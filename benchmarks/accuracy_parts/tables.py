@@ -8,8 +8,8 @@ from accuracy_parts import scores
 from accuracy_parts.cases import Trial
 
 LABELS = {"B_over_B_MSY": "B/B_MSY", "F_over_F_MSY": "F/F_MSY", "MSY": "MSY"}
-BASELINE = "jabba"
-MOST_STOCKS_LISTED = 20
+BASELINES = ("schaefer", "jabba")
+FEWEST_IN_REGION = 8
 
 Estimates = Mapping[str, pd.DataFrame]
 Rows = Iterator[dict[str, str]]
@@ -19,9 +19,11 @@ def report(title: str, trials: list[Trial], estimates: Estimates) -> str:
     truth = pd.DataFrame({trial.name: trial.truth for trial in trials}).T.reindex(columns=LABELS)
     mean_catch = pd.Series({trial.name: trial.case.stock.catch.mean() for trial in trials})
     estimates = {model: table.loc[truth.index] for model, table in estimates.items()}
-    tables = [_accuracy(estimates, truth, mean_catch), _status(estimates, truth), _fits(estimates)]
-    if len(trials) <= MOST_STOCKS_LISTED:
-        tables.append(_each_stock(estimates, truth))
+    tables = [_accuracy(estimates, truth, mean_catch), _overall(estimates, truth)]
+    tables += [_status(estimates, truth), _fits(estimates)]
+    regions = pd.Series({trial.name: trial.region for trial in trials}).dropna()
+    if (regions.value_counts() >= FEWEST_IN_REGION).any():
+        tables.append(_by_region(estimates, truth, regions))
     return "\n\n".join([f"## {title}: {len(trials)} stocks", *map(_markdown, tables)]) + "\n"
 
 
@@ -35,19 +37,26 @@ def _accuracy(estimates: Estimates, truth: pd.DataFrame, mean_catch: pd.Series) 
     for name in truth.dropna(axis="columns", how="all"):
         for model, table in estimates.items():
             score = scores.accuracy(table, truth, name, mean_catch if name == "MSY" else 1.0)
-            row = {
+            yield {
                 "Quantity": f"{LABELS[name]} ({score.stocks})",
                 "Model": model,
                 "Bias": f"{score.bias:+.0%}",
                 "Median absolute log error": f"{score.error:.3f}",
                 "Rank correlation": f"{score.rank_correlation:.2f}",
-                "95% interval covers": f"{score.coverage:.0%}",
+                "90% interval covers": f"{score.coverage:.0%}",
                 "Upper / lower": f"{score.width:.1f}",
+                "CRPS": f"{score.crps:.3f}",
             }
-            if model != BASELINE and BASELINE in estimates:
-                ratio = scores.error_ratio(table, estimates[BASELINE], truth, name)
-                row[f"Error / {BASELINE}'s"] = "{:.2f} ({:.2f} to {:.2f})".format(*ratio)
-            yield row
+
+
+def _overall(estimates: Estimates, truth: pd.DataFrame) -> Rows:
+    for model, table in estimates.items():
+        total = sum(scores.crps(table, truth, name).mean() for name in truth)
+        row = {"Model": model, "Sum of the CRPS": f"{total:.3f}"}
+        for peer in (name for name in BASELINES if name in estimates and name != model):
+            ratio = scores.crps_ratio(table, estimates[peer], truth)
+            row[f"Over {peer}'s"] = "{:.2f} ({:.2f} to {:.2f})".format(*ratio)
+        yield row
 
 
 def _status(estimates: Estimates, truth: pd.DataFrame) -> Rows:
@@ -86,11 +95,14 @@ def _fits(estimates: Estimates) -> Rows:
         }
 
 
-def _each_stock(estimates: Estimates, truth: pd.DataFrame) -> Rows:
-    name = "F_over_F_MSY"
-    for stock, true in truth[name].sort_index().sort_values(kind="stable").items():
-        row = {"Stock": stock, "True F/F_MSY": f"{true:.2f}"}
-        for model, table in estimates.items():
-            values = table.loc[stock, [name, f"{name}_lower", f"{name}_upper"]]
-            row[model] = "{:.2f} ({:.2f} to {:.2f})".format(*values)
-        yield row
+def _by_region(estimates: Estimates, truth: pd.DataFrame, regions: pd.Series) -> Rows:
+    for region, own in truth.groupby(regions):
+        for model, table in estimates.items() if len(own) >= FEWEST_IN_REGION else ():
+            each = [scores.accuracy(table, own, name) for name in LABELS if own[name].any()]
+            yield {
+                "Region": f"{region} ({len(own)})",
+                "Model": model,
+                "Bias": ", ".join(f"{score.bias:+.0%}" for score in each),
+                "90% interval covers": ", ".join(f"{score.coverage:.0%}" for score in each),
+                "CRPS": ", ".join(f"{score.crps:.2f}" for score in each),
+            }

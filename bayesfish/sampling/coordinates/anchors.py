@@ -10,6 +10,7 @@ from bayesfish.likelihoods import At
 from bayesfish.likelihoods.indices import EXPONENT
 from bayesfish.math import Array, Parameters
 from bayesfish.model.dynamic import DynamicProblem
+from bayesfish.observation import AR1
 
 Data = Mapping[str, Array]
 _USUAL_PRECISION = 4.0
@@ -18,6 +19,7 @@ _FIRST_GUESS = -0.5
 """The usual log depletion, until tuning has shown better."""
 _YEARLY_CHANGE = 0.1
 """Roughly how far log biomass moves in a year; it blurs an index taken between two states."""
+_NEIGHBOURS = 3.0
 
 
 class Anchors(NamedTuple):
@@ -62,6 +64,9 @@ def anchors(
         unfished, indices = At(0.0, F, *rest), problem.indices
         blur = data["anchor_distance"] * (process_variance + _YEARLY_CHANGE**2)
         variance = indices.sd(unfished, p) ** 2
+        if isinstance(indices.error(), AR1):
+            # Neighbours share their error, so each says less of the slow changes in biomass.
+            variance = variance + (1 + _NEIGHBOURS * p["rho_index"]) * p["sigma_index_ar"] ** 2
         seen = xp.log(data["anchor_value"]) - indices.log_abundance(unfished, p)
         if EXPONENT in p:
             exponent = p[EXPONENT][columns["series"]]

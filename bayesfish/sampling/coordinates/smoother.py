@@ -173,11 +173,12 @@ class Smoother:
             amount = data["is_fished"] * xp.exp(log_F + misfit)
             walk = self.walk.walk(data, p)
             last_log_F = xp.concatenate([log_F[:1], log_F[:-1]])
+            drift = walk.intercept + walk.persistence * last_log_F - log_F
             inputs |= {
                 "catch": data["has_catch"] / self.walk.catch_sd(data, p)[data["catch_slot"]] ** 2,
-                "drift": walk.intercept + walk.persistence * last_log_F - log_F,
+                "drift": drift,
                 "persistence": walk.persistence,
-                "F variance": walk.sd**2,
+                "F variance": self.walk.step_variance(walk.sd, drift),
             }
         path, depletion, following = linear_step(self.transition, near, amount, p)
         for name, line in following.items():
