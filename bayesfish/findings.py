@@ -11,7 +11,6 @@ import pandas as pd
 from bayesfish.advice.alternatives import AS_FITTED, alternatives
 from bayesfish.advice.assumptions import what_if_table
 from bayesfish.advice.outlook import Outlook, Request, outlook
-from bayesfish.advice.pool import Assessment, Ensemble
 from bayesfish.advice.population import refusal
 from bayesfish.advice.states import Limit, probabilities
 from bayesfish.checks import Checks, run_all
@@ -19,6 +18,7 @@ from bayesfish.core.progress import ADVICE, CHECKS, stage
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit
 from bayesfish.fit.draws import draws_of
+from bayesfish.fit.pool import Assessment, Ensemble
 from bayesfish.fit.refits import threads_for
 from bayesfish.workers.executor import in_parallel
 
@@ -106,9 +106,7 @@ def status_and_advice(found: Findings, name: str) -> pd.DataFrame:
 def _checked(fit: Assessment, checks: Any, peels: int | None) -> tuple[Checks | None, str]:
     if checks is False or checks is None:
         return None, "The checks were not run."
-    if checks is True and not isinstance(fit, Fit):
-        return None, "Checks are of single fits: see the report of each pooled fit."
-    if checks is True and isinstance(fit, Fit):
+    if checks is True:
         return run_all(fit, peels=peels), ""
     if isinstance(checks, pd.DataFrame):
         checks = Checks(checks, {})

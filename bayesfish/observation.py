@@ -181,8 +181,8 @@ class AR1(Observation):
 
     name = "ar1"
     parameters: ClassVar[dict[str, Any]] = {
-        "sigma_index_ar": {"median": 0.15, "log_sd": 0.7},
-        "rho_index": 0.7,
+        "sigma_index_ar": {"median": 0.25, "log_sd": 0.5},
+        "rho_index": 0.8,
     }
 
     def __init__(self, nu: float | None = None) -> None:

@@ -3,7 +3,8 @@
 python benchmarks/accuracy.py [--suite NAME...] [--model NAME...] [--every N] [--workers N]
 
 Models are named in accuracy_parts/models.py. SPiCT's stored results join them on real stocks,
-and so does a pool of two parts flexible and one part jabba. Each fit is cached, so a run resumes. Fits that did not converge are counted and scored.
+and so does a pool of two parts flexible and one part jabba. Each fit is cached, so a run resumes.
+Fits that did not converge are counted and scored.
 MSY is ranked relative to the mean catch. Seconds are of processor time.
 """
 

@@ -36,8 +36,8 @@ NOTES = {
 }
 FLEXIBLE = "The priors of the recommended model, and of any model whose F reverts to a level."
 FLEXIBLE_NOTES = {name: note for name, note in NOTES.items() if name != "F_over_F_MSY.mean"} | {
-    "initial_depletion": "The assessed B/B_MSY in the first year, times B_MSY/K at m = 1.5.",
-    "m": "A judgement, centred between Fox (1) and Schaefer (2).",
+    "initial_depletion": "The assessed B/B_MSY in the first year, times B_MSY/K at the median m.",
+    "m": "From the meta-analysis of Thorson et al. (2012). Fox has 1 and Schaefer has 2.",
 }
 
 

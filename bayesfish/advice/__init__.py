@@ -2,13 +2,14 @@
 
 from bayesfish.advice.assumptions import what_if
 from bayesfish.advice.catch_advice import ices_advice, largest_catch
-from bayesfish.advice.pool import Ensemble, ensemble
+from bayesfish.advice.pooling import ensemble
 from bayesfish.advice.population import Population
 from bayesfish.advice.projection import Projection, project
 from bayesfish.advice.risks import kobe_matrix, risk, scenario_table, time_to_rebuild
 from bayesfish.advice.rules import HockeyStick, ICESRule
 from bayesfish.advice.scenarios import Catch, Effort, FishingMortality
 from bayesfish.advice.states import status
+from bayesfish.fit.pool import Ensemble
 
 __all__ = [
     "Catch",

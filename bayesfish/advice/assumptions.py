@@ -8,14 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesfish.advice import pool
 from bayesfish.advice.alternatives import alternatives
 from bayesfish.advice.catch_advice import search
 from bayesfish.advice.outlook import Largest, Request
 from bayesfish.advice.rules import ices_rule_from
 from bayesfish.advice.states import probabilities
 from bayesfish.errors import InputError
-from bayesfish.fit import Fit
+from bayesfish.fit import Fit, pool
 from bayesfish.fit.draws import draws_of
 from bayesfish.model.conditions import CURRENT, matter
 
@@ -74,7 +73,9 @@ def _row(fit: pool.Assessment, request: Request, known: Largest | None) -> dict[
     notes = [f"Against {names.biomass}, {names.F} and {names.catch}."] * (names.catch != "MSY")
     row: dict[str, Any] = {"year": year}
     try:
-        medians = [draws_of(fit, name, year) for name in names[-2:]] + [draws_of(fit, names.catch)]
+        medians = [draws_of(fit, name, year) for name in names.ratios] + [
+            draws_of(fit, names.catch)
+        ]
         chances = probabilities(fit)[["overfished", "overfishing"]]
         row |= dict(zip(_NUMBERS, [*map(np.median, medians), *chances], strict=True))
         future, rule = request.future(fit), ices_rule_from(request.ices_rule)

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from bayesfish import errors
-from bayesfish.advice import pool
 from bayesfish.advice.future import MOST_YEARS, Future
 from bayesfish.advice.intermediate import advice_year
 from bayesfish.advice.population import Population
@@ -17,6 +16,7 @@ from bayesfish.advice.rules import ICESRule, ices_rule_from
 from bayesfish.advice.states import Limit, LimitSpec
 from bayesfish.core import checked
 from bayesfish.errors import InputError
+from bayesfish.fit import pool
 
 _HALVINGS = 16
 _FEW = 4000
@@ -173,7 +173,7 @@ def _supported(own: np.ndarray, probability: float) -> float:
 
 def _standard_error(fit: pool.Assessment, own: np.ndarray, probability: float) -> float:
     """The error of the probability, by batch means along the chains, read off as a catch."""
-    sizes = [len(rows) for _, rows in pool.parts(fit).values()]
+    sizes = [len(rows) for _, rows in pool.members_of(fit).values()]
     batch = np.concatenate([np.arange(size) * _BATCHES // size for size in sizes])
     shares = np.bincount(batch, own >= _supported(own, probability)) / np.bincount(batch)
     error = shares.std(ddof=1) / math.sqrt(_BATCHES)
@@ -213,4 +213,4 @@ def ices_advice(
         errors.warn(note)
     now = future.at_advice
     figures = [rule._target(now)[1], rule._biomass_read(now), np.median(rule._F(now) / now.F_MSY)]
-    return pd.Series(figures, ["catch", *fit.reference[-2:]], name=now.year)
+    return pd.Series(figures, ["catch", *fit.reference.ratios], name=now.year)

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from bayesfish.advice.intermediate import is_default, years_before_advice
-from bayesfish.advice.pool import Assessment, dynamic_problems
 from bayesfish.advice.population import Population
 from bayesfish.advice.rules import ICESRule
 from bayesfish.advice.scenarios import Policy, Scenario
 from bayesfish.core import checked
 from bayesfish.fit.draws import draws_of
+from bayesfish.fit.pool import Assessment, dynamic_problems
 from bayesfish.model.conditions import CURRENT, checked_conditions, described
 
 MOST_YEARS = 1000

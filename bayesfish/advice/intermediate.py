@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from bayesfish.advice.pool import Assessment, dynamic_problems, parts
 from bayesfish.advice.population import Population, refusal
 from bayesfish.advice.rules import as_scenario
 from bayesfish.advice.scenarios import Catch, Policy, Scenario
 from bayesfish.core import checked
 from bayesfish.errors import InputError, unknown_name
+from bayesfish.fit.pool import Assessment, dynamic_problems, members_of
 from bayesfish.model.dynamic import DynamicProblem
 
 DEFAULT = "default"
@@ -138,7 +138,7 @@ def _share_of_last_catch(fit: Assessment, seasons: int) -> float:
     if fit.status_year in table.index:
         split = table.loc[fit.status_year].to_numpy()
     else:
-        one = next(iter(parts(fit).values())).fit
+        one = next(iter(members_of(fit).values())).fit
         start = (fit.status_year - one.problem.years[0]) * fit.stock.seasons
         split = one.state.trajectory.seasonal_catch[start:][: fit.stock.seasons].mean(axis=-1)
     return float(split[:seasons].sum() / (split.sum() or 1.0))

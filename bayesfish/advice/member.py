@@ -6,18 +6,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bayesfish.advice.pool import Part
 from bayesfish.core import by_year
 from bayesfish.core.trajectory import Trajectory
 from bayesfish.dynamics import States
 from bayesfish.errors import InputError, unknown_name
 from bayesfish.fit.draws import draws_of
+from bayesfish.fit.pool import Member
 from bayesfish.model.conditions import carried_on
 from bayesfish.model.dynamic import DynamicProblem
 from bayesfish.model.simulator import Simulator, chosen, in_year
 
 
-class Member(NamedTuple):
+class ProjectedMember(NamedTuple):
     """One fit's share of the draws."""
 
     problem: DynamicProblem
@@ -30,13 +30,13 @@ class Member(NamedTuple):
 
     @classmethod
     def of(
-        cls, part: Part, years: int, conditions: Any, rng: np.random.Generator | None
-    ) -> "Member":
-        problem, state, rows = part.fit.problem, part.fit.state, part.rows
+        cls, member: Member, years: int, conditions: Any, rng: np.random.Generator | None
+    ) -> "ProjectedMember":
+        problem, state, rows = member.fit.problem, member.fit.state, member.rows
         assert isinstance(problem, DynamicProblem)
         process, past, last = problem.model.process, state.trajectory, problem.status_row
         # The posterior has the reference points that were asked for, which may be stochastic.
-        p = state.p | {name: draws_of(part.fit, name) for name in part.fit.reference[:3]}
+        p = state.p | {name: draws_of(member.fit, name) for name in member.fit.reference.points}
         p = carried_on(problem, chosen(p, rows), years, conditions, rng)
         stock = Simulator.within(problem.transition, process, p, past, last).resampled(rows)
         shocks = [stock.random_shocks(rng) if rng else {} for _ in range(years)]
@@ -44,7 +44,7 @@ class Member(NamedTuple):
         deviations = [chosen(in_year(dict(past.deviations), row), rows) for row in later_rows]
         return cls(problem, stock, shocks, deviations, past.F[last + 1 :, rows])
 
-    def only(self, draws: np.ndarray) -> "Member":
+    def only(self, draws: np.ndarray) -> "ProjectedMember":
         return self._replace(
             stock=self.stock.only(draws),
             shocks=[chosen(year, draws) for year in self.shocks],
@@ -56,7 +56,7 @@ class Member(NamedTuple):
         """Of the index whose unit of effort is meant."""
         names = list(self.problem.index_names)
         if not names:
-            raise InputError("a fit to catch alone has no catchability, and so no effort.")
+            raise InputError("a catch-only fit has no catchability, and so no effort.")
         series = self.problem.effort_series if series is None else series
         if series is None and len(names) > 1:
             raise InputError(f"name the series whose effort is meant: {', '.join(names)}.")
@@ -66,7 +66,7 @@ class Member(NamedTuple):
 
     def fished(
         self, target: dict[str, np.ndarray], seasons: int | None = None
-    ) -> tuple["Member", Trajectory]:
+    ) -> tuple["ProjectedMember", Trajectory]:
         """A year later, or so many ``seasons`` later; and what happened in that time."""
         stock = self.stock.shocked(self.shocks[0])
         if len(self.fitted_deviations):
@@ -76,29 +76,29 @@ class Member(NamedTuple):
         else:
             stock, year = stock.fished_until(seasons, **target)
         to_come = self.shocks[1:], self.fitted_deviations[1:], self.fitted_F[1:]
-        return Member(self.problem, stock, *to_come), year
+        return ProjectedMember(self.problem, stock, *to_come), year
 
 
-def by_member(members: Sequence[Member], values: np.ndarray) -> list[np.ndarray]:
+def by_member(members: Sequence[ProjectedMember], values: np.ndarray) -> list[np.ndarray]:
     """Each one's share of values that run over the draws of all."""
     ends = np.cumsum([len(member.stock) for member in members])
     return np.split(values, ends[:-1])
 
 
-def last_catch(part: Part) -> np.ndarray:
+def last_catch(member: Member) -> np.ndarray:
     """By draw, the last year's catch with anything that went unreported."""
-    problem, p = part.fit.problem, part.fit.state.p
+    problem, p = member.fit.problem, member.fit.state.p
     assert isinstance(problem, DynamicProblem)
-    factor = by_year.value(p, by_year.RELATIVE_CATCH, (problem.status_row, part.rows), 1.0)
-    return np.full(len(part.rows), problem.stock.catch[-1]) * factor
+    factor = by_year.value(p, by_year.RELATIVE_CATCH, (problem.status_row, member.rows), 1.0)
+    return np.full(len(member.rows), problem.stock.catch[-1]) * factor
 
 
-def members_of(
-    pool: list[Part], years: int, conditions: Any, seed: int, process_error: bool = True
-) -> tuple[Member, ...]:
+def projected(
+    pool: list[Member], years: int, conditions: Any, seed: int, process_error: bool = True
+) -> tuple[ProjectedMember, ...]:
     """Where the catch ends, with the process deviations of the years to come."""
     streams = (np.random.default_rng([seed, 2000, n]) for n in range(len(pool)))
     return tuple(
-        Member.of(part, years, conditions, rng if process_error else None)
-        for part, rng in zip(pool, streams, strict=True)
+        ProjectedMember.of(member, years, conditions, rng if process_error else None)
+        for member, rng in zip(pool, streams, strict=True)
     )

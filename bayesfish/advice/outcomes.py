@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
-from bayesfish.advice import pool
 from bayesfish.advice.future import Future
 from bayesfish.advice.scenarios import Scenario
 from bayesfish.core import checked
+from bayesfish.fit import pool
 
 COLLAPSE = 0.05
 """The depletion below which a stock counts as collapsed."""

@@ -11,13 +11,13 @@ import pandas as pd
 from bayesfish.advice.catch_advice import search_at_each
 from bayesfish.advice.future import MOST_YEARS, Future
 from bayesfish.advice.intermediate import as_stated, check_season
-from bayesfish.advice.pool import Assessment
 from bayesfish.advice.projection import Projection, by_name, planned_scenarios, usual_scenarios
 from bayesfish.advice.rules import ICESRule, ices_rule_from
 from bayesfish.advice.states import LimitSpec
 from bayesfish.core import checked
 from bayesfish.errors import InputError
 from bayesfish.fit.draws import draws_of
+from bayesfish.fit.pool import Assessment
 from bayesfish.model.conditions import checked_conditions, described
 from bayesfish.model.dynamic import DynamicProblem
 from bayesfish.model.problem import Problem

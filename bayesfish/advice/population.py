@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from bayesfish.advice.member import Member, by_member, last_catch, members_of
-from bayesfish.advice.pool import Assessment, parts
+from bayesfish.advice.member import ProjectedMember, by_member, last_catch, projected
 from bayesfish.core import by_year
 from bayesfish.errors import InputError
 from bayesfish.fit.draws import draws_of
+from bayesfish.fit.pool import Assessment, members_of
 from bayesfish.likelihoods.indices import catchability
 
 
 def refusal(fit: Assessment) -> str | None:
     """Why this fit cannot be projected, if it cannot."""
-    for member, _ in parts(fit).values():
+    for member, _ in members_of(fit).values():
         if not member.problem.has_dynamics:
             return (
                 f"The {member.model_name} model has no biomass dynamics, so it cannot be "
@@ -43,14 +43,14 @@ class Population:
     previous_catch: np.ndarray = field(repr=False)
     previous_F: np.ndarray = field(repr=False)
     _fit: Assessment = field(repr=False)
-    _members: tuple[Member, ...] = field(repr=False)
+    _members: tuple[ProjectedMember, ...] = field(repr=False)
 
     @classmethod
     def _after(
         cls, fit: Assessment, years: int, seed: int, process_error: bool, conditions: Any
     ) -> "Population":
-        pool = list(parts(fit).values())
-        members = members_of(pool, years, conditions, seed, process_error)
+        pool = list(members_of(fit).values())
+        members = projected(pool, years, conditions, seed, process_error)
         catch = np.concatenate([last_catch(part) for part in pool])
         return cls(fit.status_year + 1, catch, draws_of(fit, "F", fit.status_year), fit, members)
 

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from bayesfish import errors
-from bayesfish.advice import pool
 from bayesfish.advice.future import Future
 from bayesfish.advice.outcomes import Outcomes
 from bayesfish.advice.risks import by_the_end, scenario_table
@@ -16,7 +15,7 @@ from bayesfish.advice.scenarios import Catch, Effort, FishingMortality, Scenario
 from bayesfish.core import checked, summaries
 from bayesfish.core.printed import Printed
 from bayesfish.errors import InputError
-from bayesfish.fit import wording
+from bayesfish.fit import pool, wording
 
 MOST_SCENARIOS = 1000
 
@@ -62,7 +61,7 @@ class Projection(Outcomes, Printed):
 
     def headline(self) -> pd.DataFrame:
         table, end, year = scenario_table(self), by_the_end(self), self.advice_year
-        B_ratio, F_ratio = self.fit.reference[-2:]
+        B_ratio, F_ratio = self.fit.reference.ratios
         columns = {
             f"catch {year}": table["catch"].map(summaries.rounded),
             f"{wording.written(F_ratio)} {year}": table[F_ratio].map("{:.2f}".format),
@@ -144,14 +143,14 @@ def project(
     Warns
     -----
     AssessmentWarning
-        If the fit has not converged or is to catch alone, or the intermediate year empties it.
+        If the fit has not converged or is catch-only, or the intermediate year empties it.
 
     Examples
     --------
     >>> projection = bf.project(fit, catch=[15, 20, 25])
     >>> bf.advice.kobe_matrix(projection)
     """
-    pool.parts(fit)
+    pool.members_of(fit)
     planned = planned_scenarios(catch, F, effort, relative_to, series)
     named = by_name(fit, [*planned, *_listed(scenarios)] or usual_scenarios())
     future = Future(fit, years, intermediate, seed, process_error, advice_season, conditions)

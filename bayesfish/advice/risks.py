@@ -105,7 +105,7 @@ def scenario_table(projection: Outcomes, *, limit: LimitSpec = None) -> pd.DataF
         ``overfished``, ``collapsed`` and with a limit ``below_limit`` at the start of the next.
     """
     fit = checked(projection).fit
-    B_ratio, F_ratio = fit.reference[-2:]
+    B_ratio, F_ratio = fit.reference.ratios
     during, after = (projection.draws.sel(year=projection.advice_year + n) for n in (0, 1))
     medians = {
         "catch": during["catch"],

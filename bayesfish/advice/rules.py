@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from bayesfish.advice.pool import Assessment
 from bayesfish.advice.population import Population
 from bayesfish.advice.scenarios import Policy, Scenario, Target
 from bayesfish.advice.states import ROUNDING
 from bayesfish.core import checked
 from bayesfish.errors import InputError
+from bayesfish.fit.pool import Assessment
 
 
 class HockeyStick(Scenario):

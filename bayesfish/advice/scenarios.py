@@ -7,11 +7,11 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from bayesfish.advice.pool import Assessment
 from bayesfish.advice.population import Population
 from bayesfish.core import checked
 from bayesfish.errors import InputError, unknown_name
 from bayesfish.fit import wording
+from bayesfish.fit.pool import Assessment
 
 Target = tuple[str, Any]
 """``"catch"`` or ``"F"``, and its level: one number, or one for each draw."""

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from bayesfish.advice.pool import Assessment, warn_about
 from bayesfish.core import checked, summaries
 from bayesfish.errors import InputError, unknown_name
 from bayesfish.fit import wording
 from bayesfish.fit.draws import draws_of
+from bayesfish.fit.pool import Assessment, warn_about
 
 # Fishing at exactly F_MSY must not count as either side of it by rounding error.
 ROUNDING = 1e-9
@@ -80,7 +80,7 @@ def status(fit: Assessment, *, limit: LimitSpec = None, year: int | None = None)
     Warns
     -----
     AssessmentWarning
-        If the fit has not converged, or is to catch alone.
+        If the fit has not converged, or is catch-only.
     """
     warn_about(fit)
     return probabilities(fit, limit, year)
@@ -90,7 +90,7 @@ def probabilities(fit: Assessment, limit: LimitSpec = None, year: int | None = N
     years = fit.posterior["year"].values
     first, last = int(years[0]), int(max([fit.status_year, *years[-2:-1]]))
     year = fit.status_year if year is None else checked.whole("year", year, first, last)
-    ratios = [draws_of(fit, name, year) for name in fit.reference[-2:]]
+    ratios = [draws_of(fit, name, year) for name in fit.reference.ratios]
     if np.isnan(ratios).any():
         raise InputError(f"this model gives no status in {year}.")
     states = kobe_states(*ratios)

@@ -13,9 +13,9 @@ if TYPE_CHECKING:
     from bayesfish.fit import Model
 
 MODEL_NAMES = (
-    "schaefer, fox, pella-tomlinson, pella-tomlinson-fixed-height, theta-logistic, fletcher, "
-    "jensen-logistic, jensen-asymptotic, jensen-recruitment, jensen-lagged, jensen-ricker, "
-    "equilibrium"
+    "flexible, schaefer, fox, pella-tomlinson, pella-tomlinson-fixed-height, theta-logistic, "
+    "fletcher, jensen-logistic, jensen-asymptotic, jensen-recruitment, jensen-lagged, "
+    "jensen-ricker, equilibrium"
 )
 OF_SAMPLING = ("seed", "sampler", "draws")
 _PASSED_ON = ("process", "observation", "fishing", "driver", "steps", "min_index_sd", "catch_sd")
@@ -24,12 +24,12 @@ _JENSEN, _EQUILIBRIUM = "Jensen's models", "the equilibrium method"
 
 @dataclass(frozen=True)
 class _MainSettings(Options):
-    model: str | None = option("NAME", f"{MODEL_NAMES} (default: the recommended model)")
+    model: str | None = option("NAME", f"{MODEL_NAMES} (default: flexible, the recommended model)")
     priors: str | None = option("NAME|FILE", "see `bayesfish priors` (default: default)")
     fishing: str | None = option(
         "KIND",
-        "random-walk (default): F is estimated and the catch has an error; or known: the catch is "
-        "exact",
+        "reverting (flexible's) or random-walk (a named curve's): F is estimated and the catch has "
+        "an error; or known: the catch is exact",
     )
     observe_effort: bool = option(
         None, "fit the effort as an observation of F, in place of its CPUE; it may have gaps", False
@@ -39,7 +39,9 @@ class _MainSettings(Options):
     )
     process: str | None = option("NAME", "process error: none, lognormal, student-t or ar1")
     observation: str | None = option(
-        "NAME", "observation error: lognormal (default), student-t, constant-cv or additive"
+        "NAME",
+        "observation error: ar1 (flexible's), lognormal (a named curve's), student-t, "
+        "constant-cv or additive",
     )
     min_index_sd: float | None = option(
         "X", "fixed part of the index error: variance = se^2 + X^2 + sigma_index^2 (default: 0)"
@@ -99,12 +101,13 @@ class ModelSettings(EffectSettings, _MainSettings):
         names = among or [self.model or model.name]
         for name, (argument, _) in self._of_the_curve().items():
             if not any(argument in _arguments_of(one) for one in among or [self.model or ""]):
-                raise InputError(f"--{key_of(name)} does not apply to {' or '.join(names)}.")
+                hint = " Name a curve with --model." * (self.model is None and not among)
+                raise InputError(f"--{key_of(name)} does not apply to {' or '.join(names)}.{hint}")
         return model
 
     def _arguments(self) -> dict[str, Any]:
         """Only those that are stated, since ``Model`` chooses the rest by what is."""
-        from bayesfish.fishing import RandomWalk
+        from bayesfish.fishing import RandomWalk, Reverting
 
         arguments = {name: getattr(self, name) for name in _PASSED_ON} | {
             "priors": self._priors(),
@@ -115,9 +118,10 @@ class ModelSettings(EffectSettings, _MainSettings):
             "likelihoods": self.likelihoods() or None,
         }
         if self.observe_effort:
-            if self.fishing not in (None, "random-walk"):
-                raise InputError("--observe-effort needs F as a random walk: leave out --fishing.")
-            arguments["fishing"] = RandomWalk(observe_effort=True)
+            if self.fishing not in (None, "random-walk", "reverting"):
+                raise InputError("--observe-effort needs F to be estimated: leave out --fishing.")
+            kind = Reverting if self.fishing == "reverting" else RandomWalk
+            arguments["fishing"] = kind(observe_effort=True)
         return {name: value for name, value in arguments.items() if value is not None}
 
     def _priors(self) -> Any:

@@ -79,7 +79,7 @@ def _fitted(job: Job) -> Outcome:
 
 def _standing(fit: Fit) -> dict[str, Any]:
     """What the table of all stocks needs beyond a fit's usual summary."""
-    biomass, fishing = (draws_of(fit, name, fit.status_year) for name in fit.reference[-2:])
+    biomass, fishing = (draws_of(fit, name, fit.status_year) for name in fit.reference.ratios)
     return {
         "reference": list(fit.reference),
         "status_year": int(fit.status_year),

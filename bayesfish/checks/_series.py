@@ -15,14 +15,14 @@ def require_fit(fit: Any) -> None:
     if not isinstance(fit, Fit):
         raise InputError(
             f"expected a Fit, got {type(fit).__name__}. Get one from Model.fit or bf.load; "
-            "the members of an ensemble are checked one at a time."
+            "of an ensemble, give one of its fits, or use bf.check."
         )
 
 
 def observations_of(fit: Fit) -> Observations:
     require_fit(fit)
     if not len(fit.problem.observations):
-        raise InputError("a fit to catch alone has no observations to check it against.")
+        raise InputError("a catch-only fit has no observations to check it against.")
     return fit.problem.observations
 
 

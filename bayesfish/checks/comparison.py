@@ -105,7 +105,7 @@ def require_same_observations(each: Mapping[str, Sequence[tuple[str, int, float]
     first, *others = each
     for name, rows in each.items():
         if not rows:
-            raise InputError(f"{name} is a fit to catch alone, so it has no score. {way_out}")
+            raise InputError(f"{name} is a catch-only fit, so it has no score. {way_out}")
     for name in others:
         if sorted(each[name]) != sorted(each[first]):
             odd = set(each[name]) ^ set(each[first])

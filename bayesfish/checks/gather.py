@@ -28,6 +28,7 @@ from bayesfish.core import checked
 from bayesfish.core.progress import display
 from bayesfish.errors import AssessmentWarning, InputError
 from bayesfish.fit import Fit
+from bayesfish.fit.pool import Assessment, Ensemble, members_of
 from bayesfish.fit.refits import threads_for
 from bayesfish.workers.executor import in_parallel
 
@@ -58,7 +59,7 @@ class Checks:
         As ``check`` gives it.
     results : dict
         What each function of ``bayesfish.checks`` returned, by its name. One that does not apply
-        is absent, and the table says why.
+        is absent, and the table says why. It is empty for an ensemble.
     """
 
     table: pd.DataFrame
@@ -70,7 +71,7 @@ class Checks:
 
 
 def check(
-    fit: Fit,
+    fit: Assessment,
     *,
     peels: int | None = None,
     leave_out: bool | None = None,
@@ -81,7 +82,8 @@ def check(
 
     Parameters
     ----------
-    fit : Fit
+    fit : Fit or Ensemble
+        Of an ensemble, each fit that has weight is checked, and a first column ``fit`` names it.
     peels : int, optional
         For the retrospective and the hindcast: by default 5, and 0 to skip them and the refit
         from other starting points.
@@ -109,7 +111,7 @@ def check(
 
 @display()
 def run_all(
-    fit: Fit,
+    fit: Assessment,
     *,
     peels: int | None = None,
     leave_out: bool | None = None,
@@ -123,6 +125,13 @@ def run_all(
     fit, peels, leave_out, short_lived, escalate
         As for ``check``.
     """
+    if isinstance(fit, Ensemble):
+        options: dict[str, Any] = {"leave_out": leave_out, "short_lived": short_lived}
+        tables = {
+            name: check(member.fit, peels=peels, escalate=escalate, **options)
+            for name, member in members_of(fit).items()
+        }
+        return Checks(pd.concat(tables, names=["fit"]).reset_index(0).reset_index(drop=True), {})
     _series.require_fit(fit)
     if peels is not None:
         checked.whole("peels", peels, 0, len(fit.stock.years))

@@ -7,7 +7,7 @@ import pandas as pd
 from bayesfish.checks._verdicts import FAIL, NOT_APPLICABLE, PASS, WARN
 from bayesfish.checks.gather import check
 from bayesfish.errors import InputError
-from bayesfish.fit import Fit
+from bayesfish.fit.pool import Assessment
 from bayesfish.fit.wording import written
 
 _CRITERIA = {
@@ -50,7 +50,7 @@ def ices_checklist(checks: Any) -> pd.DataFrame:
 
 
 def table_of(checks: Any) -> pd.DataFrame:
-    table = check(checks) if isinstance(checks, Fit) else getattr(checks, "table", checks)
+    table = check(checks) if isinstance(checks, Assessment) else getattr(checks, "table", checks)
     if not isinstance(table, pd.DataFrame) or not {"check", "series", "status"} <= set(table):
         raise InputError("expected a Fit, or the result of bf.check or bf.checks.run_all.")
     return table.fillna({"series": ""})
@@ -66,6 +66,7 @@ def _judged(rows: pd.DataFrame) -> tuple[str, str]:
 
 def _in_short(row: Any) -> str:
     name = row.check + f" of {written(row.series)}" * bool(row.series)
+    name += f" ({row.fit})" if hasattr(row, "fit") else ""
     if row.status == NOT_APPLICABLE:
         return f"{name}: not judged"
     return f"{name}: {row.value:.3g} (wanted: {row.threshold})"

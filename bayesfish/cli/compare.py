@@ -70,7 +70,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _saved_fits(settings: Settings, models: list[str] | None) -> "dict[str, Fit]":
-    from bayesfish.fit import load
+    from bayesfish.fit import Fit, load
 
     given = [Path(name) for name in settings.data.files]
     paths = [path / "fit.nc" if (path / "fit.nc").is_file() else path for path in given]
@@ -86,6 +86,8 @@ def _saved_fits(settings: Settings, models: list[str] | None) -> "dict[str, Fit]
     if len({path.resolve() for path in paths}) < max(len(paths), 2):
         raise InputError("give two or more saved fits, each once.")
     fits = [load(path) for path in paths]
+    if not all(isinstance(fit, Fit) for fit in fits):
+        raise InputError("an ensemble has no score. Compare its fits.")
     names = [fit.model_name for fit in fits]
     labels = names if len(set(names)) == len(names) else settings.data.files
     return dict(zip(labels, fits, strict=True))

@@ -30,9 +30,9 @@ def register(commands: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from bayesfish.advice.pool import warn_about
     from bayesfish.findings import findings_of
     from bayesfish.fit.files import identity
+    from bayesfish.fit.pool import warn_about
     from bayesfish.report.files import every_file
     from bayesfish.report.page import compose
 

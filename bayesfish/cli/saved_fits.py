@@ -8,12 +8,18 @@ from bayesfish.assessment.options import number
 from bayesfish.errors import InputError
 
 if TYPE_CHECKING:
-    from bayesfish.advice.pool import Assessment
+    from bayesfish.fit.pool import Assessment
 
 
 def add_fit_arguments(parser: argparse.ArgumentParser, *, needed: bool = True) -> None:
     add, count = parser.add_argument, "+" if needed else "*"
-    add("fits", nargs=count, type=Path, metavar="FIT", help="a fit.nc; several are pooled")
+    add(
+        "fits",
+        nargs=count,
+        type=Path,
+        metavar="FIT",
+        help="a saved fit or ensemble; several fits are pooled",
+    )
     add(
         "--weights",
         nargs="+",

@@ -8,7 +8,7 @@ import json
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -56,6 +56,13 @@ def fit_identity(seed: int, diagnostics: Any) -> str:
     return hashlib.sha256(json.dumps([seed, diagnostics], sort_keys=True).encode()).hexdigest()[:16]
 
 
+def identity_of_record(record: Mapping[str, Any]) -> str:
+    """Of a saved fit, or of a saved ensemble."""
+    if "fits" in record:
+        return "+".join(sorted(map(identity_of_record, record["fits"].values())))
+    return fit_identity(record["seed"], record["convergence"]["quantities"])
+
+
 def identity_of_saved_fit(path: Path) -> str | None:
     """``None`` if the file is not a fit."""
     if not path.is_file():
@@ -65,7 +72,7 @@ def identity_of_saved_fit(path: Path) -> str | None:
     try:
         with h5py.File(path) as file:
             record = json.loads(file.attrs["bayesfish"])
-        return fit_identity(record["seed"], record["convergence"]["quantities"])
+        return identity_of_record(record)
     except (OSError, KeyError, ValueError, TypeError):
         return None
 

@@ -27,8 +27,8 @@ class Reverting(RandomWalk):
     """
 
     parameters: ClassVar[dict[str, Any]] = RandomWalk.parameters | {
-        "F_level_over_F_MSY": {"median": 0.8, "log_sd": 0.75},
-        "rho_F": 0.9,
+        "F_level_over_F_MSY": {"median": 0.8, "log_sd": 0.5},
+        "rho_F": 0.95,
     }
     shocks = StudentT(_NU)
     yearly_kind, seasonal_kind = "reverting", "seasonal-reverting"

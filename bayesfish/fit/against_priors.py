@@ -40,7 +40,7 @@ def priors_and_draws(fit: Fit) -> dict[str, tuple[Prior, np.ndarray]]:
 
 def _status_draws(fit: Fit, quantity: str, when: str) -> np.ndarray:
     """Against the deterministic reference points, as the priors are."""
-    reported = dict(zip(STATUS, ("depletion", *fit.reference[-2:]), strict=True))[quantity]
+    reported = dict(zip(STATUS, ("depletion", *fit.reference.ratios), strict=True))[quantity]
     problem = fit.problem
     _, yearly = problem.reported(fit.state)[reported]
     if when != "mean":

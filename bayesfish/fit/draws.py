@@ -16,7 +16,7 @@ def draws_of(fit: Any, name: str, year: int | None = None) -> np.ndarray:
 
 def changing(fit: Any) -> dict[str, np.ndarray]:
     """By year and draw, the reference points and the factors that the model's effects move."""
-    found, names = {}, (*fit.reference[:3], "K", RELATIVE_CATCH)
+    found, names = {}, (*fit.reference.points, "K", RELATIVE_CATCH)
     for name in (name for name in map(named, names) if name in fit.posterior):
         found[name] = draws_of(fit, name)
     for name in (

@@ -16,21 +16,27 @@ class Model(Specification):
 
     Parameters
     ----------
-    production : str or Production
-        The curve, or its name: ``"schaefer"``, ``"fox"``, ``"pella-tomlinson"`` and so on.
+    production : str or Dynamics, optional
+        ``"flexible"`` is the recommended model: an estimated shape, productivity that wanders
+        about its mean, F that reverts to a level, and autocorrelated index errors. A curve, or its
+        name (``"schaefer"``, ``"fox"``, ``"pella-tomlinson"`` and so on), gives a plainer one.
+        Naming none gives ``"flexible"``, or ``"schaefer"`` beside an option that is for a plainer
+        model: known fishing, ``process``, a prior on r or K, priors that extend ``weak`` (as
+        ``jabba`` does), an effect on the curve, or stochastic reference points.
     process : str, Process or None
         ``None`` or ``"none"`` leaves only observation error. The default is lognormal, except
         for Jensen's models and the equilibrium method, which have none.
     observation : str or Observation
-        The error of the indices, and of the yield where effort drives the model.
+        The error of the indices, and of the yield where effort drives the model. The default is
+        ``"ar1"`` for the recommended model, and otherwise ``"lognormal"``.
     priors : str, path or dict
         A shipped set's name, a TOML file, or the same content as a dict.
-    fishing : {"random-walk", "known"} or RandomWalk, optional
-        Whether F is a latent random walk of which the catch is an observation, or the catch (or
-        effort) is taken as known. By default a random walk, unless the priors say otherwise, as
-        ``jabba`` does, or the call describes known fishing: ``process=None``, ``catch_sd``,
-        ``driver``, Jensen's models and the equilibrium method. Those calls also take the ``weak``
-        priors in place of ``default``.
+    fishing : {"reverting", "random-walk", "known"} or RandomWalk, optional
+        Whether F is a latent series of which the catch is an observation, or the catch (or
+        effort) is taken as known. For a named curve it is a random walk, unless the priors say
+        otherwise, as ``jabba`` does, or the call describes known fishing: ``process=None``,
+        ``catch_sd``, ``driver``, Jensen's models and the equilibrium method. Those calls also take
+        the ``weak`` priors in place of ``default``.
     driver : {"catch", "effort"}, optional
         Which series is taken as known. By default effort for Jensen's models, otherwise catch.
     steps : int, optional

@@ -11,7 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from bayesfish import errors
-from bayesfish.core import by_year, summaries
+from bayesfish.core import summaries
 from bayesfish.core.by_year import AVERAGE
 from bayesfish.core.completion import Documented
 from bayesfish.data import Stock
@@ -157,6 +157,10 @@ class Fit(Documented):
         path : str, path or binary file
             An earlier fit there is replaced, once the new file is complete. No other file is.
         """
+        storage.write(path, *self.stored())
+
+    def stored(self) -> tuple[dict[str, xr.Dataset], dict[str, Any]]:
+        """The groups and the record of its file."""
         if "_problem" in vars(self) and not self._problem.is_whole:
             raise InputError("a fit with observations held back cannot be saved.")
         record: dict[str, Any] = {
@@ -169,7 +173,7 @@ class Fit(Documented):
         }
         groups = self.groups
         record["reported"] = None if self._sampled is None else list(self.posterior)
-        storage.write(path, groups, record | self._about)
+        return groups, record | self._about
 
     @property
     def model_name(self) -> str:
@@ -317,16 +321,11 @@ class Fit(Documented):
         """Which reference points are meant, where they change."""
         if AVERAGE + "MSY" not in self.posterior:
             return []
-        steady = (
-            by_year.named(self.reference.biomass) not in self.posterior
-            or self.model_name == flexible.NAME
+        said = (
+            f"MSY, F_MSY and f_opt change with productivity. These are those of "
+            f"{self.status_year}, as status is; the long-run ones are called average."
         )
-        return [
-            f"The reference points change over time. Status is against those of {self.status_year}, "
-            "and the long-run ones are called average."
-            + f" {self.reference.biomass} is the same for both."
-            * steady
-        ]
+        return [said + " B_MSY is the same for both." * (self.model_name == flexible.NAME)]
 
     def __repr__(self) -> str:
         notes = [f"Note: {note}" for note in self.notes]

@@ -29,7 +29,7 @@ def short_fit(problem: Problem, seed: int, warm: WarmStart | None) -> Fit:
         nonlocal posterior
         with np.errstate(all="ignore"):
             posterior = posterior_of(density.values(points))
-        judged = posterior[[problem.reference.catch, *problem.reference[-2:]]]
+        judged = posterior[[problem.reference.catch, *problem.reference.ratios]]
         return labelled.scalars(judged, problem.status_year)
 
     schedule = ShortRun(density, starts, seed=seed, is_warm=bool(warm))

@@ -10,11 +10,16 @@ import xarray as xr
 
 from bayesfish.core.files import netcdf_bytes
 from bayesfish.core.folders import ResultsFolder
-from bayesfish.core.own_files import fit_identity
+from bayesfish.core.own_files import identity_of_record
 from bayesfish.errors import InputError
 
 FORMAT = 3
 _RECORD = "bayesfish"
+
+
+def member_group(number: int) -> str:
+    """In an ensemble's file, the group that holds one fit's groups."""
+    return f"fit_{number}"
 
 
 def write(
@@ -26,7 +31,7 @@ def write(
         target.write(encoded(groups, record))
         return
     folder, name = ResultsFolder(Path(target).parent), Path(target).name
-    folder.check_alone(name, fit_identity(record["seed"], record["convergence"]["quantities"]))
+    folder.check_alone(name, identity_of_record(record))
     folder.write_alone(name, encoded(groups, record))
 
 
@@ -48,7 +53,8 @@ def read(path: str | os.PathLike[str]) -> tuple[dict[str, xr.Dataset], dict[str,
     try:
         with xr.open_datatree(path, engine="h5netcdf") as tree:
             record = json.loads(tree.attrs[_RECORD])
-            groups = {str(name): node.to_dataset().load() for name, node in tree.children.items()}
+            nodes = (node for node in tree.subtree if node.has_data)
+            groups = {node.path.lstrip("/"): node.to_dataset().load() for node in nodes}
     except (OSError, KeyError, ValueError, RuntimeError) as error:
         raise InputError(f"{path}: not a bayesfish fit, or a damaged one ({error}).") from None
     if record["format"] > FORMAT:

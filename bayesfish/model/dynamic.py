@@ -70,7 +70,7 @@ class DynamicProblem(DynamicSetUp):
 
     def _wholes(self, p: Parameters) -> tuple[Array, Array, Array]:
         """In force in each year: K and B_MSY, both over the status year's K, and F_MSY."""
-        B_MSY, F_MSY = (by_year.value(p, name) for name in self.reference[1:3])
+        _, B_MSY, F_MSY = (by_year.value(p, name) for name in self.reference.points)
         return by_year.value(p, by_year.RELATIVE_K, otherwise=1.0), B_MSY / p["K"], F_MSY
 
     def reported(self, state: Realisation) -> Variables:

@@ -228,11 +228,11 @@ class DynamicSetUp(Problem):
             return
         if all(name.endswith(("[all]", "[mean]")) for name in priors):
             raise InputError(
-                f"stock {self.stock.name!r} has no index. A fit to catch alone needs a prior on "
+                f"stock {self.stock.name!r} has no index. A catch-only fit needs a prior on "
                 "depletion in some year, such as [depletion.final] with range = [0.2, 0.6]."
             )
         self.notes.append(
-            "This is a fit to catch alone, so it is driven by its priors: the status it reports "
+            "This is a catch-only fit, so it is driven by its priors: the status it reports "
             "restates the prior on depletion, and is not evidence from the data."
         )
 

@@ -18,6 +18,14 @@ class Reference(NamedTuple):
     F_ratio: str = "F_over_F_MSY"
 
     @property
+    def points(self) -> tuple[str, str, str]:
+        return self.catch, self.biomass, self.F
+
+    @property
+    def ratios(self) -> tuple[str, str]:
+        return self.B_ratio, self.F_ratio
+
+    @property
     def latest_B_ratio(self) -> str:
         """At the time of the last observation, where that comes after the last catch year."""
         return f"latest_{self.B_ratio}"

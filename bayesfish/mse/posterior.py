@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from bayesfish.advice import pool
-from bayesfish.advice.member import Member, by_member, last_catch, members_of
+from bayesfish.advice.member import ProjectedMember, by_member, last_catch, projected
 from bayesfish.advice.population import refusal
 from bayesfish.core import by_year
 from bayesfish.core.trajectory import Trajectory
 from bayesfish.errors import InputError
+from bayesfish.fit import pool
 from bayesfish.likelihoods.observations import Observations
 from bayesfish.model.conditions import CURRENT, described
 from bayesfish.model.problem import Realisation, by_draw
@@ -24,20 +24,20 @@ class Posterior(OperatingModel):
     def __init__(self, fit: pool.Assessment) -> None:
         if reason := refusal(fit):
             raise InputError(reason)
-        self.fit, self._parts = fit, list(pool.parts(fit).values())
+        self.fit, self._members = fit, list(pool.members_of(fit).values())
         self.stock, self.seed, self.reference = fit.stock, fit.seed, fit.reference
         self.converged = fit.converged
-        self.model = next(one.model for one, _ in self._parts if one.stock is fit.stock)
-        names = ", ".join(pool.parts(fit))
-        kind = "the ensemble of" if len(self._parts) > 1 else "the fit of the model"
+        self.model = next(one.model for one, _ in self._members if one.stock is fit.stock)
+        names = ", ".join(pool.members_of(fit))
+        kind = "the ensemble of" if len(self._members) > 1 else "the fit of the model"
         self.description = f"posterior draws from {kind} {names}"
 
     @property
     def last_catch(self) -> float:
-        return float(np.median(np.concatenate([last_catch(part) for part in self._parts])))
+        return float(np.median(np.concatenate([last_catch(member) for member in self._members])))
 
     def check(self, samples: Sequence[Sample], productivity: float) -> None:
-        for name, (fit, _) in pool.parts(self.fit).items():
+        for name, (fit, _) in pool.members_of(self.fit).items():
             own = [index.name for index in fit.stock.indices]
             for missing in {sample.series.name for sample in samples} - set(own):
                 raise InputError(
@@ -56,32 +56,32 @@ class Posterior(OperatingModel):
         return [*pool.cautions(self.fit), *described(pool.dynamic_problems(self.fit), CURRENT)]
 
     def start(self, replicates: int, years: int, seed: int) -> World:
-        ends = np.cumsum([0, *(len(rows) for _, rows in self._parts)])
+        ends = np.cumsum([0, *(len(rows) for _, rows in self._members)])
         picks = np.arange(1, 2 * replicates, 2) * ends[-1] // (2 * replicates)
-        parts = [
-            pool.Part(fit, rows[picks[(picks >= first) & (picks < end)] - first])
-            for (fit, rows), first, end in zip(self._parts, ends, ends[1:], strict=False)
+        members = [
+            pool.Member(fit, rows[picks[(picks >= first) & (picks < end)] - first])
+            for (fit, rows), first, end in zip(self._members, ends, ends[1:], strict=False)
         ]
-        parts = [part for part in parts if len(part.rows)]
-        usual = np.concatenate([last_catch(part) for part in parts])
-        errors = tuple(fit.problem.errors_so_far(fit.state).only(rows) for fit, rows in parts)
-        members = members_of(parts, years, CURRENT, seed)
-        return _Draws(members, usual, errors, self.fit.status_year + 1)
+        members = [member for member in members if len(member.rows)]
+        usual = np.concatenate([last_catch(member) for member in members])
+        errors = tuple(fit.problem.errors_so_far(fit.state).only(rows) for fit, rows in members)
+        futures = projected(members, years, CURRENT, seed)
+        return _Draws(futures, usual, errors, self.fit.status_year + 1)
 
 
 @dataclass(frozen=True, eq=False)
 class _Draws(World):
-    members: tuple[Member, ...]
+    members: tuple[ProjectedMember, ...]
     last_catch: np.ndarray
     index_errors: tuple[SeriesErrors, ...]
     year: int
 
-    def _by_member(self, values: np.ndarray) -> list[tuple[Member, np.ndarray]]:
+    def _by_member(self, values: np.ndarray) -> list[tuple[ProjectedMember, np.ndarray]]:
         return list(zip(self.members, by_member(self.members, values), strict=True))
 
     def status(self) -> Status:
-        def of(member: Member) -> list[np.ndarray]:
-            stock, names = member.stock, member.problem.reference[:3]
+        def of(member: ProjectedMember) -> list[np.ndarray]:
+            stock, names = member.stock, member.problem.reference.points
             MSY, B_MSY, F_MSY = (by_year.value(stock.p, name, 0) for name in names)
             return [stock.biomass, stock.depletion, stock.biomass / B_MSY, F_MSY, MSY]
 
@@ -115,7 +115,7 @@ class _Draws(World):
         return after, Year(*joined)
 
     def with_productivity(self, factor: float) -> World:
-        def changed(member: Member) -> Member:
+        def changed(member: ProjectedMember) -> ProjectedMember:
             problem, p = member.problem, member.stock.p
             rates = problem.model.production.productivity_parameters
             names = (*rates, problem.reference.catch, problem.reference.F)
@@ -128,7 +128,7 @@ class _Draws(World):
 
 
 def _observed(
-    member: Member,
+    member: ProjectedMember,
     path: Trajectory,
     year: int,
     samples: Sequence[Sample],
@@ -157,7 +157,7 @@ def _observed(
     return Year(catch, F, recorded, values), errors
 
 
-def _rows(member: Member, samples: Sequence[Sample], year: int) -> Observations:
+def _rows(member: ProjectedMember, samples: Sequence[Sample], year: int) -> Observations:
     """The samples as that year's observations. The fit's yield or effort stands for the CPUE."""
     fitted, replaces_cpue = member.problem.observations, member.problem.indices.first_is != "index"
     series = [

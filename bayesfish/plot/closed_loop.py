@@ -99,7 +99,7 @@ def futures(
     draws = _checked(result).draws[chosen("quantity", quantity, _QUANTITIES)[0]]
     names = chosen("rule", rules, draws["rule"].values.tolist())
     years, count = draws["year"].values, draws.sizes["replicate"]
-    ratios = dict(zip(_QUANTITIES, result.reference[-2:], strict=False))
+    ratios = dict(zip(_QUANTITIES, result.reference.ratios, strict=False))
     top = np.nanmax(np.quantile(draws.values, 0.97, axis=-1))
     top = min(top, _HIGHEST_F_SHOWN) if quantity == "F_over_F_MSY" else top
     words = "Catch limit" if quantity == "catch_limit" else wording.written(quantity)

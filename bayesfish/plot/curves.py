@@ -74,7 +74,7 @@ def equilibrium_yield(
     """
     observations, known = single(fit).problem.observations.of_kind(0), fit.problem.index_names
     if not len(observations):
-        raise InputError("a fit to catch alone has no catchability, and so no effort.")
+        raise InputError("a catch-only fit has no catchability, and so no effort.")
     longest = observations.names[np.diff(observations.bounds()).argmax()]
     names = chosen("fitted series", series, known, fit.problem.effort_series or longest)
     figure, axes = style.panels(len(names), ax)

@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from bayesfish.advice.pool import Assessment
 from bayesfish.core import summaries
 from bayesfish.fit import Fit
 from bayesfish.fit.against_priors import priors_and_draws
+from bayesfish.fit.pool import Assessment
 from bayesfish.plot import style
 from bayesfish.plot._labels import axis_label, chosen, single
 from bayesfish.plot.series import Names

@@ -9,13 +9,13 @@ from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import PercentFormatter
 
 from bayesfish.advice import risks, states
-from bayesfish.advice.pool import Assessment, parts
 from bayesfish.advice.projection import Projection
 from bayesfish.advice.states import Limit, LimitSpec
 from bayesfish.core import checked
 from bayesfish.errors import InputError
 from bayesfish.fit import wording
 from bayesfish.fit.draws import draws_of
+from bayesfish.fit.pool import Assessment, members_of
 from bayesfish.plot import style
 from bayesfish.plot._labels import axis_label, chosen, subscripted, symbol
 from bayesfish.plot.series import Names
@@ -48,8 +48,8 @@ def kobe(fit: Assessment, *, ax: Any = None) -> Figure:
     --------
     >>> bf.plot.kobe(fit)
     """
-    parts(fit)
-    names, chances = fit.reference[-2:], states.probabilities(fit)
+    members_of(fit)
+    names, chances = fit.reference.ratios, states.probabilities(fit)
     B, F = (draws_of(fit, name) for name in names)
     known = ~np.isnan(B + F).any(axis=-1) & (fit.posterior["year"].values <= fit.status_year)
     B, F, years = B[known], F[known], fit.posterior["year"].values[known]
@@ -135,7 +135,7 @@ def projection(
         panel.axvline(
             projection.advice_year + offset, color=style.GREY, linestyle=":", linewidth=0.9
         )
-        is_ratio = name in fit.reference[-2:]
+        is_ratio = name in fit.reference.ratios
         if is_ratio:
             style.reference_line(panel)
         panel.set_ylim(0, 1.05 * max(top, is_ratio))

@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bayesfish.advice.pool import Assessment, parts
 from bayesfish.core import summaries
 from bayesfish.errors import InputError
 from bayesfish.fit.draws import draws_of
+from bayesfish.fit.pool import Assessment, members_of
 from bayesfish.plot import style
 from bayesfish.plot._labels import chosen, symbol
 from bayesfish.plot.management import quadrants
@@ -37,7 +37,7 @@ def scenarios(fits: Mapping[str, Assessment], *, show: Names = None, ax: Any = N
     if not isinstance(fits, Mapping) or not fits:
         raise InputError("give the fits as a dict by name.")
     for fit in fits.values():
-        parts(fit)
+        members_of(fit)
     names, (width, height) = chosen("panel", show, PANELS), style.PANEL
     figure, axes = style.panels(
         len(names), ax, size=(width, height + 0.18 * ((len(fits) - 1) // 2))
@@ -53,7 +53,7 @@ def scenarios(fits: Mapping[str, Assessment], *, show: Names = None, ax: Any = N
 
 def _paths(ax: Axes, fits: Mapping[str, Assessment], which: int) -> None:
     for number, (name, fit) in enumerate(fits.items()):
-        years, draws = fit.posterior["year"].values, draws_of(fit, fit.reference[-2:][which])
+        years, draws = fit.posterior["year"].values, draws_of(fit, fit.reference.ratios[which])
         if not number:
             style.band(ax, years, draws)
         ax.plot(
@@ -67,7 +67,7 @@ def _paths(ax: Axes, fits: Mapping[str, Assessment], which: int) -> None:
 def _points(ax: Axes, fits: Mapping[str, Assessment]) -> None:
     right = top = 1.5
     for number, (name, fit) in enumerate(fits.items()):
-        last = (draws_of(fit, ratio, fit.status_year) for ratio in fit.reference[-2:])
+        last = (draws_of(fit, ratio, fit.status_year) for ratio in fit.reference.ratios)
         B, F = (np.quantile(draws, summaries.quantiles(0.8)) for draws in last)
         colour = style.line_style(number)["color"]
         ax.plot(B[::2], F[[1, 1]], B[[1, 1]], F[::2], color=colour, linewidth=1)

@@ -7,13 +7,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bayesfish.advice.pool import Assessment
 from bayesfish.core import summaries
 from bayesfish.data import Stock
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit
 from bayesfish.fit.draws import changing, draws_of, yearly_names
 from bayesfish.fit.labelled import draws_last
+from bayesfish.fit.pool import Assessment
 from bayesfish.plot import style
 from bayesfish.plot._labels import axis_label, chosen, single
 from bayesfish.priors.sets import split_name

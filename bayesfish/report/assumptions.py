@@ -7,10 +7,10 @@ import pandas as pd
 
 from bayesfish import plot
 from bayesfish.advice import Ensemble
-from bayesfish.advice.pool import Assessment
 from bayesfish.core import summaries
 from bayesfish.findings import Comparison, Move, Scenarios
 from bayesfish.fit import Fit, wording
+from bayesfish.fit.pool import Assessment
 from bayesfish.plot.overlaid import PANELS
 from bayesfish.report import sentences, tables
 from bayesfish.report.figures import Drawing, later

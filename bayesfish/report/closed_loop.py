@@ -63,7 +63,7 @@ def _performance(result: Evaluation, numbers: pd.DataFrame, limit: float) -> Tab
     def amount(value: float, error: float) -> str:
         return summaries.rounded(value) + f" ± {summaries.rounded(error, 1)}" * bool(error > 0)
 
-    _, B, F = result.reference[:3]
+    _, B, F = result.reference.points
     unit = f" ({result.stock.catch_unit})" * bool(result.stock.catch_unit)
     rows: dict[str, tuple[str, Callable[[float, float], str]]] = {
         "mean_catch": (f"Mean catch{unit}", amount),

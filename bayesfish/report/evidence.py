@@ -17,6 +17,8 @@ def checks(table: pd.DataFrame) -> Table:
     shown = table.sort_values("status", key=lambda status: status.map(order), kind="stable")
     series = shown["series"].fillna("").str.replace(r"^([BF])_over_", r"\1/", regex=True)
     names = [f"{a}: {b}" if b else a for a, b in zip(shown["check"], series, strict=True)]
+    if "fit" in shown:
+        names = [f"{name} ({fit})" for name, fit in zip(names, shown["fit"], strict=True)]
     columns = {
         "Result": shown["status"],
         "Value": [summaries.rounded(value, 4) for value in shown["value"]],

@@ -7,10 +7,10 @@ from typing import Any
 from bayesfish import plot
 from bayesfish.advice import curves, risks
 from bayesfish.advice.outlook import Outlook
-from bayesfish.advice.pool import Assessment
 from bayesfish.advice.states import LimitSpec
 from bayesfish.fit import Fit, wording
 from bayesfish.fit.draws import changing
+from bayesfish.fit.pool import Assessment
 from bayesfish.plot import checks, distributions, series
 from bayesfish.report.images import Image, image, image_of_each_panel
 

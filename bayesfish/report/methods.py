@@ -1,11 +1,11 @@
 """A paragraph on the methods, made from the model that was fitted, for a working paper."""
 
 from bayesfish.advice.outlook import Outlook
-from bayesfish.advice.pool import Assessment, parts
 from bayesfish.data import spans
 from bayesfish.effects.base import Effect
 from bayesfish.fishing import RandomWalk, Reverting
 from bayesfish.fit import Fit
+from bayesfish.fit.pool import Assessment, members_of
 from bayesfish.fit.wording import listed, written
 from bayesfish.priors.sets import split_name
 from bayesfish.sampling.convergence import SAMPLERS
@@ -22,7 +22,7 @@ _SAMPLERS = dict(zip(SAMPLERS, ("WALNUTS", "PyMC's NUTS", "nutpie's NUTS"), stri
 
 
 def paragraphs(fit: Assessment, ahead: Outlook | None) -> list[str]:
-    members = {name: part.fit for name, part in parts(fit).items()}
+    members = {name: member.fit for name, member in members_of(fit).items()}
     if isinstance(fit, Fit):
         return [" ".join([*_of_a_fit(fit), *_projections(ahead)])]
     weights = listed(f"“{name}” ({fit.weights[name]:.0%})" for name in members)

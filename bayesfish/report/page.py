@@ -6,7 +6,6 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from bayesfish.advice import pool
 from bayesfish.advice.outcomes import COLLAPSE
 from bayesfish.advice.outlook import Request
 from bayesfish.advice.rules import ICESRule
@@ -15,7 +14,7 @@ from bayesfish.core.progress import REPORT, STAGES, display
 from bayesfish.data import what_was_read
 from bayesfish.errors import InputError
 from bayesfish.findings import Findings, findings_of
-from bayesfish.fit import Fit
+from bayesfish.fit import Fit, pool
 from bayesfish.fit.files import identity
 from bayesfish.mse import Evaluation
 from bayesfish.mse.performance import B_LIM, USUAL_RISK

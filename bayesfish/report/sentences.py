@@ -7,13 +7,13 @@ import pandas as pd
 
 from bayesfish.advice import scenario_table
 from bayesfish.advice.outlook import PRECAUTIONARY, Largest, Outlook, Request
-from bayesfish.advice.pool import Assessment, parts
 from bayesfish.advice.states import Limit, LimitSpec, probabilities
 from bayesfish.checks.usability import NOT_USABLE, USABLE, WITH_CAUTIONS, verdict
 from bayesfish.core import by_year, summaries
 from bayesfish.core.by_year import AVERAGE
 from bayesfish.fit import Fit, wording
 from bayesfish.fit.draws import draws_of
+from bayesfish.fit.pool import Assessment, members_of
 from bayesfish.model.reference import DETERMINISTIC
 
 _NOTABLE_CHANGE = 0.1
@@ -34,7 +34,7 @@ _LIKELIHOODS = (
 def _likely(fit: Assessment, probability: float) -> str:
     words = next(words for least, words in _LIKELIHOODS if round(probability, 2) >= least)
     # A plainer model is surer only because it allows for less.
-    if not any(one.has_good_record for one, _ in parts(fit).values()):
+    if not any(one.has_good_record for one, _ in members_of(fit).values()):
         words = words.removeprefix("very ")
     return f"{words} ({wording.percent(probability)})"
 
@@ -56,7 +56,7 @@ def rounded_down(catch: float) -> float:
 
 def status(fit: Assessment, limit: LimitSpec) -> list[str]:
     chances, year, names = probabilities(fit, limit), fit.status_year, fit.reference
-    B, F = (np.median(draws_of(fit, name, year)) for name in names[-2:])
+    B, F = (np.median(draws_of(fit, name, year)) for name in names.ratios)
     when = str(year) if year >= 1000 else f"year {year}"
     said = [
         f"It is {_likely(fit, chances['overfished'])} that the stock was overfished in {when}: "
@@ -76,9 +76,9 @@ def status(fit: Assessment, limit: LimitSpec) -> list[str]:
         level = Limit.of(fit, limit).written(fit)
         said.append(f"It is {_likely(fit, chances['below_limit'])} that biomass was below {level}.")
     said.append(fit.about_track_record())
-    if (one := next(iter(parts(fit).values())).fit).is_stochastic:
+    if (one := next(iter(members_of(fit).values())).fit).is_stochastic:
         said.append(_stochastic(one) if one is fit else "The reference points are stochastic.")
-    if any(by_year.named(names.catch) in one.posterior for one, _ in parts(fit).values()):
+    if any(by_year.named(names.catch) in one.posterior for one, _ in members_of(fit).values()):
         said.append(f"The reference points change over time, and those given are of {when}.")
     if AVERAGE + "MSY" in fit.posterior:
         now, long_run = (
@@ -97,7 +97,7 @@ def status(fit: Assessment, limit: LimitSpec) -> list[str]:
 def _stochastic(fit: Fit) -> str:
     changes = {
         name: np.median(draws_of(fit, name) / draws_of(fit, DETERMINISTIC + name)) - 1
-        for name in fit.reference[:3]
+        for name in fit.reference.points
     }
     large = [
         f"{name} is {abs(change):.0%} {'higher' if change > 0 else 'lower'}"

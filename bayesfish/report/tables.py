@@ -11,12 +11,12 @@ import pandas as pd
 
 from bayesfish.advice import Projection, risks
 from bayesfish.advice.outlook import Largest, Request
-from bayesfish.advice.pool import Assessment, Ensemble
 from bayesfish.advice.states import Limit, LimitSpec, probabilities
 from bayesfish.core import summaries
 from bayesfish.core.tables import csv_bytes
 from bayesfish.fit import Fit, wording
 from bayesfish.fit.draws import changing, draws_of, yearly_names
+from bayesfish.fit.pool import Assessment, Ensemble
 from bayesfish.priors.sets import split_name
 
 _MOST_EFFORTS = 2
@@ -111,7 +111,7 @@ def trajectories(fit: Assessment) -> Table:
 
 def scenarios(projection: Projection, limit: LimitSpec) -> Table:
     fit, year = projection.fit, projection.advice_year
-    table, (B_ratio, F_ratio) = risks.scenario_table(projection, limit=limit), fit.reference[-2:]
+    table, (B_ratio, F_ratio) = risks.scenario_table(projection, limit=limit), fit.reference.ratios
     unit = f" ({fit.stock.catch_unit})" * bool(fit.stock.catch_unit)
     formats: dict[str, tuple[str, Callable[[float], str]]] = {
         "catch": (f"Catch in {year}{unit}", summaries.rounded),

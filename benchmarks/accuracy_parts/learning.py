@@ -19,7 +19,8 @@ _WIDEST_PROCESS_SD = 0.3
 """The spread among stocks is 1.1. So wide a prior lets the noise of real surveys pass for process
 error, which then explains a decline in place of the fishing."""
 _HIGHEST_DEPLETION = 2.0
-_SHAPE = {"median": 1.5, "log_sd": 0.7}
+_SHAPE = {"median": 1.48, "log_sd": 0.6}
+"""From the meta-analysis of Thorson et al. (2012)."""
 _SPECIES_TO_HALF_WEIGHT = 3
 _FEWEST_SPECIES = 5
 _STARTS_FISHED = 0.25

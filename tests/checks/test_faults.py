@@ -102,7 +102,7 @@ def test_status_from_catch_alone_is_said_to_come_from_the_priors(fitted):
     row = table.loc[("prior sensitivity", "B_over_B_MSY")]
     assert row["status"] == "fail"
     assert "comes from the priors, chiefly that on depletion" in row["advice"]
-    assert "catch alone" in table.loc[("runs test", ""), "advice"]
+    assert "catch-only" in table.loc[("runs test", ""), "advice"]
 
 
 def test_a_parameter_that_the_data_say_nothing_about_keeps_its_prior(fitted):

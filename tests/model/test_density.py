@@ -243,7 +243,7 @@ def test_indices_can_share_q_and_variance_or_be_absolute():
         ({"share_q": ["cpue", "survy"]}, STOCK, "Did you mean 'survey'"),
         ({"priors": {"q": {"cpu": 1}}}, STOCK, "Did you mean 'cpue'"),
         ({"priors": {"depletion": {"2020": [0.2, 0.4]}}}, STOCK, "runs from 2000 to 2008"),
-        ({}, STOCK.replace(indices=()), "catch alone needs a prior on depletion"),
+        ({}, STOCK.replace(indices=()), "catch-only fit needs a prior on depletion"),
         ({"driver": "effort"}, STOCK, "has no effort"),
         ({"production": bf.production.ThetaLogistic(m=0.8)}, STOCK, "above 1"),
     ],
