@@ -8,19 +8,22 @@ import multiprocessing
 import os
 import warnings
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 import xarray as xr
+from flexible_stock import PARAMETERS, flexible_stock
 from scipy import stats
 
 import bayesfish as bf
+from bayesfish.model.binding import bind
 
 QUANTITIES = ["MSY", "B_MSY", "f_opt[cpue]", "B_over_B_MSY", "F_over_F_MSY"]
 HISTORY = np.interp(np.arange(25), [0, 9, 14, 19, 24], [20, 100, 90, 45, 60])
 # Under effort there is no catch to scale a prior by, and a flat q cannot be drawn from.
 EFFORT_PRIORS = {"MSY": {"median": 70, "log_sd": 1.0}, "q": {"median": 0.002, "log_sd": 0.7}}
-MODELS = ["schaefer", "pella-tomlinson", "jensen-logistic", "default"]
+MODELS = ["schaefer", "pella-tomlinson", "jensen-logistic", "random-walk", "flexible"]
 WALK = ["MSY", "F_MSY", "initial_depletion", "F_over_F_MSY[mean]"]
 WALK += [f"sigma_{name}" for name in ("process", "F", "catch", "index")]
 SHRIMP_TRUTH = {"MSY": 5.60, "f_opt": 1.118}
@@ -28,9 +31,8 @@ SHRIMP_TRUTH = {"MSY": 5.60, "f_opt": 1.118}
 
 def ranks(name: str, replicate: int) -> dict[str, float]:
     """The share of the posterior below the truth, for one stock drawn from the priors."""
-    model, stock, truth = (
-        from_the_default(replicate) if name == "default" else known(name, replicate)
-    )
+    draw = with_F_estimated if name in ("random-walk", "flexible") else known
+    model, stock, truth = draw(name, replicate)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", bf.AssessmentWarning)
         fit = model.fit(stock, seed=replicate, draws=400, escalate=False, progress=False)
@@ -54,15 +56,26 @@ def known(name: str, replicate: int) -> tuple[bf.Model, bf.Stock, xr.Dataset]:
     return model, stock, truth
 
 
-def from_the_default(replicate: int) -> tuple[bf.Model, bf.Stock, xr.Dataset]:
+def with_F_estimated(name: str, replicate: int) -> tuple[bf.Model, bf.Stock, xr.Dataset]:
     """The default priors, as they are for one catch history, since they depend on the catch."""
-    default, rng = bf.priors.load(), np.random.default_rng([99, replicate])
-    priors = {name: default[name].for_catch(HISTORY).in_units(HISTORY.mean()) for name in WALK}
+    curve, names, simulate = {
+        "random-walk": ("schaefer", WALK, walking_stock),
+        "flexible": ("flexible", PARAMETERS, flexible_stock),
+    }[name]
+    default = bind(bf.Model(curve), bf.example("albacore")).priors
+    default |= {"sigma_index": default["sigma_index[cpue]"]}
+    priors = {name: default[name] for name in names} | {
+        name: prior.for_catch(HISTORY).in_units(HISTORY.mean())
+        for name, prior in bf.Model(curve).priors.items()
+        if name in names
+    }
+    rng = np.random.default_rng([99, replicate])
     while True:  # Choosing stocks by their data leaves the calibration as it is.
         p = {name: float(prior.sample(rng, 1)[0]) for name, prior in priors.items()}
-        stock, truth = walking_stock(p, len(HISTORY), rng)
-        if stock.indices[0].values.min() > 1e-3 * stock.indices[0].values.max():
-            return bf.Model(priors=priors), stock, truth
+        with np.errstate(all="ignore"), suppress(bf.InputError):
+            stock, truth = simulate(p, len(HISTORY), rng)
+            if stock.indices[0].values.min() > 1e-3 * stock.indices[0].values.max():
+                return bf.Model(curve, priors=priors), stock, truth
 
 
 def walking_stock(p: dict, years: int, rng: np.random.Generator) -> tuple[bf.Stock, xr.Dataset]:

@@ -47,7 +47,8 @@ def shared_data():
 def fitted():
     """Fits that many tests share, each made on first use: ``fitted("albacore")``."""
     recipes = {
-        "albacore": lambda: (bf.Model(), bf.example("albacore")),
+        "flexible": lambda: (bf.Model(), bf.example("albacore")),
+        "albacore": lambda: (bf.Model("schaefer"), bf.example("albacore")),
         "meyer-millar": lambda: (bf.Model(priors="meyer-millar"), bf.example("albacore")),
         "known-catch": lambda: (bf.Model(fishing="known", priors="weak"), bf.example("albacore")),
         "deterministic": lambda: (bf.Model("fox", process=None), bf.example("albacore")),

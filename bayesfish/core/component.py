@@ -50,7 +50,9 @@ class Component:
 
     @classmethod
     def shipped_kinds(cls) -> dict[str, type[Self]]:
-        return {child.name: child for child in cls._descendants() if child.is_shipped()}
+        """A class that states its ``kind`` is a base for others, and no choice itself."""
+        shipped = (x for x in cls._descendants() if x.is_shipped() and "kind" not in vars(x))
+        return {child.name: child for child in shipped}
 
     @classmethod
     def resolve(cls, given: object) -> Self:

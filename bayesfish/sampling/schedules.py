@@ -23,7 +23,7 @@ ATTEMPTS = (
 """Each thins less than it says, if that should be enough."""
 _FRUGAL = Attempt(100, 1, 0.87, maxdepth=5, most_pieces=16)
 """Takes the place of a first attempt that overruns. Its iterations cannot be long."""
-_WORK_PER_DRAW = 4.5e6
+_WORK_PER_DRAW = 9e6
 """Bounds the time of all attempts together, in instructions that the kernel runs."""
 _LARGE = 13_000
 """A model that costs more than this for each pass is allowed more work in proportion."""

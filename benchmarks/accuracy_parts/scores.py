@@ -69,8 +69,9 @@ def crps_ratio(
     estimates: pd.DataFrame, peer: pd.DataFrame, truth: pd.DataFrame
 ) -> tuple[float, float, float]:
     """The sum of the three mean CRPS over a peer's, and its 95% interval by a paired bootstrap."""
+    names = truth.dropna(axis="columns", how="all").columns
     scores = np.array(
-        [[crps(x, truth, name).reindex(truth.index) for name in truth] for x in (estimates, peer)]
+        [[crps(x, truth, name).reindex(truth.index) for name in names] for x in (estimates, peer)]
     )
     chosen = np.random.default_rng(1).integers(len(truth), size=(RESAMPLES, len(truth)))
     resampled = np.divide(*np.nanmean(scores[..., chosen], axis=-1).sum(axis=1))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
+import numpy as np
 import pandas as pd
 
 from accuracy_parts import scores
@@ -51,7 +52,9 @@ def _accuracy(estimates: Estimates, truth: pd.DataFrame, mean_catch: pd.Series) 
 
 def _overall(estimates: Estimates, truth: pd.DataFrame) -> Rows:
     for model, table in estimates.items():
-        total = sum(scores.crps(table, truth, name).mean() for name in truth)
+        if table["MSY"].isna().all():
+            continue
+        total = np.nansum([scores.crps(table, truth, name).mean() for name in truth])
         row = {"Model": model, "Sum of the CRPS": f"{total:.3f}"}
         for peer in (name for name in BASELINES if name in estimates and name != model):
             ratio = scores.crps_ratio(table, estimates[peer], truth)

@@ -39,7 +39,7 @@ def test_the_ices_rule_reads_the_pooled_draws(pair, flat):
 @pytest.mark.filterwarnings("ignore:Leave-one-out is unreliable")
 def test_predictive_weights_come_from_the_comparison(pair, monkeypatch):
     loo = bf.compare(pair, method="loo")
-    monkeypatch.setattr("bayesfish.advice.pool.compare", lambda fits: loo.iloc[::-1])
+    monkeypatch.setattr("bayesfish.advice.pooling.compare", lambda fits: loo.iloc[::-1])
     pool = bf.ensemble(pair, weights="predictive")
     np.testing.assert_allclose(pool.weights, loo["weight"])
     loo.loc["b", "weight"] = np.nan

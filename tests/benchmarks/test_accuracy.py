@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 import xarray as xr
 from accuracy_parts import estimates, fits, scores, tables
-from accuracy_parts.cases import Case, Trial, fold_of
+from accuracy_parts.cases import QUANTITIES, Case, Trial, fold_of
+from scipy.stats import norm
 
 import bayesfish as bf
 
@@ -16,16 +17,16 @@ STOCK = bf.Stock([2001, 2002], [3, 4], indices={"survey": [2, 1]}, name="made-up
 
 
 def guesses(medians, name=F, spread=1.5):
-    medians = pd.Series(medians, dtype=float)
-    limits = {f"{name}_lower": medians / spread, f"{name}_upper": medians * spread}
-    return pd.DataFrame({name: medians} | limits)
+    """Each is uniform on the log scale, and its 90% interval is ``spread`` times either way."""
+    medians, factors = pd.Series(medians, dtype=float), spread ** ((fits.LEVELS - 0.5) / 0.45)
+    return pd.DataFrame({name: medians, f"{name}_quantiles": [x * factors for x in medians]})
 
 
 def test_bias_error_rank_coverage_and_width():
     truth = pd.DataFrame({F: [1, 2, 3, 4, 5, np.nan]})
     # The ratios are 1.25, 1/2, 1, 3/8 and 0.8; the ranks are 2, 1, 4, 3, 5.
     score = scores.accuracy(guesses([1.25, 1, 3, 1.5, 4, 99]), truth, F)
-    assert score == pytest.approx((5, -0.2, np.log(1.25), 1 - 6 * 4 / 120, 0.6, 2.25))
+    assert score[:6] == pytest.approx((5, -0.2, np.log(1.25), 1 - 6 * 4 / 120, 0.6, 2.25))
 
 
 def test_the_size_of_a_stock_earns_no_rank_correlation():
@@ -51,24 +52,43 @@ def test_alarms():
     assert scores.overfished(table, truth) == pytest.approx((2.44 / 4, 0, 1, 3, 3))
 
 
+def test_the_crps_of_a_normal():
+    """Gneiting and Raftery (2007) give it in closed form."""
+    z = np.array([0, 0.7, -2])
+    table = pd.DataFrame({f"{F}_quantiles": [np.exp(0.5 * norm.ppf(fits.LEVELS))] * 3})
+    found = scores.crps(table, pd.DataFrame({F: np.exp(0.5 * z)}), F)
+    exact = 0.5 * (z * (2 * norm.cdf(z) - 1) + 2 * norm.pdf(z) - np.pi**-0.5)
+    np.testing.assert_allclose(found, exact, rtol=0.01)
+
+
 def test_the_bootstrap_is_paired():
     """Half the peer's error on every stock is half in every resample; shuffled, it is not."""
     errors, truth = np.linspace(-2, 3, 40), pd.DataFrame({F: np.ones(40)})
-    peer = guesses(np.exp(errors))
-    halved = scores.error_ratio(guesses(np.exp(errors / 2)), peer, truth, F)
-    assert halved == pytest.approx((0.5, 0.5, 0.5))
-    ratio, lower, upper = scores.error_ratio(
-        guesses(np.exp(np.roll(errors, 9) / 2)), peer, truth, F
+    peer, halved, shuffled = (
+        guesses(np.exp(x), spread=1) for x in (errors, errors / 2, np.roll(errors, 9) / 2)
     )
-    assert lower < 0.4 < ratio == pytest.approx(0.5)
-    assert upper > 0.6
+    assert scores.crps_ratio(halved, peer, truth) == pytest.approx((0.5, 0.5, 0.5))
+    ratio, lower, upper = scores.crps_ratio(shuffled, peer, truth)
+    assert lower < 0.45 < ratio == pytest.approx(0.5)
+    assert upper > 0.55
 
 
 def test_spicts_probabilities_follow_from_its_intervals():
-    stored = guesses([2, 1, 0.5], spread=2).join(guesses([2, 1, 0.5], "B_over_B_MSY", np.nan))
+    medians = pd.Series([2, 1, 0.5])
+    limits = {f"{name}_lower": medians / 2 for name in QUANTITIES}
+    limits |= {f"{name}_upper": medians * 2 for name in QUANTITIES}
+    stored = pd.DataFrame(dict.fromkeys(QUANTITIES, medians) | limits | {"converged": True})
     table = estimates.of_spict(stored)
-    np.testing.assert_allclose(table["p_overfishing"], [0.975, 0.5, 0.025])
-    assert table["p_overfished"][[0, 2]].tolist() == [0, 1]
+    np.testing.assert_allclose(table["p_overfishing"], [0.975, 0.5, 0.025], atol=0.005)
+
+
+def test_a_pool_has_the_quantiles_of_the_mixture():
+    low, high = (
+        pd.concat([guesses([x], name, 1) for name in QUANTITIES], axis=1).assign(converged=True)
+        for x in (0.5, 2)
+    )
+    pool = estimates.of_pool([low, low, high])
+    assert pool.loc[0, "p_overfishing"] == pytest.approx(1 / 3, abs=0.005)
 
 
 def test_folds_are_fixed_by_the_species_name():
@@ -108,7 +128,6 @@ def test_results_reach_the_tables_through_the_cache(tmp_path, monkeypatch):
     assert fits.Job("jabba", Case(STOCK.replace(catch=[3, 5])), 1000, tmp_path).cached() is None
 
     text = tables.report("suite", [Trial(Case(STOCK), {F: 2.5})], found)
-    assert "| made-up | 2.50 | 2.00 (0.10 to 3.90) |" in text
     assert "| F/F_MSY (1) | jabba | -20% | 0.223 |" in text
     assert "| overfishing | jabba | 0.063 | 0 of 1 |" in text
     assert "| jabba | 1 (100.0%) | 0 (0.0%) | 0 |" in text

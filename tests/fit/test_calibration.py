@@ -20,11 +20,11 @@ TRUTH |= {"sigma_process": 0.05, "sigma_F": 0.3, "sigma_catch": 0.05, "sigma_ind
 JUDGED = ["MSY", "F_MSY", "sigma_process", "sigma_F", "B_over_B_MSY", "F_over_F_MSY"]
 
 
-def test_the_default_model_recovers_simulated_stocks():
+def test_schaefers_model_recovers_simulated_stocks():
     errors, sds = [], []
     for seed in range(4):
         stock, truth = BENCHMARK["walking_stock"](TRUTH, 40, np.random.default_rng(seed))
-        fit = bf.Model().fit(stock, seed=seed, draws=150, escalate=False)
+        fit = bf.Model("schaefer").fit(stock, seed=seed, draws=150, escalate=False)
         logs = np.log(fit.posterior[JUDGED].sel(year=40) / truth[JUDGED]).to_dataarray()
         errors.append(logs.mean(["chain", "draw"]))
         sds.append(logs.std(["chain", "draw"]))

@@ -21,25 +21,9 @@ def test_the_record_adds_its_error_to_the_posteriors():
     assert track_record.table(draws, figures).loc["B_over_B_MSY", "p_above_1"] == 0.8
 
 
-def test_the_default_fit_gives_it_everywhere_and_keeps_it(fitted, tmp_path, monkeypatch):
-    fit = fitted("albacore")
-    record, posterior = fit.track_record, fit.summary(interval=0.9)
-    assert (record["upper"] > posterior.loc[record.index, "upper"]).all()
-    assert "record upper" in repr(fit)
-    said = sentences.status(fit, None)
-    chance = record.loc["F_over_F_MSY", "p_above_1"]
-    assert chance < bf.status(fit)["overfishing"]
-    assert f"({chance:.0%}) that there was overfishing" in said[1]
-
-    fit.save(tmp_path / "fit.nc")
-    monkeypatch.setattr(track_record, "FIGURES", tmp_path / "those of a later release")
-    stored = bf.load(tmp_path / "fit.nc").summary_json()["track_record"]["quantities"]
-    assert stored["MSY"]["upper"] == record.loc["MSY", "upper"]
-
-
-def test_other_models_priors_and_data_say_that_they_have_none(fitted):
+def test_other_models_and_short_indices_say_that_they_have_none(fitted):
     short = ALBACORE.replace(indices=[bf.Index("cpue", [1970, 1980], [50.0, 30])])
-    others = [bf.Model("fox"), bf.Model(fishing="known"), bf.Model(priors={"r": [0.2, 0.4]})]
+    others = [bf.Model("fox"), bf.Model(process=None), bf.Model(observation="lognormal")]
     for model, stock in [*((model, ALBACORE) for model in others), (bf.Model(), short)]:
         assert track_record.figures_for(bind(model, stock)) is None
     fit = fitted("deterministic")

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from accuracy_parts.learning import default_priors
+from accuracy_parts.learning import default_priors, flexible_priors
 
 import bayesfish as bf
 from bayesfish.model.binding import bind
@@ -17,6 +17,8 @@ def median_and_sd(prior):
 def test_the_shipped_figures_are_those_that_the_script_learns(shared_data):
     learned = default_priors()
     assert dict(bf.priors.load({"extends": "weak"} | learned)) == dict(bf.priors.load())
+    learned = flexible_priors()
+    assert dict(bf.priors.load({"extends": "weak"} | learned)) == dict(bf.priors.load("flexible"))
 
 
 @pytest.mark.parametrize(
@@ -36,7 +38,7 @@ def test_the_shipped_figures_are_those_that_the_script_learns(shared_data):
     ],
 )
 def test_which_fishing_and_priors_a_call_gets(options, walks, learned):
-    model = bf.Model(**options)
+    model = bf.Model(**{"production": "schaefer"} | options)
     assert isinstance(model.fishing, bf.fishing.RandomWalk) == walks
     assert ("F_over_F_MSY[mean]" in model.priors) == learned
 
@@ -47,7 +49,7 @@ def test_priors_follow_the_catches_that_an_assessment_has_seen():
         "initial_depletion": {"median": 1, "log_sd": 0.5, "early_catch_slope": -2},
     }
     for last_year, mean, early in ((None, 69 / 7, 3 / 30), (2004, 30 / 4, 3 / 12)):
-        data = bind(bf.Model(priors=priors), STOCK, last_year=last_year).data
+        data = bind(bf.Model("schaefer", priors=priors), STOCK, last_year=last_year).data
         assert np.exp(data["MSY_mu"]) == pytest.approx(2 * mean)
         assert data["initial_depletion_mu"] == pytest.approx(-2 * early)
 
@@ -61,8 +63,12 @@ def test_what_is_known_of_the_species_sharpens_the_priors():
     assert F_MSY(max_age=27)[0] == pytest.approx(0.174)
     classes = [F_MSY(resilience=name)[0] for name in ("Very low", "low", "medium", "high")]
     assert classes == sorted(classes)
-    rockfish, both = F_MSY(order="scorpaeniformes"), F_MSY(order="Scorpaeniformes", M=0.2)
-    assert rockfish[0] < both[0] < 0.174
+    rockfish = F_MSY(order="scorpaeniformes")
+    assert rockfish[0] < F_MSY(order="Scorpaeniformes", M=0.2)[0] == pytest.approx(0.174)
+    for order in ("Carcharhiniformes", "Rajiformes", "Squaliformes"):
+        assert F_MSY(order=order, M=0.1)[0] == pytest.approx(0.041)  # Zhou et al.: 0.41 M.
+        assert F_MSY(order=order)[0] < 0.1
+    assert F_MSY(order="Anguilliformes") == pytest.approx(median_and_sd(bf.priors.load()["F_MSY"]))
     assert rockfish[1] < median_and_sd(bf.priors.load()["F_MSY"])[1]
     starts = [bf.priors.load({"species": {"starts_with_fishery": x}}) for x in (True, False)]
     assert starts[0]["initial_depletion"].quantile(0.5) == pytest.approx(1)

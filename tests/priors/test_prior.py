@@ -75,7 +75,7 @@ def test_impossible_priors_are_refused(priors, message):
 
 
 def test_all_faults_are_reported_together():
-    with pytest.raises(bf.InputError, match=r"(?s)'schaefer'.*'ar1'.*prior on K.*prior on r"):
+    with pytest.raises(bf.InputError, match=r"(?s)prior on K.*prior on r.*'schaefer'.*'ar1'"):
         bf.Model("shaefer", process="ar2", priors={"K": -1, "r": -1})
 
 

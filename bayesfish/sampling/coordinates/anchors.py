@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bayesfish import math as xp
+from bayesfish.core.by_year import AVERAGE
 from bayesfish.likelihoods import At
 from bayesfish.likelihoods.indices import EXPONENT
 from bayesfish.math import Array, Parameters
@@ -13,13 +14,16 @@ from bayesfish.model.dynamic import DynamicProblem
 from bayesfish.observation import AR1
 
 Data = Mapping[str, Array]
-_USUAL_PRECISION = 4.0
+_USUAL_PRECISION = 1.0
 """A weak pull of each state to its usual value gives the filter a path to be linear about."""
 _FIRST_GUESS = -0.5
 """The usual log depletion, until tuning has shown better."""
 _YEARLY_CHANGE = 0.1
 """Roughly how far log biomass moves in a year; it blurs an index taken between two states."""
 _NEIGHBOURS = 3.0
+_PREDICTORS = ("K", "r", "m", "initial_depletion", "q")
+_LEAST_SD, _FARTHEST = 0.05, 4.0
+_PENALTY, _PENALTY_PER_DRAW = 5.0, 0.01
 
 
 class Anchors(NamedTuple):
@@ -48,7 +52,38 @@ def data(problem: DynamicProblem) -> dict[str, np.ndarray]:
         "anchor_precision": precision,
         "anchor_pull": pull,
         "usual_state": np.full(length, _FIRST_GUESS),
+        "usual_slopes": np.zeros((len(_PREDICTORS), length)),
+        "predictor_mean": np.zeros(len(_PREDICTORS)),
+        "predictor_sd": np.ones(len(_PREDICTORS)),
     }
+
+
+def usual_path(log_depletion: np.ndarray, p: Parameters) -> dict[str, np.ndarray]:
+    """A ridge regression of each year's log depletion on a few parameters, from tuning's draws.
+
+    Where no index holds it, the path moves far with the stock's size and productivity.
+    """
+    logs = np.array(_log_predictors(p))
+    found = {"predictor_mean": logs.mean(axis=1), "predictor_sd": logs.std(axis=1) + _LEAST_SD}
+    scores = np.array(_scores(p, found))
+    usual, draws = log_depletion.mean(axis=1), scores.shape[1]
+    penalty = (_PENALTY + _PENALTY_PER_DRAW * draws) * np.eye(len(scores))
+    slopes = np.linalg.solve(scores @ scores.T + penalty, scores @ (log_depletion.T - usual))
+    return found | {"usual_state": usual, "usual_slopes": slopes}
+
+
+def _log_predictors(p: Parameters) -> list[Array]:
+    ones = xp.zeros_like(p["K"]) + 1
+    logs = {name: xp.log(p.get(AVERAGE + name, p.get(name, 1.0)) * ones) for name in _PREDICTORS}
+    logs["q"] = logs["q"].mean(axis=0) if "q" in p else logs["q"]
+    return list(logs.values())
+
+
+def _scores(p: Parameters, data: Data) -> list[Array]:
+    """Standard scores that level off, since the regression says nothing beyond its draws."""
+    mean, sd = data["predictor_mean"], data["predictor_sd"]
+    scores = ((x - mean[i]) / sd[i] for i, x in enumerate(_log_predictors(p)))
+    return [z / xp.sqrt(1 + (z / _FARTHEST) ** 2) for z in scores]
 
 
 def anchors(
@@ -56,7 +91,8 @@ def anchors(
 ) -> Anchors:
     """``F`` is needed only where a yield is observed."""
     precision = data["anchor_precision"] + xp.zeros_like(process_variance)
-    pull = data["anchor_pull"] + _USUAL_PRECISION * data["usual_state"]
+    shifts = (data["usual_slopes"][i] * z for i, z in enumerate(_scores(p, data)))
+    pull = data["anchor_pull"] + _USUAL_PRECISION * sum(shifts, data["usual_state"])
     if problem.index_names:
         columns = problem.columns(problem.indices, data)
         F = F[columns["row"]] if problem.by_effort else None

@@ -37,7 +37,7 @@ class Coordinates:
                 self.data |= anchors.data(problem) | self._smoother.data
             self.data |= self._level_data(problem) if self._flat else {}
             if warm and self._smoother:
-                self.data["usual_state"] = np.interp(problem.years, warm.years, warm.log_depletion)
+                self.data |= warm.usual_path(problem.years)
         self.is_centred = bool(warm and self._smoother)
         """A smoother is placed once. A minimum size can turn up, or be outgrown, at any time."""
 
@@ -135,7 +135,7 @@ class Coordinates:
             return self._measured_from_minimum(u)
         values, self.is_centred = self.draws(u), True
         state = self.problem.state(values)
-        self.data["usual_state"] = state.log_depletion.mean(axis=1)
+        self.data |= anchors.usual_path(state.log_depletion, state.p)
         self.data |= self._smoother.suited_to(values, state.p, by_draw(self.data))
         return self._smoother.scores(values, state.p, by_draw(self.data))
 

@@ -1,11 +1,12 @@
 """What an earlier fit of the same model, to nearly the same data, tells the next one."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from bayesfish.core.by_year import AVERAGE
 from bayesfish.model.problem import Problem, Realisation
+from bayesfish.sampling.coordinates.anchors import usual_path
 
 _DRAWS = 16
 
@@ -18,6 +19,8 @@ class WarmStart(NamedTuple):
     """The posterior mean in each of those years."""
     parameters: dict[str, list[float]]
     """A few draws, named as in a summary."""
+    regression: dict[str, list[Any]] | None = None
+    """Of log depletion on the parameters, as ``usual_path`` gives it."""
 
     @classmethod
     def of(cls, problem: Problem, state: Realisation) -> "WarmStart":
@@ -30,7 +33,16 @@ class WarmStart(NamedTuple):
                 rows = [some] if series is None else some[series]
                 names = _names(problem, parameter, series)
                 parameters |= {name: x.tolist() for name, x in zip(names, rows, strict=True)}
-        return cls(problem.years.tolist(), state.log_depletion.mean(axis=1).tolist(), parameters)
+        path = {key: x.tolist() for key, x in usual_path(state.log_depletion, state.p).items()}
+        return cls(problem.years.tolist(), path.pop("usual_state"), parameters, path)
+
+    def usual_path(self, years: np.ndarray) -> dict[str, np.ndarray]:
+        """For these years, which may end sooner or later."""
+        found = {key: np.array(x) for key, x in (self.regression or {}).items()}
+        if found:
+            slopes = [np.interp(years, self.years, x) for x in found["usual_slopes"]]
+            found["usual_slopes"] = np.array(slopes)
+        return found | {"usual_state": np.interp(years, self.years, self.log_depletion)}
 
     def values(self, problem: Problem, rng: np.random.Generator, n: int) -> dict[str, np.ndarray]:
         """``n`` draws of those of the problem's random variables that it knows."""
