@@ -23,6 +23,7 @@ from bayesfish.observation import Observation, Observed, Prediction, StudentT
 from bayesfish.process import Process
 
 _MOST_PIECES = 4
+_TOKEN_SHARE, _LEAP = 0.02, 20
 _FIRST_F_SD = 2.0
 """About the first catch over the first biomass: so wide that only prior draws notice it."""
 
@@ -103,6 +104,13 @@ class RandomWalk(Continuous):
             notes.append(
                 f"There is no catch for {spans(record.years[record.is_missing])}. It is estimated "
                 "from the random walk in F, and reported as `missing_catch`."
+            )
+        if (start := _after_token_years(record.catch)) is not None:
+            notes.append(
+                f"The record starts with token catches, and leaps in {record.years[start]}. That "
+                "is taken as the start of the fishery, which can decide the answer. If the earlier "
+                "years were only poorly recorded, leave them out "
+                f"(--years {record.years[start]}:)."
             )
         factors = dict(zip(record.years, record.catch_sd_factor, strict=True))
         factors |= {int(year): factor for year, factor in self.sd_factor or []}
@@ -196,6 +204,13 @@ class RandomWalk(Continuous):
 
     def falls_short(self, trajectory: Trajectory) -> np.ndarray:
         return np.asarray((trajectory.F > 0.999 * HIGHEST_F).any(axis=0))
+
+
+def _after_token_years(catch: np.ndarray) -> int | None:
+    """The first row with a real catch, if it dwarfs the tiny ones that come before it."""
+    start = int(np.argmax(catch > _TOKEN_SHARE * np.nanmax(catch)))
+    largest_before = np.nan_to_num(catch[:start]).max(initial=0)
+    return start if 0 < largest_before < catch[start] / _LEAP else None
 
 
 def _first_log_F(data: Data, p: Parameters) -> Array:

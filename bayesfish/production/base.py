@@ -33,6 +33,7 @@ class Production(Dynamics):
     ...         return p["r"] * depletion * (1 - depletion) / (1 + p["drag"] * depletion)
     """
 
+    kind = Dynamics.kind
     rate_names: ClassVar[tuple[str, ...]] = ("r", "F_MSY")
     productivity_parameters: ClassVar[tuple[str, ...]] = ("r",)
 

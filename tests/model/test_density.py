@@ -79,9 +79,12 @@ def by_hand(p, P, process, observation):
     return total
 
 
+INDEPENDENT = ["lognormal", "student-t", "constant-cv", "additive"]
+
+
 @pytest.mark.parametrize(
     ("process", "observation"),
-    list(zip([*PROCESSES, "lognormal"], bf.observation.Observation.shipped_kinds(), strict=True)),
+    list(zip([*PROCESSES, "lognormal"], INDEPENDENT, strict=True)),
 )
 def test_density_matches_one_written_by_hand(process, observation):
     problem = bind(
