@@ -36,7 +36,11 @@ def ranks(name: str, replicate: int) -> dict[str, float]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", bf.AssessmentWarning)
         fit = model.fit(stock, seed=replicate, draws=400, escalate=False, progress=False)
-    below = (fit.posterior < truth).sel(year=stock.years[-1], index="cpue").mean()
+    below = (
+        (fit.posterior < truth.drop_vars("depletion", errors="ignore"))
+        .sel(year=stock.years[-1], index="cpue")
+        .mean()
+    )
     return {quantity: float(below[quantity.split("[")[0]]) for quantity in QUANTITIES}
 
 
@@ -74,7 +78,8 @@ def with_F_estimated(name: str, replicate: int) -> tuple[bf.Model, bf.Stock, xr.
         p = {name: float(prior.sample(rng, 1)[0]) for name, prior in priors.items()}
         with np.errstate(all="ignore"), suppress(bf.InputError):
             stock, truth = simulate(p, len(HISTORY), rng)
-            if stock.indices[0].values.min() > 1e-3 * stock.indices[0].values.max():
+            index, is_allowed = stock.indices[0].values, truth.get("depletion", 1) > 0.01
+            if is_allowed and index.min() > 1e-3 * index.max():
                 return bf.Model(curve, priors=priors), stock, truth
 
 

@@ -19,7 +19,10 @@ def autoregressive(sd: float, rho: float, years: int, rng: np.random.Generator) 
 
 
 def flexible_stock(p: dict, years: int, rng: np.random.Generator) -> tuple[bf.Stock, xr.Dataset]:
-    """``MSY`` and ``F_MSY`` in ``p`` are the long-run ones; in the truth, the last year's."""
+    """``MSY`` and ``F_MSY`` in ``p`` are the long-run ones; in the truth, the last year's.
+
+    The truth's ``depletion`` is the lowest of any year.
+    """
     m, B_MSY = p["m"], p["MSY"] / p["F_MSY"]
     K = B_MSY * m ** (1 / (m - 1))
     wandering = autoregressive(p["MSY_sigma"], RHO_PRODUCTIVITY, years, rng)
@@ -52,5 +55,6 @@ def flexible_stock(p: dict, years: int, rng: np.random.Generator) -> tuple[bf.St
     index = starts * rng.lognormal(lasting_error, p["sigma_index"])
     recorded = catch * rng.lognormal(0, p["sigma_catch"], years)
     truth = p | {"MSY": F_MSY[-1] * B_MSY, "B_MSY": B_MSY, "F_MSY": F_MSY[-1], "f_opt": F_MSY[-1]}
+    truth |= {"depletion": min(starts) / K}
     truth |= {"B_over_B_MSY": starts[-1] / B_MSY, "F_over_F_MSY": F[-1] / F_MSY[-1]}
     return bf.Stock(np.arange(years) + 1, recorded, indices={"cpue": index}), xr.Dataset(truth)

@@ -37,6 +37,10 @@ NOTES = {
 FLEXIBLE = "The priors of the recommended model, and of any model whose F reverts to a level."
 FLEXIBLE_NOTES = {name: note for name, note in NOTES.items() if name != "F_over_F_MSY.mean"} | {
     "initial_depletion": "The assessed B/B_MSY in the first year, times B_MSY/K at the median m.",
+    "depletion.all": (
+        "About the lowest that any assessed stock has been. Without it, years that have no index "
+        "can be explained by a fall to almost nothing and a recovery."
+    ),
     "m": "From the meta-analysis of Thorson et al. (2012). Fox has 1 and Schaefer has 2.",
 }
 
@@ -55,7 +59,8 @@ def main() -> None:
     tables = [as_toml(name, priors[name] | {"note": note}) for name, note in NOTES.items()]
     (PRIORS / "default.toml").write_text(about + "".join(tables))
     about = f'{HEADING}fishing = "reverting"\ndescription = {json.dumps(FLEXIBLE)}\n'
-    tables = [as_toml(k, flexible_priors()[k] | {"note": x}) for k, x in FLEXIBLE_NOTES.items()]
+    priors = flexible_priors() | {"depletion.all": flexible_priors()["depletion"]["all"]}
+    tables = [as_toml(k, priors[k] | {"note": x}) for k, x in FLEXIBLE_NOTES.items()]
     (PRIORS / "flexible.toml").write_text(
         f"{about}source = {json.dumps(SOURCE)}\n{''.join(tables)}"
     )

@@ -17,6 +17,7 @@ _FAR_OUTSIDE = 3.0
 """In the prior's own standard deviations."""
 _PILED = 0.22
 """The tenth percentile of the distance from a bound, over the median. It is 0.2 for even draws."""
+_NEAR_FLOOR = 1.5
 _DECIDES = 0.5
 """A rank correlation with MSY or status."""
 
@@ -63,6 +64,12 @@ def normal_scores(draws: np.ndarray, prior: Prior, scale: float) -> np.ndarray:
 
 
 def cautions(fit: Fit) -> Iterator[str]:
+    floor = getattr(fit.problem.priors.get("depletion[all]"), "soft_lower", None)
+    if floor and np.median(fit.scalars()["depletion"]) < _NEAR_FLOOR * floor:
+        yield (
+            f"The last B/K is held up by its prior's floor of {floor:g}, so the stock may be lower "
+            "still. The prior depletion.all sets that floor."
+        )
     for name, (prior, draws) in priors_and_draws(fit).items():
         scale, median = fit.problem.parameters.scales[prior.relative_to], np.median(draws)
         if (bound := _piled_against(prior, draws / scale)) and (decided := _tied_to(fit, draws)):

@@ -9,6 +9,8 @@ from bayesfish.math import Array, Parameters
 from bayesfish.production.base import Production
 from bayesfish.production.conversions import depletion_at_msy
 
+_LARGEST = 1e300
+
 
 class _Generalized(Production):
     """g(P) = s·P·(1 − P^(m−1)) / (m − 1), where P = B/K and s is a multiple of r."""
@@ -58,6 +60,8 @@ class _Generalized(Production):
         rate, m = self._terms(p)
         decay = (rate - (m - 1) * F) * years
         w = -_box_cox(states[0], 1 - m) * xp.exp(-decay) + F * years * xp.exprel(-decay)
+        if not isinstance(m, float):  # Under a large shape, w overflows as the stock dies out.
+            w = xp.minimum(w, _LARGEST)
         return _inverse_box_cox(-w, 1 - m)
 
 

@@ -18,7 +18,7 @@ from bayesfish.production import depletion_at_msy
 _WIDEST_PROCESS_SD = 0.3
 """The spread among stocks is 1.1. So wide a prior lets the noise of real surveys pass for process
 error, which then explains a decline in place of the fishing."""
-_HIGHEST_DEPLETION = 2.0
+_LOWEST_DEPLETION, _HIGHEST_DEPLETION = 0.01, 2.0
 _SHAPE = {"median": 1.48, "log_sd": 0.6}
 """From the meta-analysis of Thorson et al. (2012)."""
 _SPECIES_TO_HALF_WEIGHT = 3
@@ -107,7 +107,11 @@ def flexible_priors(without_fold: int | None = None) -> dict:
     first_over_B_MSY = _training(without_fold)["initial_depletion"] + np.log(2)
     first = _lognormal(first_over_B_MSY + np.log(depletion_at_msy(_SHAPE["median"])))
     shared = {k: x for k, x in default_priors(without_fold).items() if k != "F_over_F_MSY"}
-    return shared | {"initial_depletion": first | {"upper": _HIGHEST_DEPLETION}, "m": _SHAPE}
+    return shared | {
+        "initial_depletion": first | {"upper": _HIGHEST_DEPLETION},
+        "m": _SHAPE,
+        "depletion": {"all": {"flat": "log", "soft_lower": _LOWEST_DEPLETION}},
+    }
 
 
 def species_figures() -> dict:

@@ -49,7 +49,7 @@ def test_a_fit_whose_curve_is_gone_says_so(fitted, tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "factor", "check"),
-    [("B_over_B_MSY", np.geomspace(0.1, 10, 1000)[:, None], "precision"), ("K", 9, "curve shape")],
+    [("B_over_B_MSY", np.geomspace(0.03, 30, 1000)[:, None], "precision"), ("K", 9, "curve shape")],
 )
 def test_the_conditions_of_ices_can_fail(fitted, tmp_path, name, factor, check):
     fitted("shrimp").save(tmp_path / "fit.nc")

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import bayesfish as bf
+from bayesfish.fit import against_priors
 from bayesfish.model.binding import bind
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayesfish.AssessmentWarning")
@@ -60,3 +61,11 @@ def test_catch_split_by_fixed_shares_gives_the_yearly_answer(fitted):
         for x in (fit, fitted("albacore"))
     )
     np.testing.assert_allclose(found, yearly, rtol=0.15)
+
+
+def test_a_stock_at_the_floor_of_its_prior_is_named():
+    index = np.geomspace(1, 0.001, 20)
+    stock = bf.Stock(range(2000, 2020), 100 * index, indices={"survey": index})
+    priors = {"sigma_index": 0.05, "depletion": {"all": {"flat": "log", "soft_lower": 0.05}}}
+    fit = bf.Model("schaefer", priors=priors).fit(stock, seed=1, draws=200, escalate=False)
+    assert "held up by its prior's floor of 0.05" in " ".join(against_priors.cautions(fit))
