@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from bayesfish.advice import three_ways
 from bayesfish.advice.alternatives import AS_FITTED, alternatives
 from bayesfish.advice.assumptions import what_if_table
 from bayesfish.advice.outlook import Outlook, Request, outlook
@@ -53,6 +54,7 @@ class Findings:
     outlook: Outlook | None
     why_unprojected: str | None
     what_if: Comparison | None
+    mode_and_posterior: pd.DataFrame | None
     scenarios: Scenarios
     of_scenarios: Comparison | None
 
@@ -74,6 +76,8 @@ def findings_of(
     jobs: dict[str, Any] = {}
     if checked and isinstance(fit, Fit) and fit.converged and not why_unprojected:
         jobs["alternatives"] = partial(_under_alternatives, fit, request)
+        if fit.is_approximate:
+            jobs["three ways"] = partial(three_ways.table_for, fit, request)
     if not why_unprojected:
         jobs["outlook"] = partial(outlook, fit, request)
     threads = threads_for(fit) if isinstance(fit, Fit) else 1
@@ -91,6 +95,7 @@ def findings_of(
         outlook=ahead,
         why_unprojected=why_unprojected,
         what_if=what_if,
+        mode_and_posterior=done.get("three ways"),
         scenarios=scenarios or {},
         of_scenarios=_compared(scenarios, request) if scenarios else None,
     )

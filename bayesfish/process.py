@@ -1,6 +1,6 @@
 """Process error: the yearly deviation of log biomass from what the dynamics predict.
 
-Deviations have median zero; there is no bias correction.
+Deviations have median zero, with no bias correction, except for ``MeanOne``.
 """
 
 from typing import Any, ClassVar
@@ -12,7 +12,7 @@ from bayesfish.core import densities
 from bayesfish.core.component import Component, with_parameters
 from bayesfish.math import Array, Parameters
 
-__all__ = ["AR1", "LogNormal", "Process", "StudentT"]
+__all__ = ["AR1", "LogNormal", "MeanOne", "Process", "StudentT"]
 
 
 class Process(Component):
@@ -72,6 +72,16 @@ class LogNormal(Process):
     """Independent normal deviations of log biomass, with SD ``sigma_process``."""
 
     name = "lognormal"
+
+
+class MeanOne(Process):
+    """Normal deviations about −``sigma_process``²/2, which leave the mean biomass as it is.
+
+    This is SPiCT's process error, and it brings SPiCT's formulas for stochastic reference points.
+    """
+
+    def next_deviation(self, previous: Array, shock: Array, p: Parameters) -> Array:
+        return p["sigma_process"] * shock - p["sigma_process"] ** 2 / 2
 
 
 class StudentT(Process):

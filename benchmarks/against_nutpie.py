@@ -24,7 +24,7 @@ import bayesfish as bf
 
 
 def model_for(number: int, case: Case) -> bf.Model:
-    return jabba(case) if number % 2 else bf.Model()
+    return jabba(case) if number % 2 else bf.Model("schaefer")
 
 
 def outcome(verdict: object, seconds: float) -> dict[str, float]:

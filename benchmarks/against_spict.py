@@ -1,9 +1,8 @@
-"""Blonde ray and Baltic cod from SPiCT's own files, one difference at a time.
+"""Agreement with SPiCT 1.3.9, the time that Laplace's method saves, and Baltic cod.
 
-python benchmarks/against_spict.py [NAME...]
+python benchmarks/against_spict.py
 """
 
-import sys
 import time
 import warnings
 from pathlib import Path
@@ -12,47 +11,59 @@ import numpy as np
 
 import bayesfish as bf
 
-FILES = Path(__file__).resolve().parents[2] / "shared" / "data" / "formats" / "spict"
-RAY_PRIORS = {
-    "extends": "weak",
+DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+FILES = DATA / "formats" / "spict"
+RAY_PRIORS = {"extends": "spict", "alpha": False, "beta": False, "m": 2} | {
     "r": {"median": 0.22, "log_sd": 0.5},
     "sigma_process": {"median": 0.15, "log_sd": 0.5},
 }
-ANY_START = {"initial_depletion": {"flat": "log", "lower": 0.01, "upper": 2.0}}
 VARYING = [bf.effects.RandomWalk("MSY", mean_reverting=True)]
 SHAPE = bf.production.PellaTomlinson(m={"median": 1.729, "log_sd": 0.542})
 
 
-def models() -> dict[str, tuple[bf.Model, bf.Stock]]:
-    ray = bf.read_stock(FILES / "blonde-ray.txt")
-    cod = bf.read_stock(FILES / "baltic-cod.txt", seasons=4)
-    return {
-        "ray": (bf.Model(), ray),
-        "ray-priors": (bf.Model(priors=RAY_PRIORS), ray),
-        "ray-start": (bf.Model(priors=RAY_PRIORS | ANY_START), ray),
-        "ray-stochastic": (bf.Model(priors=RAY_PRIORS | ANY_START, reference="stochastic"), ray),
-        "cod": (bf.Model(), cod),
-        "cod-varying": (bf.Model(effects=VARYING), cod),
-        "cod-priors": (bf.Model(SHAPE, priors="weak", effects=VARYING), cod),
-    }
+def show(name: str, fit: bf.Fit, biomass_year: int) -> None:
+    def interval(draws: np.ndarray) -> str:
+        return "{:.3g} ({:.3g}–{:.3g})".format(*np.quantile(draws, [0.5, 0.025, 0.975]))
+
+    last, B_ratio = fit.scalars(), fit.posterior["B_over_B_MSY"].sel(year=biomass_year)
+    cells = [name, *map(interval, (last["MSY"], B_ratio, last["F_over_F_MSY"]))]
+    cells += [f"{bf.advice.ices_advice(fit)['catch']:.3g}", str(fit.converged)]
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def seconds(model: bf.Model, stock: bf.Stock, sampler: str) -> float:
+    """Of processor time, once the graph is built."""
+    times = []
+    for seed in (1, 1, 2, 3):
+        started = time.process_time()
+        model.fit(stock, seed=seed, sampler=sampler, progress=False)
+        times.append(time.process_time() - started)
+    return float(np.median(times[1:]))
 
 
 def main() -> None:
     warnings.simplefilter("ignore", bf.AssessmentWarning)
-    every = models()
-    for name in sys.argv[1:] or every:
-        (model, stock), started = every[name], time.perf_counter()
-        fit = model.fit(stock, seed=1, progress=False)
-        print(f"\n{name}: {time.perf_counter() - started:.0f} s. {fit.convergence}")
-        # SPiCT gives the biomass at the end of the last catch year, and F during it.
-        last, end = (fit.posterior.sel(year=stock.years[-1] + n) for n in (0, 1))
-        shown = [last["MSY"], end["biomass"], end["B_over_B_MSY"], last["F_over_F_MSY"]]
-        for draws in shown + [last[x] for x in ("average_MSY", "initial_depletion") if x in last]:
-            print(f"  {draws.name}: {np.quantile(draws, [0.025, 0.5, 0.975]).round(2)}")
-        advice = bf.advice.ices_advice(fit)
-        print(f"  ICES rule for {advice.name}: {advice['catch']:.3g}")
-        table = bf.check(fit, peels=0, leave_out=False).query("status == 'fail'")
-        print("  Failed:", *(table["check"] + " " + table["series"] + ";"), flush=True)
+    albacore, hake = bf.example("albacore"), bf.read_stock(DATA / "stocks" / "namibian-hake.csv")
+    ray = bf.read_stock(FILES / "blonde-ray.txt")
+    print("| | MSY | B/B_MSY | F/F_MSY | ICES rule | Converged |")
+    for stock in (hake, albacore):
+        model = bf.Model(priors="spict", reference="deterministic")
+        show(stock.name, model.fit(stock, seed=1, sampler="laplace"), stock.years[-1])
+    show(ray.name, bf.Model(priors=RAY_PRIORS).fit(ray, seed=1, sampler="laplace"), 2023)
+
+    cod = bf.read_stock(FILES / "baltic-cod.txt", seasons=4)
+    for name, model in {
+        "recommended": bf.Model(),
+        "schaefer": bf.Model("schaefer"),
+        "weak priors, SPiCT's on the shape": bf.Model(SHAPE, priors="weak", effects=VARYING),
+    }.items():
+        fit = model.fit(cod, seed=1, progress=False)
+        show(f"cod, {name}, overfishing {bf.status(fit)['overfishing']:.0%}", fit, 2018)
+
+    for model in map(bf.Model, ("schaefer", "flexible")):
+        for stock in (albacore, hake, ray, bf.read_stock(DATA / "stocks" / "bigeye")):
+            ratio = seconds(model, stock, "laplace") / seconds(model, stock, "walnuts")
+            print(f"{model.name}, {stock.name}: Laplace's method takes {ratio:.2f} of the time")
 
 
 if __name__ == "__main__":

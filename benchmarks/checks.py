@@ -29,9 +29,10 @@ def cost(work: Callable[[], object]) -> tuple[float, float]:
 def main() -> None:
     files = sys.argv[1:] or [str(BIGEYE)]
     # This fills the cache of compiled code, and imports what `assess` has by the time it checks.
-    bf.Model().fit(bf.read_stock(*files), seed=1, draws=100, escalate=False)
+    bf.Model("schaefer").fit(bf.read_stock(*files), seed=1, draws=100, escalate=False)
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-m", "bayesfish", "assess", *files, "--fit-only"]
+        command += ["--model", "schaefer"]
         command += ["--seed", "1", "--out", folder]
         base = cost(lambda: subprocess.run(command, capture_output=True))
         fit = bf.load(Path(folder) / "fit.nc")

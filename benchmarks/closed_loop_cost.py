@@ -39,7 +39,7 @@ def main() -> None:
     parser.add_argument("--replicates", type=int, default=200, metavar="N")
     args = parser.parse_args()
     warnings.simplefilter("ignore", bf.AssessmentWarning)
-    cost(bf.Model().fit(bf.example("albacore"), seed=1), args.replicates)
+    cost(bf.Model("schaefer").fit(bf.example("albacore"), seed=1), args.replicates)
 
 
 if __name__ == "__main__":

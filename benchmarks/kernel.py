@@ -25,7 +25,7 @@ def with_those_of_c() -> str:
 
 
 def main() -> None:
-    density = Density(bind(bf.Model(), bf.example("albacore")))
+    density = Density(bind(bf.Model("schaefer"), bf.example("albacore")))
     density.at_each(chain_starts(density, np.random.default_rng(1)))
     versions = [
         native.loaded(kernel.NAME, native.optimised(x))

@@ -20,7 +20,10 @@ TRUTH = {"r": 0.5, "K": 1000, "initial_depletion": 1, "sigma_process": 0.05, "si
 def measure(years: int, indices: int) -> tuple[float, float]:
     """Seconds and added peak MB of a short fit, once the imports and the graph are in place."""
     warnings.simplefilter("ignore", bf.AssessmentWarning)
-    model, options = bf.Model(), {"seed": 1, "draws": 100, "escalate": False, "progress": False}
+    model, options = (
+        bf.Model("schaefer"),
+        {"seed": 1, "draws": 100, "escalate": False, "progress": False},
+    )
     model.fit(bf.example("albacore"), **options)
     catch = 60 + 50 * np.sin(np.arange(years) / 4)
     stock = bf.simulate(

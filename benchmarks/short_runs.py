@@ -41,7 +41,7 @@ def advice(fit: bf.Fit) -> list[float]:
 
 def compared(stocks: tuple[bf.Stock, bf.Stock]) -> dict[str, float]:
     warnings.simplefilter("ignore", bf.AssessmentWarning)
-    earlier, now = (bind(bf.Model(), stock) for stock in stocks)
+    earlier, now = (bind(bf.Model("schaefer"), stock) for stock in stocks)
     try:
         warm = WarmStart.of(earlier, short_fit(earlier, 1, None).state)
         started = time.perf_counter()
@@ -49,7 +49,7 @@ def compared(stocks: tuple[bf.Stock, bf.Stock]) -> dict[str, float]:
     except bf.InputError:
         return {}
     halfway = time.perf_counter()
-    full = bf.Model().fit(stocks[1], seed=3)
+    full = bf.Model("schaefer").fit(stocks[1], seed=3)
     ratio = (halfway - started) / (time.perf_counter() - halfway)
     MSY = float(full.posterior["MSY"].median())
     differences = np.subtract(advice(short), advice(full)) / MSY
@@ -62,7 +62,7 @@ def main() -> None:
     args = parser.parse_args()
     warnings.simplefilter("ignore", bf.AssessmentWarning)
     suites = {
-        "Albacore": data_sets(bf.Model().fit(bf.example("albacore"), seed=1), 20),
+        "Albacore": data_sets(bf.Model("schaefer").fit(bf.example("albacore"), seed=1), 20),
         "Age-structured": [data_sets(one, 1)[0] for one in simulations()[1 :: args.every]],
     }
     print("Short less full, as a share of MSY.\n")

@@ -68,7 +68,10 @@ def fitted():
             (stock := bf.example("albacore")).replace(catch=stock.catch * (stock.years != 1975)),
         ),
         "catch-only": lambda: (
-            bf.Model(priors={"extends": "medium-resilience", "depletion": {"final": [0.3, 0.6]}}),
+            bf.Model(
+                "schaefer",
+                priors={"extends": "medium-resilience", "depletion": {"final": [0.3, 0.6]}},
+            ),
             bf.example("albacore").replace(indices=()),
         ),
         "shrimp": lambda: (

@@ -9,6 +9,7 @@ from bayesfish.advice.risks import kobe_matrix, risk, scenario_table, time_to_re
 from bayesfish.advice.rules import HockeyStick, ICESRule
 from bayesfish.advice.scenarios import Catch, Effort, FishingMortality
 from bayesfish.advice.states import status
+from bayesfish.advice.three_ways import mode_and_posterior
 from bayesfish.fit.pool import Ensemble
 
 __all__ = [
@@ -24,6 +25,7 @@ __all__ = [
     "ices_advice",
     "kobe_matrix",
     "largest_catch",
+    "mode_and_posterior",
     "project",
     "risk",
     "scenario_table",

@@ -71,7 +71,7 @@ def _held_near(prior: Prior, value: float) -> Prior:
 def _reweighted(fit: Fit, prior: Prior) -> Fit | None:
     """Only if the weights leave as many effective draws as a converged fit must have."""
     old, draws = fit.problem.priors["initial_depletion"], draws_of(fit, "initial_depletion")
-    if old.is_fixed:
+    if old.is_fixed or fit.is_approximate:
         return None
     log_weights = prior.log_density(draws) - old.log_density(draws)
     weights = np.exp(log_weights - log_weights.max())

@@ -18,6 +18,7 @@ from bayesfish.fit import Fit, pool
 from bayesfish.fit.draws import draws_of
 from bayesfish.model.conditions import CURRENT, matter
 
+APPROXIMATE = "It is approximate, by Laplace's method."
 _NUMBERS = ("B_over_B_MSY", "F_over_F_MSY", "MSY", "p_overfished", "p_overfishing")
 _ADVICE = ("ices_catch", "largest_catch")
 
@@ -71,6 +72,7 @@ def _row(fit: pool.Assessment, request: Request, known: Largest | None) -> dict[
         return {"note": "It has not converged."}
     names, year = fit.reference, fit.status_year
     notes = [f"Against {names.biomass}, {names.F} and {names.catch}."] * (names.catch != "MSY")
+    notes += [APPROXIMATE] * fit.is_approximate
     row: dict[str, Any] = {"year": year}
     try:
         medians = [draws_of(fit, name, year) for name in names.ratios] + [

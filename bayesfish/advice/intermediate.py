@@ -7,7 +7,7 @@ import numpy as np
 
 from bayesfish.advice.population import Population, refusal
 from bayesfish.advice.rules import as_scenario
-from bayesfish.advice.scenarios import Catch, Policy, Scenario
+from bayesfish.advice.scenarios import Catch, Policy, Scenario, Target
 from bayesfish.core import checked
 from bayesfish.errors import InputError, unknown_name
 from bayesfish.fit.pool import Assessment, dynamic_problems, members_of
@@ -27,10 +27,11 @@ class _FGoesOn(Scenario):
         return "F as fitted" if self.is_fitted else "Current F"
 
     def _policy(self, start: Population, years: range) -> Policy:
-        return lambda now: (
-            "F",
-            now._fitted_F(now.previous_F if self.is_fitted else start.previous_F),
-        )
+        def policy(now: Population) -> Target:
+            last = now.previous_F if self.is_fitted else start.previous_F
+            return "F", now._fitted_F(last * now._step_in_F())
+
+        return policy
 
 
 class _CatchGoesOn(Scenario):

@@ -37,6 +37,10 @@ class ProjectedMember(NamedTuple):
         process, past, last = problem.model.process, state.trajectory, problem.status_row
         # The posterior has the reference points that were asked for, which may be stochastic.
         p = state.p | {name: draws_of(member.fit, name) for name in member.fit.reference.points}
+        if member.fit.is_approximate:
+            # The normal approximation's upper tail of a log SD is far too long to simulate from.
+            sds = (name for name in p if name in ("sigma_process", "sigma_F"))
+            p |= {name: np.full_like(p[name], np.median(p[name])) for name in sds}
         p = carried_on(problem, chosen(p, rows), years, conditions, rng)
         stock = Simulator.within(problem.transition, process, p, past, last).resampled(rows)
         shocks = [stock.random_shocks(rng) if rng else {} for _ in range(years)]

@@ -102,6 +102,15 @@ class Population:
         pairs = zip(self._members, self._by_member(otherwise), strict=True)
         return np.concatenate([one.fitted_F[0] if len(one.fitted_F) else F for one, F in pairs])
 
+    def _step_in_F(self) -> np.ndarray:
+        """By draw, a factor for this year's step in F. Only SPiCT's model lets its walk go on."""
+        factors, rng = [], np.random.default_rng([self._fit.seed, self.year])
+        for member in self._members:
+            is_spicts = member.problem.model.priors.extends_spict
+            log_sd = member.stock.p.get("sigma_F", 0.0) * is_spicts
+            factors.append(np.exp(log_sd * rng.standard_normal(len(member.stock))))
+        return np.concatenate(factors)
+
     def _measures(self) -> dict[str, np.ndarray]:
         ratio = self._fit.reference.B_ratio
         return {"biomass": self.biomass, "depletion": self.depletion, ratio: self.B_over_B_MSY}

@@ -54,8 +54,9 @@ class Projection(Outcomes, Printed):
         return pd.DataFrame(figures, rows, ["lower", "median", "upper"]).dropna()
 
     def heading(self) -> str:
+        options = "approximate options" if self.fit.is_approximate else "options"
         return (
-            f"{self.fit.stock.name}: options for {self.advice_year}, projected to "
+            f"{self.fit.stock.name}: {options} for {self.advice_year}, projected to "
             f"{self.years[-1]}. Intermediate year: {self.assumption}."
         ) + "".join(f" {sentence}" for sentence in self.future.remarks())
 

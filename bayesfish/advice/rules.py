@@ -80,22 +80,30 @@ class ICESRule(HockeyStick):
 
     The target F/F_MSY is min(1, B/(0.5 B_MSY)), and 0 below 0.3 B_MSY. Every draw's current F is
     multiplied by one factor, the target over the current F/F_MSY, and the advice is a fractile of
-    the catch that follows. Unless told otherwise, it holds F in the intermediate year.
+    the catch that follows. Unless told otherwise, it holds F in the intermediate year. Under the
+    priors ``spict``, F also goes on with its random walk until the advice, as it does in SPiCT.
 
     Parameters
     ----------
     catch_fractile, F_fractile, B_fractile : float
         Of the catch, F/F_MSY and B/B_MSY. Each is more cautious the further it is below 0.5, so
         an ``F_fractile`` of 0.35 reads F/F_MSY at its 65th percentile.
+    cutoff : float
+        The multiple of B_MSY below which there is no fishing; 0 for none.
     """
 
     def __init__(
-        self, *, catch_fractile: float = 0.35, F_fractile: float = 0.5, B_fractile: float = 0.5
+        self,
+        *,
+        catch_fractile: float = 0.35,
+        F_fractile: float = 0.5,
+        B_fractile: float = 0.5,
+        cutoff: float = 0.3,
     ) -> None:
         self.catch_fractile = _fractile("catch_fractile", catch_fractile)
         self.F_fractile = _fractile("F_fractile", F_fractile)
         self.B_fractile = _fractile("B_fractile", B_fractile)
-        super().__init__(trigger=0.5, cutoff=0.3, percentile=100 * catch_fractile)
+        super().__init__(trigger=0.5, cutoff=cutoff, percentile=100 * catch_fractile)
 
     def _biomass_read(self, now: Population) -> float:
         return float(np.quantile(now.B_over_B_MSY, self.B_fractile))
@@ -103,6 +111,7 @@ class ICESRule(HockeyStick):
     def _F(self, now: Population) -> np.ndarray:
         # After a closure there is no F to scale, so each draw starts from its own F_MSY.
         current = now.previous_F if np.median(now.previous_F) > 0 else now.F_MSY
+        current = current * now._step_in_F()
         ratio = np.quantile(current / now.F_MSY, 1 - self.F_fractile)
         return current * self.multiplier(self._biomass_read(now)) / ratio
 
@@ -111,7 +120,8 @@ class ICESRule(HockeyStick):
 
     def _changes(self) -> str:
         usual = vars(ICESRule())
-        changed = (key for key in usual if "fractile" in key and vars(self)[key] != usual[key])
+        options = (key for key in usual if "fractile" in key or key == "cutoff")
+        changed = (key for key in options if vars(self)[key] != usual[key])
         return ", ".join(f"{key}={vars(self)[key]}" for key in changed)
 
     def _label(self, fit: Assessment) -> str:

@@ -45,6 +45,9 @@ class AdviceSettings(Options):
         (),
         nargs=3,
     )
+    ices_cutoff: float | None = option(
+        "X", "the B/B_MSY below which the ICES rule closes the fishery (default: 0.3; 0 for none)"
+    )
     catch_options: tuple[float, ...] = option("C", "catches to compare", (), nargs="+")
     no_checks: bool = option(None, "skip the checks, which refit the model", False)
     peels: int | None = option(
@@ -55,10 +58,9 @@ class AdviceSettings(Options):
         from bayesfish.advice import ICESRule
         from bayesfish.advice.outlook import Request
 
-        rule = None
-        if self.ices_fractiles:
-            on_catch, on_F, on_B = self.ices_fractiles
-            rule = ICESRule(catch_fractile=on_catch, F_fractile=on_F, B_fractile=on_B)
+        fractiles = ("catch_fractile", "F_fractile", "B_fractile")
+        of_rule = dict(zip(fractiles, self.ices_fractiles, strict=False))
+        of_rule |= {} if self.ices_cutoff is None else {"cutoff": self.ices_cutoff}
         return Request(
             catch=list(self.catch_options) or None,
             years=self.horizon,
@@ -66,7 +68,7 @@ class AdviceSettings(Options):
             limit=self._limit(),
             intermediate=self._intermediate(),
             advice_season=self.advice_season,
-            ices_rule=rule,
+            ices_rule=ICESRule(**of_rule) if of_rule else None,
             conditions=self._conditions(),
         )
 

@@ -138,7 +138,7 @@ def text_of(settings: Settings, fit: Fit, folder: Path) -> str:
     if settings.data.ready_made is not None:
         data[_DEFINITION] = json.dumps(settings.data.ready_made.to_dict())
 
-    sampler = fit.convergence.attempts[-1]["sampler"]
+    sampler = fit.convergence.sampler
     model = _spelt_out(settings.model).stated()
     model |= {"seed": fit.seed, "sampler": sampler, "draws": settings.model.draws}
     if model.get("priors", "default") not in available():

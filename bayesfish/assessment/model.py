@@ -34,10 +34,17 @@ class _MainSettings(Options):
     observe_effort: bool = option(
         None, "fit the effort as an observation of F, in place of its CPUE; it may have gaps", False
     )
-    reference_points: str | None = option(
-        "KIND", "deterministic (default), or stochastic: at the highest long-run mean yield"
+    catch_nu: float | None = option(
+        "NU", "robust catch errors: Student's t with these degrees of freedom, such as 4"
     )
-    process: str | None = option("NAME", "process error: none, lognormal, student-t or ar1")
+    reference_points: str | None = option(
+        "KIND",
+        "deterministic (default, but not under the priors spict), or stochastic: at the highest "
+        "long-run mean yield",
+    )
+    process: str | None = option(
+        "NAME", "process error: none, lognormal, mean-one, student-t or ar1"
+    )
     observation: str | None = option(
         "NAME",
         "observation error: ar1 (flexible's), lognormal (a named curve's), student-t, "
@@ -76,7 +83,9 @@ class ModelSettings(EffectSettings, _MainSettings):
 
     seed: int | None = option("N", "the same seed gives the same draws", group="sampling")
     sampler: str | None = option(
-        "NAME", "walnuts (default, and much the fastest), pymc or nutpie", group="sampling"
+        "NAME",
+        "walnuts (default), pymc, nutpie; or laplace, for an approximation about the mode",
+        group="sampling",
     )
     draws: int = option(
         "N", "draws kept from each of the four chains (default: 1000)", 1000, group="sampling"
@@ -117,11 +126,12 @@ class ModelSettings(EffectSettings, _MainSettings):
             "effects": self.effects() or None,
             "likelihoods": self.likelihoods() or None,
         }
-        if self.observe_effort:
+        if self.observe_effort or self.catch_nu is not None:
+            flag = "--observe-effort" if self.observe_effort else "--catch-nu"
             if self.fishing not in (None, "random-walk", "reverting"):
-                raise InputError("--observe-effort needs F to be estimated: leave out --fishing.")
+                raise InputError(f"{flag} needs F to be estimated: leave out --fishing.")
             kind = Reverting if self.fishing == "reverting" else RandomWalk
-            arguments["fishing"] = kind(observe_effort=True)
+            arguments["fishing"] = kind(nu=self.catch_nu, observe_effort=self.observe_effort)
         return {name: value for name, value in arguments.items() if value is not None}
 
     def _priors(self) -> Any:

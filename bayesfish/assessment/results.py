@@ -63,8 +63,12 @@ class Results:
         has_several = self.table is not None and len(self.table) > 1
         return self.table.drop(columns="note") if self.table is not None and has_several else None
 
+    def _further_sentences(self) -> list[str]:
+        heading = self.fit.heading()
+        return [sentence for sentence in self.headline if sentence not in heading]
+
     def __repr__(self) -> str:
-        lines = [*self.fit.heading(), self.fit.headline().to_string(), *self.headline]
+        lines = [*self.fit.heading(), self.fit.headline().to_string(), *self._further_sentences()]
         if (table := self._scenarios()) is not None:
             lines.append(table.to_string(float_format="{:,.3g}".format))
         return "\n".join(lines)
@@ -73,7 +77,10 @@ class Results:
         from bayesfish import plot
         from bayesfish.report.images import drawing, image
 
-        parts = [self.fit._repr_html_(), *(f"<p>{html.escape(x)}</p>" for x in self.headline)]
+        parts = [
+            self.fit._repr_html_(),
+            *(f"<p>{html.escape(x)}</p>" for x in self._further_sentences()),
+        ]
         if (table := self._scenarios()) is not None:
             parts.append(table.to_html(float_format="{:,.3g}".format))
         figures: dict[str, Any] = {

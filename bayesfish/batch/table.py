@@ -55,6 +55,7 @@ def row(name: str, label: str, stock: Stock | None, outcome: Outcome) -> dict[st
     if (summary := outcome.summary) is None:
         return found
     about = summary["batch"]
+    approximate = ["Approximate, by Laplace's method."] * summary.get("approximate", False)
     for quantity in _quantities(Reference(*about["reference"])):
         if values := summary["quantities"].get(quantity):
             found |= {quantity + suffix: values[end] for suffix, end in ENDS.items()}
@@ -63,7 +64,7 @@ def row(name: str, label: str, stock: Stock | None, outcome: Outcome) -> dict[st
         "converged": summary["converged"],
         "attempt": len(summary["attempts"]),
         "seed": summary["seed"],
-        "notes": " ".join([*stock.notes, *about["notes"]]),
+        "notes": " ".join([*approximate, *stock.notes, *about["notes"]]),
         **{key: about[key] for key in ("reason", "status_year", "seconds", *_CHANCES)},
         **{key: summary["diagnostics"][key] for key in _DIAGNOSTICS},
     }

@@ -9,17 +9,24 @@ from bayesfish.core import summaries
 from bayesfish.fit import Fit
 from bayesfish.fit.against_priors import headline_draws
 from bayesfish.fit.wording import written
-from bayesfish.sampling.convergence import MAX_DIVERGENT, MAX_RHAT, MIN_ESS
+from bayesfish.sampling.convergence import MAX_DIVERGENT, MAX_GRADIENT, MAX_RHAT, MIN_ESS
 
 _SHAPES = (0.1, 0.9)
 
 
 def verdicts(fit: Fit) -> Iterator[Row]:
+    value = fit.convergence.max_rhat
+    wanted = (
+        f"R-hat below {MAX_RHAT}, ESS at least {MIN_ESS}, at most {MAX_DIVERGENT:.1%} divergent"
+    )
+    if fit.is_approximate:
+        value = fit.convergence.attempts[-1]["gradient"]
+        wanted = f"gradient below {MAX_GRADIENT}, positive-definite Hessian, two starts agree"
     yield judged(
         "convergence",
         "",
-        fit.convergence.max_rhat,
-        f"R-hat below {MAX_RHAT}, ESS at least {MIN_ESS}, at most {MAX_DIVERGENT:.1%} divergent",
+        value,
+        wanted,
         f"{fit.convergence} Trust no other row until this one passes.",
         passes=fit.converged,
         fails=True,

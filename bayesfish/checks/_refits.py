@@ -63,10 +63,10 @@ def refitted(fit: Fit, label: str, problems: list[Problem], escalate: bool) -> l
 def unconverged_notes(fit: Fit, kind: str, refits: Iterable[tuple[object, Fit]]) -> list[str]:
     notes = [] if fit.converged else ["The fit itself has not converged."]
     if failed := [str(label) for label, one in refits if not one.converged]:
-        notes.append(
-            f"The {kind} {', '.join(failed)} did not converge and are left out; escalate=True "
-            "samples them for longer if that has not been tried."
-        )
+        remedy = "escalate=True samples them for longer if that has not been tried"
+        if fit.is_approximate:
+            remedy = "with fewer data, more parameters need a prior"
+        notes.append(f"The {kind} {', '.join(failed)} did not converge and are left out; {remedy}.")
     return notes
 
 

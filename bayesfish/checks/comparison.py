@@ -70,10 +70,15 @@ def compare(
         for name, fit in named.items()
         if not fit.converged
     ]
-    remarks: list[str] = []
+    remarks = [
+        f"{name} is approximate, by Laplace's method."
+        for name, x in named.items()
+        if x.is_approximate
+    ]
     if method != "none":
         require_same_observations({name: observed(fit) for name, fit in named.items()})
-        ranking, remarks, doubts = _ranking(named, method, peels, escalate)
+        ranking, on_method, doubts = _ranking(named, method, peels, escalate)
+        remarks += on_method
         table, notes = table.join(ranking), notes + doubts
     _refits.announce(notes)
     table.attrs = {

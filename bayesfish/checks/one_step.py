@@ -78,6 +78,8 @@ def _ranks(fit: Fit, particles: int) -> tuple[np.ndarray, int]:
     draws = fit.posterior.sizes["chain"] * fit.posterior.sizes["draw"]
     if isinstance(problem, DynamicProblem) and problem.latent:
         chosen = np.arange(_PARAMETER_DRAWS) * draws // _PARAMETER_DRAWS
+        if fit.is_approximate:  # As in SPiCT, the forecasts are at the mode, which is draw 0.
+            chosen = np.zeros_like(chosen)
         parameters = {name: x[..., chosen] for name, x in state.p.items()}
         with np.errstate(all="ignore"):  # Some particles die out.
             return forecast_ranks(problem, parameters, particles, rng), len(chosen) * particles

@@ -21,6 +21,8 @@ _WARN, _FAIL = 0.5, 1.0
 def starting_points(fit: Fit) -> pd.DataFrame:
     """Run four new chains from widely scattered draws of the priors, and compare them with the fit.
 
+    For a fit by Laplace's method, the optimiser is started afresh, and counts as one chain.
+
     Parameters
     ----------
     fit : Fit
@@ -45,7 +47,8 @@ def starting_points(fit: Fit) -> pd.DataFrame:
     )
     rows, scalars = {}, again.scalars()
     for name, draws in whole.items():
-        medians = np.median(scalars[name].reshape(again.posterior.sizes["chain"], -1), axis=1)
+        chains = 1 if again.is_approximate else again.posterior.sizes["chain"]
+        medians = np.median(scalars[name].reshape(chains, -1), axis=1)
         shift = np.log(medians / np.median(draws)) / np.log(draws).std()
         rows[name] = pd.DataFrame({"median": medians, "fit": np.median(draws), "shift": shift})
     return pd.concat(rows, names=["quantity", "chain"])

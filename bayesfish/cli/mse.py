@@ -36,6 +36,11 @@ def register(commands: Any) -> None:
     )
     add("--model", metavar="NAME", help="reassess with this curve, in place of the fit's model")
     add("--priors", metavar="NAME|FILE", help="and with these priors")
+    add(
+        "--sampler",
+        metavar="NAME",
+        help="and by walnuts or laplace (default: laplace if the fit was)",
+    )
 
     def option(flag: str, kind: type, default: float | None, words: str) -> None:
         usual = "" if default is None else f" (default: {default})"
@@ -125,9 +130,13 @@ def _stated_rules(args: argparse.Namespace) -> list[rules.Stated]:
     model = None
     if args.model or args.priors:
         model = Model(*filter(None, [args.model]), priors=args.priors or "default")
-    stated = [rules.stated(text, model) for text in args.rule]
-    if model and not any(isinstance(x.at(*x.values[:1]), Reassess) for x in stated):
-        raise InputError("--model and --priors are for reassessments, and no --rule makes any.")
+    stated = [rules.stated(text, model, args.sampler) for text in args.rule]
+    if (model or args.sampler) and not any(
+        isinstance(x.at(*x.values[:1]), Reassess) for x in stated
+    ):
+        raise InputError(
+            "--model, --sampler and --priors are for reassessments, and no --rule makes any."
+        )
     return stated
 
 

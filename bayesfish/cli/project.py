@@ -77,7 +77,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _results(projection: "Projection", request: "Request", out: Path | None) -> list[str]:
     from bayesfish.advice.outlook import largest_catches
-    from bayesfish.fit.files import identity
+    from bayesfish.fit.files import identity, marks
     from bayesfish.report import sentences, tables
 
     fit, largest = projection.fit, largest_catches(projection.future, request)
@@ -96,7 +96,7 @@ def _results(projection: "Projection", request: "Request", out: Path | None) -> 
         tables.projected(projection),
         tables.catch_advice(largest, request),
     ]
-    files = {f"project_{table.name}.csv": table.csv(fit.converged) for table in every if table}
+    files = {f"project_{table.name}.csv": table.csv(marks(fit)) for table in every if table}
     ResultsFolder(out).write("project", files, identity(fit))
     return [*lines, f"Written to {out}"]
 

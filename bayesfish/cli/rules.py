@@ -26,12 +26,12 @@ class Stated(NamedTuple):
     """None, one, or the two between which it is tuned."""
 
 
-def stated(text: str, model: Any) -> Stated:
+def stated(text: str, model: Any, sampler: str | None) -> Stated:
     """``model`` is that of the reassessments, or ``None`` for the usual one."""
     from bayesfish import advice, mse
 
     def reassessed(rule: Any) -> Any:
-        return mse.Reassess(rule, model)
+        return mse.Reassess(rule, model, sampler=sampler)
 
     rules: dict[str, Callable[..., Any]] = {
         "ices": lambda x=0.35: reassessed(advice.ICESRule(catch_fractile=x)),

@@ -24,7 +24,7 @@ _OF_PROJECTIONS = (
 _OF_THE_FIT = (
     *("reference_points", "stock_status", "estimates", "trajectories", "process_deviations"),
     *("residuals", "checks", "ices_checklist", "priors_used", "report_data"),
-    *("ensemble_weights", "what_if", "scenario_fits"),
+    *("ensemble_weights", "what_if", "scenario_fits", "mode_and_posterior"),
 )
 REPORT_TABLES = tuple(f"{name}.csv" for name in (*_OF_THE_FIT, *_OF_PROJECTIONS))
 PROJECT_TABLES = tuple(f"project_{name}.csv" for name in _OF_PROJECTIONS)
@@ -51,8 +51,9 @@ _HEADERS = {
 _FIGURE = r"\d\d+-[a-z0-9-]*\.(png|svg)"
 
 
-def fit_identity(seed: int, diagnostics: Any) -> str:
-    """Tells one fit from another, since no two share every digit of their R-hat and ESS."""
+def fit_identity(seed: int, convergence: Mapping[str, Any]) -> str:
+    """Tells one fit from another, since no two share every digit of their diagnostics."""
+    diagnostics = convergence["quantities"] or convergence["attempts"]
     return hashlib.sha256(json.dumps([seed, diagnostics], sort_keys=True).encode()).hexdigest()[:16]
 
 
@@ -60,7 +61,7 @@ def identity_of_record(record: Mapping[str, Any]) -> str:
     """Of a saved fit, or of a saved ensemble."""
     if "fits" in record:
         return "+".join(sorted(map(identity_of_record, record["fits"].values())))
-    return fit_identity(record["seed"], record["convergence"]["quantities"])
+    return fit_identity(record["seed"], record["convergence"])
 
 
 def identity_of_saved_fit(path: Path) -> str | None:

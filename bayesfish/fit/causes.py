@@ -15,6 +15,9 @@ _CRASHING = 0.01
 
 
 def likely_causes(fit: Fit) -> list[str]:
+    if fit.is_approximate:
+        remedy = "Add a prior on what the data leave open, such as the shape m or productivity."
+        return [*filter(None, (_conflict(fit), _no_contrast(fit))), remedy]
     found = [
         cause
         for test in (_conflict, _two_modes, _crashes, _no_contrast, _too_smooth)
@@ -34,7 +37,16 @@ def despite_convergence(fit: Fit) -> list[str]:
     """Chains can agree by losing a mode, or on a compromise between conflicting indices."""
     if not fit.converged or not fit.problem.is_whole:
         return []
-    return [doubt for doubt in (_lost_mode(fit), _conflict(fit, _PLAINLY_OPPOSED)) if doubt]
+    return list(filter(None, (_lost_mode(fit), _rival_peak(fit), _conflict(fit, _PLAINLY_OPPOSED))))
+
+
+def _rival_peak(fit: Fit) -> str | None:
+    if not (drop := fit.convergence.attempts[-1].get("rival_peak")):
+        return None
+    return (
+        f"Another start ended at a second peak, only {drop:.2g} lower in log density. The "
+        "approximation leaves that one out, so compare with the full posterior."
+    )
 
 
 def _lost_mode(fit: Fit) -> str | None:

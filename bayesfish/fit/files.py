@@ -12,7 +12,14 @@ from bayesfish.fit.result import Fit
 def identity(result: Any) -> str:
     """Of a fit, or of an ensemble of them."""
     fits = [result] if isinstance(result, Fit) else result.fits.values()
-    return "+".join(sorted(fit_identity(fit.seed, fit.convergence.quantities) for fit in fits))
+    return "+".join(sorted(fit_identity(fit.seed, fit.convergence.to_dict()) for fit in fits))
+
+
+def marks(result: Any) -> dict[str, bool]:
+    """The last columns of a table, which will travel without any heading or banner."""
+    return ({"approximate": True} if result.is_approximate else {}) | {
+        "converged": result.converged
+    }
 
 
 def netcdf(fit: Fit) -> bytes:
@@ -23,7 +30,7 @@ def netcdf(fit: Fit) -> bytes:
 def summaries(fit: Fit, **more: Any) -> dict[str, bytes]:
     """By file name. ``more`` is added to summary.json."""
     return {
-        "summary.csv": csv_bytes(fit.summary().assign(converged=fit.converged), index=True),
+        "summary.csv": csv_bytes(fit.summary().assign(**marks(fit)), index=True),
         # It marks a finished fit, so it is the last to be written.
         "summary.json": json_bytes(fit.summary_json() | more),
     }

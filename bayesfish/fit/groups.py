@@ -1,10 +1,12 @@
 """The groups of ArviZ's schema that follow from the posterior."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 import xarray as xr
 
+from bayesfish.errors import InputError
 from bayesfish.fit import labelled
 from bayesfish.model.containers import container_name, coords_of, is_users_data
 from bayesfish.model.prior_draws import prior_state
@@ -32,7 +34,9 @@ def derived_groups(
     def replicate(one: Observed) -> np.ndarray:
         return one.prediction.draw(rng)
 
-    with np.errstate(all="ignore"):  # Wide priors reach extinction and overflow.
+    groups = {}
+    # Wide priors reach extinction and overflow, and flat ones have no draws.
+    with np.errstate(all="ignore"), suppress(InputError):
         prior = prior_state(problem, rng, PRIOR_DRAWS)
         groups = {
             "prior": labelled.dataset(problem.variables(prior, rng), coords, 1),

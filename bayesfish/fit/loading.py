@@ -42,7 +42,7 @@ def _fit(groups: dict[str, xr.Dataset], record: dict[str, Any]) -> Fit:
     fit = Fit()
     fit.stock = Stock.from_dict(record["stock"])
     fit.posterior, fit._sample_stats = groups["posterior"], groups["sample_stats"]
-    fit.convergence = Convergence(**record["convergence"])
+    fit.convergence = Convergence.from_dict(record["convergence"])
     fit.notes, fit.seed, fit.versions = tuple(record["notes"]), record["seed"], record["versions"]
     fit._about = {key: record[key] for key in ("model", "reference", "status_year", "fingerprint")}
     fit._about |= {key: record.get(key) for key in ("added_terms", "track_record")}  # Of format 2.

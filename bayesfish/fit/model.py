@@ -22,7 +22,8 @@ class Model(Specification):
         name (``"schaefer"``, ``"fox"``, ``"pella-tomlinson"`` and so on), gives a plainer one.
         Naming none gives ``"flexible"``, or ``"schaefer"`` beside an option that is for a plainer
         model: known fishing, ``process``, a prior on r or K, priors that extend ``weak`` (as
-        ``jabba`` does), an effect on the curve, or stochastic reference points.
+        ``jabba`` does), an effect on the curve, or stochastic reference points. The priors
+        ``spict`` bring SPiCT's model.
     process : str, Process or None
         ``None`` or ``"none"`` leaves only observation error. The default is lognormal, except
         for Jensen's models and the equilibrium method, which have none.
@@ -49,9 +50,10 @@ class Model(Specification):
         Groups of index names with one catchability, or one ``sigma_index``.
     effects : sequence of effects
         From ``bf.effects``: what differs in some years.
-    reference : {"deterministic", "stochastic"}
+    reference : {"deterministic", "stochastic"}, optional
         Reference points at the peak of the curve, or at the highest long-run mean yield under
-        the process error. Priors, and the model that ``build`` gives, are on the former.
+        the process error. Priors, and the model that ``build`` gives, are on the former. So
+        is the default, except under the priors ``spict``.
     likelihoods : sequence of Likelihood
         Kinds of observation beyond the stock's indices.
     extend : callable, optional
@@ -91,10 +93,12 @@ class Model(Specification):
             The same seed gives the same draws. If omitted, one is chosen and kept in the fit.
         draws : int
             Draws kept from each chain.
-        sampler : {"walnuts", "pymc", "nutpie"}, optional
+        sampler : {"walnuts", "pymc", "nutpie", "laplace"}, optional
             By default bayesfish's own, ``"walnuts"``, which is much the fastest. The others run on
             the model that ``build`` gives, and need none of bayesfish's machine code.
-            ``"nutpie"`` needs that package.
+            ``"nutpie"`` needs that package. ``"laplace"`` does not sample the posterior: it
+            integrates the latent series out by Laplace's method, maximises, and draws from the
+            normal approximation, as SPiCT does.
         escalate : bool
             If the chains have not converged, sample again for longer with smaller steps, at
             most twice. The model and the priors are never changed.

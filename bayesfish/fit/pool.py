@@ -49,7 +49,7 @@ class Ensemble(Documented):
         The default seed of projections.
     """
 
-    _public = "converged fits idata notes posterior save seed stock summary weights"
+    _public = "converged fits idata is_approximate notes posterior save seed stock summary weights"
 
     def __init__(self, fits: dict[str, Fit], weights: np.ndarray) -> None:
         self.fits = fits
@@ -166,6 +166,11 @@ class Ensemble(Documented):
         """Whether every fit that has weight has converged."""
         return all(member.fit.converged for member in self._members.values())
 
+    @property
+    def is_approximate(self) -> bool:
+        """Whether any fit that has weight is from Laplace's method."""
+        return any(member.fit.is_approximate for member in self._members.values())
+
     def summary(self, *, interval: float = 0.95) -> pd.DataFrame:
         """Each pooled quantity in the user's units; yearly ones in the last catch year.
 
@@ -182,7 +187,9 @@ class Ensemble(Documented):
     def __repr__(self) -> str:
         members = ", ".join(f"{name} ({weight:.0%})" for name, weight in self.weights.items())
         table = self.summary()[["median", "lower", "upper"]].map(summaries.rounded)
-        heading = f"{self.stock.name}: ensemble of {members}"
+        heading = (
+            f"{self.stock.name}: ensemble of {members}" + ", approximate" * self.is_approximate
+        )
         return "\n".join([heading, table.rename_axis(None).to_string(), *cautions(self)])
 
     def _repr_html_(self) -> str:

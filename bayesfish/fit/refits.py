@@ -14,7 +14,7 @@ from bayesfish.errors import InputError
 from bayesfish.fit import storage
 from bayesfish.fit.result import Fit
 from bayesfish.model.problem import Problem
-from bayesfish.sampling.convergence import Convergence
+from bayesfish.sampling.convergence import LAPLACE, Convergence
 from bayesfish.sampling.coordinates.warm_start import WarmStart
 
 DRAWS = 500
@@ -61,14 +61,14 @@ def warm_fit(fit: Fit, problem: Problem, most_attempts: int) -> Fit:
 
 
 def refit(fit: Fit, problem: Problem, *, seed: int, **options: Any) -> Fit:
-    """By bayesfish's own sampler, or where that cannot be built by the one that made ``fit``."""
+    """By Laplace's method if ``fit`` was. Else by bayesfish's sampler, if that can be built."""
     from bayesfish.sampling.engine.cache import NoKernelError
 
+    options |= {"sampler": LAPLACE} if fit.is_approximate else {}
     try:
         return _kept_or_fitted(problem, seed, options)
     except NoKernelError:
-        sampler = fit.convergence.attempts[-1].get("sampler")
-        return _kept_or_fitted(problem, seed, options | {"sampler": sampler})
+        return _kept_or_fitted(problem, seed, options | {"sampler": fit.convergence.sampler})
 
 
 def _kept_or_fitted(problem: Problem, seed: int, options: dict[str, Any]) -> Fit:
@@ -83,7 +83,7 @@ def _kept_or_fitted(problem: Problem, seed: int, options: dict[str, Any]) -> Fit
     used.add(path := folder / f"refit-{key[:24]}.nc")
     with contextlib.suppress(InputError):  # There is none, or it is damaged.
         groups, record = storage.read(path)
-        verdict = Convergence(**record["convergence"])
+        verdict = Convergence.from_dict(record["convergence"])
         return Fit.of(problem, groups["posterior"], groups["stats"], verdict, seed, versions())
     fit = fit_problem(problem, seed=seed, progress=False, warn=False, **options)
     groups = {"posterior": fit.posterior, "stats": fit._sample_stats}

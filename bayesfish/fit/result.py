@@ -23,7 +23,7 @@ from bayesfish.model.binding import bind
 from bayesfish.model.problem import Problem, Realisation
 from bayesfish.model.reference import Reference
 from bayesfish.model.spec import Specification
-from bayesfish.sampling.convergence import Convergence
+from bayesfish.sampling.convergence import LAPLACE, Convergence
 
 
 class Fit(Documented):
@@ -44,8 +44,8 @@ class Fit(Documented):
     """
 
     _public = (
-        "added_observations converged convergence idata model notes posterior save seed stock "
-        "summary track_record versions"
+        "added_observations converged convergence idata is_approximate model notes posterior save "
+        "seed stock summary track_record versions"
     )
     stock: Stock
     posterior: xr.Dataset
@@ -86,7 +86,7 @@ class Fit(Documented):
             "status_year": problem.status_year,
             "fingerprint": fit._fingerprint(problem),
             "added_terms": added_terms,
-            "track_record": track_record.figures_for(problem),
+            "track_record": None if fit.is_approximate else track_record.figures_for(problem),
         }
         return fit
 
@@ -99,6 +99,11 @@ class Fit(Documented):
     def converged(self) -> bool:
         """Whether the draws meet the criteria of ``convergence``."""
         return self.convergence.converged
+
+    @property
+    def is_approximate(self) -> bool:
+        """Whether the draws are from Laplace's normal approximation, and not the posterior."""
+        return self.convergence.sampler == LAPLACE
 
     @cached_property
     def idata(self) -> Any:
@@ -144,10 +149,12 @@ class Fit(Documented):
         -------
         pandas.DataFrame
             Columns mean, sd, lower, median, upper, rhat, ess_bulk and ess_tail. A constant has
-            no diagnostics.
+            no diagnostics. Nor has a fit by Laplace's method, which adds the ``mode``.
         """
         diagnostics = pd.DataFrame(self.convergence.quantities, ["rhat", "ess_bulk", "ess_tail"])
-        return summaries.table(self.scalars(), interval).join(diagnostics.T)
+        scalars = self.scalars()
+        table = summaries.table(scalars, interval).join(diagnostics.T.astype(float))
+        return table.assign(mode=[x[0] for x in scalars.values()]) if self.is_approximate else table
 
     def save(self, path: str | os.PathLike[str] | BinaryIO) -> None:
         """Write one NetCDF file with the draws, data, model, priors, seed and versions.
@@ -261,6 +268,8 @@ class Fit(Documented):
         groups |= {
             name: group.assign(stored[name]) for name, group in groups.items() if name in stored
         }
+        if self.is_approximate:
+            posterior.attrs["approximate"] = "These draws are from Laplace's normal approximation."
         return {"posterior": posterior, "sample_stats": self._sample_stats} | groups
 
     def _random_variables(self) -> xr.Dataset:
@@ -280,7 +289,8 @@ class Fit(Documented):
         indices = self.posterior.indexes.get("index", ())
         expected = [name for name in usual if name != usual.effort]
         expected += [f"{usual.effort}[{index}]" for index in indices]
-        diagnostics = ("max_rhat", "min_ess_bulk", "min_ess_tail", "divergences", "draws")
+        names = ("max_rhat", "min_ess_bulk", "min_ess_tail", "divergences", "draws")
+        diagnostics = {name: getattr(verdict, name) for name in names}
         record: dict[str, Any] = {"note": self.about_track_record(), "quantities": None}
         if (ranges := self.track_record) is not None:
             record["quantities"] = {name: row.dropna().to_dict() for name, row in ranges.iterrows()}
@@ -291,7 +301,8 @@ class Fit(Documented):
             "years": [int(self.stock.years[0]), int(self.stock.years[-1])],
             "reference_points": "stochastic" if self.is_stochastic else "deterministic",
             "converged": self.converged,
-            "diagnostics": {name: getattr(verdict, name) for name in diagnostics},
+            "approximate": self.is_approximate,
+            "diagnostics": {name: None if np.isnan(x) else x for name, x in diagnostics.items()},
             "quantities": summaries.as_json(self.summary(), expected),
             "track_record": record,
             "seed": self.seed,
@@ -300,7 +311,7 @@ class Fit(Documented):
         }
 
     def headline(self) -> pd.DataFrame:
-        summary = self.summary()[["median", "lower", "upper"]]
+        summary = self.summary()[["mode"] * self.is_approximate + ["median", "lower", "upper"]]
         long_run = (AVERAGE + name for name in ("MSY", "F_MSY", self.reference.effort))
         names = (*self.reference, self.reference.latest_B_ratio, *long_run)
         rows = [row for name in names for row in summary.index if row.split("[")[0] == name]
@@ -309,6 +320,7 @@ class Fit(Documented):
     def heading(self) -> list[str]:
         years = f"{self.stock.years[0]}–{self.stock.years[-1]}"
         kind = " with stochastic reference points" * self.is_stochastic
+        kind += ", approximate" * self.is_approximate
         return [
             f"{self.stock.name}, {years}: {self.model_name} model{kind}, seed {self.seed}",
             str(self.convergence),

@@ -17,13 +17,15 @@ from bayesfish.errors import InputError, unknown_name
 from bayesfish.fit import against_priors, labelled, sampled
 from bayesfish.fit.causes import despite_convergence, likely_causes
 from bayesfish.fit.result import Fit
+from bayesfish.fit.wording import listed
 from bayesfish.model.binding import bind
 from bayesfish.model.problem import Problem, Variables
-from bayesfish.sampling.convergence import SAMPLERS, Convergence, left_behind
+from bayesfish.sampling.convergence import LAPLACE, SAMPLERS, Convergence, left_behind
 from bayesfish.sampling.coordinates.warm_start import WarmStart
 from bayesfish.sampling.density import Density
 from bayesfish.sampling.engine.layout import CHAINS
 from bayesfish.sampling.escalation import Schedule, escalate
+from bayesfish.sampling.mode import approximate_draws
 from bayesfish.sampling.schedules import FullRun
 from bayesfish.sampling.starts import CANDIDATES, chain_starts
 
@@ -79,10 +81,11 @@ def fit_problem(
     draws = checked_draws(draws, years=len(problem.stock.years))
     if not problem.parameters.free and not problem.latent:
         raise InputError("every parameter is fixed, so there is nothing to estimate.")
+    require_a_posterior(problem, sampler)
     from_other_curve, other_curve_notes = _from_other_curve(
         problem, seed=seed, draws=draws, sampler=sampler, progress=progress
     )
-    density = Density(problem, warm)
+    density = Density(problem, warm, for_mode=sampler == LAPLACE)
     posterior_of = Labeller(problem, density.model, from_other_curve, seed)
     posterior, stats, verdict = converged_draws(
         density,
@@ -107,7 +110,7 @@ def fit_problem(
     own_notes = [
         *problem.notes,
         *other_curve_notes,
-        *(density.notes if sampler == "walnuts" else ()),
+        *(density.notes if sampler in ("walnuts", LAPLACE) else ()),
         *problem.cautions(fit.state),
     ]
     own_notes += despite_convergence(fit)
@@ -146,6 +149,13 @@ def converged_draws(
         return judged[-1]
 
     rng = np.random.default_rng([seed, 1])
+    verdict: Convergence
+    if sampler == LAPLACE:
+        points, verdict = approximate_draws(density, CHAINS * draws, rng, candidates, has_own_code)
+        with np.errstate(all="ignore"):
+            posterior = posterior_of(density.values(points), None)
+            stats: Variables = {"diverging": ((), np.zeros(CHAINS * draws, bool))}
+        return posterior, labelled.dataset(stats, {}, CHAINS), verdict
     with display(shown=progress) as shown:
         if sampler == "walnuts":
             starts = chain_starts(density, rng, candidates)
@@ -161,8 +171,8 @@ def converged_draws(
         last, verdict = escalate(schedule, quantities_of, most_attempts)
     if elsewhere := left_behind(judged):
         verdict.attempts[-1]["left_behind"] = elsewhere
-    stats = labelled.dataset({k: ((), x.ravel()) for k, x in last.stats.items()}, {}, CHAINS)
-    return posterior, stats, verdict
+    stats = {name: ((), x.ravel()) for name, x in last.stats.items()}
+    return posterior, labelled.dataset(stats, {}, CHAINS), verdict
 
 
 def _by_engine(
@@ -209,6 +219,15 @@ def _from_other_curve(problem: Problem, **options: Any) -> tuple[dict[str, np.nd
     names = list(problem.model.production.parameters)
     doubt = f"{', '.join(names)} comes from a {curve.name} fit that is {fit.convergence}"
     return {name: fit.state.p[name] for name in names}, [] if fit.converged else [doubt]
+
+
+def require_a_posterior(problem: Problem, sampler: str | None) -> None:
+    if sampler != LAPLACE and (names := problem.without_a_prior):
+        raise InputError(
+            f"these priors leave no posterior to sample, since they are flat on {listed(names)}. "
+            f'Give a prior on each, or find the mode as SPiCT does, with sampler="{LAPLACE}" '
+            f"(--sampler {LAPLACE})."
+        )
 
 
 def checked_seed(seed: int | None) -> int:

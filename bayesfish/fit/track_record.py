@@ -32,6 +32,8 @@ def figures_for(problem: Problem) -> dict[str, Any] | None:
     model = problem.model
     if len(set(problem.observations.year)) < _FEWEST_INDEX_YEARS or model.process is None:
         return None
+    if model.priors.extends_spict:
+        return None
     if model.is_flexible and isinstance(model.observation, AR1):
         name = flexible.NAME
     elif model.name != "schaefer" or model.effects or isinstance(model.fishing, Reverting):

@@ -60,7 +60,7 @@ def _dynamics(problem: DynamicProblem, p: dict[str, Array], data: Data) -> Reali
     state = problem.state_from(p, latent, data)
     if state.trajectory.shortfall is not None:
         pm.Potential("catch_was_taken", state.trajectory.shortfall_penalty())
-    for quantity, log_density in problem.status_log_priors(state, data).items():
+    for quantity, log_density in problem.derived_log_priors(state, data).items():
         pm.Potential(f"prior_on_{quantity}", log_density)
     return state
 

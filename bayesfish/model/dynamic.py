@@ -14,13 +14,14 @@ from bayesfish.errors import InputError
 from bayesfish.likelihoods import At, Likelihood, status
 from bayesfish.likelihoods.indices import EXPONENT, catchability
 from bayesfish.math import Array, Parameters
-from bayesfish.model import effect_rules, long_run
+from bayesfish.model import effect_rules, long_run, ratios, spict
 from bayesfish.model.dynamic_set_up import DynamicSetUp
 from bayesfish.model.problem import Data, Realisation, Variables, by_draw
 from bayesfish.model.reference import DETERMINISTIC, completed
 from bayesfish.observation import Prediction
 from bayesfish.priors.sets import STATUS
-from bayesfish.production import Production
+from bayesfish.process import MeanOne
+from bayesfish.production import Fox, PellaTomlinson, Production, Schaefer
 
 _NOTABLE_SHARE = 0.05
 _DIMS = dict.fromkeys(
@@ -34,7 +35,7 @@ class DynamicProblem(DynamicSetUp):
     def complete(self, values: Data, data: Data) -> dict[str, Array]:
         p = completed(self.model.production, self.parameters.values(values, data))
         p |= {name: values[name] for name in self.scores}
-        p = self.changes.applied(p, data)
+        p = self.changes.applied(p | ratios.values(p, data), data)
         return p | self.model.fishing.derived(p, data, self.grid)
 
     def state_from(self, p: dict[str, Array], values: Data, data: Data) -> Realisation:
@@ -64,9 +65,11 @@ class DynamicProblem(DynamicSetUp):
         expected, sd = likelihood.log_expected(at, p), likelihood.sd(at, p)
         return Prediction(likelihood.error(), expected, sd, columns["typical"], p, columns["gap"])
 
-    def status_log_priors(self, state: Realisation, data: Data) -> dict[str, Array]:
+    def derived_log_priors(self, state: Realisation, data: Data) -> dict[str, Array]:
+        """Of the priors on status and on ratios, which weigh the rest as observations would."""
         wholes = dict(zip(STATUS, self._wholes(state.p), strict=True))
-        return status.log_densities(state.log_depletion, state.trajectory.F, wholes, data)
+        of_status = status.log_densities(state.log_depletion, state.trajectory.F, wholes, data)
+        return of_status | ratios.log_priors(state.p, data)
 
     def _wholes(self, p: Parameters) -> tuple[Array, Array, Array]:
         """In force in each year: K and B_MSY, both over the status year's K, and F_MSY."""
@@ -84,6 +87,7 @@ class DynamicProblem(DynamicSetUp):
         p = p | self.model.production.derived_quantities(p)
         for name in sorted(p, key=lambda name: (name != "K", name != "r")):
             dims = _DIMS.get(name.removesuffix(by_year.SUFFIX), ())
+            dims = ("index",) if name == "alpha" and "alpha_lognormal" in self.data else dims
             found[name] = (
                 self.scores.get(name, ("year",) * by_year.is_yearly(name) + dims),
                 p[name],
@@ -128,10 +132,22 @@ class DynamicProblem(DynamicSetUp):
     def with_chosen_reference(self, found: Variables, state: Realisation, seed: int) -> Variables:
         if self.model.reference == "deterministic":
             return found
+        if self._has_spicts_points:
+            return long_run.in_place(found, spict.reference_points(state.p), self.reference)
         assert self.model.process is not None
         yearly = replace(self.transition, grid=self.grid._replace(steps=self.model.steps))
         best = long_run.optimum(yearly, self.model.process, state.p, np.random.default_rng(seed))
         return long_run.in_place(found, best, self.reference)
+
+    @property
+    def _has_spicts_points(self) -> bool:
+        """Its formulas are for its own process error and family of curves."""
+        model = self.model
+        is_its_curve = isinstance(model.production, Schaefer | Fox | PellaTomlinson)
+        is_its_own = (
+            is_its_curve and isinstance(model.process, MeanOne) and not model.has_own_code()
+        )
+        return is_its_own and model.reference == "stochastic"
 
     def restore(self, variables: Data) -> Realisation:
         names = self.reference
@@ -148,7 +164,7 @@ class DynamicProblem(DynamicSetUp):
         return state
 
     def log_priors(self, state: Realisation) -> dict[str, np.ndarray]:
-        return super().log_priors(state) | self.status_log_priors(state, by_draw(self.data))
+        return super().log_priors(state) | self.derived_log_priors(state, by_draw(self.data))
 
     def fingerprint(self, state: Realisation) -> list[float]:
         deviations, process = state.trajectory.deviations, self.model.process
@@ -160,6 +176,7 @@ class DynamicProblem(DynamicSetUp):
 
     def cautions(self, state: Realisation) -> list[str]:
         found = super().cautions(state)
+        found += spict.cautions(state.p) if self._has_spicts_points else []
         found += effect_rules.cautions(self.model.added_effects, self.priors, state.p)
         if (share := state.trajectory.crashes().mean()) > _NOTABLE_SHARE:
             found.append(

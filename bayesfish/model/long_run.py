@@ -5,7 +5,6 @@ through the three mean yields gives the next rates to try.
 """
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from bayesfish.core import by_year
 from bayesfish.dynamics import States
 from bayesfish.math import Parameters
 from bayesfish.model.problem import Variables
-from bayesfish.model.reference import DETERMINISTIC, Reference
+from bayesfish.model.reference import DETERMINISTIC, Optimum, Reference
 from bayesfish.model.simulator import Simulator, chosen, in_year
 from bayesfish.model.transition import Transition
 from bayesfish.process import Process
@@ -27,14 +26,6 @@ _FEWEST_YEARS, _MOST_YEARS = 80, 3000
 _RUNS, _DRAWS_AT_ONCE = 4, 500
 _LARGEST_DEVIATION = np.log(10)
 """Under Student-t errors in log biomass, mean biomass is infinite unless they are cut off."""
-
-
-class Optimum(NamedTuple):
-    """By draw."""
-
-    catch: np.ndarray
-    biomass: np.ndarray
-    F: np.ndarray
 
 
 def optimum(

@@ -1,5 +1,6 @@
 """The parameters that have priors, and the random variables that stand for them."""
 
+import math
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -16,6 +17,7 @@ from bayesfish.priors.sets import of_own_parameter, split_name
 from bayesfish.priors.variable import Form, Variable, stated
 
 Data = Mapping[str, Array]
+_USUAL_RATE_OR_SD = 0.2
 
 
 class Block(NamedTuple):
@@ -55,7 +57,14 @@ class ParameterSet:
             raise InputError(f"prior on {name}: {error}") from None
         label = AVERAGE + name if name in self._averaged else name
         self.priors[label] = prior
-        self._append(Block(name, Variable(prefix + label, prior, self.scales[prior.relative_to])))
+        level = math.log(self._usual_value(name))
+        variable = Variable(prefix + label, prior, self.scales[prior.relative_to], [level])
+        self._append(Block(name, variable))
+
+    def _usual_value(self, name: str) -> float:
+        """Where the search for a parameter with no prior begins."""
+        in_catch_units = {"MSY": self.scales["mean_catch"], "K": 8 * self.scales["max_catch"]}
+        return (in_catch_units | {"m": 2.0, "initial_depletion": 0.8}).get(name, _USUAL_RATE_OR_SD)
 
     def add_those_of(self, *components: Component) -> None:
         for component in components:
@@ -93,7 +102,7 @@ class ParameterSet:
                 raise InputError(f"{', '.join(group)} share {name} but differ in its prior.")
             priors.append(of_group.pop() if of_group else self.available[name])
             self.priors[f"{name}[{index}]"] = priors[-1]
-        levels = np.zeros(len(fitted)) if levels is None else levels
+        levels = np.full(len(fitted), math.log(_USUAL_RATE_OR_SD)) if levels is None else levels
         self._add_by_series(name, priors, first_of_group, levels)
         return first_of_group
 
@@ -130,6 +139,11 @@ class ParameterSet:
     @property
     def free(self) -> list[Block]:
         return [block for block in self.blocks if block.variable.is_free]
+
+    @property
+    def flat(self) -> list[Block]:
+        """Those whose priors are improper."""
+        return [block for block in self.free if not block.variable.form.is_proper]
 
     def declare(self, data: Data) -> dict[str, Any]:
         """Add the random variables to the open PyMC model."""

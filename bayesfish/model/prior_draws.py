@@ -3,6 +3,7 @@
 import numpy as np
 
 from bayesfish.dynamics import States
+from bayesfish.errors import InputError
 from bayesfish.model.dynamic import DynamicProblem
 from bayesfish.model.problem import Problem, Realisation, by_draw
 from bayesfish.model.simulator import Simulator, in_year
@@ -11,6 +12,8 @@ _HIGHEST_LEVEL = 1.5
 
 
 def prior_state(problem: Problem, rng: np.random.Generator, n: int) -> Realisation:
+    if flat_ones := [x.parameter for x in problem.parameters.flat if x.parameter != "q"]:
+        raise InputError(f"the flat priors on {', '.join(flat_ones)} have no draws.")
     p = problem.prior_parameters(rng, n)
     if not isinstance(problem, DynamicProblem):
         return Realisation(p)
@@ -20,8 +23,7 @@ def prior_state(problem: Problem, rng: np.random.Generator, n: int) -> Realisati
     if (process := problem.model.process) is not None:
         for name, own in problem.transition.each_shock(p):
             shocks[name] = process.random_shocks(rng, (years, n), own)
-    flat = [block for block in problem.parameters.free if not block.variable.form.is_proper]
-    if not flat:
+    if not (flat := problem.parameters.flat):
         return _run(problem, p, errors, shocks)
 
     # A flat prior has no draws, so each q is moved until its series is of the observed size.

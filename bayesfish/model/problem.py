@@ -16,7 +16,7 @@ from bayesfish.likelihoods import Likelihood
 from bayesfish.likelihoods.indices import Indices
 from bayesfish.likelihoods.observations import Observations
 from bayesfish.math import Array, Parameters
-from bayesfish.model import own_code
+from bayesfish.model import own_code, ratios
 from bayesfish.model.changes import Changes
 from bayesfish.model.parameters import ParameterSet
 from bayesfish.model.reference import reference_of
@@ -114,7 +114,7 @@ class Problem:
         for likelihood, own in self.by_likelihood(self.observations):
             self.parameters.add_those_of(likelihood, likelihood.error())
             self.data |= {f"{likelihood.label}.{k}": x for k, x in self.describe(own).items()}
-        self.data |= self.parameters.data
+        self.data |= self.parameters.data | ratios.add(self.parameters, self.index_names)
         self.notes += self.parameters.unused(model.priors)
         if model.has_own_code():
             self._check_own_code(self.prior_parameters(np.random.default_rng(0), 5))
@@ -176,6 +176,11 @@ class Problem:
     @property
     def has_dynamics(self) -> bool:
         return self.grid is not None
+
+    @property
+    def without_a_prior(self) -> list[str]:
+        """The parameters whose flat priors leave no posterior to sample."""
+        return ratios.without_a_prior(self.parameters, self.data)
 
     @property
     def effort_series(self) -> str | None:

@@ -31,6 +31,14 @@ class Reference(NamedTuple):
         return f"latest_{self.B_ratio}"
 
 
+class Optimum(NamedTuple):
+    """Reference points, by draw."""
+
+    catch: Array
+    biomass: Array
+    F: Array
+
+
 DETERMINISTIC = "deterministic_"
 """Starts the names of the curve's own reference points, where stochastic ones are reported."""
 _PROXIES = Reference("Y_0.1", "B_0.1", "F_0.1", "f_0.1", "B_over_B_0.1", "F_over_F_0.1")

@@ -21,10 +21,11 @@ from bayesfish.fishing.known_catch import KnownCatch
 from bayesfish.fishing.known_effort import KnownEffort
 from bayesfish.fishing.reverting import SeasonalReverting
 from bayesfish.likelihoods import Likelihood
-from bayesfish.model import effect_rules, flexible
+from bayesfish.model import effect_rules, flexible, spict
+from bayesfish.model.changes import changes_the_curve
 from bayesfish.observation import Observation
 from bayesfish.priors import Priors, load
-from bayesfish.priors.sets import FISHING, STATUS, describe, read_layer, split_name
+from bayesfish.priors.sets import FISHING, RATIOS, STATUS, describe, read_layer, split_name
 from bayesfish.process import Process
 from bayesfish.production import Production
 
@@ -57,7 +58,7 @@ class Specification(Documented):
         share_q: Sequence[Sequence[str]] = (),
         share_variance: Sequence[Sequence[str]] = (),
         effects: Sequence[Effect] = (),
-        reference: str = "deterministic",
+        reference: str | None = None,
         likelihoods: Sequence[Likelihood] = (),
         extend: Callable[[Any, Stock], object] | None = None,
     ) -> None:
@@ -73,6 +74,14 @@ class Specification(Documented):
         self.effects: list[Effect] = tried(_effects, effects)
         if fishing is None and self.priors is not None:
             fishing = self.priors.fishing
+        if self.priors is not None and self.priors.extends_spict:
+            production = spict.CURVE if production is None else production
+            process = spict.PROCESS if process == "default" else process
+            # Its formulas are for a constant curve.
+            is_constant = not any(map(changes_the_curve, self.effects or []))
+            if is_constant and process == spict.PROCESS:
+                reference = reference or spict.REFERENCE
+        reference = reference or "deterministic"
         unsuited = list(flexible.refusals(fishing, driver, catch_sd, process))
         if production is None:
             is_plain = (
@@ -154,7 +163,7 @@ class Specification(Documented):
                 if owners.setdefault(name, part.name) != part.name and part is not curve:
                     yield f"{part.name} declares {name}, which already belongs to {owners[name]}."
         known = [*load("weak"), *_OF_EVERY_MODEL, "B_MSY_over_K", *self._declared()]
-        known += SeasonalReverting.parameters
+        known += [*SeasonalReverting.parameters, *RATIOS]
         for name in self.priors.own():
             if (base := split_name(name)[0]) not in known:
                 hint = unknown_name("parameter", base, dict.fromkeys(known))
@@ -234,7 +243,8 @@ class Specification(Documented):
             "reference": self.reference,
             "priors": self.priors.to_dict(),
             "extended": self.extend is not None,
-            "flexible": self.is_flexible,
+            # Only where it is true, so that the keys of earlier releases' results still match.
+            **({"flexible": True} if self.is_flexible else {}),
         } | {name: getattr(self, name) for name in _OPTIONS}
 
     @classmethod

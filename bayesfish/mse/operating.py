@@ -63,6 +63,7 @@ class OperatingModel:
     description: str
     reference = Reference()
     converged = True
+    is_approximate = False
 
     @property
     def last_catch(self) -> float:

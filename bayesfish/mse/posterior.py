@@ -26,11 +26,12 @@ class Posterior(OperatingModel):
             raise InputError(reason)
         self.fit, self._members = fit, list(pool.members_of(fit).values())
         self.stock, self.seed, self.reference = fit.stock, fit.seed, fit.reference
-        self.converged = fit.converged
+        self.converged, self.is_approximate = fit.converged, fit.is_approximate
         self.model = next(one.model for one, _ in self._members if one.stock is fit.stock)
         names = ", ".join(pool.members_of(fit))
         kind = "the ensemble of" if len(self._members) > 1 else "the fit of the model"
-        self.description = f"posterior draws from {kind} {names}"
+        approximate = "approximate " * self.is_approximate
+        self.description = f"{approximate}posterior draws from {kind} {names}"
 
     @property
     def last_catch(self) -> float:

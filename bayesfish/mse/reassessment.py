@@ -18,7 +18,7 @@ from bayesfish.core import checked
 from bayesfish.core.version import __version__
 from bayesfish.data import Stock
 from bayesfish.effects import Covariate
-from bayesfish.errors import AssessmentWarning, InputError
+from bayesfish.errors import AssessmentWarning, InputError, unknown_name
 from bayesfish.fit import Fit, Model
 from bayesfish.fit.refits import RESULTS_VERSION, digest
 from bayesfish.model.binding import bind
@@ -28,10 +28,13 @@ from bayesfish.mse.monitoring import Sample
 from bayesfish.mse.operating import OperatingModel
 from bayesfish.mse.procedures import Procedure, require_an_index
 from bayesfish.mse.records import Data
+from bayesfish.sampling.convergence import LAPLACE
 from bayesfish.sampling.coordinates.warm_start import WarmStart
 
 _MOST_CERTAIN = 0.9
 """A short run has too few draws in the tail beyond this."""
+
+_SAMPLERS = ("walnuts", LAPLACE)
 
 
 @dataclass(frozen=True)
@@ -74,13 +77,22 @@ class Reassess(Procedure):
         By default that of the fit, or ``bf.Model()`` for a simulator.
     full : bool
         Make every reassessment a standard fit, which takes several times as long.
+    sampler : {"walnuts", "laplace"}, optional
+        By default ``"laplace"`` if the fit was made by it and no other model is given.
 
     Examples
     --------
     >>> Reassess(bf.advice.HockeyStick(target=0.8), bf.Model(priors="jabba"))
     """
 
-    def __init__(self, rule: Any, model: Model | None = None, *, full: bool = False) -> None:
+    def __init__(
+        self,
+        rule: Any,
+        model: Model | None = None,
+        *,
+        full: bool = False,
+        sampler: str | None = None,
+    ) -> None:
         self.rule = rule if isinstance(rule, LargestCatch) else as_scenario(rule)
         if isinstance(getattr(self.rule, "value", None), dict):
             raise InputError(
@@ -89,16 +101,22 @@ class Reassess(Procedure):
             )
         if not isinstance(model, Model | None):
             raise InputError(f"expected a bf.Model, got {model!r}.")
-        self.model, self.full = model, bool(full)
+        if sampler not in (None, *_SAMPLERS):
+            raise InputError(unknown_name("sampler for a reassessment", sampler, _SAMPLERS))
+        self.model, self.full, self.sampler = model, bool(full), sampler
 
     def __repr__(self) -> str:
         return f"Reassess({self.rule!r}{f', {self.model.name}' if self.model else ''})"
+
+    def _sampler_under(self, truth: OperatingModel) -> str | None:
+        return self.sampler or (LAPLACE if truth.is_approximate and not self.model else None)
 
     def _label(self, truth: OperatingModel) -> str:
         if isinstance(self.rule, LargestCatch):
             label = f"Largest catch, {100 * self.rule.probability:g}% green"
         else:
             label = label_of(self.rule, truth)
+        label += ", by Laplace's method" * (self._sampler_under(truth) == LAPLACE)
         return label + (f" ({self.model.name}, {self.model.priors.name})" if self.model else "")
 
     def _prepared(self, truth: OperatingModel, samples: Sequence[Sample]) -> Procedure:
@@ -111,8 +129,11 @@ class Reassess(Procedure):
                 f"the {model.name} model has no dynamics, so it gives no catch advice."
             )
         model.priors = model.priors.with_final_year(int(truth.stock.years[-1]))
-        bind(model, truth.stock)
-        return Reassess(self.rule, model, full=self.full)
+        from bayesfish.fit.run import require_a_posterior  # It imports PyTensor.
+
+        sampler = self._sampler_under(truth)
+        require_a_posterior(bind(model, truth.stock), sampler)
+        return Reassess(self.rule, model, full=self.full, sampler=sampler)
 
     def _job(self, data: Data, history: Stock, memory: Any, seed: int) -> "Job":
         assert self.model is not None
@@ -129,7 +150,8 @@ class Reassess(Procedure):
         if self.model.has_own_code() or isinstance(self.rule, UserRule) or not is_ours:
             return None
         rule = type(self.rule).__name__, vars(self.rule)
-        return digest(self.model.to_dict(), *rule, RESULTS_VERSION)
+        by_mode = [LAPLACE] * (self.sampler == LAPLACE)
+        return digest(self.model.to_dict(), *rule, *by_mode, RESULTS_VERSION)
 
     def _advice(self, fit: Fit, limits: Sequence[float | None]) -> float:
         """``limits`` are those in force between the data and the advice, if any were set."""
@@ -181,10 +203,14 @@ class Job:
         procedure, seed = cloudpickle.loads(self.procedure), int(self.inputs, 16) % 2**31
         try:
             problem = bind(procedure.model, self.stock)
-            if not self.full:
-                fit = short_fit(problem, seed, self.memory and WarmStart(*self.memory))
-            elif not (fit := fit_problem(problem, seed=seed, progress=False, warn=False)).converged:
-                raise InputError("the chains did not converge.")
+            warm = self.memory and WarmStart(*self.memory)
+            if self.full or procedure.sampler == LAPLACE:
+                options = {"sampler": procedure.sampler, "warm": None if self.full else warm}
+                fit = fit_problem(problem, seed=seed, progress=False, warn=False, **options)
+                if not fit.converged:
+                    raise InputError("the fit did not converge.")
+            else:
+                fit = short_fit(problem, seed, warm)
             catch = procedure._advice(fit, self.limits)
         except InputError as error:
             return Decision(failure=str(error), memory=self.memory)

@@ -50,7 +50,7 @@ def production(fit: Fit, *, interval: float = 0.95, ax: Any = None) -> Figure:
     style.amount_axis(panel, "y", label, from_zero=lowest >= 0)
     style.amount_axis(panel, "x", "Biomass over K")
     style.legend(panel)
-    return figure
+    return style.labelled(figure, fit)
 
 
 def equilibrium_yield(
@@ -80,7 +80,7 @@ def equilibrium_yield(
     figure, axes = style.panels(len(names), ax)
     for name, panel in zip(names, axes, strict=True):
         _equilibrium_yield(panel, fit, name, interval)
-    return figure
+    return style.labelled(figure, fit)
 
 
 def _equilibrium_yield(ax: Axes, fit: Fit, series: str, interval: float) -> None:

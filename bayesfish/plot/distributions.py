@@ -52,7 +52,7 @@ def posteriors(
         for end, label in ((lower, ends), (upper, None)):
             panel.axvline(end, color=style.INK, linestyle=":", linewidth=1, label=label)
         _finish(panel, fit, name)
-    return figure
+    return style.labelled(figure, fit)
 
 
 def usual_posteriors(fit: Assessment) -> list[str]:
@@ -95,7 +95,7 @@ def priors(fit: Fit, *, parameters: Names = None, ax: Any = None) -> Figure:
         before = np.diff(np.interp(edges, quantiles, levels))
         panel.plot((edges[1:] + edges[:-1]) / 2, before, color=style.RED, label="Prior")
         _finish(panel, fit, name)
-    return figure
+    return style.labelled(figure, fit)
 
 
 def _edges(ax: Axes, low: float, high: float) -> np.ndarray:

@@ -72,7 +72,7 @@ def kobe(fit: Assessment, *, ax: Any = None) -> Figure:
     style.amount_axis(panel, "y", symbol(names[1]))
     handles = [handles[place] for place in (3, 1, 2, 0)]  # As the quadrants lie.
     style.legend(panel, columns=2, handles=handles, handlelength=0.8)
-    return figure
+    return style.labelled(figure, fit)
 
 
 def quadrants(ax: Axes, right: float, top: float, alpha: float = 1.0) -> None:
@@ -142,7 +142,7 @@ def projection(
         style.amount_axis(panel, "y", axis_label(fit, name))
         style.year_axis(panel)
         panel.set_title(subscripted(style.shortened(label, 36)), loc="left", fontsize=10)
-    return figure
+    return style.labelled(figure, projection.fit)
 
 
 def risk(
@@ -187,4 +187,4 @@ def risk(
     label = style.with_unit("Constant catch", fit.stock.catch_unit).replace("\n", " ")
     style.amount_axis(panel, "x", label)
     style.legend(panel)
-    return figure
+    return style.labelled(figure, projection.fit)

@@ -122,7 +122,7 @@ def fits(fit: Fit, *, series: Names = None, interval: float = 0.95, ax: Any = No
         style.year_axis(panel)
         style.legend(panel)
         style.title(panel, "Yield" if is_yield else name, above_legend=True)
-    return figure
+    return style.labelled(figure, fit)
 
 
 def seasons(fit: Fit, *, interval: float = 0.95, ax: Any = None) -> Figure:
@@ -191,7 +191,7 @@ def _by_year(fit: Assessment, series: dict[str, np.ndarray], interval: float, ax
         style.year_axis(panel)
         if index := split_name(name)[1]:
             style.title(panel, index)
-    return figure
+    return style.labelled(figure, fit)
 
 
 def effects(

@@ -149,6 +149,13 @@ def title(ax: Axes, text: object, *, above_legend: bool = False) -> None:
     ax.set_title(shortened(text, 36), loc="left", fontsize=10, pad=18 if above_legend else 6)
 
 
+def labelled(figure: Figure, fit: Any) -> Figure:
+    """It will travel without the heading that says that its fit is approximate."""
+    if getattr(fit, "is_approximate", False):
+        figure.supxlabel("Approximate, by Laplace's method", fontsize=8, color=GREY)
+    return figure
+
+
 def mark_ends(ax: Axes, x: np.ndarray, y: np.ndarray, years: np.ndarray) -> None:
     """Name the first and last year of a path, one below its point and one above."""
     for end, marker, offset in ((0, "s", (0, -13)), (-1, "o", (0, 7))):

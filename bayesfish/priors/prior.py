@@ -43,6 +43,8 @@ class Prior:
     early_catch_slope : float
         A lognormal's log median rises by this times the first three catches' mean over the
         largest catch.
+    on_log : bool
+        The family describes the log of the parameter.
     """
 
     family: str
@@ -55,6 +57,7 @@ class Prior:
     relative_to: str | None = None
     note: str = field(default="", compare=False)
     early_catch_slope: float = 0.0
+    on_log: bool = False
 
     @staticmethod
     def parse(spec: Any) -> "Prior":
@@ -64,7 +67,7 @@ class Prior:
         ----------
         spec : number, pair, mapping or PyMC distribution
             A fixed value, a 95% range, a table such as ``{"median": 0.2, "cv": 0.5}``, or
-            for instance ``pm.Gamma.dist(2, 4)``.
+            for instance ``pm.Gamma.dist(2, 4)``. ``False`` is no prior: flat in the log.
         """
         return spec if isinstance(spec, Prior) else Prior(**syntax.parse(spec))
 
@@ -75,6 +78,8 @@ class Prior:
         if not self.is_proper:
             raise InputError("a flat prior without both bounds has no quantiles or draws.")
         probability = np.asarray(probability, dtype=float)
+        if self.on_log:
+            return np.exp(np.minimum(replace(self, on_log=False).quantile(probability), _FAR))
         if self.is_soft:
             return self._quantile_by_grid(probability)
         power = 2 if self.on_variance else 1
@@ -118,6 +123,9 @@ class Prior:
 
     def log_density(self, value: np.ndarray) -> np.ndarray:
         # Of the log or logit of the value, up to a constant: what power scaling needs.
+        if self.on_log:
+            family, arguments = self._in_scipy()
+            return family.logpdf(np.log(value), *arguments)
         limits = self._finite_limits()
         _, density = bounded(unbounded(value, *limits), *limits)
         if self.family == FLAT_IN_LOG:
@@ -226,8 +234,8 @@ class Prior:
                 spec[key] = getattr(self, key)
         if self.early_catch_slope:
             spec["early_catch_slope"] = self.early_catch_slope
-        if self.on_variance:
-            spec["on"] = "variance"
+        if self.on_variance or self.on_log:
+            spec["on"] = "log" if self.on_log else "variance"
         return spec | ({"note": self.note} if self.note else {})
 
     def __str__(self) -> str:
@@ -249,7 +257,7 @@ class Prior:
             "softly above": self.soft_lower,
             "softly below": self.soft_upper,
         }
-        parts = [text + (" on the variance" if self.on_variance else "")]
+        parts = [text + " on the variance" * self.on_variance + " on the log" * self.on_log]
         parts += [f"{word} {bound:g}" for word, bound in bounds.items() if bound is not None]
         parts += [f"in multiples of the {_SCALES[self.relative_to]}"] if self.relative_to else []
         return ", ".join(parts)

@@ -11,21 +11,26 @@ from typing import Any
 
 from bayesfish.core.text import read_text
 from bayesfish.errors import InputError, unknown_name
+from bayesfish.priors.families import FLAT_IN_LOG
 from bayesfish.priors.prior import Prior
 from bayesfish.priors.species import READ_AS, priors_from
 from bayesfish.priors.syntax import KEYWORDS
 
 FISHING = ("reverting", "random-walk", "known")
-_ROOTS = ("default", "flexible", "weak")
+SPICT = "spict"
+_ROOTS = ("default", "flexible", "weak", SPICT)
 """The sets that give every parameter a prior, and so extend no other."""
 _ABOUT = ("extends", "description", "source", "fishing", "species")
 STATUS = ("depletion", "B_over_B_MSY", "F_over_F_MSY")
 """Yearly quantities that can have a prior in a year, in every year or on average."""
+RATIOS = {"alpha": ("sigma_index", "sigma_process"), "beta": ("sigma_catch", "sigma_F")}
+"""Each is its first SD over its second."""
 _TABLES = ("q", "sigma_index", *STATUS)
 _SYNONYMS = ({"r", "F_MSY"}, {"m", "B_MSY_over_K"})
 _DOMAINS = {"rho": (-1.0, 1.0)} | dict.fromkeys(["B_MSY_over_K", "rho_F", "rho_index"], (0.0, 1.0))
 _OF_FISHING = ("sigma_F", "sigma_catch")
 _OF_A_PAIR = READ_AS + " [{:g}, {:g}] as a 95% range, and not as JABBA's mean and CV."
+_NEEDS_BOUNDS = "a flat prior needs lower and upper, or the posterior may not exist."
 _IN_CATCH_UNITS = ("K", "MSY")
 _SCALES = dict.fromkeys(_IN_CATCH_UNITS, ("max_catch", "mean_catch")) | {"U_max": ("max_cpue",)}
 
@@ -57,6 +62,10 @@ class Priors(Mapping[str, Prior]):
     def extends_weak(self) -> bool:
         return self._root == "weak"
 
+    @property
+    def extends_spict(self) -> bool:
+        return self._root == SPICT
+
     def with_defaults_of(self, root: str) -> "Priors":
         """With that set in place of ``default``, which suits only F as a plain random walk."""
         if self._root != "default":
@@ -78,7 +87,10 @@ class Priors(Mapping[str, Prior]):
     def own(self) -> Mapping[str, Prior]:
         return self._layers[2]
 
-    def with_own(self, own: Mapping[str, Prior]) -> "Priors":
+    def with_own(self, own: Mapping[str, Prior], place: str = "priors") -> "Priors":
+        for name in (name for name, prior in own.items() if not prior.is_proper):
+            if not self.extends_spict and split_name(name)[0] not in ("q", *STATUS):
+                raise InputError(f"{place}, prior on {name}: {_NEEDS_BOUNDS}")
         return replace(self, _layers=(*self._layers[:2], _overlay(self._layers[2], own)))
 
     def with_final_year(self, year: int) -> "Priors":
@@ -179,15 +191,17 @@ def _load(source: Any, folder: Path, seen: tuple[Path, ...]) -> Priors:
     if "species" in table:
         layer = _with_species(layer, table["species"], place)
     if shipped and source in _ROOTS:
-        layer = layer if source == "weak" else _overlay(load("weak"), layer)
-        return Priors(name, about[0], about[1], (layer, {}, {}), table.get("fishing"), name)
+        layer = layer if source in ("weak", SPICT) else _overlay(load("weak"), layer)
+        # Priors that come with the data outrank defaults, but not another program's choices.
+        defaults, chosen = ({}, layer) if source == SPICT else (layer, {})
+        return Priors(name, about[0], about[1], (defaults, chosen, {}), table.get("fishing"), name)
     if table.get("fishing") not in (None, *FISHING):
         raise InputError(f"{place}: {unknown_name('fishing', table['fishing'], FISHING)}")
     try:
         parent = _load(table.get("extends", "default"), folder, seen)
     except InputError as error:
         raise InputError(f"{place}, extends: {error}") from None
-    layers = parent.with_own(layer)._layers
+    layers = parent.with_own(layer, place)._layers
     if shipped:
         layers = parent._layers[0], _overlay(parent._layers[1], layer), {}
     fishing = table.get("fishing", parent.fishing)
@@ -257,8 +271,11 @@ def _checked(name: str, prior: Prior) -> Prior:
         )
     if prior.on_variance and not base.startswith("sigma"):
         raise InputError("only a standard deviation's prior can be stated on the variance.")
-    if not prior.is_proper and base not in STATUS and (base != "q" or _has_bounds(prior)):
-        raise InputError("a flat prior needs lower and upper, or the posterior may not exist.")
+    is_unbounded = not _has_bounds(prior) and (base == "q" or prior.family == FLAT_IN_LOG)
+    if not prior.is_proper and base not in STATUS and not is_unbounded:
+        raise InputError(_NEEDS_BOUNDS)
+    if prior.on_log and base != "m":
+        raise InputError("only the prior on the shape m can be stated on the log.")
     known = base in (*_TABLES, *_SCALES, *_DOMAINS, *set.union(*_SYNONYMS))
     if known or base in ("initial_depletion", "sigma_process", "c", "M", *_OF_FISHING):
         return prior.within(*_DOMAINS.get(base, (0.0, math.inf)))

@@ -21,6 +21,8 @@ def parse(spec: Any) -> dict[str, Any]:
     """The fields of the ``Prior`` that is meant."""
     if hasattr(spec, "owner"):
         spec = _from_pymc(spec)
+    elif spec is False:
+        spec = {"flat": "log"}
     elif isinstance(spec, list | tuple):
         spec = {"range": spec}
     elif not isinstance(spec, Mapping):
@@ -40,6 +42,8 @@ def parse(spec: Any) -> dict[str, Any]:
         raise InputError("a fixed value takes no bounds and is not stated on the variance.")
     if styles == ["distribution"] and family == FLAT and not {"upper", "soft_upper"} & {*modifiers}:
         raise InputError("Uniform needs lower and upper.")
+    if modifiers["on_log"] and (family != "Gamma" or any(key in modifiers for key in _BOUNDS)):
+        raise InputError("only a Gamma prior with no bounds can be stated on the log.")
     if modifiers["early_catch_slope"] and family != "LogNormal":
         raise InputError("only a lognormal prior takes early_catch_slope.")
     return {"family": family, "parameters": parameters, **modifiers}
@@ -63,13 +67,14 @@ def _modifiers(given: dict[str, Any]) -> dict[str, Any]:
         if found.get(low, -math.inf) >= found.get(high, math.inf):
             raise InputError(f"{low} ({found[low]:g}) must be below {high} ({found[high]:g}).")
     for key, allowed in (
-        ("on", ["variance"]),
+        ("on", ["variance", "log"]),
         ("relative_to", ["max_catch", "mean_catch", "max_cpue"]),
     ):
         if key in given and given[key] not in allowed:
             raise InputError(unknown_name(f"value of {key}", given[key], allowed))
     return found | {
-        "on_variance": "on" in given,
+        "on_variance": given.get("on") == "variance",
+        "on_log": given.get("on") == "log",
         "relative_to": given.get("relative_to"),
         "early_catch_slope": _number("early_catch_slope", given.get("early_catch_slope", 0)),
         "note": " ".join(str(given.get("note", "")).split()),

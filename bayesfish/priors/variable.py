@@ -12,7 +12,7 @@ from bayesfish.priors.families import FAMILIES, FIXED, FLAT, FLAT_IN_LOG, soft_b
 from bayesfish.priors.prior import Prior
 
 _UNREACHED = 50.0
-"""A prior flat over all of log q is a Uniform this wide on each side, so that it has draws."""
+"""A prior flat over all of a log is a Uniform this wide on each side, so that it has draws."""
 
 
 class Form(NamedTuple):
@@ -38,12 +38,12 @@ def stated(prior: Prior, scale: float = 1.0, level: float = 0.0) -> tuple[Form, 
     prior is improper.
     """
     prior = prior.in_units(scale)
-    in_log = prior.family == FLAT_IN_LOG or not prior.is_proper
+    in_log = prior.on_log or prior.family == FLAT_IN_LOG or not prior.is_proper
     on_variance = prior.on_variance and not in_log
     lower, upper = prior.limits
     if not prior.is_proper:
         lower, upper = level - _UNREACHED, level + _UNREACHED
-    elif in_log:
+    elif prior.family == FLAT_IN_LOG:
         lower, upper = math.log(lower), math.log(upper)
     elif on_variance:
         lower, upper = lower**2, upper**2
@@ -144,11 +144,15 @@ class Variable:
         x = parameter / self.scale if self.form.relative_to else parameter
         return np.log(x) if self.form.in_log else x**2 if self.form.on_variance else x
 
+    def level(self, data: Mapping[str, Array]) -> Array:
+        """The rough log of a parameter whose prior is improper."""
+        return self.number("lower", data) + _UNREACHED
+
     def draw(self, rng: np.random.Generator, n: int) -> np.ndarray:
         """Draws from the prior, on the last axis. An improper one stays at its level."""
         shares = rng.random((len(self.priors), n))
         if not self.form.is_proper:
-            return self.number("lower", self.data)[..., None] + _UNREACHED + np.zeros(n)
+            return self.level(self.data)[..., None] + np.zeros(n)
         draws = [prior.quantile(row) for prior, row in zip(self.priors, shares, strict=True)]
         return self.value(self.scale * np.reshape(draws, (*self.shape, n)))
 

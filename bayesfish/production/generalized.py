@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
+import numpy as np
+
 from bayesfish import math as xp
 from bayesfish.errors import InputError
 from bayesfish.math import Array, Parameters
 from bayesfish.production.base import Production
 from bayesfish.production.conversions import depletion_at_msy
 
-_LARGEST = 1e300
+_LARGEST = np.float64(1e300)
 
 
 class _Generalized(Production):

@@ -7,6 +7,7 @@ import pandas as pd
 
 from bayesfish import plot
 from bayesfish.advice import Ensemble
+from bayesfish.advice.assumptions import APPROXIMATE
 from bayesfish.core import summaries
 from bayesfish.findings import Comparison, Move, Scenarios
 from bayesfish.fit import Fit, wording
@@ -21,6 +22,12 @@ def of_alternatives(found: Comparison, fit: Assessment) -> tuple[list[Table], li
     """The tables and the sentences."""
     table = _table("what_if", "What the assumptions decide", found.table, fit, "Assumption")
     return [table], [_moved(move, fit) for move in found.moves] + _notes(found.table)
+
+
+def of_the_mode(numbers: pd.DataFrame, fit: Assessment) -> tuple[list[Table], list[str]]:
+    """The table and the sentences."""
+    table = _table("mode_and_posterior", "The mode beside the posterior", numbers, fit, "Fit")
+    return [table], [numbers.attrs["why"], *_notes(numbers)]
 
 
 def of_scenarios(
@@ -38,14 +45,15 @@ def of_scenarios(
     caption = "Status and advice in each scenario"
     table = _table("scenario_fits", caption, found.table, base, "Scenario")
     said = [_moved(move, base) for move in found.moves]
-    return [table, *pools], said + _notes(found.table) + warned
+    return [table, *pools], said + _notes(found.table, is_labelled=base.is_approximate) + warned
 
 
-def _notes(numbers: pd.DataFrame) -> list[str]:
+def _notes(numbers: pd.DataFrame, is_labelled: bool = True) -> list[str]:
+    """``is_labelled`` says that the page has already called any approximate rows so."""
     return [
         f"“{name}”{' gave no result' if pd.isna(row['year']) else ''}: {row['note']}"
         for name, row in numbers.iterrows()
-        if row["note"]
+        if row["note"] and row["note"] != APPROXIMATE * is_labelled
     ]
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 from bayesfish import plot
 from bayesfish.advice.outcomes import COLLAPSE
 from bayesfish.core import summaries
+from bayesfish.fit.files import marks
 from bayesfish.mse import Evaluation, Tuning
 from bayesfish.report import closed_loop_sentences as sentences
 from bayesfish.report.images import drawing, image
@@ -45,6 +46,7 @@ def compose(
     html = rendered(
         "closed_loop",
         result=result,
+        marks=marks(result.truth),
         conclusion=conclusion,
         by_rule={name: sentences.of_rule(result, row, limit) for name, row in numbers.iterrows()},
         method=sentences.method(result),
@@ -53,7 +55,7 @@ def compose(
         collapse=COLLAPSE,
     )
     images = [*trade_offs, *(one for row in futures for one in row)]
-    return Page(html, result.truth.converged, tables, images, conclusion)
+    return Page(html, marks(result.truth), tables, images, conclusion)
 
 
 def _performance(result: Evaluation, numbers: pd.DataFrame, limit: float) -> Table:

@@ -77,8 +77,8 @@ def every_file(page: Page) -> dict[str, bytes]:
 
 
 def tables(page: Page) -> dict[str, bytes]:
-    files = {f"{name}.csv": table.csv(page.converged) for name, table in page.tables.items()}
-    sheets = {name: table.marked(page.converged) for name, table in page.tables.items()}
+    files = {f"{name}.csv": table.csv(page.marks) for name, table in page.tables.items()}
+    sheets = {name: table.marked(page.marks) for name, table in page.tables.items()}
     return files | {"tables.xlsx": _workbook(sheets)}
 
 

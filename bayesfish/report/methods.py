@@ -8,7 +8,6 @@ from bayesfish.fit import Fit
 from bayesfish.fit.pool import Assessment, members_of
 from bayesfish.fit.wording import listed, written
 from bayesfish.priors.sets import split_name
-from bayesfish.sampling.convergence import SAMPLERS
 
 _CURVES = {
     "schaefer": "Schaefer",
@@ -17,8 +16,13 @@ _CURVES = {
     "pella-tomlinson-fixed-height": "fixed-height Pella–Tomlinson",
     "fletcher": "Fletcher",
 }
-_ERRORS = {"ar1": "AR(1) lognormal", "student-t": "log Student-t", "constant-cv": "constant-CV"}
-_SAMPLERS = dict(zip(SAMPLERS, ("WALNUTS", "PyMC's NUTS", "nutpie's NUTS"), strict=True))
+_ERRORS = {
+    "mean-one": "mean-one lognormal",
+    "ar1": "AR(1) lognormal",
+    "student-t": "log Student-t",
+    "constant-cv": "constant-CV",
+}
+_SAMPLERS = {"walnuts": "WALNUTS", "pymc": "PyMC's NUTS", "nutpie": "nutpie's NUTS"}
 
 
 def paragraphs(fit: Assessment, ahead: Outlook | None) -> list[str]:
@@ -115,7 +119,13 @@ def _priors(fit: Fit) -> str:
 
 def _sampling(fit: Fit) -> str:
     verdict, sizes = fit.convergence, fit.posterior.sizes
-    sampler = _SAMPLERS[verdict.attempts[-1].get("sampler", SAMPLERS[0])]
+    if fit.is_approximate:
+        return (
+            "The latent series were integrated out by Laplace's method and the parameters "
+            f"maximised, and {verdict.draws:,} draws (seed {fit.seed}) were taken from the normal "
+            f"approximation about that mode. {verdict}"
+        )
+    sampler = _SAMPLERS[verdict.sampler]
     return (
         f"The posterior was sampled with {sampler}, in {sizes['chain']} chains of "
         f"{sizes['draw']:,} draws (seed {fit.seed}), which "

@@ -15,7 +15,7 @@ from bayesfish.data import what_was_read
 from bayesfish.errors import InputError
 from bayesfish.findings import Findings, findings_of
 from bayesfish.fit import Fit, pool
-from bayesfish.fit.files import identity
+from bayesfish.fit.files import identity, marks
 from bayesfish.mse import Evaluation
 from bayesfish.mse.performance import B_LIM, USUAL_RISK
 from bayesfish.report import assumptions, closed_loop, evidence, files, methods, sentences
@@ -110,6 +110,9 @@ def compose(found: Findings, png: bool = True, about_scenarios: Iterable[str] = 
     if found.what_if:
         more, said["what_if"] = assumptions.of_alternatives(found.what_if, fit)
         every_table += more
+    if found.mode_and_posterior is not None:
+        more, said["mode"] = assumptions.of_the_mode(found.mode_and_posterior, fit)
+        every_table += more
     if found.of_scenarios:
         more, said["scenarios"] = assumptions.of_scenarios(found.of_scenarios, found.scenarios, fit)
         said["scenarios"] += about_scenarios
@@ -119,6 +122,7 @@ def compose(found: Findings, png: bool = True, about_scenarios: Iterable[str] = 
     html = rendered(
         "report",
         fit=fit,
+        marks=marks(fit),
         is_pool=not isinstance(fit, Fit),
         request=request,
         ahead=ahead,
@@ -135,7 +139,7 @@ def compose(found: Findings, png: bool = True, about_scenarios: Iterable[str] = 
         collapse=COLLAPSE,
     )
     images = [one for section in sections.values() for one in section]
-    return Page(html, fit.converged, tables, images, [x for part in said.values() for x in part])
+    return Page(html, marks(fit), tables, images, [x for part in said.values() for x in part])
 
 
 def _figures(found: Findings, png: bool) -> dict[str, list[Image]]:

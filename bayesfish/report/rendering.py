@@ -13,7 +13,8 @@ from bayesfish.report.tables import Table
 
 class Page(NamedTuple):
     html: str
-    converged: bool
+    marks: dict[str, bool]
+    """The last columns of each table's file."""
     tables: dict[str, Table]
     images: list[Image]
     headline: list[str]

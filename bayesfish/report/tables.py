@@ -34,17 +34,18 @@ class Table:
     kind: str = "figures"
     """Its class in the style sheet: figures, matrix or prose."""
 
-    def marked(self, converged: bool) -> pd.DataFrame:
+    def marked(self, marks: dict[str, bool]) -> pd.DataFrame:
         """Each file says whether its fit converged, since it will travel without the banner."""
         if self.name == "report_data":
             return self.numbers
-        return self.numbers.assign(converged=converged)
+        own = {"approximate"} & set(self.numbers)  # Its rows differ in that.
+        return self.numbers.assign(**{name: x for name, x in marks.items() if name not in own})
 
-    def csv(self, converged: bool) -> bytes:
-        return csv_bytes(self.marked(converged))
+    def csv(self, marks: dict[str, bool]) -> bytes:
+        return csv_bytes(self.marked(marks))
 
-    def link(self, converged: bool) -> str:
-        return f"data:text/csv;base64,{base64.b64encode(self.csv(converged)).decode()}"
+    def link(self, marks: dict[str, bool]) -> str:
+        return f"data:text/csv;base64,{base64.b64encode(self.csv(marks)).decode()}"
 
 
 def as_text(heading: str, rows: Iterable[Any], columns: dict[str, Any]) -> pd.DataFrame:

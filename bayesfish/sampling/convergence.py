@@ -1,12 +1,16 @@
 """The verdict on a set of draws."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
 
-SAMPLERS = ("walnuts", "pymc", "nutpie")
+LAPLACE = "laplace"
+SAMPLERS = ("walnuts", "pymc", "nutpie", LAPLACE)
+MAX_GRADIENT = 0.01
+"""The distance to the mode that the gradient implies, in standard deviations."""
 MAX_RHAT = 1.01
 MIN_ESS = 400
 MAX_DIVERGENT = 0.001
@@ -78,8 +82,17 @@ class Convergence:
         """Whether every criterion is met."""
         return not self.faults
 
+    @property
+    def sampler(self) -> str:
+        return self.attempts[-1].get("sampler", SAMPLERS[0])
+
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
+
+    @staticmethod
+    def from_dict(stored: Mapping[str, Any]) -> "Convergence":
+        verdict = Convergence(**stored)
+        return ModeConvergence(**stored) if verdict.sampler == LAPLACE else verdict
 
     def __str__(self) -> str:
         if not self.converged:
@@ -89,6 +102,38 @@ class Convergence:
         return (
             f"Converged{again}: R-hat at most {self.max_rhat:.3f}, effective sample size at least "
             f"{ess:.0f}, {self.divergences} of {self.draws} draws divergent."
+        )
+
+
+class ModeConvergence(Convergence):
+    """The verdict on Laplace's method, which is about the optimiser. There are no chains.
+
+    Converged means that the gradient is near zero, the Hessian is positive definite, and at least
+    two starts reached the highest peak.
+    """
+
+    def worst(self, column: int) -> tuple[str, float]:
+        return "", math.nan
+
+    @property
+    def faults(self) -> list[str]:
+        found, record = [], self.attempts[-1]
+        if record["unsettled"]:
+            found.append(f"the Hessian is not positive definite, mainly in {record['unsettled']}")
+        if not record["gradient"] < MAX_GRADIENT:
+            found.append(f"the gradient is {record['gradient']:.2g} (must be below {MAX_GRADIENT})")
+        if record["starts_agreeing"] < 2:
+            found.append(f"only one of {record['starts']} starts reached the highest peak")
+        return found
+
+    def __str__(self) -> str:
+        label, record = "Approximate, by Laplace's method.", self.attempts[-1]
+        if not self.converged:
+            return f"{super().__str__()} {label}"
+        return (
+            f"{label} The optimiser converged: the gradient is {record['gradient']:.1g}, the "
+            f"Hessian is positive definite, and {record['starts_agreeing']} of {record['starts']} "
+            "starts agree."
         )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from bayesfish.core.tensors import without_c_compiler
 from bayesfish.model.containers import container_name, coords_of
 from bayesfish.model.problem import Problem
+from bayesfish.sampling.coordinates.for_mode import ModeCoordinates
 from bayesfish.sampling.coordinates.rewrite import Coordinates
 from bayesfish.sampling.coordinates.warm_start import WarmStart
 from bayesfish.sampling.engine.target import Target
@@ -19,9 +20,12 @@ _MOST_MAIN = 8
 class Density(Target):
     """Its flat vector holds bayesfish's coordinates, and then any added value variables."""
 
-    def __init__(self, source: Any, warm: WarmStart | None = None) -> None:
+    def __init__(
+        self, source: Any, warm: WarmStart | None = None, *, for_mode: bool = False
+    ) -> None:
         """``source`` is a problem, or any PyMC model with continuous variables."""
-        self.coordinates = Coordinates(source, warm) if isinstance(source, Problem) else None
+        kind = ModeCoordinates if for_mode else Coordinates
+        self.coordinates = kind(source, warm) if isinstance(source, Problem) else None
         with without_c_compiler():
             own = self.coordinates
             self._graph = graph = graph_of(own) if own else rewritten(source, None)
@@ -74,6 +78,24 @@ class Density(Target):
         parts = [part for name, part in self.slices.items() if name not in latent]
         firsts = [part.start for part in parts if part.stop > part.start]
         return np.array(firsts[:_MOST_MAIN], dtype=np.int64)
+
+    def is_latent(self) -> np.ndarray:
+        """By coordinate, whether Laplace's method integrates it out."""
+        marks = np.zeros(self.size, bool)
+        if self.coordinates:
+            problem = self.coordinates.problem
+            # With process error, the first biomass is only the start of a latent series.
+            first = (x for x in problem.parameters.free if x.parameter == "initial_depletion")
+            for name in [
+                *problem.latent,
+                *(x.variable.name for x in first if problem.model.process),
+            ]:
+                marks[self.slices[name]] = True
+        return marks
+
+    def name_at(self, position: int) -> str:
+        name = next(name for name, part in self.slices.items() if position < part.stop)
+        return name.removeprefix("log_")
 
     def join(self, u: Mapping[str, np.ndarray]) -> np.ndarray:
         """Draws of the coordinates as a (size, draws) array."""

@@ -35,7 +35,7 @@ def graph_of(coordinates: Coordinates) -> Graph:
 
     if problem.model.has_own_code():
         return built(reusable=False)
-    key = repr((problem.structure(), bool(coordinates.minimum)))
+    key = repr((problem.structure(), bool(coordinates.minimum), type(coordinates).__name__))
     if key not in _reused:
         _reused[key] = Graph(*graph_store.kept(key, lambda: built(reusable=True)[:-1]))
     return _reused[key]

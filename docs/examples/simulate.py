@@ -1,10 +1,12 @@
-"""Write the simulated stocks of the manual's two worked cases into this folder."""
+"""Write the inputs of the manual's two worked cases into this folder."""
 
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import rdata
 
+import bayesfish as bf
 from bayesfish.age_structured import LifeHistory, Simulation, Survey, simulate
 
 HERE = Path(__file__).resolve().parent
@@ -18,29 +20,12 @@ def write(name: str, table: pd.DataFrame, past: Simulation) -> None:
     path.write_text(f"# Simulated by simulate.py; not a real stock. True {truth}\n{text}")
 
 
-def flatfish() -> None:
-    life = LifeHistory(
-        M=0.2, growth_rate=0.2, age_at_maturity=4, age_at_selection=3, sigma_recruitment=0.4, B0=3e4
-    )
-    history = np.interp(range(35), [0, 15, 22, 28, 34], [0.2, 2.0, 2.0, 1.0, 0.8])
-    survey = Survey(sd=0.2, years=range(2000, 2026), timing=0.25)
-    past = simulate(life, history, seed=1, surveys=[survey], catch_sd=0.05, first_year=1991)
-    years, index = past.stock.years, past.stock.indices[0]
-    times = index.years + index.timing
-    catch = {
-        "time_start": years,
-        "time_end": years + 1,
-        "fleet": 1,
-        "obs": past.stock.catch.round(),
-    }
-    seen = {
-        "time_start": times,
-        "time_end": times,
-        "fleet": 2,
-        "obs": (index.values / 100).round(1),
-    }
-    rows = [pd.DataFrame(catch | {"stdevfac": np.where(years < 1996, 2, 1)}), pd.DataFrame(seen)]
-    write("flatfish.txt", pd.concat(rows).fillna(1), past)
+def albacore() -> None:
+    """The real example stock, as SPiCT's input list."""
+    stock = bf.example("albacore")
+    years = stock.years * 1.0
+    inputs = {"obsC": stock.catch, "timeC": years, "obsI": stock.indices[0].values, "timeI": years}
+    rdata.write_rds(HERE / "albacore.rds", inputs)
 
 
 def tuna() -> None:
@@ -62,5 +47,5 @@ def tuna() -> None:
 
 
 if __name__ == "__main__":
-    flatfish()
+    albacore()
     tuna()

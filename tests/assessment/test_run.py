@@ -133,4 +133,5 @@ def test_a_misspelt_prior_is_named_with_the_nearest(tmp_path):
 @pytest.mark.parametrize("option", ["--advice-season=2", "--conditions=average"])
 def test_advice_that_cannot_be_given_is_refused_before_the_fit(tmp_path, monkeypatch, option):
     monkeypatch.setattr("bayesfish.fit.run.fit_problem", None)
-    assert main(["assess", "--example", "albacore", option, "--out", str(tmp_path)]) == 2
+    command = ["assess", "--example", "albacore", "--model=schaefer", option]
+    assert main([*command, "--out", str(tmp_path)]) == 2

@@ -92,7 +92,7 @@ def test_the_naive_forecast_of_a_yield_knows_the_effort(fitted):
 
 def test_a_peel_knows_nothing_of_later_years(simulated):
     depletion = {"final": [0.3, 0.7], "2018": [0.3, 0.7], "2010": [0.3, 0.7]}
-    model, stock = bf.Model(priors={"depletion": depletion}), simulated()
+    model, stock = bf.Model("schaefer", priors={"depletion": depletion}), simulated()
     changed = stock.replace(catch=np.where(stock.years > 2016, 1.0, stock.catch))
     one, other = (bind(model, each, last_year=2015) for each in (stock, changed))
     assert [name for name in one.priors if name.startswith("depletion")] == ["depletion[2010]"]

@@ -56,7 +56,9 @@ def test_a_regime_scales_any_curves_yield_and_leaves_its_biomass(name):
 
 
 def test_hyperstability_bends_the_index_and_the_optimal_effort():
-    problem, state, x = drawn(bf.Model(priors=LARGE, effects=[Hyperstability(exponent=0.5)]))
+    problem, state, x = drawn(
+        bf.Model("schaefer", priors=LARGE, effects=[Hyperstability(exponent=0.5)])
+    )
     expected = np.exp(problem.log_expected(state, problem.observations))
     np.testing.assert_allclose(expected, x["q"] * x["K"] * np.sqrt(x["depletion"][:-1]))
     np.testing.assert_allclose(x["f_opt"], x["MSY"] / (x["q"] * x["K"] * np.sqrt(0.5)))

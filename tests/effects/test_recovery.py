@@ -29,7 +29,7 @@ def test_an_effect_that_is_not_there_comes_out_near_none(case):
 
 def test_creep_clears_the_check_that_names_it(case):
     fit, _ = case("creep", 0.02)
-    constant = bf.Model(priors=PRIORS).fit(fit.stock, seed=1, draws=300, escalate=False)
+    constant = bf.Model("schaefer", priors=PRIORS).fit(fit.stock, seed=1, draws=300, escalate=False)
     before, after = (
         bf.check(one, peels=0, leave_out=False).query("check == 'predictive trend'")
         for one in (constant, fit)

@@ -86,7 +86,7 @@ def test_one_step_residuals_are_standard_normal_through_a_closure():
     p = {"K": 1000, "r": 0.8, "m": 2, "initial_depletion": 1, "q": [0.02], "sigma_index": [0.1]}
     p |= {"sigma_process": 0.1, "sigma_F": 0.1, "sigma_catch": 0.05}
     p = {name: np.array(x, dtype=float)[..., None] for name, x in p.items()}
-    problem = bind(bf.Model(fishing="random-walk"), stock)
+    problem = bind(bf.Model("schaefer", fishing="random-walk"), stock)
     z = stats.norm.ppf(forecast_ranks(problem, p, 2000, rng))
     assert z.mean() == pytest.approx(0, abs=3 / np.sqrt(n))
     assert z.std() == pytest.approx(1, abs=3 / np.sqrt(2 * n))

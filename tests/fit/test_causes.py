@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import bayesfish as bf
+from bayesfish.fit.causes import likely_causes
 from bayesfish.sampling.convergence import left_behind
 from bayesfish.sampling.schedules import FullRun
 
@@ -19,7 +20,7 @@ WIGGLE = np.exp(0.1 * np.cos(2.0 * np.arange(12)))
 def test_an_unconverged_fit_names_the_likely_cause(indices, cause):
     stock = bf.Stock(range(2000, 2012), [10.0] * 12, indices=indices)
     with pytest.warns(bf.AssessmentWarning, match=cause):
-        fit = bf.Model().fit(stock, seed=1, draws=100, escalate=False)
+        fit = bf.Model("schaefer").fit(stock, seed=1, draws=100, escalate=False)
     assert cause in fit.convergence.advice[0]
 
 
@@ -27,7 +28,7 @@ def test_a_converged_fit_still_warns_of_opposed_indices():
     indices = {"up": (1 + TREND) * WIGGLE, "down": (2 - TREND) / WIGGLE}
     stock = bf.Stock(range(2000, 2012), [10.0] * 12, indices=indices)
     with pytest.warns(bf.AssessmentWarning, match="'up' and 'down' conflict"):
-        fit = bf.Model(priors={"sigma_index": 0.3}).fit(stock, seed=1)
+        fit = bf.Model("schaefer", priors={"sigma_index": 0.3}).fit(stock, seed=1)
     assert fit.converged
     assert "conflict" in fit.notes[-1]
 
@@ -51,7 +52,7 @@ def test_a_mode_that_an_earlier_attempt_held_is_named(monkeypatch, tmp_path):
 
     monkeypatch.setattr(FullRun, "attempt", first_with_a_chain_elsewhere)
     with pytest.warns(bf.AssessmentWarning, match="may have lost a mode.* of the draws had"):
-        fit = bf.Model().fit(bf.example("albacore"), seed=1)
+        fit = bf.Model("schaefer").fit(bf.example("albacore"), seed=1)
     fit.save(tmp_path / "fit.nc")
     assert fit.converged and "lost a mode" in bf.load(tmp_path / "fit.nc").notes[-1]
 
@@ -66,7 +67,7 @@ def test_a_crash_from_far_above_K_is_named_and_more_steps_remove_it():
     options = {"seed": 1, "draws": 100, "escalate": False}
     with pytest.warns(bf.AssessmentWarning, match="crashes without fishing"):
         fit = bf.Model(priors=priors, driver="catch").fit(stock, **options)
-    assert "crash from far above K" in str(fit.convergence)
+    assert "crash from far above K" in " ".join(likely_causes(fit))
     with pytest.warns(bf.AssessmentWarning, match="NOT CONVERGED"):
         finer = bf.Model(priors=priors, driver="catch", steps=4).fit(stock, **options)
     assert "crash" not in " ".join([*finer.notes, str(finer.convergence)])

@@ -33,10 +33,10 @@ def test_reported_quantities_obey_their_definitions(fitted):
 
 
 def test_the_same_seed_gives_the_same_draws_on_any_number_of_cores(monkeypatch):
-    first = quick(bf.Model(), seed=7)
+    first = quick(bf.Model("schaefer"), seed=7)
     monkeypatch.setenv("BAYESFISH_CORES", "1")
-    xr.testing.assert_identical(first.posterior, quick(bf.Model(), seed=7).posterior)
-    assert not first.posterior.equals(quick(bf.Model(), seed=8).posterior)
+    xr.testing.assert_identical(first.posterior, quick(bf.Model("schaefer"), seed=7).posterior)
+    assert not first.posterior.equals(quick(bf.Model("schaefer"), seed=8).posterior)
 
 
 @pytest.mark.parametrize(
@@ -98,7 +98,7 @@ def test_a_fit_to_catch_alone_says_so_and_follows_its_prior(fitted):
 
 def test_an_unconverged_fit_warns_and_names_the_quantity():
     with pytest.warns(bf.AssessmentWarning, match=r"NOT CONVERGED: .*ESS of \w+"):
-        fit = bf.Model().fit(ALBACORE, seed=1, draws=100, escalate=False)
+        fit = bf.Model("schaefer").fit(ALBACORE, seed=1, draws=100, escalate=False)
     assert not fit.converged
     assert fit.convergence.advice
     assert "NOT CONVERGED" in repr(fit)

@@ -22,7 +22,7 @@ def test_stocks_whose_biomass_fell_and_rose_most_get_their_assessed_status(share
         index = own["index"].dropna()
         index = pd.Series(index.to_numpy()[:: -1 if reverse else 1], index.index)
         stock = bf.Stock(own.index, own["catch"], indices={"index": index.reindex(own.index)})
-        return bf.Model().fit(stock, **QUICK).summary().loc["B_over_B_MSY", "median"]
+        return bf.Model("schaefer").fit(stock, **QUICK).summary().loc["B_over_B_MSY", "median"]
 
     assert [status(name, False) > 1 for name in chosen] == [False, False, True, True]
     # The same catches and priors with the index turned round: so it is the index that decides.

@@ -35,7 +35,7 @@ def test_it_has_named_distributions_and_only_the_users_data(built):
 @pytest.mark.parametrize("priors", ["meyer-millar", "default"])
 def test_pymcs_own_tools_work_on_it(priors):
     with without_c_compiler(), np.errstate(all="ignore"):
-        model = bf.Model(priors=priors).build(ALBACORE)
+        model = bf.Model("schaefer", priors=priors).build(ALBACORE)
         assert "log_depletion -> biomass" in pm.model_to_graphviz(model).source
         changed = pm.do(model, {"K": 300.0, "F_MSY": 0.2} if priors != "default" else {"MSY": 30.0})
         draws = pm.sample_prior_predictive(5, model=changed, random_seed=1)

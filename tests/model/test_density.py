@@ -226,7 +226,8 @@ def test_rescaling_catch_and_indices_changes_only_the_units():
         "f_opt": 1e10,
     }
     for name, (_, values) in found[0][1].items():
-        np.testing.assert_allclose(found[1][1][name][1], values * factors.get(name, 1), rtol=1e-9)
+        factor = factors.get(name.removeprefix("average_").removesuffix("_by_year"), 1)
+        np.testing.assert_allclose(found[1][1][name][1], values * factor, rtol=1e-9)
 
 
 def test_indices_can_share_q_and_variance_or_be_absolute():

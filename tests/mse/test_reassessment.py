@@ -63,7 +63,7 @@ def test_a_failed_reassessment_keeps_the_last_limit_and_is_counted(fitted):
 def test_a_reassessment_is_given_the_limits_and_keeps_priors_in_their_year(fitted, monkeypatch):
     jobs = []
     monkeypatch.setattr(reassessment.Job, "run", lambda job: jobs.append(job) or job.failed("no."))
-    rule = Reassess(ICESRule(), bf.Model(priors={"depletion": {"final": [0.2, 0.6]}}))
+    rule = Reassess(ICESRule(), bf.Model("schaefer", priors={"depletion": {"final": [0.2, 0.6]}}))
     result = bf.mse.run(fitted("albacore"), {"own": rule}, workers=1, lag=2, **SMALL)
     assert [job.limits for job in jobs] == [[None, None], *[[25.3, 25.3]] * 2]
     assert "depletion[1989]" in result.models["own"].priors

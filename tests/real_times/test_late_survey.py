@@ -25,11 +25,13 @@ def surveyed():
 
 @pytest.fixture(scope="module")
 def february(surveyed):
-    return bf.Model().fit(surveyed(0.125), seed=1, draws=500)
+    return bf.Model("schaefer").fit(surveyed(0.125), seed=1, draws=500)
 
 
 def test_a_february_survey_counts_as_a_january_one_does(surveyed, february):
-    january, unseen = (bf.Model().fit(x, seed=1, draws=500) for x in (surveyed(0), surveyed(0, 25)))
+    january, unseen = (
+        bf.Model("schaefer").fit(x, seed=1, draws=500) for x in (surveyed(0), surveyed(0, 25))
+    )
     advice = [bf.advice.ices_advice(fit) for fit in (february, january, unseen)]
     assert {one.name for one in advice} == {2017}
     assert advice[0]["catch"] == pytest.approx(advice[1]["catch"], rel=0.2)
@@ -49,7 +51,7 @@ def test_a_stated_catch_replaces_the_fitted_F(february):
 
 
 def test_a_stated_catch_that_contradicts_a_late_index_is_named(surveyed):
-    fit = bf.Model().fit(surveyed(0.9), seed=1, draws=500)
+    fit = bf.Model("schaefer").fit(surveyed(0.9), seed=1, draws=500)
     assert not bf.project(fit, F=0.1, intermediate="F", years=1).notes
     assert (
         "from what that year's index showed" in bf.project(fit, F=0.1, intermediate=250).notes[-1]
@@ -59,7 +61,7 @@ def test_a_stated_catch_that_contradicts_a_late_index_is_named(surveyed):
 def test_indices_two_years_on_put_the_advice_after_them(surveyed):
     stock = surveyed(0.125)
     stock = stock.replace(years=stock.years[:-1], indices=stock.indices)
-    fit = bf.Model().fit(stock, seed=1, draws=500)
+    fit = bf.Model("schaefer").fit(stock, seed=1, draws=500)
     run = bf.project(fit, F=0.1, years=1)
     assert run.advice_year == 2017
     assert "F as fitted in 2015; Current catch in 2016" in run.heading()
@@ -68,7 +70,7 @@ def test_indices_two_years_on_put_the_advice_after_them(surveyed):
 def test_known_catch_cannot_estimate_earlier_fishing(surveyed):
     stock = surveyed(0)
     late = stock.replace(years=stock.years[3:], missing_catch="estimate")
-    assert bf.Model().build(late).coords["year"][0] == 1991
+    assert bf.Model("schaefer").build(late).coords["year"][0] == 1991
     with pytest.raises(bf.InputError, match="only where F is a random walk"):
         bf.Model(fishing="known").build(late)
 

@@ -14,8 +14,8 @@ def test_a_stated_factor_is_the_same_as_a_larger_catch(fishing):
     raised = stock.replace(catch=stock.catch * np.where(stock.years >= 1980, 1.4, 1))
     effect = Underreporting(1980, 1989, factor=1.4)
     models = (
-        bf.Model(fishing=fishing, effects=[effect]).build(stock),
-        bf.Model(fishing=fishing).build(raised),
+        bf.Model("schaefer", fishing=fishing, effects=[effect]).build(stock),
+        bf.Model("schaefer", fishing=fishing).build(raised),
     )
     rng = np.random.default_rng(0)
     with without_c_compiler():

@@ -29,6 +29,6 @@ def test_the_posterior_density_and_reported_values_are_the_releases(name):
 
     problem = bind(model, stock)
     now = problem.variables(problem.state(values), np.random.default_rng(0))
-    assert list(now) == pinned["names"]
+    assert [name for name in now if name != "average_f_opt"] == pinned["names"]
     for key, expected in pinned["reported"].items():
         np.testing.assert_allclose(np.nan_to_num(now[key][1][..., 0]), expected, rtol=1e-8)

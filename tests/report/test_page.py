@@ -37,7 +37,7 @@ def awkward(tmp_path_factory):
         stock = bf.Stock(
             albacore.years, albacore.catch, indices={INDEX: values}, name=NAME, catch_unit=UNIT
         )
-    fit = bf.Model().fit(stock, seed=1)
+    fit = bf.Model("schaefer").fit(stock, seed=1)
     checks = bf.checks.run_all(fit, peels=0)
     options = {"limit": 0.4, "tables": folder, "figures": folder / "figures"}
     return fit, bf.report(fit, folder / "report.html", checks=checks, **options)
@@ -45,9 +45,9 @@ def awkward(tmp_path_factory):
 
 def test_the_first_screen_gives_status_advice_checks_and_warnings(awkward):
     fit, path = awkward
-    chance = 1 - fit.track_record.loc["B_over_B_MSY", "p_above_1"]
+    chance = bf.status(fit)["overfished"]
     assert f"({chance:.0%}) that the stock was overfished" in words(path)
-    assert f"model alone, which gives {bf.status(fit)['overfished']:.0%}" in words(path, "status")
+    assert "Track record: of 87 stocks" in words(path)
     shown = float(re.search(r"up to ([\d.]+) ", words(path, "advice"))[1])
     assert 0.99 < shown / bf.advice.largest_catch(fit)["catch"] <= 1
     safer = float(re.search(r"green, ([\d.]+) ", words(path, "advice"))[1])

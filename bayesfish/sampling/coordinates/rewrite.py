@@ -14,6 +14,9 @@ from bayesfish.sampling.coordinates.minimum_size import MinimumSize
 from bayesfish.sampling.coordinates.smoother import Smoother
 from bayesfish.sampling.coordinates.warm_start import WarmStart
 
+_STARTING_SD = 0.7
+"""Of the log of a parameter with no prior."""
+
 
 class Coordinates:
     """One coordinate for each value, under the random variable's name.
@@ -25,20 +28,21 @@ class Coordinates:
     def __init__(self, problem: Problem, warm: WarmStart | None = None) -> None:
         self.problem, self.warm = problem, warm
         blocks = problem.parameters.free
-        self._proper = [block.variable for block in blocks if block.variable.form.is_proper]
-        self._flat = [block for block in blocks if not block.variable.form.is_proper]
+        self.flat_q = [block for block in problem.parameters.flat if block.parameter == "q"]
+        of_flat_q = [block.variable for block in self.flat_q]
+        self.variables = [block.variable for block in blocks if block.variable not in of_flat_q]
         self.shapes = {b.variable.name: b.variable.shape for b in blocks} | problem.latent
         self.data = dict(problem.data)
         self.minimum: MinimumSize | None = None
-        self._smoother: Smoother | None = None
+        self.smoother: Smoother | None = None
         if isinstance(problem, DynamicProblem):
             if "log_F" in problem.latent or problem.model.process:
-                self._smoother = Smoother(problem)
-                self.data |= anchors.data(problem) | self._smoother.data
-            self.data |= self._level_data(problem) if self._flat else {}
-            if warm and self._smoother:
+                self.smoother = Smoother(problem)
+                self.data |= anchors.data(problem) | self.smoother.data
+            self.data |= self._level_data(problem) if self.flat_q else {}
+            if warm and self.smoother:
                 self.data |= warm.usual_path(problem.years)
-        self.is_centred = bool(warm and self._smoother)
+        self.is_centred = bool(warm and self.smoother)
         """A smoother is placed once. A minimum size can turn up, or be outgrown, at any time."""
 
     def _level_data(self, problem: DynamicProblem) -> dict[str, np.ndarray]:
@@ -51,26 +55,26 @@ class Coordinates:
             # The q that drives the dynamics cannot be measured from them.
             "index_centring": (np.arange(len(counts)) >= problem.by_effort) / counts,
         }
-        return found | {f"{b.variable.name}_series": np.asarray(b.series) for b in self._flat}
+        return found | {f"{b.variable.name}_series": np.asarray(b.series) for b in self.flat_q}
 
     def values(self, u: Data, data: Data) -> tuple[dict[str, Array], Array]:
         """The random variables' values and the log Jacobian, as variables or as draws."""
         problem, values, slopes = self.problem, dict(u), []
         size = self.minimum.size if self.minimum else None
-        for variable in sorted(self._proper, key=lambda variable: variable is size):
+        for variable in sorted(self.variables, key=lambda variable: variable is size):
             x = u[variable.name]
             if self.minimum and variable is size:
                 x, slope = self.minimum.unbounded_size(u, values, data)
                 slopes.append(slope)
-            values[variable.name], slope = _from_line(variable, x, data)
+            values[variable.name], slope = from_line(variable, x, data)
             slopes.append(slope.sum(axis=0) if variable.shape else slope)
-        if not self._flat and not self._smoother:
+        if not self.flat_q and not self.smoother:
             return values, sum(slopes)
         p = problem.complete(values, data)
-        if self._flat:
+        if self.flat_q:
             slopes += self._place_q(u, values, p, data)
-        if self._smoother:
-            paths, slope = self._smoother.values(u, p, data)
+        if self.smoother:
+            paths, slope = self.smoother.values(u, p, data)
             return values | paths, sum(slopes, slope)
         self._centre_q(values, p, data)
         return values, sum(slopes)
@@ -79,13 +83,13 @@ class Coordinates:
         self, u: Data, values: dict[str, Array], p: dict[str, Array], data: Data
     ) -> list[Array]:
         spread = xp.zeros_like(p["sigma_index"]) + 1
-        if not self._smoother:
+        if not self.smoother:
             # A centred level is sampled in standard errors, or a short series would make a funnel.
             known = data["index_variance"] + self.problem.model.min_index_sd**2
             variance = (known + p["sigma_index"] ** 2) * data["index_centring"]
             spread = xp.sqrt(xp.where(data["index_centring"] > 0, variance, 1.0))
         slopes = []
-        for name in (block.variable.name for block in self._flat):
+        for name in (block.variable.name for block in self.flat_q):
             own = data[f"{name}_series"]
             values[name] = u[name] * spread[own] + data["index_level"][own] - xp.log(p["K"])
             slopes.append(xp.log(spread[own]).sum(axis=0))
@@ -98,7 +102,7 @@ class Coordinates:
         trajectory = problem.state_from(p, values, data).trajectory
         at = trajectory.log_depletion_at(problem.columns(problem.indices, data))
         mean = xp.sums_between(at, data["index_bounds"]) * data["index_centring"]
-        for name in (block.variable.name for block in self._flat):
+        for name in (block.variable.name for block in self.flat_q):
             values[name] = values[name] - mean[data[f"{name}_series"]]
 
     def draws(self, u: Data) -> dict[str, np.ndarray]:
@@ -108,13 +112,15 @@ class Coordinates:
         drawn, data = self.problem.parameters.draw(rng, n), by_draw(self.data)
         known = self.warm.values(self.problem, rng, n) if self.warm else {}
         drawn |= known
-        u = {x.name: _to_line(x, drawn[x.name], data) for x in self._proper}
+        for x in (x for x in self.variables if not x.form.is_proper and x.name not in known):
+            drawn[x.name] = drawn[x.name] + rng.normal(0, _STARTING_SD, (*x.shape, n))
+        u = {x.name: to_line(x, drawn[x.name], data) for x in self.variables}
         for name, shape in self.problem.latent.items():
-            is_smoothed = self._smoother and name in self._smoother.variables
+            is_smoothed = self.smoother and name in self.smoother.variables
             u[name] = rng.standard_normal((*shape, n)) * (0.3 if is_smoothed else 1)
-        for _, variable, series in self._flat:
-            depleted = rng.uniform(0, 1.5, n) if self._smoother else np.zeros(n)
-            if self._smoother and variable.name in known:
+        for _, variable, series in self.flat_q:
+            depleted = rng.uniform(0, 1.5, n) if self.smoother else np.zeros(n)
+            if self.smoother and variable.name in known:
                 log_K = np.log(self.problem.complete(u | drawn, data)["K"])
                 depleted = known[variable.name] - data["index_level"][series] + log_K
             u[variable.name] = depleted + np.zeros((*variable.shape, 1))
@@ -131,13 +137,13 @@ class Coordinates:
 
     def recentre(self, u: Data) -> dict[str, np.ndarray]:
         """Suit the coordinates to these draws; give those that then change."""
-        if not self._smoother:
+        if not self.smoother:
             return self._measured_from_minimum(u)
         values, self.is_centred = self.draws(u), True
         state = self.problem.state(values)
         self.data |= anchors.usual_path(state.log_depletion, state.p)
-        self.data |= self._smoother.suited_to(values, state.p, by_draw(self.data))
-        return self._smoother.scores(values, state.p, by_draw(self.data))
+        self.data |= self.smoother.suited_to(values, state.p, by_draw(self.data))
+        return self.smoother.scores(values, state.p, by_draw(self.data))
 
     def _measured_from_minimum(self, u: Data) -> dict[str, np.ndarray]:
         if not MinimumSize.of(self.problem, u):
@@ -153,14 +159,19 @@ class Coordinates:
         return {minimum.size.name: minimum.score(u, values, by_draw(self.data))}
 
 
-def _from_line(variable: Variable, x: Array, data: Data) -> tuple[Array, Array]:
+def from_line(variable: Variable, x: Array, data: Data) -> tuple[Array, Array]:
+    """The random variable's value at an unbounded coordinate, and the log Jacobian."""
+    if not variable.form.is_proper:
+        return variable.level(data) + x, xp.zeros_like(x)
     if not variable.form.has_lower:  # A normal, which is sampled in its own SDs.
         sigma = variable.number("sigma", data)
         return variable.number("mu", data) + sigma * x, xp.log(sigma) + xp.zeros_like(x)
     return bounded(x, variable.number("lower", data), variable.number("upper", data))
 
 
-def _to_line(variable: Variable, value: np.ndarray, data: Data) -> np.ndarray:
+def to_line(variable: Variable, value: np.ndarray, data: Data) -> np.ndarray:
+    if not variable.form.is_proper:
+        return value - variable.level(data)
     if not variable.form.has_lower:
         return (value - variable.number("mu", data)) / variable.number("sigma", data)
     return unbounded(value, variable.number("lower", data), variable.number("upper", data))
