@@ -11,8 +11,9 @@ import pandas as pd
 from bayesfish.advice import three_ways
 from bayesfish.advice.alternatives import AS_FITTED, alternatives
 from bayesfish.advice.assumptions import what_if_table
-from bayesfish.advice.outlook import Outlook, Request, outlook
+from bayesfish.advice.outlook import Outlook, outlook
 from bayesfish.advice.population import refusal
+from bayesfish.advice.request import Request
 from bayesfish.advice.states import Limit, probabilities
 from bayesfish.checks import Checks, run_all
 from bayesfish.core.progress import ADVICE, CHECKS, stage
@@ -161,9 +162,9 @@ def _status(fit: Fit, year: int) -> dict[str, Any] | None:
 
 def _advice_moves(table: pd.DataFrame) -> list[Move]:
     """Advice for another year is no change in the advice."""
-    year, catch = table["advice_year"].iloc[0], table["ices_catch"].iloc[0]
+    year, catch = table["advice_year"].iloc[0], table["advice"].iloc[0]
     same_year = table.iloc[1:][(table["advice_year"].iloc[1:] == year).fillna(False)]
-    return [Move("ices_catch", str(k), year, catch, x) for k, x in same_year["ices_catch"].items()]
+    return [Move("advice", str(k), year, catch, x) for k, x in same_year["advice"].items()]
 
 
 def _largest(moves: list[Move]) -> list[Move]:
@@ -173,5 +174,5 @@ def _largest(moves: list[Move]) -> list[Move]:
         with np.errstate(all="ignore"):
             return float(np.nan_to_num(abs(np.log(np.divide(move.after, move.before)))))
 
-    by_quantity = ([x for x in moves if x.quantity == name] for name in (*_STATUS, "ices_catch"))
+    by_quantity = ([x for x in moves if x.quantity == name] for name in (*_STATUS, "advice"))
     return [max(some, key=size) for some in by_quantity if any(map(size, some))]

@@ -6,7 +6,7 @@ from bayesfish.advice.pooling import ensemble
 from bayesfish.advice.population import Population
 from bayesfish.advice.projection import Projection, project
 from bayesfish.advice.risks import kobe_matrix, risk, scenario_table, time_to_rebuild
-from bayesfish.advice.rules import HockeyStick, ICESRule
+from bayesfish.advice.rules import HockeyStick, ICESRule, PrecautionaryRule, PStarRule
 from bayesfish.advice.scenarios import Catch, Effort, FishingMortality
 from bayesfish.advice.states import status
 from bayesfish.advice.three_ways import mode_and_posterior
@@ -19,7 +19,9 @@ __all__ = [
     "FishingMortality",
     "HockeyStick",
     "ICESRule",
+    "PStarRule",
     "Population",
+    "PrecautionaryRule",
     "Projection",
     "ensemble",
     "ices_advice",

@@ -1,19 +1,28 @@
-"""A fit under the assumptions that reviewers question first: the curve, and the first biomass."""
+"""A fit under the assumptions that reviewers question first: the curve, the first biomass,
+and whichever priors decide the answer.
+"""
 
 import math
 from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from scipy import special
 
 from bayesfish.advice.curves import has_curve
+from bayesfish.checks.prior_influence import sensitivity
+from bayesfish.core import summaries
+from bayesfish.core.by_year import AVERAGE
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit
+from bayesfish.fit.against_priors import priors_and_draws
 from bayesfish.fit.draws import draws_of
 from bayesfish.fit.refits import warm_fit
+from bayesfish.fit.wording import written
 from bayesfish.model.binding import bind
 from bayesfish.model.spec import Specification
 from bayesfish.priors import Prior
+from bayesfish.priors.sets import split_name
 from bayesfish.production import Fox, Schaefer
 from bayesfish.sampling.convergence import MIN_ESS
 
@@ -34,16 +43,65 @@ def alternatives(fit: Fit) -> dict[str, Fit | str]:
             found[f"{curve.name.capitalize()}'s curve"] = _refitted(fit, priors={}, curve=curve)
         fitted = float(np.median(draws_of(fit, "initial_depletion")))
         for word, factor in (("Lower", 1 / _FACTOR), ("Higher", _FACTOR)):
-            prior = _held_near(fit.problem.priors["initial_depletion"], fitted * factor)
-            other = _reweighted(fit, prior) or _refitted(fit, priors={"initial_depletion": prior})
+            prior = _lognormal(fit.problem.priors["initial_depletion"], fitted * factor, _LOG_SD)
+            other = _under(fit, {"initial_depletion": prior})
             name = f"{word} initial B/K"
             if isinstance(other, Fit):
                 name += (
                     f" ({np.median(draws_of(other, 'initial_depletion')):.2f}, not {fitted:.2f})"
                 )
             found[name] = other
+        for name in _decisive_priors(fit):
+            found |= _moved_either_way(fit, name)
         _made[fit] = found
     return {AS_FITTED: fit} | _made[fit]
+
+
+def _decisive_priors(fit: Fit) -> list[str]:
+    """For each of MSY and status that the priors sway, the one that sways it most."""
+    if fit.is_approximate:  # Its draws cannot be reweighted.
+        return []
+    try:
+        swayed = sensitivity(fit).query("diagnosis != 'from the data'")
+    except InputError:
+        return []
+    return [x for x in dict.fromkeys(swayed["strongest_prior"]) if x != "initial_depletion"]
+
+
+def _moved_either_way(fit: Fit, quantity: str) -> dict[str, Fit | str]:
+    """A quantity can have a prior for each index or year, and all of them move together."""
+    own = {
+        name: prior
+        for name, prior in fit.problem.priors.items()
+        if split_name(name.removeprefix(AVERAGE))[0] == quantity
+        and prior.is_proper
+        and not prior.is_fixed
+    }
+    found: dict[str, Fit | str] = {}
+    for word, direction in (("Lower", -1), ("Higher", 1)) if own else ():
+        moved = {name: _moved(prior, direction) for name, prior in own.items()}
+        label = f"{word} prior on {written(quantity)}"
+        if len(own) == 1:
+            (new,), (old,) = moved.values(), own.values()
+            scale = fit.problem.parameters.scales[old.relative_to]
+            now, before = (summaries.rounded(float(scale * x.quantile(0.5)), 2) for x in (new, old))
+            label += f" ({now}, not {before})"
+        found[label] = _under(fit, moved)
+    return found
+
+
+def _moved(prior: Prior, direction: int) -> Prior:
+    """As wide as before, and centred one of its standard deviations lower or higher."""
+    below, above = map(float, prior.quantile(special.ndtr(np.array([-1.0, 1.0]))))
+    centre = above if direction > 0 else below
+    if prior.limits[0] >= 0:
+        return _lognormal(prior, centre, math.log(above / below) / 2)
+    return replace(prior, family="Normal", parameters=(centre, (above - below) / 2))
+
+
+def _under(fit: Fit, priors: dict[str, Prior]) -> Fit | str:
+    as_stated = {name.removeprefix(AVERAGE): prior for name, prior in priors.items()}
+    return _reweighted(fit, priors) or _refitted(fit, priors=as_stated)
 
 
 def _refitted(
@@ -58,25 +116,30 @@ def _refitted(
         return str(error)
 
 
-def _held_near(prior: Prior, value: float) -> Prior:
-    """A narrow prior within the same bounds, or another fixed value."""
+def _lognormal(prior: Prior, value: float, log_sd: float) -> Prior:
+    """A prior about this value within the same bounds, or another fixed value."""
     if prior.is_fixed:
         return Prior.parse(value)
     low, high = prior.limits
-    shape = math.log(min(max(value, low), high)), _LOG_SD
+    shape = math.log(min(max(value, low), high)), log_sd
     bounds = {"lower": low or None, "upper": high if math.isfinite(high) else None}
-    return replace(prior, family="LogNormal", parameters=shape, **bounds)  # type: ignore[arg-type]
+    plain = replace(prior, on_variance=False, on_log=False)
+    return replace(plain, family="LogNormal", parameters=shape, **bounds)  # type: ignore[arg-type]
 
 
-def _reweighted(fit: Fit, prior: Prior) -> Fit | None:
+def _reweighted(fit: Fit, priors: dict[str, Prior]) -> Fit | None:
     """Only if the weights leave as many effective draws as a converged fit must have."""
-    old, draws = fit.problem.priors["initial_depletion"], draws_of(fit, "initial_depletion")
-    if old.is_fixed or fit.is_approximate:
+    known = priors_and_draws(fit)
+    if fit.is_approximate or not priors.keys() <= known.keys():
         return None
-    log_weights = prior.log_density(draws) - old.log_density(draws)
+    log_weights = np.zeros_like(fit.state.p["K"])
+    for name, prior in priors.items():
+        old, draws = known[name]
+        draws = draws / fit.problem.parameters.scales[old.relative_to]
+        log_weights += prior.log_density(draws) - old.log_density(draws)
     weights = np.exp(log_weights - log_weights.max())
     share = weights.mean() ** 2 / (weights**2).mean()
-    if share * min(fit.convergence.min_ess_bulk, len(draws)) < MIN_ESS:
+    if share * min(fit.convergence.min_ess_bulk, len(weights)) < MIN_ESS:
         return None
     marks = (np.arange(len(weights)) + 0.5) / len(weights)
     return fit.resampled(np.searchsorted(weights.cumsum() / weights.sum(), marks))

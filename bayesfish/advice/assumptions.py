@@ -10,8 +10,9 @@ import pandas as pd
 
 from bayesfish.advice.alternatives import alternatives
 from bayesfish.advice.catch_advice import search
-from bayesfish.advice.outlook import Largest, Request
-from bayesfish.advice.rules import ices_rule_from
+from bayesfish.advice.frameworks import advised_catch
+from bayesfish.advice.outlook import Largest
+from bayesfish.advice.request import ICES, KOBE, Request
 from bayesfish.advice.states import probabilities
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit, pool
@@ -20,7 +21,7 @@ from bayesfish.model.conditions import CURRENT, matter
 
 APPROXIMATE = "It is approximate, by Laplace's method."
 _NUMBERS = ("B_over_B_MSY", "F_over_F_MSY", "MSY", "p_overfished", "p_overfishing")
-_ADVICE = ("ices_catch", "largest_catch")
+_ADVICE = ("advice", "ices_catch", "largest_catch")
 
 
 def what_if(fits: Fit | Mapping[str, pool.Assessment], **options: Any) -> pd.DataFrame:
@@ -30,19 +31,20 @@ def what_if(fits: Fit | Mapping[str, pool.Assessment], **options: Any) -> pd.Dat
     ----------
     fits : Fit, or mapping from name to Fit or Ensemble
         A single fit is set beside itself under Fox's curve (Schaefer's, if it has Fox's), which
-        takes a refit, and with initial depletion held near 1.5 times less and more than its
-        median. For those the draws are reweighted if 400 remain in effect, or else it is refitted.
+        takes a refit; with initial depletion held near 1.5 times less and more than its median;
+        and with each prior that decides MSY or status moved down and up by its own SD. For the
+        priors the draws are reweighted if 400 remain in effect, or else it is refitted.
     **options
-        ``years``, ``probability``, ``intermediate``, ``advice_season``, ``conditions`` and
-        ``ices_rule``, as in ``report``.
+        ``framework``, ``p_star``, ``years``, ``probability``, ``intermediate``, ``advice_season``,
+        ``conditions`` and ``ices_rule``, as in ``report``.
 
     Returns
     -------
     pandas.DataFrame
         By ``assumption``: the status ``year``; medians of ``B_over_B_MSY``, ``F_over_F_MSY`` and
         ``MSY``; ``p_overfished`` and ``p_overfishing``; and for the ``advice_year``, in catch
-        units, the ``ices_catch`` and the ``largest_catch`` that meets the goal of green. A ``note``
-        says why any is missing.
+        units, the framework's ``advice``, the ``ices_catch`` from ICES's own intermediate year, and
+        the ``largest_catch`` that meets the goal of green. A ``note`` says why any is missing.
 
     Examples
     --------
@@ -80,15 +82,15 @@ def _row(fit: pool.Assessment, request: Request, known: Largest | None) -> dict[
         ]
         chances = probabilities(fit)[["overfished", "overfishing"]]
         row |= dict(zip(_NUMBERS, [*map(np.median, medians), *chances], strict=True))
-        future, rule = request.future(fit), ices_rule_from(request.ices_rule)
-        row |= {
-            "advice_year": future.years[0],
-            "ices_catch": rule._target(future.seen_by(rule).at_advice)[1],
-        }
+        future, as_ices = request.future(fit), replace(request, framework=ICES)
+        row["advice_year"] = future.years[0]
+        row["ices_catch"] = advised_catch(as_ices.future(fit), as_ices)
         if not isinstance(largest := (known or {}).get("green"), pd.Series):
             largest = search(future, request.probability, "green", None)
         row["largest_catch"] = largest["catch"]
-        notes += ["Even no fishing misses the goal."] * math.isnan(row["largest_catch"])
+        row["advice"] = advised_catch(future, request, largest)
+        if request.framework == KOBE and math.isnan(largest["catch"]):
+            notes.append("Even no fishing misses the goal.")
     except InputError as error:
         notes.append(str(error))
     return row | {"note": " ".join(notes)}

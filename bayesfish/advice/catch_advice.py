@@ -1,7 +1,6 @@
 """One catch to advise: the largest that meets a goal, or that of the ICES rule."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -96,18 +95,10 @@ def largest_catch(
 
 
 def search(future: Future, probability: float, goal: str, limit: LimitSpec) -> pd.Series:
-    return search_at_each(future, [probability], goal, limit)[0]
-
-
-def search_at_each(
-    future: Future, probabilities: Sequence[float], goal: str, limit: LimitSpec
-) -> list[pd.Series]:
-    """Find each draw's own largest catch; an answer is a quantile of those."""
+    """Find each draw's own largest catch; the answer is a quantile of those."""
     fit, start = future.fit, future.start
     level = None if limit is None else Limit.of(fit, limit)
-    draws = len(start.MSY)
-    for probability in probabilities:
-        _require_draws(draws, probability)
+    _require_draws(len(start.MSY), probability)
 
     def meets(catch: Any, first: Population = future.at_advice) -> np.ndarray:
         after = [population for population, _ in future.under(lambda now: ("catch", catch), first)]
@@ -119,36 +110,32 @@ def search_at_each(
         )
         return goals_met(paths, fit.reference, level)[goal][-1]
 
+    def answer(catch: float, error: float, achieved: float) -> pd.Series:
+        figures = {"catch": catch, "mc_error": error, "probability": float(achieved)}
+        years = {"advice_year": future.years[0], "year": future.years[-1]}
+        return pd.Series(figures | years | {"goal": goal})
+
     unfished = meets(0.0)
-    in_reach = [probability for probability in probabilities if unfished.mean() >= probability]
+    if unfished.mean() < probability:
+        return answer(math.nan, math.nan, unfished.mean())
     floor, ceiling = 1e-4 * start.MSY, 10 * np.maximum(start.MSY, future.at_advice.biomass)
-    low, high, left = floor.copy(), ceiling.copy(), _HALVINGS if in_reach else 0
+    low, high, left = floor.copy(), ceiling.copy(), _HALVINGS
     while left:
-        near = np.any([_near_the_answer(low * unfished, high * unfished, x) for x in in_reach], 0)
+        near = _near_the_answer(low * unfished, high * unfished, probability)
         halvings = min(max(int(math.log2(1 + _FEW / near.sum())), 1), left)
         ends, left = np.geomspace(low[near], high[near], 2**halvings + 1, axis=1), left - halvings
         tried, rows = ends[:, 1:-1], np.arange(len(ends))
         met = meets(tried.ravel(), future.at_advice._repeated(near * tried.shape[1]))
         passed = met.reshape(tried.shape).cumprod(axis=1).sum(axis=1)
         low[near], high[near] = ends[rows, passed], ends[rows, passed + 1]
-    if in_reach and (high == ceiling).mean() >= min(in_reach):
+    if (high == ceiling).mean() >= probability:
         raise InputError("the limit is so low that every catch meets the goal.")
     own = np.where(unfished & (low > floor), low, 0.0)
-
-    def answer(probability: float) -> pd.Series:
-        catch, error, achieved = math.nan, math.nan, unfished.mean()
-        if probability in in_reach:
-            catch, error = _supported(own, probability), _standard_error(fit, own, probability)
-            # Where growth overshoots, a draw can meet the goal at one catch and miss it at a lower.
-            cut = 0.001
-            while (achieved := meets(catch).mean()) < probability:
-                catch, cut = catch * max(1 - cut, 0.0), cut * 2
-        figures = {"catch": catch, "mc_error": error, "probability": float(achieved)}
-        return pd.Series(
-            figures | {"advice_year": future.years[0], "year": future.years[-1], "goal": goal}
-        )
-
-    return list(map(answer, probabilities))
+    catch, cut = _supported(own, probability), 0.001
+    # Where growth overshoots, a draw can meet the goal at one catch and miss it at a lower one.
+    while (achieved := meets(catch).mean()) < probability:
+        catch, cut = catch * max(1 - cut, 0.0), cut * 2
+    return answer(catch, _standard_error(fit, own, probability), achieved)
 
 
 def _require_draws(draws: int, probability: float) -> None:

@@ -12,6 +12,9 @@ from bayesfish.core import checked
 from bayesfish.errors import InputError
 from bayesfish.fit.pool import Assessment
 
+B_LIM = 0.3
+"""Of B_MSY, as ICES takes it for production models."""
+
 
 class HockeyStick(Scenario):
     """F rises in a straight line from 0 at ``limit`` to ``target`` at ``trigger``, then stays.
@@ -55,10 +58,13 @@ class HockeyStick(Scenario):
         line = np.interp(B_over_B_MSY, [self.limit, self.trigger], [0.0, self.target])
         return np.where(np.asarray(B_over_B_MSY) < self.cutoff - ROUNDING, 0.0, line)
 
+    def _biomass_read(self, now: Population) -> float:
+        return float(np.median(now.B_over_B_MSY))
+
     def _target(self, now: Population) -> Target:
         if self.percentile is None:
             return "F", now.F_MSY * self.multiplier(now.B_over_B_MSY)
-        F = now.F_MSY * self.multiplier(np.median(now.B_over_B_MSY))
+        F = now.F_MSY * self.multiplier(self._biomass_read(now))
         return "catch", np.percentile(now.catch_at(F), self.percentile)
 
     def _policy(self, start: Population, years: range) -> Policy:
@@ -98,7 +104,7 @@ class ICESRule(HockeyStick):
         catch_fractile: float = 0.35,
         F_fractile: float = 0.5,
         B_fractile: float = 0.5,
-        cutoff: float = 0.3,
+        cutoff: float = B_LIM,
     ) -> None:
         self.catch_fractile = _fractile("catch_fractile", catch_fractile)
         self.F_fractile = _fractile("F_fractile", F_fractile)
@@ -129,6 +135,57 @@ class ICESRule(HockeyStick):
 
     def __repr__(self) -> str:
         return f"ICESRule({self._changes()})"
+
+
+class PrecautionaryRule(HockeyStick):
+    """The default advice: a hockey stick whose settings were chosen in closed-loop tests.
+
+    F rises from 0 at 0.3 B_MSY to ``target`` at B_MSY, and the advice is the 35th percentile of the
+    catch that this F would take.
+
+    Parameters
+    ----------
+    target : float
+        A multiple of F_MSY.
+    """
+
+    def __init__(self, target: float = 1.0) -> None:
+        super().__init__(limit=B_LIM, trigger=1.0, target=target, percentile=35)
+
+    def _changes(self) -> str:
+        return f"target={self.target}" * (self.target != PrecautionaryRule().target)
+
+    def _label(self, fit: Assessment) -> str:
+        return "Precautionary rule" + (f" ({self._changes()})" if self._changes() else "")
+
+    def __repr__(self) -> str:
+        return f"PrecautionaryRule({self._changes()})"
+
+
+class PStarRule(Scenario):
+    """The P* rule of the United States: a quantile of the catch that F_MSY would take.
+
+    That catch is the overfishing limit, so the advice has a probability P* of overfishing.
+
+    Parameters
+    ----------
+    p_star : float
+        From 0.01 to 0.5.
+    """
+
+    def __init__(self, p_star: float = 0.4) -> None:
+        if not 0.01 <= checked.amount("P*", p_star) <= 0.5:
+            raise InputError(f"P* must be from 0.01 to 0.5, such as 0.4; got {p_star!r}.")
+        self.p_star = float(p_star)
+
+    def _policy(self, start: Population, years: range) -> Policy:
+        return lambda now: ("catch", np.quantile(now.catch_at(now.F_MSY), self.p_star))
+
+    def _label(self, fit: Assessment) -> str:
+        return f"P* of {self.p_star:g}"
+
+    def __repr__(self) -> str:
+        return f"PStarRule({self.p_star})"
 
 
 def _fractile(name: str, value: Any) -> float:

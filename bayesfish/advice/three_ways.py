@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bayesfish.advice.assumptions import what_if_table
-from bayesfish.advice.outlook import Request
+from bayesfish.advice.request import Request
 from bayesfish.core import summaries
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit, Model
@@ -89,13 +89,13 @@ def _fitted(model: Any, fit: Fit, sampler: str | None = None) -> Fit | str:
 
 def _why(table: pd.DataFrame, added: list[str], unit: str) -> str:
     """Each row changes one thing from the row above, so the largest step names the cause."""
-    catches = table["ices_catch"].astype(float)
+    catches = table["advice"].astype(float)
     if catches.isna().any():
         missing = listed(f"“{name}”" for name in catches.index[catches.isna()])
         return f"The rows cannot be compared, because {missing} gave no advice."
     low, high = (summaries.amount(x, unit, 2) for x in (catches.min(), catches.max()))
     if np.ptp(catches) <= _NOTABLE * catches.max():
-        return f"The ICES advice is much the same in every row, from {low} to {high}."
+        return f"The advice is much the same in every row, from {low} to {high}."
     steps = catches.diff().iloc[1:]
     row = steps.abs().idxmax()
     change = "raise" if steps[row] > 0 else "lower"
@@ -107,4 +107,4 @@ def _why(table: pd.DataFrame, added: list[str], unit: str) -> str:
         RECOMMENDED: "the recommended model's varying productivity, autocorrelated index errors "
         f"and priors from assessed stocks {change} it",
     }[str(row)]
-    return f"The ICES advice ranges from {low} to {high}, mostly because {cause}."
+    return f"The advice ranges from {low} to {high}, mostly because {cause}."

@@ -7,25 +7,37 @@ from bayesfish.assessment.options import Options, number, option
 from bayesfish.errors import InputError, unknown_name
 
 if TYPE_CHECKING:
-    from bayesfish.advice.outlook import Request
+    from bayesfish.advice.request import Request
 
-OF_A_REPORT = ("catch_options", "no_checks", "peels")
+OF_A_REPORT = ("framework", "p_star", "previous_advice", "catch_options", "no_checks", "peels")
 _MEASURES = ("B_over_B_MSY", "B_over_B_0.1", "depletion", "biomass")
 
 
 @dataclass(frozen=True)
 class AdviceSettings(Options):
+    framework: str | None = option(
+        "NAME",
+        "whose rule gives the advised catch: precautionary (default), kobe, ices or pstar",
+    )
+    previous_advice: float | None = option(
+        "X", "the catch from which the change is reckoned (default: the last catch)"
+    )
+    p_star: float | None = option("P", "the probability of overfishing under pstar (default: 0.4)")
     horizon: int = option("N", "years to project (default: 10)", 10)
-    probability: float = option(
-        "P", "wanted of green, of staying above the limit and of rebuilding (default: 0.6)", 0.6
+    probability: float | None = option(
+        "P", "wanted of green under kobe, which it implies, and of rebuilding (default: 0.6)"
     )
     limit: str | None = option(
         "X", "a limit on biomass: a multiple of B_MSY, depletion=X or biomass=X"
     )
+    risk: float | None = option(
+        "P",
+        "accepted of breaching the limit (default: 0.05, or what a stated --probability leaves)",
+    )
     intermediate: tuple[str, ...] = option(
         "X",
         "each year between the data and the advice: 'catch' for the last catch again, 'F' for the "
-        "last F, or a catch; or 'none' (default: catch, but F for the ICES rule)",
+        "last F, or a catch; or 'none' (default: catch, but F under ICES's rule)",
         (),
         nargs="+",
     )
@@ -56,7 +68,7 @@ class AdviceSettings(Options):
 
     def request(self) -> "Request":
         from bayesfish.advice import ICESRule
-        from bayesfish.advice.outlook import Request
+        from bayesfish.advice.request import Request
 
         fractiles = ("catch_fractile", "F_fractile", "B_fractile")
         of_rule = dict(zip(fractiles, self.ices_fractiles, strict=False))
@@ -70,7 +82,17 @@ class AdviceSettings(Options):
             advice_season=self.advice_season,
             ices_rule=ICESRule(**of_rule) if of_rule else None,
             conditions=self._conditions(),
+            framework=self.framework,
+            p_star=self.p_star,
+            risk=self.risk,
+            previous_advice=self.previous_advice,
         )
+
+    def spelt_out(self) -> "AdviceSettings":
+        """With the defaults that follow from the other options."""
+        settled = self.request()
+        names = ("framework", "probability", "p_star", "risk")
+        return self.changed(**{name: getattr(settled, name) for name in names})
 
     def _limit(self) -> Any:
         from bayesfish.core.checked import amount

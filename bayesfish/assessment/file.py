@@ -21,6 +21,8 @@ from bayesfish.priors import available
 
 _MODEL_BEFORE_VERSIONS = "schaefer"
 """What release 0.2.0 fitted when no curve was named. Its files have no version."""
+_ADVICE_BEFORE_VERSIONS = {"probability": 0.6}
+"""Stating it gives that release's headline, and its risk of breaching a limit."""
 _DEFINITION = "definition"
 """The key of a stock or a model that was made in Python. Its value is JSON."""
 _OF_A_SCENARIO = ("data", "model", "priors")
@@ -45,6 +47,8 @@ def settings_from(content: Mapping[str, Any], folder: Path) -> Settings:
         weights = _weights(advice.pop("weights", None), [BASE, *scenarios])
         for name in advice:
             section_of(name, ["advice"], ["weights"])
+        if "version" not in content and not advice.keys() & {"framework", "p_star", "risk"}:
+            advice = _ADVICE_BEFORE_VERSIONS | advice
         return replace(base.changed(**advice), scenarios=scenarios, weights=weights)
 
 
@@ -146,7 +150,9 @@ def text_of(settings: Settings, fit: Fit, folder: Path) -> str:
     if settings.model.ready_made is not None:
         model[_DEFINITION] = json.dumps(settings.model.ready_made.to_dict())
 
-    advice = {name: getattr(settings.advice, name) for name in settings.advice.options()}
+    advice = {
+        name: getattr(settings.advice.spelt_out(), name) for name in settings.advice.options()
+    }
     advice = {name: value for name, value in advice.items() if value not in (None, ())}
     content: dict[str, Any] = {"version": __version__}
     for section, options in (("data", data), ("model", model), ("advice", advice)):

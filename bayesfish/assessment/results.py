@@ -35,6 +35,9 @@ class Results:
         ``None`` if none was written.
     checks : bf.checks.Checks or None
         Of the base case; the verdicts are its ``table``. ``None`` if they were not run.
+    advice : pandas.Series or None
+        The row of ``advice.csv``: the advised ``catch`` in catch units, its ``change`` and its
+        risks. ``None`` if there is none, and then ``headline`` says why.
     """
 
     fits: dict[str, Fit]
@@ -44,20 +47,12 @@ class Results:
     headline: list[str] = field(default_factory=list)
     report: Path | None = None
     checks: Checks | None = None
+    advice: pd.Series | None = None
 
     @property
     def fit(self) -> Fit:
         """That of the base case."""
         return self.fits[BASE]
-
-    @property
-    def advice(self) -> pd.Series | None:
-        """The base case's row of ``table``, or ``None`` with ``fit_only``.
-
-        For the ``advice_year`` it holds the ``ices_catch`` and the ``largest_catch`` that meets
-        the goal, in catch units. If they are missing, its ``note`` says why.
-        """
-        return None if self.table is None else self.table.iloc[0]
 
     def _scenarios(self) -> pd.DataFrame | None:
         has_several = self.table is not None and len(self.table) > 1

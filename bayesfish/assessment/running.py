@@ -9,7 +9,7 @@ from typing import Any
 
 from bayesfish import errors
 from bayesfish.advice import Ensemble
-from bayesfish.advice.outlook import Request
+from bayesfish.advice.request import Request
 from bayesfish.assessment import file, scenarios
 from bayesfish.assessment.options import errors_in
 from bayesfish.assessment.results import Results
@@ -72,7 +72,7 @@ def assess(
     Examples
     --------
     >>> result = bf.assess(bf.example("albacore"), out="2026", seed=1)
-    >>> result.advice["ices_catch"]
+    >>> result.advice["catch"]
     """
     settings = Settings().changed(no_checks=not checks)
     if isinstance(stock, Stock):
@@ -239,6 +239,7 @@ def _reported(
         headline=page.headline,
         report=folder.path / "report.html" if folder else None,
         checks=found.checks,
+        advice=found.outlook.advice.row() if found.outlook and found.outlook.advice else None,
     )
 
 

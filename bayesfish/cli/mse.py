@@ -34,7 +34,11 @@ def register(commands: Any) -> None:
         required=True,
         help=f"{rules.FORMS}; repeatable. A range, as in catch=10..30, is tuned to --risk",
     )
-    add("--model", metavar="NAME", help="reassess with this curve, in place of the fit's model")
+    add(
+        "--model",
+        metavar="NAME",
+        help="reassess with this curve; the fit's effects and options stay",
+    )
     add("--priors", metavar="NAME|FILE", help="and with these priors")
     add(
         "--sampler",
@@ -91,11 +95,13 @@ def run(args: argparse.Namespace) -> int:
     from bayesfish.report.closed_loop import compose
     from bayesfish.report.files import every_file
 
-    stated = _stated_rules(args)
+    _stated_rules(args, None)  # A misspelt rule is refused before any file is read.
     fit = _fit(args)
     folder, source = ResultsFolder(args.out), fit and identity(fit)
     folder.check(["report.html", "futures.nc", *LOOP_TABLES], replaces=["mse"], fit=source)
     loop = _loop(args, fit)
+    is_changed = args.model or args.priors
+    stated = _stated_rules(args, is_changed and loop.truth.model.changed(args.model, args.priors))
     counted = None if args.risk_from is None else (args.risk_from, loop.managed[-1])
     objective = tuning.Objective(args.risk, limit=args.limit, counted=counted)
     objective.check(loop)
@@ -121,17 +127,13 @@ def run(args: argparse.Namespace) -> int:
     return 0 if loop.truth.converged else NOT_CONVERGED
 
 
-def _stated_rules(args: argparse.Namespace) -> list[rules.Stated]:
-    from bayesfish.fit import Model
+def _stated_rules(args: argparse.Namespace, model: Any) -> list[rules.Stated]:
     from bayesfish.mse import Reassess
 
     for text in {text for text in args.rule if args.rule.count(text) > 1}:
         raise InputError(f"--rule {text} is given twice.")
-    model = None
-    if args.model or args.priors:
-        model = Model(*filter(None, [args.model]), priors=args.priors or "default")
-    stated = [rules.stated(text, model, args.sampler) for text in args.rule]
-    if (model or args.sampler) and not any(
+    stated = [rules.stated(text, model or None, args.sampler) for text in args.rule]
+    if (args.model or args.priors or args.sampler) and not any(
         isinstance(x.at(*x.values[:1]), Reassess) for x in stated
     ):
         raise InputError(
@@ -174,13 +176,10 @@ def _truth(args: argparse.Namespace, fit: Any) -> Any:
 
     if fit is None:
         return Walleye()
-    fitted = Posterior(fit)
     if not args.life_history and args.operating_model != "age-structured":
-        return fitted
+        return Posterior(fit)
     life = _life_history(args.life_history or [])
-    truth = AgeStructured(fitted.stock, life, seed=fitted.seed if args.seed is None else args.seed)
-    truth.model = fitted.model
-    return truth
+    return AgeStructured(fit, life, seed=fit.seed if args.seed is None else args.seed)
 
 
 def _life_history(given: list[str]) -> Any:

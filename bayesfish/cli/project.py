@@ -14,7 +14,7 @@ from bayesfish.errors import InputError
 
 if TYPE_CHECKING:
     from bayesfish.advice import Projection
-    from bayesfish.advice.outlook import Request
+    from bayesfish.advice.request import Request
 
 
 def register(commands: Any) -> None:
@@ -78,7 +78,7 @@ def run(args: argparse.Namespace) -> int:
 def _results(projection: "Projection", request: "Request", out: Path | None) -> list[str]:
     from bayesfish.advice.outlook import largest_catches
     from bayesfish.fit.files import identity, marks
-    from bayesfish.report import sentences, tables
+    from bayesfish.report import advice_sentences, tables
 
     fit, largest = projection.fit, largest_catches(projection.future, request)
     matrices = tables.matrices(projection, request.limit)
@@ -86,7 +86,7 @@ def _results(projection: "Projection", request: "Request", out: Path | None) -> 
     for matrix in (matrices[0], *matrices[3:]):
         assert matrix.text is not None
         lines += ["", matrix.caption, matrix.text.to_string(index=False)]
-    lines += ["", *sentences.largest_catches(fit, largest, request)]
+    lines += ["", *advice_sentences.largest_catches(fit, largest, request)]
     if out is None:
         return lines
     every = [

@@ -7,6 +7,8 @@ from bayesfish.assessment.options import number
 from bayesfish.errors import InputError, unknown_name
 
 _KINDS = {
+    "precautionary": "precautionary[=TARGET_F_OVER_F_MSY]",
+    "pstar": "pstar[=P_STAR]",
     "ices": "ices[=CATCH_FRACTILE]",
     "hockey-stick": "hockey-stick[=TARGET_F_OVER_F_MSY]",
     "fmsy": "fmsy[=MULTIPLE]",
@@ -34,6 +36,8 @@ def stated(text: str, model: Any, sampler: str | None) -> Stated:
         return mse.Reassess(rule, model, sampler=sampler)
 
     rules: dict[str, Callable[..., Any]] = {
+        "precautionary": lambda *x: reassessed(advice.PrecautionaryRule(*x)),
+        "pstar": lambda *x: reassessed(advice.PStarRule(*x)),
         "ices": lambda x=0.35: reassessed(advice.ICESRule(catch_fractile=x)),
         "hockey-stick": lambda x=1.0: reassessed(advice.HockeyStick(target=x)),
         "fmsy": lambda x=1.0: reassessed(advice.FishingMortality(x, relative_to="MSY")),

@@ -24,7 +24,7 @@ _OF_PROJECTIONS = (
 _OF_THE_FIT = (
     *("reference_points", "stock_status", "estimates", "trajectories", "process_deviations"),
     *("residuals", "checks", "ices_checklist", "priors_used", "report_data"),
-    *("ensemble_weights", "what_if", "scenario_fits", "mode_and_posterior"),
+    *("ensemble_weights", "what_if", "scenario_fits", "mode_and_posterior", "advice"),
 )
 REPORT_TABLES = tuple(f"{name}.csv" for name in (*_OF_THE_FIT, *_OF_PROJECTIONS))
 PROJECT_TABLES = tuple(f"project_{name}.csv" for name in _OF_PROJECTIONS)

@@ -36,6 +36,8 @@ class Indices(Likelihood):
         log_q = self._log_q(at, p)
         if self.first_is == "yield":
             log_q = xp.where(*self._is_first_and_log_F(at), log_q)
+        if (reported := by_year.named(by_year.RELATIVE_CPUE)) in p:
+            log_q = log_q + xp.log(p[reported])[at.row, at.series]
         seen = at.log_depletion * p[EXPONENT][at.series] if EXPONENT in p else at.log_depletion
         return log_q + xp.log(p["K"]) + seen
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from bayesfish import math as xp
 from bayesfish.core import by_year
-from bayesfish.core.by_year import AVERAGE, RELATIVE_CATCH, RELATIVE_K
+from bayesfish.core.by_year import AVERAGE, RELATIVE_CATCH, RELATIVE_CPUE, RELATIVE_K
 from bayesfish.core.record import Record
 from bayesfish.data import Stock
 from bayesfish.dynamics import Dynamics
@@ -101,15 +101,18 @@ class Changes:
         """Every parameter that changes, by year. ``logs`` start with the model's first year."""
         totals: dict[str, Array] = {}
         for (number, effect), x in zip(self.yearly(), logs, strict=True):
+            indices = _own(data, number).get("indices")
             if effect.is_of_indices:
                 x = (x - x[data["status_row"]][0])[:, None] * _own(data, number)["indices"][None]
             elif effect.parameter != RELATIVE_CATCH:
                 x = x - self.mean_of(x, data)
+            elif indices is not None:
+                totals[RELATIVE_CPUE] = totals.get(RELATIVE_CPUE, 0.0) - x[:, None] * indices[None]
             for name in self._multiplied_by(effect.parameter):
                 totals[name] = totals.get(name, 0.0) + x
         factors = {name: xp.exp(x) for name, x in totals.items()}
         found = {f"relative_{name}": factors.pop(name) for name in OF_INDICES if name in factors}
-        found |= {RELATIVE_CATCH: factors.pop(RELATIVE_CATCH)} if RELATIVE_CATCH in factors else {}
+        found |= {x: factors.pop(x) for x in (RELATIVE_CATCH, RELATIVE_CPUE) if x in factors}
         if not factors:
             return found
         own = ("r", "K", *self.curve.parameters)

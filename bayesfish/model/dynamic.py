@@ -10,6 +10,7 @@ from bayesfish.core import by_year
 from bayesfish.core.by_year import AVERAGE
 from bayesfish.core.trajectory import Trajectory
 from bayesfish.dynamics import LOG_DEPLETION, States
+from bayesfish.effects.underreporting import likely_catch
 from bayesfish.errors import InputError
 from bayesfish.likelihoods import At, Likelihood, status
 from bayesfish.likelihoods.indices import EXPONENT, catchability
@@ -27,7 +28,7 @@ _NOTABLE_SHARE = 0.05
 _DIMS = dict.fromkeys(
     ["q", "sigma_index", EXPONENT, by_year.RELATIVE_Q, by_year.RELATIVE_SIGMA_INDEX], ("index",)
 )
-_DIMS[by_year.SEASONAL_F] = ("season",)
+_DIMS |= {by_year.RELATIVE_CPUE: ("index",), by_year.SEASONAL_F: ("season",)}
 _DEPLETION = np.concatenate([np.linspace(1, 0.05, 191), np.geomspace(0.048, 1e-6, 60)])
 
 
@@ -210,14 +211,14 @@ class DynamicProblem(DynamicSetUp):
         return effort[:, None] * q * p["K"] * settled
 
     def observed_effort(self, series: str) -> tuple[np.ndarray, np.ndarray]:
-        stock = self.stock
+        stock, real = self.stock, likely_catch(self.stock, self.model.effects, self.priors)
         index = next((index for index in stock.indices if index.name == series), None)
         if index is None or index.from_effort:
             assert stock.effort is not None
             known = ~np.isnan(stock.effort + stock.catch)
-            return stock.effort[known], stock.catch[known]
+            return stock.effort[known], real[known]
         within = np.isin(index.years, stock.years[~np.isnan(stock.catch)])
-        catch = stock.catch[index.years[within] - stock.years[0]]
+        catch = real[index.years[within] - stock.years[0]]
         return catch / index.values[within], catch
 
 

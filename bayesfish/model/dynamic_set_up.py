@@ -8,6 +8,7 @@ import numpy as np
 from bayesfish.core.grid import Grid
 from bayesfish.core.record import Record
 from bayesfish.data import Index, spans
+from bayesfish.effects import Underreporting
 from bayesfish.errors import InputError
 from bayesfish.fishing.known_effort import effort_series, yield_series
 from bayesfish.likelihoods import Evidence, Likelihood, status
@@ -199,6 +200,12 @@ class DynamicSetUp(Problem):
         model, marks, estimated_on_q = self.model, {}, set()
         for number, effect in enumerate(model.effects):
             self.parameters.add_those_of(effect)
+            # Catch that goes unreported is also missing from the catch over effort.
+            is_cpue = np.isin(
+                self.index_names, [x.name for x in self.stock.indices if x.from_effort]
+            )
+            if isinstance(effect, Underreporting) and is_cpue.any():
+                marks[number] = is_cpue * 1.0
             if not effect.is_of_indices:
                 continue
             shared = model.share_q if effect.parameter == "q" else model.share_variance

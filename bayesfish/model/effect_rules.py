@@ -83,8 +83,8 @@ def notes(
         yield "MSY and the advice are of the real catch, with what goes unreported."
         if any(index.from_effort and index.name in fitted for index in stock.indices):
             yield (
-                "The CPUE is the reported catch over effort, and is not raised for under-reporting."
-                " If the effort is complete, fit it with --observe-effort."
+                "The effort is taken to be complete, so the CPUE is raised with the catch. If the "
+                "effort was under-reported too, give the CPUE as an index instead."
             )
 
 

@@ -204,6 +204,22 @@ class Specification(Documented):
             raise InputError("\n".join(faults))
         return changed
 
+    def changed(self, production: str | None = None, priors: Any = None) -> Self:
+        """With another curve or set of priors. Every effect stays, and every option that was set.
+
+        A set such as ``jabba`` is a whole model, so it takes the place of the recommended one.
+        """
+        own_curve = flexible.NAME if self.is_flexible else self.production
+        usual = type(self)(own_curve, priors=self.priors)
+        unasked, stored = usual.to_dict(), self.to_dict()
+        names = ("process", "observation", "fishing", "reference", *_OPTIONS)
+        options = {name: getattr(self, name) for name in names if stored[name] != unasked[name]}
+        priors = self.priors.with_defaults_of("default") if priors is None else load(priors)
+        is_whole_model = priors.fishing == "known" or priors.extends_spict
+        curve = production or (None if self.is_flexible and is_whole_model else own_curve)
+        options |= {"effects": self.added_effects, "likelihoods": self.likelihoods}
+        return type(self)(curve, priors=priors, extend=self.extend, **options)
+
     def snapshot(self) -> Self:
         same = copy.copy(self)
         vars(same).update({name: _copied(value) for name, value in vars(self).items()})

@@ -12,9 +12,13 @@ from bayesfish.age_structured.conditioning import Histories, conditioned
 from bayesfish.core import checked, summaries
 from bayesfish.data import Stock, spans
 from bayesfish.errors import InputError
-from bayesfish.fit import Model
+from bayesfish.fit import Fit, Model
+from bayesfish.fit.pool import Ensemble
+from bayesfish.model.changes import changes_the_curve
+from bayesfish.mse.corrections import Corrections
 from bayesfish.mse.monitoring import Sample
 from bayesfish.mse.operating import OperatingModel, Status, World, Year
+from bayesfish.mse.posterior import Posterior
 
 _NOTABLE_SHORTFALL, _POOR_FIT, _ROUGH = 0.2, 0.5, 0.5
 
@@ -27,8 +31,9 @@ class AgeStructured(OperatingModel):
 
     Parameters
     ----------
-    stock : Stock
-        With a catch in every year.
+    stock : Stock, Fit or Ensemble
+        With a catch in every year. A fit also gives the model for reassessments, and its effects
+        on the records: under-reporting, and changes in catchability.
     life_history : bf.age_structured.LifeHistory
         Its ``B0`` is not used.
     seed : int
@@ -42,7 +47,13 @@ class AgeStructured(OperatingModel):
     >>> bf.mse.run(AgeStructured(stock, life), rules=[bf.advice.ICESRule()])
     """
 
-    def __init__(self, stock: Stock, life_history: LifeHistory, *, seed: int = 1) -> None:
+    def __init__(
+        self, stock: Stock | Fit | Ensemble, life_history: LifeHistory, *, seed: int = 1
+    ) -> None:
+        self.model = Model()
+        if isinstance(stock, Fit | Ensemble):
+            fitted = Posterior(stock)
+            stock, self.model, self.corrections = fitted.stock, fitted.model, fitted.corrections
         if not isinstance(stock, Stock) or not isinstance(life_history, LifeHistory):
             raise InputError("AgeStructured takes a Stock and a bf.age_structured.LifeHistory.")
         if np.isnan(stock.catch).any():
@@ -55,7 +66,7 @@ class AgeStructured(OperatingModel):
         for index in stock.indices:
             if index.years[0] < stock.years[0] or index.years[0] > stock.years[-1]:
                 raise InputError(f"index {index.name!r} must start within the years of the catch.")
-        self.stock, self.life_history, self.model = stock, life_history, Model()
+        self.stock, self.life_history = stock, life_history
         self.seed = checked.whole("the seed", seed, 0)
         self.description = (
             f"an age-structured model conditioned on the catch and indices, with "
@@ -64,8 +75,11 @@ class AgeStructured(OperatingModel):
 
     @cached_property
     def _histories(self) -> Histories:
-        within = [index.until(int(self.stock.years[-1])) for index in self.stock.indices]
-        return conditioned(self.life_history, self.stock.replace(indices=within), self.seed)
+        stock, corrections = self.stock, self.corrections
+        within = filter(None, (index.until(int(stock.years[-1])) for index in stock.indices))
+        indices = [corrections.corrected(index).replace(from_effort=False) for index in within]
+        real = Stock(stock.years, corrections.real_catch(stock), indices=indices, name=stock.name)
+        return conditioned(self.life_history, real, self.seed)
 
     def summary(self) -> pd.DataFrame:
         """MSY in catch units, status in the last catch year and the indices' log-SDs."""
@@ -99,6 +113,8 @@ class AgeStructured(OperatingModel):
             said.append("With this life history the stock could not have supplied its catches.")
         if any(index.years[-1] > last for index in self.stock.indices):
             said.append(f"The age-structured model is not conditioned on indices after {last}.")
+        if any(map(changes_the_curve, self.model.added_effects)):
+            said.append("The fit's effects on production are not in the age-structured model.")
         return said
 
     def start(self, replicates: int, years: int, seed: int) -> World:
@@ -108,7 +124,9 @@ class AgeStructured(OperatingModel):
         surveys = {index.name: ("exploitable", q, sigma) for index, q, sigma in errors}
         shocks = _shocks(seed, years, replicates)
         population = _taking(found.population, rows)
-        return _Ages(population, found.scale[rows], surveys, 0.0, shocks, self.last_catch)
+        first_year = int(self.stock.years[-1]) + 1
+        records = self.last_catch, first_year, self.corrections
+        return _Ages(population, found.scale[rows], surveys, 0.0, shocks, *records)
 
 
 class Simulated(OperatingModel):
@@ -127,7 +145,8 @@ class Simulated(OperatingModel):
         surveys = {one.name: (one.kind, ones, one.sd * ones) for one in past.surveys}
         population = _taking(past.population, np.zeros(replicates, int))
         shocks = _shocks(seed, years, replicates)
-        return _Ages(population, ones, surveys, past.catch_sd, shocks, self.last_catch)
+        records = self.last_catch, int(self.stock.years[-1]) + 1, self.corrections
+        return _Ages(population, ones, surveys, past.catch_sd, shocks, *records)
 
 
 def _traits(life: LifeHistory) -> str:
@@ -155,6 +174,8 @@ class _Ages(World):
     catch_sd: float
     shocks: np.ndarray
     last_catch: float
+    year: int
+    corrections: Corrections
 
     def status(self) -> Status:
         life, spawning = self.population.life_history, self.population.biomass()
@@ -174,12 +195,13 @@ class _Ages(World):
         following, F, taken = self.population.step(catch=catch / self.scale, shock=self.shocks[0])
         taken, values = taken * self.scale, np.empty((len(samples), len(F)))
         for row, sample in enumerate(samples):
-            kind, q, sigma = self.surveys[sample.series.name]
+            kind, q, sigma = self.surveys[name := sample.series.name]
             biomass = self.population.biomass(kind, timing=sample.timing, F=F) * self.scale
-            sd = np.hypot(sample.se, sample.sd_factor * sigma)
-            values[row] = q * biomass * rng.lognormal(0, sd)
+            se = sample.se / self.corrections.exponents.get(name, 1.0)
+            seen = q * biomass * rng.lognormal(0, np.hypot(se, sample.sd_factor * sigma))
+            values[row] = self.corrections.as_recorded(name, self.year, seen)
         year = Year(taken, F, taken * rng.lognormal(0, self.catch_sd, len(F)), values)
-        return replace(self, population=following, shocks=self.shocks[1:]), year
+        return replace(self, population=following, shocks=self.shocks[1:], year=self.year + 1), year
 
     def with_productivity(self, factor: float) -> World:
         life = self.population.life_history.with_recruitment(factor)

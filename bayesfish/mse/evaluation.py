@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from bayesfish.advice.rules import B_LIM
 from bayesfish.core import checked, summaries
 from bayesfish.core.printed import Printed
 from bayesfish.errors import InputError
 from bayesfish.fit import wording
 from bayesfish.mse.loop import Loop, Path
-from bayesfish.mse.performance import B_LIM, measures
+from bayesfish.mse.performance import measures
 from bayesfish.mse.procedures import PerfectInformation, Procedure
 from bayesfish.mse.reassessment import Reassess
 

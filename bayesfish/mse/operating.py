@@ -8,6 +8,7 @@ import numpy as np
 from bayesfish.data import Stock
 from bayesfish.fit import Model
 from bayesfish.model.reference import Reference
+from bayesfish.mse.corrections import Corrections
 from bayesfish.mse.monitoring import Sample
 
 
@@ -64,10 +65,12 @@ class OperatingModel:
     reference = Reference()
     converged = True
     is_approximate = False
+    corrections = Corrections()
 
     @property
     def last_catch(self) -> float:
-        return float(self.stock.catch[-1])
+        """With anything that went unreported."""
+        return float(self.corrections.real_catch(self.stock)[-1])
 
     @property
     def years_with_late_data(self) -> int:

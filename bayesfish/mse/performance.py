@@ -8,9 +8,6 @@ import xarray as xr
 from bayesfish.advice.outcomes import COLLAPSE
 from bayesfish.advice.states import is_overfished, kobe_states
 
-B_LIM = 0.3
-"""Of B_MSY, as ICES takes it for production models."""
-USUAL_RISK = 0.05
 _LEVELS = (0.1, 0.3, 0.5)
 _SHORT_TERM, _LONG_TERM = 5, 10
 

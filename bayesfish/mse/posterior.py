@@ -13,11 +13,15 @@ from bayesfish.core.trajectory import Trajectory
 from bayesfish.errors import InputError
 from bayesfish.fit import pool
 from bayesfish.likelihoods.observations import Observations
-from bayesfish.model.conditions import CURRENT, described
+from bayesfish.model.conditions import described, matter
 from bayesfish.model.problem import Realisation, by_draw
 from bayesfish.model.series_errors import SeriesErrors
+from bayesfish.mse.corrections import Corrections
 from bayesfish.mse.monitoring import Sample
 from bayesfish.mse.operating import OperatingModel, Status, World, Year
+
+_GOING_ON = "continue"
+"""The truth's effects go on as the model says that they do, which a reassessment also assumes."""
 
 
 class Posterior(OperatingModel):
@@ -27,7 +31,8 @@ class Posterior(OperatingModel):
         self.fit, self._members = fit, list(pool.members_of(fit).values())
         self.stock, self.seed, self.reference = fit.stock, fit.seed, fit.reference
         self.converged, self.is_approximate = fit.converged, fit.is_approximate
-        self.model = next(one.model for one, _ in self._members if one.stock is fit.stock)
+        whole = next(one for one, _ in self._members if one.stock is fit.stock)
+        self.model, self.corrections = whole.model, Corrections.of(whole)
         names = ", ".join(pool.members_of(fit))
         kind = "the ensemble of" if len(self._members) > 1 else "the fit of the model"
         approximate = "approximate " * self.is_approximate
@@ -54,7 +59,9 @@ class Posterior(OperatingModel):
                 )
 
     def notes(self) -> list[str]:
-        return [*pool.cautions(self.fit), *described(pool.dynamic_problems(self.fit), CURRENT)]
+        problems = pool.dynamic_problems(self.fit)
+        changes = described(problems, _GOING_ON) if matter(problems, _GOING_ON) else []
+        return [*pool.cautions(self.fit), *changes]
 
     def start(self, replicates: int, years: int, seed: int) -> World:
         ends = np.cumsum([0, *(len(rows) for _, rows in self._members)])
@@ -66,7 +73,7 @@ class Posterior(OperatingModel):
         members = [member for member in members if len(member.rows)]
         usual = np.concatenate([last_catch(member) for member in members])
         errors = tuple(fit.problem.errors_so_far(fit.state).only(rows) for fit, rows in members)
-        futures = projected(members, years, CURRENT, seed)
+        futures = projected(members, years, _GOING_ON, seed)
         return _Draws(futures, usual, errors, self.fit.status_year + 1)
 
 
@@ -136,12 +143,12 @@ def _observed(
     errors: SeriesErrors,
     rng: np.random.Generator,
 ) -> tuple[Year, SeriesErrors]:
-    """The year's records, drawn from the fit's own likelihoods."""
-    problem, p = member.problem, member.stock.p
+    """The year's records, drawn from the fit's own likelihoods. Under-reporting has ended."""
+    problem, p = member.problem, dict(member.stock.p)
+    p.pop(by_year.named(by_year.RELATIVE_CPUE), None)
     catch, F, first_is = path.catch[0], path.F[0], problem.indices.first_is
-    unreported = by_year.value(p, by_year.RELATIVE_CATCH, 0, 1.0)
     sd = p.get("sigma_catch", problem.model.catch_sd) + np.zeros_like(catch)
-    recorded = catch / unreported * problem.model.fishing.error().draw(rng, 0 * sd, sd, 1.0)
+    recorded = catch * problem.model.fishing.error().draw(rng, 0 * sd, sd, 1.0)
     if not samples:
         return Year(catch, F, recorded, np.empty((0, len(catch)))), errors
     rows = _rows(member, samples, year)

@@ -12,6 +12,7 @@ from bayesfish.advice.rules import label_of
 from bayesfish.core import checked
 from bayesfish.data import Stock
 from bayesfish.errors import InputError, unknown_name
+from bayesfish.mse.corrections import Corrections
 from bayesfish.mse.decisions import Decision
 from bayesfish.mse.monitoring import Sample
 from bayesfish.mse.operating import OperatingModel, World
@@ -63,6 +64,7 @@ class IndexRule(Procedure):
 
     catch = ``multiplier`` × reference catch × recent index / reference index. The references are
     means over the last ``years`` of the real data. Several indices give their geometric mean.
+    The catch and the indices are corrected for the fit's effects, such as creep.
 
     Parameters
     ----------
@@ -78,7 +80,7 @@ class IndexRule(Procedure):
         self.multiplier = checked.amount("the multiplier", multiplier)
         self.years, self.index = checked.whole("years", years, 1, 20), index
         self._references: dict[str, float] = {}
-        self._catch = math.nan
+        self._catch, self._corrections = math.nan, Corrections()
 
     def _label(self, truth: OperatingModel) -> str:
         return "Index rule" + f" × {self.multiplier:g}" * (self.multiplier != 1)
@@ -89,13 +91,14 @@ class IndexRule(Procedure):
         if self.index not in (None, *names):
             raise InputError(unknown_name("index that goes on", self.index, names))
         ready = IndexRule(self.multiplier, years=self.years, index=self.index)
-        ready._catch = float(np.nanmean(truth.stock.catch[-self.years :]))
+        ready._corrections = truth.corrections
+        ready._catch = float(np.nanmean(truth.corrections.real_catch(truth.stock)[-self.years :]))
         used = names if self.index is None else [self.index]
-        ready._references = {name: self._recent(truth.stock, name) for name in used}
+        ready._references = {name: ready._recent(truth.stock, name) for name in used}
         return ready
 
     def _recent(self, stock: Stock, name: str) -> float:
-        index = next(index for index in stock.indices if index.name == name)
+        index = self._corrections.corrected(next(x for x in stock.indices if x.name == name))
         latest = np.isin(index.years, np.unique(index.years)[-self.years :])
         return float(index.values[latest].mean())
 

@@ -39,7 +39,7 @@ _SAMPLERS = ("walnuts", LAPLACE)
 
 @dataclass(frozen=True)
 class LargestCatch:
-    """The report's headline as a rule: the largest constant catch that ends in Kobe green.
+    """The rule of the framework ``kobe``: the largest constant catch that ends in Kobe green.
 
     Where even no fishing misses the goal, the catch is 0.
 

@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 from bayesfish.core import checked
 from bayesfish.errors import InputError
 
-_MOST_YEARS, _MOST_REPLICATES = 500, 100_000
+MOST_YEARS, _MOST_REPLICATES = 500, 100_000
 _NUMBERS_A_YEAR = 200
 """For each replicate: its truth, records and draws, under a few rules."""
 
@@ -72,11 +72,11 @@ class Settings:
     def __post_init__(self) -> None:
         checked.whole("the seed", self.seed, 0, 2**63 - 1)
         checked.whole("replicates", self.replicates, 1, _MOST_REPLICATES)
-        checked.whole("years", self.years, 2, _MOST_YEARS)
+        checked.whole("years", self.years, 2, MOST_YEARS)
         what = f"{self.replicates:,} replicates of {self.years} years"
         numbers = _NUMBERS_A_YEAR * self.replicates * self.years
         checked.fits_in_memory(what, numbers, "A thousand replicates are enough for most risks.")
-        checked.whole("the interval between decisions", self.interval, 1, _MOST_YEARS)
+        checked.whole("the interval between decisions", self.interval, 1, MOST_YEARS)
         checked.whole("the lag", self.lag, 0, 10)
         if checked.amount("implementation_sd", self.implementation_sd) > 1:
             raise InputError(

@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from bayesfish import errors
+from bayesfish.advice.request import USUAL_RISK
+from bayesfish.advice.rules import B_LIM
 from bayesfish.core import checked
 from bayesfish.errors import InputError, unknown_name
 from bayesfish.mse.assessor import Assessor
 from bayesfish.mse.evaluation import counted_years
 from bayesfish.mse.loop import Loop
-from bayesfish.mse.performance import B_LIM, USUAL_RISK
 from bayesfish.mse.running import as_operating_model, assessing, evaluated, prepared
 from bayesfish.mse.settings import Settings
 

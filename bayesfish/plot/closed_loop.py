@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
+from bayesfish.advice.rules import B_LIM
 from bayesfish.errors import InputError
 from bayesfish.fit import wording
 from bayesfish.mse import Evaluation
-from bayesfish.mse.performance import B_LIM
 from bayesfish.plot import style
 from bayesfish.plot._labels import chosen, subscripted, symbol
 from bayesfish.plot.series import Names

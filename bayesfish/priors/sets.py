@@ -67,11 +67,11 @@ class Priors(Mapping[str, Prior]):
         return self._root == SPICT
 
     def with_defaults_of(self, root: str) -> "Priors":
-        """With that set in place of ``default``, which suits only F as a plain random walk."""
-        if self._root != "default":
+        """With that set in place of ``default`` or ``flexible``. Each suits one kind of fishing."""
+        if self._root not in ("default", "flexible") or self._root == root:
             return self
         defaults = load(root)
-        about = defaults if self.name == "default" else self
+        about = defaults if self.name == self._root else self
         return replace(about, _layers=(defaults._layers[0], *self._layers[1:]), _root=root)
 
     def merged(self, *, from_data: Mapping[str, Prior] | None = None) -> dict[str, Prior]:

@@ -13,7 +13,7 @@ from bayesfish.findings import Comparison, Move, Scenarios
 from bayesfish.fit import Fit, wording
 from bayesfish.fit.pool import Assessment
 from bayesfish.plot.overlaid import PANELS
-from bayesfish.report import sentences, tables
+from bayesfish.report import tables
 from bayesfish.report.figures import Drawing, later
 from bayesfish.report.tables import Table, as_text
 
@@ -72,8 +72,7 @@ def _table(name: str, caption: str, numbers: pd.DataFrame, base: Assessment, row
         "B/B_MSY": shown("B_over_B_MSY", "{:.2f}".format),
         "F/F_MSY": shown("F_over_F_MSY", "{:.2f}".format),
         "MSY": shown("MSY"),
-        "ICES rule": shown("ices_catch", _advised),
-        "Largest catch": shown("largest_catch", lambda x: _advised(sentences.rounded_down(x))),
+        "Advised catch": shown("advice"),
     }
     if numbers["year"].nunique() > 1 or numbers["advice_year"].nunique() > 1:
         columns = {
@@ -84,16 +83,10 @@ def _table(name: str, caption: str, numbers: pd.DataFrame, base: Assessment, row
     return Table(name, caption + unit, numbers.reset_index(), as_text(rows, numbers.index, columns))
 
 
-def _advised(catch: float) -> str:
-    return summaries.rounded(catch, sentences.advice_digits(catch))
-
-
 def _moved(move: Move, base: Assessment) -> str:
-    if move.quantity == "ices_catch":
-        what, unit = "The ICES advice", base.stock.catch_unit
-        before, after = (
-            summaries.amount(x, unit, sentences.advice_digits(x)) for x in (move.before, move.after)
-        )
+    if move.quantity == "advice":
+        what, unit = "The advice", base.stock.catch_unit
+        before, after = (summaries.amount(x, unit) for x in (move.before, move.after))
     else:
         what, before, after = (
             wording.written(move.quantity),

@@ -8,7 +8,7 @@ import pandas as pd
 from bayesfish.core import summaries
 from bayesfish.fit import wording
 from bayesfish.mse import Evaluation, Tuning
-from bayesfish.report.sentences import advice_digits
+from bayesfish.report.advice_sentences import advice_digits
 
 _FEWEST_IN_TAIL = 5
 """Replicates, below which a risk is hardly measured."""
@@ -30,7 +30,7 @@ def of_rule(result: Evaluation, row: pd.Series, limit: float) -> str:
     if row["p_closed"] >= 0.01:
         said += f" The fishery is closed in {row['p_closed']:.0%} of years."
     if row["p_collapse"] >= 0.01:
-        said += f" The stock collapses in {row['p_collapse']:.0%} of the futures."
+        said += f" The stock collapses in {wording.percent(row['p_collapse'])} of the futures."
     if row.name in result.yardsticks:
         said += " Nobody could follow this rule: it shows what exact knowledge would be worth."
     return said

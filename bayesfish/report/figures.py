@@ -13,20 +13,22 @@ from bayesfish.fit.draws import changing
 from bayesfish.fit.pool import Assessment
 from bayesfish.plot import checks, distributions, series
 from bayesfish.report.images import Image, image, image_of_each_panel
+from bayesfish.report.sentences import main_points
 
 Drawing = Callable[[], list[Image]]
 Gallery = dict[str, list[Drawing]]
 """By kind, what is to be drawn."""
-_FANS = ("Current catch", "Current F", "F_MSY", "F_0.1", "No fishing", "Hockey stick")
+_FANS = ("Current catch", "Current F", "F_MSY", "F_0.1", "No fishing", "ICES rule")
 
 
 _SECTIONS = {
     "kobe": ["kobe"],
+    "posteriors": ["posteriors"],
     "scenarios": ["scenarios"],
     "fans": ["fans"],
     "risk": ["risk"],
     "fits": ["fits", "trajectories", "effects"],
-    "curves": ["curves", "posteriors"],
+    "curves": ["curves"],
     "checks": ["checks"],
     "priors": ["priors"],
     "data": ["data"],
@@ -54,7 +56,7 @@ def of_the_stock(fit: Assessment) -> Gallery:
         ],
         "posteriors": [
             later(f"Posterior of {wording.written(name)}", plot.posteriors, fit, quantities=name)
-            for name in distributions.usual_posteriors(fit)
+            for name in main_points(fit)
         ],
         "data": [
             later(f"The {part} by year", plot.data, fit, show=part)
@@ -92,7 +94,7 @@ def of_the_future(outlook: Outlook, limit: LimitSpec) -> Gallery:
     fans = [
         later(f"Projected biomass under {name}", plot.projection, outlook.usual, scenarios=name)
         for name in outlook.usual.scenarios
-        if name in (*_FANS, outlook.ices_label)
+        if name in (*_FANS, outlook.advised_scenario)
     ]
     if len(risks.constant_catches(outlook.options)) < 2:
         return {"fans": fans}

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from bayesfish.advice.outcomes import COLLAPSE
-from bayesfish.advice.outlook import Request
-from bayesfish.advice.rules import ICESRule
+from bayesfish.advice.request import USUAL_RISK, Request
+from bayesfish.advice.rules import B_LIM, ICESRule
 from bayesfish.advice.states import LimitSpec
 from bayesfish.core.progress import REPORT, STAGES, display
 from bayesfish.data import what_was_read
@@ -17,8 +17,15 @@ from bayesfish.findings import Findings, findings_of
 from bayesfish.fit import Fit, pool
 from bayesfish.fit.files import identity, marks
 from bayesfish.mse import Evaluation
-from bayesfish.mse.performance import B_LIM, USUAL_RISK
-from bayesfish.report import assumptions, closed_loop, evidence, files, methods, sentences
+from bayesfish.report import (
+    advice_sentences,
+    assumptions,
+    closed_loop,
+    evidence,
+    files,
+    methods,
+    sentences,
+)
 from bayesfish.report import figures as drawn
 from bayesfish.report import tables as build
 from bayesfish.report.images import Image, drawing
@@ -30,9 +37,13 @@ def report(
     path: str | os.PathLike[str],
     *,
     checks: Any = True,
+    framework: str | None = None,
+    previous_advice: float | None = None,
+    p_star: float | None = None,
+    risk: float | None = None,
     catch: Any = None,
     years: int = 10,
-    probability: float = 0.6,
+    probability: float | None = None,
     limit: LimitSpec = None,
     intermediate: Any = "default",
     advice_season: int = 1,
@@ -52,16 +63,28 @@ def report(
     checks : bool, or the result of ``check`` or ``checks.run_all``
         ``True`` runs the checks, which refits the model several times. ``False`` skips them and
         the table of ``bf.advice.what_if``, and the report says so.
+    framework : {"precautionary", "kobe", "ices", "pstar"}, optional
+        Whose rule gives the advised catch. By default ``"precautionary"``, but a stated
+        ``probability`` implies ``"kobe"`` and a stated ``p_star`` implies ``"pstar"``.
+    previous_advice : float, optional
+        From which the change is reckoned, in catch units. By default the last catch.
+    p_star : float, optional
+        The probability of overfishing under ``"pstar"``, by default 0.4.
+    risk : float, optional
+        The accepted probability of breaching the limit. By default 0.05, or 1 − ``probability``
+        where that and a limit are stated.
     catch : sequence of float, optional
         The catch options, in catch units. By default about ten, from none to beyond MSY.
     years : int
         How many years are projected, from the advice year on.
-    probability : float
-        The headline advice is the largest catch with this probability of green in the last year.
+    probability : float, optional
+        ``"kobe"`` advises the largest catch with this probability of green in the last year. By
+        default 0.6.
     limit : float or dict, optional
-        As in ``status``.
+        As in ``status``. Without one, the advice gives its risk of falling below 0.3 B_MSY.
     intermediate, advice_season, conditions
-        As in ``project``.
+        As in ``project``. By default every rule starts from the last catch again, or under
+        ``"ices"`` from the last F.
     ices_rule : ICESRule, optional
         With other fractiles than the usual ones.
     tables : str or path, optional
@@ -74,7 +97,8 @@ def report(
     >>> bf.report(fit, "report.html", limit=0.4, tables="tables")
     """
     request = Request(
-        catch, years, probability, limit, intermediate, advice_season, ices_rule, conditions
+        *(catch, years, probability, limit, intermediate, advice_season, ices_rule, conditions),
+        *(framework, p_star, risk, previous_advice),
     )
     if Path(path).suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{path}: a report's file name must end in .html.")
@@ -96,11 +120,11 @@ def report(
 
 def compose(found: Findings, png: bool = True, about_scenarios: Iterable[str] = ()) -> Page:
     fit, request, ahead = found.fit, found.request, found.outlook
-    said = {"status": sentences.status(fit, request.limit)}
+    said = {"status": sentences.status(fit, request.limit), "basis": sentences.basis(fit)}
     if not fit.converged:
         said["advice"] = ["None is given, because the fit has not converged."]
     elif ahead:
-        said["advice"] = sentences.advice(fit, ahead, request)
+        said["advice"] = advice_sentences.advice(fit, ahead, request)
     else:
         said["advice"] = [str(found.why_unprojected)]
     verdict, said["checks"] = (
@@ -182,8 +206,9 @@ def _tables(found: Findings) -> list[build.Table | None]:
         tables += [evidence.checks(checks.table), evidence.ices_checklist(checks.table)]
     if ahead:
         tables += [
+            build.advice(ahead.advice),
             build.catch_advice(ahead.largest, request),
-            build.scenarios(ahead.usual, request.limit),
+            build.scenarios(ahead.usual, request.limit, ahead.advice and ahead.advised_scenario),
             *build.matrices(ahead.options, request.limit),
             build.rebuilding(ahead.options, request.probability),
             build.projected(ahead.usual, ahead.options),

@@ -1,12 +1,8 @@
 """The first screen, in words."""
 
-import math
-
 import numpy as np
 import pandas as pd
 
-from bayesfish.advice import scenario_table
-from bayesfish.advice.outlook import PRECAUTIONARY, Largest, Outlook, Request
 from bayesfish.advice.states import Limit, LimitSpec, probabilities
 from bayesfish.checks.usability import NOT_USABLE, USABLE, WITH_CAUTIONS, verdict
 from bayesfish.core import by_year, summaries
@@ -15,12 +11,13 @@ from bayesfish.fit import Fit, wording
 from bayesfish.fit.draws import draws_of
 from bayesfish.fit.pool import Assessment, members_of
 from bayesfish.model.reference import DETERMINISTIC
+from bayesfish.priors.sets import split_name
 
 _NOTABLE_CHANGE = 0.1
 _VERDICTS = {
-    USABLE: ("pass", "This assessment is usable."),
-    WITH_CAUTIONS: ("warn", "This assessment is usable, with these cautions."),
-    NOT_USABLE: ("fail", "This assessment is not usable for advice as it stands."),
+    USABLE: ("pass", "The model fits the data."),
+    WITH_CAUTIONS: ("warn", "The model fits the data, with these cautions."),
+    NOT_USABLE: ("fail", "The fit to the data has serious faults."),
 }
 _LIKELIHOODS = (
     (0.9, "very likely"),
@@ -37,21 +34,6 @@ def _likely(fit: Assessment, probability: float) -> str:
     if not any(one.has_good_record for one, _ in members_of(fit).values()):
         words = words.removeprefix("very ")
     return f"{words} ({wording.percent(probability)})"
-
-
-def advice_digits(catch: float) -> int:
-    """Sampling alone moves advice by a percent or so."""
-    return summaries.digits_for(catch, 0.2 * catch)
-
-
-def _advised(fit: Assessment, catch: float) -> str:
-    return summaries.amount(catch, fit.stock.catch_unit, advice_digits(catch))
-
-
-def rounded_down(catch: float) -> float:
-    """So that the catch that is shown still meets the goal."""
-    step = 10.0 ** (math.floor(math.log10(catch)) + 1 - advice_digits(catch)) if catch else 1.0
-    return math.floor(catch / step + 1e-9) * step
 
 
 def status(fit: Assessment, limit: LimitSpec) -> list[str]:
@@ -75,7 +57,14 @@ def status(fit: Assessment, limit: LimitSpec) -> list[str]:
     if limit is not None:
         level = Limit.of(fit, limit).written(fit)
         said.append(f"It is {_likely(fit, chances['below_limit'])} that biomass was below {level}.")
-    said.append(fit.about_track_record())
+    return said
+
+
+def basis(fit: Assessment) -> list[str]:
+    """How far the intervals have held, and which reference points are meant."""
+    names, year = fit.reference, fit.status_year
+    when = str(year) if year >= 1000 else f"year {year}"
+    said = [fit.about_track_record()]
     if (one := next(iter(members_of(fit).values())).fit).is_stochastic:
         said.append(_stochastic(one) if one is fit else "The reference points are stochastic.")
     if any(by_year.named(names.catch) in one.posterior for one, _ in members_of(fit).values()):
@@ -110,64 +99,17 @@ def _stochastic(fit: Fit) -> str:
     return f"{lead}within {_NOTABLE_CHANGE:.0%} of the deterministic ones."
 
 
-def advice(fit: Assessment, outlook: Outlook, request: Request) -> list[str]:
-    year = outlook.usual.advice_year
-    said = largest_catches(fit, outlook.largest, request)
-    if outlook.precautionary is not None:
-        said.append(_precautionary(fit, outlook.precautionary))
-    ices = scenario_table(outlook.usual)["catch"].loc[outlook.ices_label]
-    said.append(
-        f"The {outlook.ices_label} gives {_advised(fit, ices)} for {year}. The catch in "
-        f"{fit.status_year} was {summaries.amount(fit.stock.catch[-1], fit.stock.catch_unit)}."
-    )
-    return said + outlook.usual.future.remarks()
-
-
-def _precautionary(fit: Assessment, catch: float) -> str:
-    chance = f"{PRECAUTIONARY:.0%} probability of green"
-    if math.isnan(catch):
-        lead = f"Not even a closure gives an {chance}, which is recommended"
-    else:
-        lead = f"The catch for an {chance}, {_advised(fit, rounded_down(catch))}, is recommended"
-    return (
-        f"{lead} where a low stock must be avoided: in closed-loop tests that goal was clearly "
-        "safer. Either way, reassess at least every third year."
-    )
-
-
-def largest_catches(fit: Assessment, largest: Largest, request: Request) -> list[str]:
-    return [_largest(fit, goal, answer, request) for goal, answer in largest.items()]
-
-
-def _largest(fit: Assessment, goal: str, answer: pd.Series | str, request: Request) -> str:
-    if isinstance(answer, str):
-        return f"The largest catch could not be found: {answer}"
-    outcome = f"of being neither overfished nor subject to overfishing in {answer['year']}"
-    if goal != "green":
-        level = Limit.of(fit, request.limit).written(fit)
-        outcome = f"of staying above {level} up to {answer['year']}"
-    chance = f"a probability of {100 * request.probability:g}% {outcome}"
-    if math.isnan(answer["catch"]):
-        return (
-            f"Even with no fishing from {answer['advice_year']}, the stock has a probability of "
-            f"only {math.floor(100 * answer['probability'])}% {outcome}. The goal of "
-            f"{100 * request.probability:g}% is out of reach."
-        )
-    return (
-        f"A constant catch of up to {_advised(fit, rounded_down(answer['catch']))} from "
-        f"{answer['advice_year']} gives the stock {chance}."
-    )
-
-
 def checks(table: pd.DataFrame) -> tuple[str, list[str]]:
     """The verdict's class in the style sheet; and the verdict, followed by its reasons."""
     level, reasons = verdict(table)
     kind, lead = _VERDICTS[level]
     if level == USABLE:
-        reasons = ["The checks found no serious fault. That does not show that it is accurate."]
+        reasons = ["The checks found no serious fault."]
     skipped = table[table["status"] == "not applicable"]
     if (skipped["check"] == "Mohn's rho").any() and level != NOT_USABLE:
         reasons.append("No retrospective analysis was made, and one could change this verdict.")
+    if level != NOT_USABLE:
+        reasons.append("A good fit does not show that the answer is right.")
     return kind, [lead, *reasons]
 
 
@@ -191,3 +133,12 @@ def about_effort(fit: Assessment) -> str:
         "catch divided by a catch rate, so its unit here is that of the catch over that of the "
         "index. It means something only where the index is a fishery's catch rate."
     )
+
+
+def main_points(fit: Assessment) -> list[str]:
+    """MSY, B_MSY and f_opt. Without a fishery's own effort, F_MSY takes the place of f_opt."""
+    names, rows = fit.reference, fit.summary().index
+    others = [index.name for index in fit.stock.indices if not index.from_effort]
+    efforts = [row for row in rows if split_name(row)[0] == names.effort]
+    own = [row for row in efforts if split_name(row)[1] not in others]
+    return [row for row in (names.catch, names.biomass, *(own or [names.F])) if row in rows]

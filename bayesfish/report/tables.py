@@ -3,14 +3,16 @@
 import base64
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from bayesfish.advice import Projection, risks
-from bayesfish.advice.outlook import Largest, Request
+from bayesfish.advice.frameworks import Advice
+from bayesfish.advice.outlook import Largest
+from bayesfish.advice.request import Request
 from bayesfish.advice.states import Limit, LimitSpec, probabilities
 from bayesfish.core import summaries
 from bayesfish.core.tables import csv_bytes
@@ -18,6 +20,7 @@ from bayesfish.fit import Fit, wording
 from bayesfish.fit.draws import changing, draws_of, yearly_names
 from bayesfish.fit.pool import Assessment, Ensemble
 from bayesfish.priors.sets import split_name
+from bayesfish.report.sentences import main_points
 
 _MOST_EFFORTS = 2
 _MOST_YEARS = 12
@@ -81,10 +84,15 @@ def _summary_table(fit: Assessment, name: str, caption: str, summary: pd.DataFra
 
 
 def reference_points(fit: Assessment) -> Table:
+    """The page shows an f_opt only where it is a fishery's own effort. The file keeps any."""
     summary = fit.summary()[["median", "lower", "upper"]]
     by_name = [[r for r in summary.index if split_name(r)[0] == name] for name in fit.reference]
     rows = [row for group in by_name if len(group) <= _MOST_EFFORTS for row in group]
-    return _summary_table(fit, "reference_points", "Reference points", summary.loc[rows])
+    table = _summary_table(fit, "reference_points", "Reference points", summary.loc[rows])
+    assert table.text is not None
+    own = main_points(fit)
+    is_shown = [split_name(row)[0] != fit.reference.effort or row in own for row in rows]
+    return replace(table, text=table.text[is_shown])
 
 
 def estimates(fit: Assessment) -> Table:
@@ -110,7 +118,8 @@ def trajectories(fit: Assessment) -> Table:
     return Table("trajectories", "The numbers by year", numbers)
 
 
-def scenarios(projection: Projection, limit: LimitSpec) -> Table:
+def scenarios(projection: Projection, limit: LimitSpec, advised: str | None = None) -> Table:
+    """The page puts the ``advised`` scenario first."""
     fit, year = projection.fit, projection.advice_year
     table, (B_ratio, F_ratio) = risks.scenario_table(projection, limit=limit), fit.reference.ratios
     unit = f" ({fit.stock.catch_unit})" * bool(fit.stock.catch_unit)
@@ -136,7 +145,10 @@ def scenarios(projection: Projection, limit: LimitSpec) -> Table:
     if (season := projection.future.season) > 1:
         numbers["advice_season"] = season
     caption = f"Scenarios for {year}: medians and probabilities"
-    return Table("scenarios", caption, numbers, as_text("Scenario", table.index, columns))
+    names = [f"{name} (advised)" if name == advised else name for name in table.index]
+    advised_first = np.argsort(table.index != advised, kind="stable")
+    text = as_text("Scenario", names, columns).iloc[advised_first]
+    return Table("scenarios", caption, numbers, text)
 
 
 def _option_labels(projection: Projection) -> tuple[str, list[str]]:
@@ -161,8 +173,7 @@ def matrices(projection: Projection, limit: LimitSpec) -> list[Table]:
     for goal, caption in captions.items():
         matrix = risks.kobe_matrix(projection, goal=goal, limit=limit)
         years = matrix.columns[:: -math.ceil(len(matrix.columns) / _MOST_YEARS)][::-1]
-        # Rounded down, so that a cell never shows a threshold that it misses.
-        columns = {str(year): np.floor(100 * matrix[year] + 1e-9).astype(int) for year in years}
+        columns = {str(x): matrix[x].map(wording.percent).str.removesuffix("%") for x in years}
         text = as_text(*_option_labels(projection), columns)
         title = f"Probability (%) of {caption}"
         found.append(Table(f"kobe_{goal}", title, matrix.reset_index(), text, "matrix"))
@@ -190,9 +201,14 @@ def projected(*projections: Projection) -> Table:
     return Table("projections", "The numbers by scenario and year", numbers)
 
 
+def advice(found: Advice | None) -> Table | None:
+    return None if found is None else Table("advice", "The advised catch", pd.DataFrame([found]))
+
+
 def catch_advice(largest: Largest, request: Request) -> Table | None:
     answers = [answer for answer in largest.values() if not isinstance(answer, str)]
-    numbers = pd.DataFrame(answers).assign(wanted_probability=request.probability)
+    wanted = [request.probability_of(answer["goal"]) for answer in answers]
+    numbers = pd.DataFrame(answers).assign(wanted_probability=wanted)
     if request.advice_season > 1:
         numbers["advice_season"] = request.advice_season
     return Table("catch_advice", "Largest catch", numbers) if answers else None

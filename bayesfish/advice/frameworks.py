@@ -1,0 +1,80 @@
+"""The one advised catch: whose rule gives it, and what it risks."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from bayesfish.advice.catch_advice import search
+from bayesfish.advice.future import Future
+from bayesfish.advice.outcomes import Outcomes
+from bayesfish.advice.request import KOBE, PRECAUTIONARY, Request
+from bayesfish.advice.rules import B_LIM
+from bayesfish.advice.scenarios import Catch
+from bayesfish.advice.states import Limit, is_overfishing
+
+YEARS_BETWEEN_ASSESSMENTS = 3
+"""With which the precautionary rule was tested."""
+
+
+class Advice(NamedTuple):
+    """Catches are in catch units. The risks are those of taking the catch in each of its years."""
+
+    framework: str
+    year: int
+    catch: float
+    previous_advice: float
+    """As stated, or else the last catch, with anything that went unreported."""
+    change: float
+    """From that, as a fraction."""
+    p_overfishing: float
+    """In the first year."""
+    p_below_limit: float
+    """At the end of any of the years."""
+    p_collapse: float
+    last_year: int
+    limit: str
+    p_below_limit_unfished: float
+
+    def row(self) -> pd.Series:
+        return pd.Series(self._asdict())
+
+
+def advised_catch(future: Future, request: Request, largest: pd.Series | None = None) -> float:
+    """``largest`` saves the search for the Kobe rule. A goal that is out of reach gives 0."""
+    if request.framework != KOBE:
+        return future.first_catch(request.rules()[request.framework])
+    if largest is None:
+        largest = search(future, request.probability, "green", None)
+    return float(np.nan_to_num(largest["catch"]))
+
+
+def advice_for(future: Future, request: Request, catch: float) -> Advice:
+    fit, first = future.fit, future.years[0]
+    held_for = {KOBE: request.years, PRECAUTIONARY: YEARS_BETWEEN_ASSESSMENTS}
+    last = future.years[: held_for.get(request.framework, 1)][-1]
+    limit = Limit.of(fit, B_LIM if request.limit is None else request.limit)
+
+    draws = Outcomes(future, {"advised": Catch(catch), "unfished": Catch(0)}).draws
+    at_year_ends = draws.sel(year=slice(first + 1, last + 1))
+    p_below_limit = (at_year_ends[limit.quantity] < limit.level).any("year").mean("draw")
+    advised = draws.sel(scenario="advised")
+    F_ratio = advised[fit.reference.F_ratio].sel(year=first).values
+
+    previous = request.previous_advice
+    if previous is None:
+        previous = float(np.median(future.start.previous_catch))
+    return Advice(
+        framework=request.framework,
+        year=first,
+        catch=catch,
+        previous_advice=previous,
+        change=catch / previous - 1 if previous > 0 else math.nan,
+        p_overfishing=float(is_overfishing(F_ratio).mean()),
+        p_below_limit=float(p_below_limit.sel(scenario="advised")),
+        p_collapse=float(advised["collapsed"].sel(year=last + 1).mean()),
+        last_year=last,
+        limit=limit.written(fit),
+        p_below_limit_unfished=float(p_below_limit.sel(scenario="unfished")),
+    )
