@@ -1,13 +1,17 @@
 """Follow bayesfish's own advice for 30 years on simulated, age-structured stocks.
 
-python benchmarks/own_advice.py [--all] [--replicates N] [--keep DIR]
+python benchmarks/own_advice.py {tune,score,jabba,agreement,sampled} [--futures N] [--cache DIR]
 
-By default each of five life histories meets each of eight histories of fishing once.
+Each of five life histories meets each of eight histories of fishing twice. Forty of those stocks
+serve to tune the precautionary rule, and the other forty to score it. Reassessments are quick ones.
+``agreement`` sets their advice beside that of full fits, and ``sampled`` follows a quarter of the
+stocks with the package's own reassessments too.
 """
 
 import argparse
 import functools
 import gc
+import itertools
 import warnings
 from pathlib import Path
 
@@ -15,85 +19,122 @@ import numpy as np
 import pandas as pd
 from accuracy_parts.simulated import HISTORIES, SPECIES, simulations
 from measuring import in_two_processes
+from quick_reassessment import QuickReassessment
 
 import bayesfish as bf
+from bayesfish.advice import HockeyStick, ICESRule, PrecautionaryRule, PStarRule
+from bayesfish.mse import Stress
 
-YEARS, LATER = 30, 10
-HEADLINE = "Largest catch, default"
+YEARS = 30
+CANDIDATES = {
+    f"{limit} to {trigger} B_MSY, {target} F_MSY, percentile {percentile}": (
+        HockeyStick(limit=limit, trigger=trigger, target=target, percentile=percentile),
+        Stress(),
+    )
+    for (limit, trigger), (target, percentile) in itertools.product(
+        [(0.3, 1.0), (0.3, 1.5), (0.5, 1.25)], [(0.8, 35), (1.0, 35), (1.0, 50)]
+    )
+}
+SCORED = {
+    "Precautionary": (PrecautionaryRule(), Stress()),
+    "ICES": (ICESRule(), Stress()),
+    "P*": (PStarRule(), Stress()),
+    "Precautionary, productivity 0.7": (PrecautionaryRule(), Stress(productivity=0.7)),
+    "Precautionary, creep 0.02": (PrecautionaryRule(), Stress(creep=0.02)),
+    "Precautionary, unreported 0.2": (PrecautionaryRule(), Stress(unreported=0.2)),
+}
 
 
-def rules() -> dict[str, tuple[object, int]]:
-    """Each with its years between decisions."""
-    ices, largest = bf.advice.ICESRule(), bf.mse.LargestCatch()
+def first_fit(stock: bf.Stock, cache: Path) -> bf.Fit:
+    path = cache / f"{stock.name}-flexible.nc"
+    if not path.is_file():
+        bf.Model().fit(stock, seed=1, draws=500, escalate=False).save(path)
+    return bf.load(path)
+
+
+def followed(past: object, rule: object, seed: int, stress: Stress | None = None) -> dict:
+    options = {"years": YEARS, "replicates": 1, "seed": seed, "workers": 1, "stress": stress}
+    found = bf.mse.run(past, [rule], **options).performance().iloc[0]
+    below = 1 - found["p_above_0.3_B_MSY"]
     return {
-        "ICES rule, default": (ices, 3),
-        "ICES rule, JABBA's model": (
-            bf.mse.Reassess(ices, bf.Model(priors="jabba", min_index_sd=0.1)),
-            3,
-        ),
-        "ICES rule, old default": (
-            bf.mse.Reassess(ices, bf.Model(fishing="known", priors="weak")),
-            3,
-        ),
-        HEADLINE: (largest, 3),
-        "Largest catch, 80% green": (bf.mse.LargestCatch(0.8), 3),
-        "Largest catch, held ten years": (largest, 10),
-        "ICES rule, perfect information": (bf.mse.PerfectInformation(ices), 3),
+        "yield": found["catch_over_MSY"],
+        "below 0.5": 1 - found["p_above_0.5_B_MSY"],
+        "below 0.3": below,
+        "the same, if it starts above 0.5": below if past.truth["B_over_B_MSY"] >= 0.5 else np.nan,
+        "closed": found["p_closed"],
+        "fallbacks": found["fallbacks"] / 10,
     }
 
 
-def followed(numbered: tuple[int, object], replicates: int, keep: Path | None) -> pd.DataFrame:
+def over_futures(past: object, rule_for: object, seeds: range, stress: Stress | None) -> pd.Series:
+    return pd.DataFrame(followed(past, rule_for(seed), seed, stress) for seed in seeds).mean()
+
+
+def under_each(rules: dict, number: int, past: object, args: argparse.Namespace) -> dict:
+    fit, seeds = first_fit(past.stock, args.cache), range(number, 1000 * args.futures, 1000)
+    return {
+        name: over_futures(past, functools.partial(QuickReassessment, fit, rule), seeds, stress)
+        for name, (rule, stress) in rules.items()
+    }
+
+
+def with_jabba(number: int, past: object, args: argparse.Namespace) -> dict:
+    """By short runs, since the filter cannot follow so stiff a model."""
+    rule = bf.mse.Reassess(PrecautionaryRule(), bf.Model(priors="jabba", min_index_sd=0.1))
+    seeds = range(number, 1000 * args.futures, 1000)
+    return {"Precautionary, JABBA's model": over_futures(past, lambda seed: rule, seeds, None)}
+
+
+def agreement(number: int, past: object, args: argparse.Namespace) -> dict:
+    """The quick advice less a full fit's, over the true MSY, in a year from 6 to 27 of the loop."""
+    rule = PrecautionaryRule()
+    quick = QuickReassessment(first_fit(past.stock, args.cache), rule, number)
+    followed(past, quick, number)
+    data, catch = quick.seen[1 + number // 2 % 8]
+    full = bf.Model().fit(data.stock, seed=1, draws=250, escalate=False)
+    future = bf.project(full, scenarios=[rule], years=1, intermediate=data.previous_catch)
+    difference = (catch - bf.advice.scenario_table(future)["catch"].item()) / past.truth["MSY"]
+    return {"Quick less full": pd.Series({"difference": difference, "its size": abs(difference)})}
+
+
+def sampled(number: int, past: object, args: argparse.Namespace) -> dict:
+    rule = PrecautionaryRule()
+    quick = QuickReassessment(first_fit(past.stock, args.cache), rule, number)
+    both = {"Quick": quick, "Short runs": rule}
+    return {name: pd.Series(followed(past, one, number)) for name, one in both.items()}
+
+
+TASKS = {
+    "tune": functools.partial(under_each, CANDIDATES),
+    "score": functools.partial(under_each, SCORED),
+    "jabba": with_jabba,
+    "agreement": agreement,
+    "sampled": sampled,
+}
+
+
+def of_one_stock(numbered: tuple[int, object], args: argparse.Namespace) -> pd.DataFrame:
     warnings.simplefilter("ignore", bf.AssessmentWarning)
     gc.set_threshold(100_000)
-    (seed, past), rows = numbered, {}
-    options = {"years": YEARS, "replicates": replicates, "seed": seed, "workers": 1}
-    for name, (rule, interval) in rules().items():
-        folder = keep and keep / str(seed)
-        result = bf.mse.run(past, [rule], interval=interval, keep=folder, **options)
-        whole = result.performance().iloc[0]
-        later = result.performance(years=(result.years[LATER], result.years[-1])).iloc[0]
-        rows[name] = {
-            "starts low": past.truth["B_over_B_MSY"] < 0.5,
-            "yield": whole["catch_over_MSY"],
-            "below 0.5": 1 - whole["p_above_0.5_B_MSY"],
-            "below 0.3": 1 - whole["p_above_0.3_B_MSY"],
-            "later below 0.3": 1 - later["p_above_0.3_B_MSY"],
-            "green": whole["p_green"],
-            "change": whole["catch_change"],
-            "closed": whole["p_closed"],
-            "fallbacks": whole["fallbacks"] / max(whole["reassessments"], 1),
-        }
-    print(past.stock.name, flush=True)
-    return pd.DataFrame(rows).T.astype(float).rename_axis("rule")
-
-
-def shown(groups: object) -> str:
-    mean, error = groups.mean(), groups.sem()
-    return (mean.map("{:.1%}".format) + error.map(lambda x: f" ± {100 * x:.1f}")).to_string()
+    return pd.DataFrame(TASKS[args.task](*numbered, args)).T.rename_axis("rule")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--all", action="store_true", help="all 80 stocks, not 40")
-    parser.add_argument("--replicates", type=int, default=1, metavar="N", help="for each stock")
-    parser.add_argument("--keep", type=Path, metavar="DIR", help="to resume from")
+    parser.add_argument("task", choices=TASKS)
+    parser.add_argument("--futures", type=int, default=5, metavar="N", help="for each stock")
+    parser.add_argument("--cache", type=Path, default=Path("out/own_advice"), metavar="DIR")
     args = parser.parse_args()
+    args.cache.mkdir(parents=True, exist_ok=True)
     history, late, species = np.indices((len(HISTORIES), 2, len(SPECIES))).reshape(3, -1)
-    chosen = args.all | ((history + species) % 2 == late)
-    stocks = [pair for pair, wanted in zip(enumerate(simulations()), chosen, strict=True) if wanted]
-    work = functools.partial(followed, replicates=args.replicates, keep=args.keep)
-    table = pd.concat(dict(enumerate(in_two_processes(work, stocks))), names=["stock"])
-    is_low = table.pop("starts low") > 0
-    print("Means over stocks, with standard errors. Yield is over MSY; the rest are of years.")
-    for title, part in (
-        ("Above or below", table),
-        ("Starting above", table[~is_low]),
-        ("Below", table[is_low]),
-    ):
-        print(f"\n{title} 0.5 B_MSY, {len(part) // len(rules())} stocks")
-        print(shown(part.groupby("rule", sort=False)))
-    print(f"\nPaired differences from “{HEADLINE}”")
-    print(shown((table - table.xs(HEADLINE, level="rule")).groupby("rule", sort=False)))
+    is_chosen = ((history + species) % 2 == late) != (args.task == "tune")
+    stocks = list(itertools.compress(enumerate(simulations()), is_chosen))
+    stocks = stocks[:: {"sampled": 4}.get(args.task, 1)]
+    tables = in_two_processes(functools.partial(of_one_stock, args=args), stocks)
+    by_rule = pd.concat(list(tables)).groupby("rule", sort=False)
+    print(f"Means over {len(stocks)} stocks, with standard errors. Catches are over MSY.")
+    errors = by_rule.sem().map(lambda x: f" ± {100 * x:.1f}")
+    print((by_rule.mean().map("{:.1%}".format) + errors).to_string())
 
 
 if __name__ == "__main__":
