@@ -143,7 +143,7 @@ class Particles:
 
 
 class QuickReassessment:
-    """A rule for ``bf.mse.run``, with one replicate and the usual lag. ``fit`` is of the history."""
+    """A rule for ``bf.mse.run``, with one replicate and a lag of 1. ``fit`` is of the history."""
 
     def __init__(self, fit: bf.Fit, rule: object, seed: int) -> None:
         self.fit, self.rule, self.seen = fit, rule, []

@@ -231,6 +231,11 @@ def label_of(scenario: Scenario, fit: Any) -> str:
     return scenario._label(fit)
 
 
+def biomass_read_by(rule: HockeyStick, now: Population) -> float:
+    """The B/B_MSY from which it sets F."""
+    return rule._biomass_read(now)
+
+
 def as_scenario(given: Any) -> Scenario:
     if isinstance(given, Scenario):
         return given

@@ -8,7 +8,7 @@ import pandas as pd
 from bayesfish.advice.frameworks import Advice
 from bayesfish.advice.outlook import Largest, Outlook
 from bayesfish.advice.request import ICES, KOBE, PRECAUTIONARY, Request
-from bayesfish.advice.rules import HockeyStick
+from bayesfish.advice.rules import HockeyStick, biomass_read_by
 from bayesfish.advice.states import Limit
 from bayesfish.core import summaries
 from bayesfish.fit import wording
@@ -85,7 +85,7 @@ def _reason(fit: Assessment, outlook: Outlook, request: Request) -> str:
     rule = request.rules()[request.framework]
     if not isinstance(rule, HockeyStick):
         return "It follows the P* rule, which sets the catch by that risk of overfishing."
-    B_ratio = rule._biomass_read(outlook.usual.future.at_advice)
+    B_ratio = biomass_read_by(rule, outlook.usual.future.at_advice)
     F_ratio = float(np.squeeze(rule.multiplier(B_ratio)))
     name = "the ICES rule" if request.framework == ICES else "the precautionary rule"
     said = f"It follows {name}: at {B_ratio:.2f} {B_MSY} in {outlook.usual.advice_year}, "

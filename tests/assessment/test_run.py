@@ -72,7 +72,7 @@ def test_assess_gives_the_fit_the_checks_and_the_advice(fitted, tmp_path, monkey
     monkeypatch.chdir(tmp_path)
     result = bf.assess(fit.stock, model=fit.model, peels=0, horizon=3, catch_options=[10])
     assert result.fit is fit and "runs test" in set(result.checks.table["check"])
-    assert result.advice["ices_catch"] == bf.advice.ices_advice(fit)["catch"]
+    assert result.table["ices_catch"].item() == bf.advice.ices_advice(fit)["catch"]
     largest = bf.advice.largest_catch(fit, year=int(result.advice["advice_year"]) + 2)
     assert result.advice["largest_catch"] == largest["catch"]
     shown = result._repr_html_()
@@ -106,7 +106,7 @@ def test_kept_refits_are_not_made_again(fitted, tmp_path, monkeypatch):
 def test_what_if_moves_the_curve_and_the_first_biomass(fitted):
     fit = fitted("albacore")
     table = bf.advice.what_if(fit, years=3)
-    _, fox, lower, higher = alternatives.alternatives(fit).values()
+    _, fox, lower, higher, *_ = alternatives.alternatives(fit).values()
     assert table["ices_catch"].iloc[0] == bf.advice.ices_advice(fit)["catch"]
     assert fox.model.to_dict() == bf.Model("fox").to_dict()
     first = [float(x.posterior["initial_depletion"].median()) for x in (lower, fit, higher)]
@@ -116,13 +116,17 @@ def test_what_if_moves_the_curve_and_the_first_biomass(fitted):
 def test_reweighting_agrees_with_a_refit_and_is_declined_far_from_the_draws(fitted):
     fit = fitted("albacore")
     near, far = (
-        alternatives._held_near(fit.problem.priors["initial_depletion"], x) for x in (1.3, 0.3)
+        alternatives._lognormal(fit.problem.priors["initial_depletion"], x, 0.15)
+        for x in (1.3, 0.3)
     )
     refit = alternatives._refitted(fit, priors={"initial_depletion": near})
-    pair = [x.summary()["median"] for x in (alternatives._reweighted(fit, near), refit)]
+    pair = [
+        x.summary()["median"]
+        for x in (alternatives._reweighted(fit, {"initial_depletion": near}), refit)
+    ]
     np.testing.assert_allclose(*pair, rtol=0.05)
     assert pair[0]["initial_depletion"] > 1.08 * fit.summary()["median"]["initial_depletion"]
-    assert alternatives._reweighted(fit, far) is None
+    assert alternatives._reweighted(fit, {"initial_depletion": far}) is None
 
 
 def test_a_misspelt_prior_is_named_with_the_nearest(tmp_path):

@@ -73,7 +73,8 @@ def fit_of(name):
 
 @functools.cache
 def loop_of(name):
-    rules = [bf.advice.FishingMortality(1, relative_to="MSY"), bf.mse.IndexRule()]
+    # A catch that is held for 15 years must be sustainable, or it would magnify any rounding.
+    rules = [bf.advice.FishingMortality(0.7, relative_to="MSY"), bf.mse.IndexRule()]
     at_the_mode = fit_of(name).resampled(np.zeros(2000, int))  # So both have the same truth.
     return bf.mse.run(at_the_mode, rules, replicates=2, years=16, interval=15, workers=1).draws
 

@@ -14,7 +14,7 @@ import pytest
 
 import bayesfish as bf
 from bayesfish.core import own_files, summaries
-from bayesfish.report import methods, sentences
+from bayesfish.report import advice_sentences, methods
 
 NAME = '<script>alert("x")</script> & cod'
 INDEX = '=A1<img src="x">$\\a$'
@@ -48,15 +48,18 @@ def test_the_first_screen_gives_status_advice_checks_and_warnings(awkward):
     chance = bf.status(fit)["overfished"]
     assert f"({chance:.0%}) that the stock was overfished" in words(path)
     assert "Track record: of 87 stocks" in words(path)
-    shown = float(re.search(r"up to ([\d.]+) ", words(path, "advice"))[1])
-    assert 0.99 < shown / bf.advice.largest_catch(fit)["catch"] <= 1
-    safer = float(re.search(r"green, ([\d.]+) ", words(path, "advice"))[1])
-    assert safer == pytest.approx(bf.advice.largest_catch(fit, probability=0.8)["catch"], rel=0.02)
+    advice = pd.read_csv(path.with_name("advice.csv")).iloc[0]
+    shown = float(re.search(r"advised catch for 1991 is ([\d.]+) ", words(path, "advice"))[1])
+    assert shown == pytest.approx(advice["catch"], rel=0.005)
+    assert f"below 0.4 B_MSY is {advice['p_below_limit']:.0%}".replace("_", "") in words(path)
+    assert f"overfishing in 1991 is {advice['p_overfishing']:.0%}" in words(path, "advice")
     checks = pd.read_csv(path.with_name("checks.csv"))["status"]
     passed = f"{(checks == 'pass').sum()} of {(checks != 'not applicable').sum()} checks passed"
     assert passed in words(path, "checks")
-    assert "is usable" in words(path, "verdict") and "No retrospective" in words(path, "verdict")
-    assert fit.notes[0] in words(path, "data")
+    assert "fits the data" in words(path, "verdict") and "No retrospective" in words(
+        path, "verdict"
+    )
+    assert fit.notes[0] in words(path)
     assert path.stat().st_size < 5e6
 
 
@@ -112,7 +115,7 @@ def test_the_methods_are_those_of_the_model(awkward, fitted):
     ],
 )
 def test_amounts_read_naturally(unit, expected):
-    assert summaries.amount(9.54, unit, sentences.advice_digits(9.54)) == expected
+    assert summaries.amount(9.54, unit, advice_sentences.advice_digits(9.54)) == expected
 
 
 def test_fishing_at_F_MSY_is_no_alarm(awkward):
