@@ -22,6 +22,7 @@ from .advice import project as project
 from .advice import status as status
 from .assessment.running import assess as assess
 from .assessment.running import run as run
+from .assessment.updating import update as update
 from .batch.run import batch as batch
 from .checks import check as check
 from .checks import compare as compare

@@ -19,7 +19,7 @@ FLOORS = [
     {"assessment"},
     {"batch"},
     {"report"},
-    {"plot", "findings"},
+    {"plot", "findings", "yearly"},
     {"mse"},
     {"advice", "recruitment", "per_recruit", "walleye", "age_structured"},
     {"checks"},

@@ -10,7 +10,7 @@ import pandas as pd
 
 from bayesfish.advice.alternatives import alternatives
 from bayesfish.advice.catch_advice import search
-from bayesfish.advice.frameworks import advised_catch
+from bayesfish.advice.frameworks import advised_catch, within_change
 from bayesfish.advice.outlook import Largest
 from bayesfish.advice.request import ICES, KOBE, Request
 from bayesfish.advice.states import probabilities
@@ -88,7 +88,7 @@ def _row(fit: pool.Assessment, request: Request, known: Largest | None) -> dict[
         if not isinstance(largest := (known or {}).get("green"), pd.Series):
             largest = search(future, request.probability, "green", None)
         row["largest_catch"] = largest["catch"]
-        row["advice"] = advised_catch(future, request, largest)
+        row["advice"] = within_change(future, request, advised_catch(future, request, largest))
         if request.framework == KOBE and math.isnan(largest["catch"]):
             notes.append("Even no fishing misses the goal.")
     except InputError as error:

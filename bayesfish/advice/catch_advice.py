@@ -13,7 +13,7 @@ from bayesfish.advice.population import Population
 from bayesfish.advice.risks import KOBE_GOALS, check_goal, goals_met
 from bayesfish.advice.rules import ICESRule, ices_rule_from
 from bayesfish.advice.states import Limit, LimitSpec
-from bayesfish.core import checked
+from bayesfish.core import checked, summaries
 from bayesfish.errors import InputError
 from bayesfish.fit import pool
 
@@ -22,7 +22,6 @@ _FEW = 4000
 """So many draws are projected almost as soon as one is, so several catches are tried at once."""
 _MARGIN = 8
 """In standard errors of independent draws; two of the real ones must fit within it."""
-_BATCHES = 20
 _FEWEST_IN_TAIL = 20
 
 
@@ -161,9 +160,9 @@ def _supported(own: np.ndarray, probability: float) -> float:
 def _standard_error(fit: pool.Assessment, own: np.ndarray, probability: float) -> float:
     """The error of the probability, by batch means along the chains, read off as a catch."""
     sizes = [len(rows) for _, rows in pool.members_of(fit).values()]
-    batch = np.concatenate([np.arange(size) * _BATCHES // size for size in sizes])
+    batch = np.concatenate([np.arange(size) * summaries.BATCHES // size for size in sizes])
     shares = np.bincount(batch, own >= _supported(own, probability)) / np.bincount(batch)
-    error = shares.std(ddof=1) / math.sqrt(_BATCHES)
+    error = summaries.error_of_mean(shares)
     lower, upper = np.quantile(own, np.clip(1 - probability + np.array([-2, 2]) * error, 0, 1))
     return float(upper - lower) / 4
 

@@ -13,9 +13,12 @@ from bayesfish.advice.request import KOBE, PRECAUTIONARY, Request
 from bayesfish.advice.rules import B_LIM
 from bayesfish.advice.scenarios import Catch
 from bayesfish.advice.states import Limit, is_overfishing
+from bayesfish.core import summaries
+from bayesfish.data import Stock
 
 YEARS_BETWEEN_ASSESSMENTS = 3
 """With which the precautionary rule was tested."""
+_DISCARD_YEARS = 3
 
 
 class Advice(NamedTuple):
@@ -36,9 +39,13 @@ class Advice(NamedTuple):
     last_year: int
     limit: str
     p_below_limit_unfished: float
+    discard_share: float | None
 
     def row(self) -> pd.Series:
-        return pd.Series(self._asdict())
+        figures = self._asdict()
+        if (share := figures.pop("discard_share")) is not None:
+            figures |= {"landings": self.catch * (1 - share), "discards": self.catch * share}
+        return pd.Series(figures)
 
 
 def advised_catch(future: Future, request: Request, largest: pd.Series | None = None) -> float:
@@ -48,6 +55,40 @@ def advised_catch(future: Future, request: Request, largest: pd.Series | None = 
     if largest is None:
         largest = search(future, request.probability, "green", None)
     return float(np.nan_to_num(largest["catch"]))
+
+
+def monte_carlo_error(future: Future, request: Request) -> float:
+    """Of the rule's catch, in catch units."""
+    if request.framework == KOBE:
+        return float(np.nan_to_num(search(future, request.probability, "green", None)["mc_error"]))
+    policy = request.rules()[request.framework]._policy(future.start, future.years)
+    draws = len(future.start.previous_F)
+    batch = np.arange(draws) * summaries.BATCHES // draws
+    each = (future.at_advice._repeated((batch == n) * 1) for n in range(summaries.BATCHES))
+    return summaries.error_of_mean([policy(some)[1] for some in each])
+
+
+def within_change(future: Future, request: Request, catch: float) -> float:
+    """No limit holds after a closure, which would otherwise never end."""
+    previous = _previous_advice(future, request)
+    if request.max_change is None or previous == 0:
+        return catch
+    lowest, highest = previous * (1 - request.max_change), previous * (1 + request.max_change)
+    return min(max(catch, lowest), highest)
+
+
+def _previous_advice(future: Future, request: Request) -> float:
+    if request.previous_advice is not None:
+        return request.previous_advice
+    return float(np.median(future.start.previous_catch))
+
+
+def _discard_share(stock: Stock, request: Request) -> float | None:
+    """As stated, or else over the last years in which it is known."""
+    if request.discard_share is not None or stock.discards is None:
+        return request.discard_share
+    recent = np.flatnonzero((stock.catch > 0) & (stock.discards >= 0))[-_DISCARD_YEARS:]
+    return float(stock.discards[recent].sum() / stock.catch[recent].sum()) if len(recent) else None
 
 
 def advice_for(future: Future, request: Request, catch: float) -> Advice:
@@ -62,9 +103,7 @@ def advice_for(future: Future, request: Request, catch: float) -> Advice:
     advised = draws.sel(scenario="advised")
     F_ratio = advised[fit.reference.F_ratio].sel(year=first).values
 
-    previous = request.previous_advice
-    if previous is None:
-        previous = float(np.median(future.start.previous_catch))
+    previous = _previous_advice(future, request)
     return Advice(
         framework=request.framework,
         year=first,
@@ -77,4 +116,5 @@ def advice_for(future: Future, request: Request, catch: float) -> Advice:
         last_year=last,
         limit=limit.written(fit),
         p_below_limit_unfished=float(p_below_limit.sel(scenario="unfished")),
+        discard_share=_discard_share(fit.stock, request),
     )

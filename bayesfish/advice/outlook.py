@@ -1,13 +1,13 @@
 """All that a report says of the future: the advised catch, the other rules, a range of catches."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from bayesfish.advice.catch_advice import search
-from bayesfish.advice.frameworks import Advice, advice_for, advised_catch
+from bayesfish.advice.frameworks import Advice, advice_for, advised_catch, within_change
 from bayesfish.advice.future import Future
 from bayesfish.advice.projection import Projection, by_name, planned_scenarios, usual_scenarios
 from bayesfish.advice.request import KOBE, PRECAUTIONARY, PSTAR, Request
@@ -18,6 +18,7 @@ from bayesfish.errors import InputError
 from bayesfish.fit.draws import draws_of
 from bayesfish.fit.pool import Assessment
 
+CHANGE_LIMITED = "The rule, with its change limited"
 Largest = dict[str, pd.Series | str]
 """By goal, the largest catch or why there is none. Empty if the fit has not converged."""
 
@@ -41,19 +42,28 @@ def outlook(fit: Assessment, request: Request) -> Outlook:
         (_label(fit, request, goal), Catch(float(np.nan_to_num(x["catch"]))))
         for goal, x in found.items()
     ]
-    usual = [*usual_scenarios(request.ices_rule), rules[PRECAUTIONARY], rules[PSTAR], *constant]
+    usual: list[Any] = [
+        *usual_scenarios(request.ices_rule),
+        rules[PRECAUTIONARY],
+        rules[PSTAR],
+        *constant,
+    ]
     catches = usual_catches(fit) if request.catch is None else request.catch
     options = planned_scenarios(catches, None, None, None, None)
 
     advice, is_kobe = None, request.framework == KOBE
+    name = _label(fit, request, "green") if is_kobe else label_of(rules[request.framework], fit)
     if fit.converged and ("green" in found or not is_kobe):
-        advice = advice_for(future, request, advised_catch(future, request, found.get("green")))
+        by_rule = advised_catch(future, request, found.get("green"))
+        advice = advice_for(future, request, within_change(future, request, by_rule))
+        if advice.catch != by_rule:
+            usual.append((name := CHANGE_LIMITED, Catch(advice.catch)))
     return Outlook(
         Projection(future, by_name(fit, usual)),
         Projection(future, by_name(fit, options)),
         largest,
         advice,
-        _label(fit, request, "green") if is_kobe else label_of(rules[request.framework], fit),
+        name,
     )
 
 

@@ -37,6 +37,8 @@ class Request:
     p_star: Any = None
     risk: Any = None
     previous_advice: float | None = None
+    max_change: float | None = None
+    discard_share: float | None = None
 
     def __post_init__(self) -> None:
         self._settle_defaults()
@@ -54,6 +56,10 @@ class Request:
             raise InputError(f"the risk is a probability, such as 0.05 for 5%; got {self.risk!r}.")
         if self.previous_advice is not None:
             checked.amount("the previous advice", self.previous_advice)
+        shares = {"the limit on change": self.max_change, "the discard share": self.discard_share}
+        for name, share in shares.items():
+            if share is not None and checked.amount(name, share) >= 1:
+                raise InputError(f"{name} is a fraction, such as 0.2 for 20%; got {share!r}.")
 
     def _settle_defaults(self) -> None:
         # A stated probability has always set the headline, and the risk of breaching a limit.

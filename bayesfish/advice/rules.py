@@ -12,8 +12,8 @@ from bayesfish.core import checked
 from bayesfish.errors import InputError
 from bayesfish.fit.pool import Assessment
 
-B_LIM = 0.3
-"""Of B_MSY, as ICES takes it for production models."""
+B_LIM, B_TRIGGER = 0.3, 0.5
+"""Of B_MSY, as ICES takes them for production models."""
 
 
 class HockeyStick(Scenario):
@@ -109,7 +109,7 @@ class ICESRule(HockeyStick):
         self.catch_fractile = _fractile("catch_fractile", catch_fractile)
         self.F_fractile = _fractile("F_fractile", F_fractile)
         self.B_fractile = _fractile("B_fractile", B_fractile)
-        super().__init__(trigger=0.5, cutoff=cutoff, percentile=100 * catch_fractile)
+        super().__init__(trigger=B_TRIGGER, cutoff=cutoff, percentile=100 * catch_fractile)
 
     def _biomass_read(self, now: Population) -> float:
         return float(np.quantile(now.B_over_B_MSY, self.B_fractile))
@@ -132,6 +132,12 @@ class ICESRule(HockeyStick):
 
     def _label(self, fit: Assessment) -> str:
         return "ICES rule" + (f" ({self._changes()})" if self._changes() else "")
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, ICESRule) and vars(self) == vars(other)
+
+    def __hash__(self) -> int:
+        return hash(repr(self))
 
     def __repr__(self) -> str:
         return f"ICESRule({self._changes()})"

@@ -9,7 +9,10 @@ from bayesfish.errors import InputError, unknown_name
 if TYPE_CHECKING:
     from bayesfish.advice.request import Request
 
-OF_A_REPORT = ("framework", "p_star", "previous_advice", "catch_options", "no_checks", "peels")
+OF_A_REPORT = (
+    *("framework", "p_star", "previous_advice", "max_change", "discard_share"),
+    *("catch_options", "no_checks", "peels"),
+)
 _MEASURES = ("B_over_B_MSY", "B_over_B_0.1", "depletion", "biomass")
 
 
@@ -21,6 +24,10 @@ class AdviceSettings(Options):
     )
     previous_advice: float | None = option(
         "X", "the catch from which the change is reckoned (default: the last catch)"
+    )
+    max_change: float | None = option("X", "the largest change in the advice, such as 0.2 for 20%%")
+    discard_share: float | None = option(
+        "X", "of the advised catch (default: that of the last three years with discards)"
     )
     p_star: float | None = option("P", "the probability of overfishing under pstar (default: 0.4)")
     horizon: int = option("N", "years to project (default: 10)", 10)
@@ -86,6 +93,8 @@ class AdviceSettings(Options):
             p_star=self.p_star,
             risk=self.risk,
             previous_advice=self.previous_advice,
+            max_change=self.max_change,
+            discard_share=self.discard_share,
         )
 
     def spelt_out(self) -> "AdviceSettings":

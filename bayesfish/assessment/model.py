@@ -114,6 +114,10 @@ class ModelSettings(EffectSettings, _MainSettings):
                 raise InputError(f"--{key_of(name)} does not apply to {' or '.join(names)}.{hint}")
         return model
 
+    def with_whole(self, model: "Model") -> "ModelSettings":
+        """With this model in place of every option but those of sampling."""
+        return ModelSettings(ready_made=model, **{x: getattr(self, x) for x in OF_SAMPLING})
+
     def _arguments(self) -> dict[str, Any]:
         """Only those that are stated, since ``Model`` chooses the rest by what is."""
         from bayesfish.fishing import RandomWalk, Reverting

@@ -11,13 +11,14 @@ import pandas as pd
 from bayesfish.advice import Ensemble
 from bayesfish.assessment.settings import BASE
 from bayesfish.checks import Checks
+from bayesfish.core import summaries
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit
 
 
 @dataclass(frozen=True)
 class Results:
-    """What ``assess`` or ``run`` found. In a notebook it shows a summary and the main figures.
+    """What ``assess``, ``run`` or ``update`` found. A notebook shows a summary and figures.
 
     Attributes
     ----------
@@ -38,6 +39,9 @@ class Results:
     advice : pandas.Series or None
         The row of ``advice.csv``: the advised ``catch`` in catch units, its ``change`` and its
         risks. ``None`` if there is none, and then ``headline`` says why.
+    bridge : pandas.DataFrame or None
+        From ``update``, the rows of ``bridge.csv``: each ``step`` from last year's advice to this
+        year's, with the ``advice`` after it and its ``change``, in catch units.
     """
 
     fits: dict[str, Fit]
@@ -48,6 +52,7 @@ class Results:
     report: Path | None = None
     checks: Checks | None = None
     advice: pd.Series | None = None
+    bridge: pd.DataFrame | None = None
 
     @property
     def fit(self) -> Fit:
@@ -58,6 +63,12 @@ class Results:
         has_several = self.table is not None and len(self.table) > 1
         return self.table.drop(columns="note") if self.table is not None and has_several else None
 
+    def _steps(self) -> pd.DataFrame | None:
+        if self.bridge is None:
+            return None
+        steps = self.bridge.set_index("step").rename_axis(None)
+        return steps[["advice", "change", "change_mc_error"]].map(summaries.rounded)
+
     def _further_sentences(self) -> list[str]:
         heading = self.fit.heading()
         return [sentence for sentence in self.headline if sentence not in heading]
@@ -66,6 +77,8 @@ class Results:
         lines = [*self.fit.heading(), self.fit.headline().to_string(), *self._further_sentences()]
         if (table := self._scenarios()) is not None:
             lines.append(table.to_string(float_format="{:,.3g}".format))
+        if (steps := self._steps()) is not None:
+            lines.append(steps.to_string(na_rep=""))
         return "\n".join(lines)
 
     def _repr_html_(self) -> str:
@@ -78,6 +91,8 @@ class Results:
         ]
         if (table := self._scenarios()) is not None:
             parts.append(table.to_html(float_format="{:,.3g}".format))
+        if (steps := self._steps()) is not None:
+            parts.append(steps.to_html(na_rep=""))
         figures: dict[str, Any] = {
             "Kobe plot": plot.kobe,
             "By year": plot.trajectories,

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from bayesfish import errors
 from bayesfish.advice import Ensemble
@@ -17,7 +17,7 @@ from bayesfish.assessment.scenarios import Case
 from bayesfish.assessment.settings import BASE, Settings
 from bayesfish.core.checked import whole
 from bayesfish.core.folders import ResultsFolder
-from bayesfish.core.own_files import FIT_FILES, REPORT_TABLES
+from bayesfish.core.own_files import FIT_FILES, REPORT_FILES
 from bayesfish.core.progress import FIT, STAGES, display
 from bayesfish.data import Stock
 from bayesfish.errors import InputError
@@ -28,14 +28,25 @@ from bayesfish.fit.run import checked_seed
 from bayesfish.model.binding import bind
 from bayesfish.priors.sets import read_toml
 from bayesfish.workers.executor import worker_count
+from bayesfish.yearly.bridge import Assessed
+from bayesfish.yearly.since import SinceLastYear
 
 _ENSEMBLE = "weighted ensemble"
 _OF_AN_ASSESSMENT = ("fit", "report", "project")
 """The kinds of result that a new fit makes outdated."""
+Data = Stock | str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
+
+
+class Update(NamedTuple):
+    """What a yearly update adds to an assessment."""
+
+    files: Mapping[str, bytes]
+    """They are written with the fit."""
+    compared_with: Callable[[Assessed], SinceLastYear]
 
 
 def assess(
-    stock: Stock | str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
+    stock: Data,
     out: str | os.PathLike[str] | None = None,
     *,
     model: str | Model | None = None,
@@ -74,21 +85,27 @@ def assess(
     >>> result = bf.assess(bf.example("albacore"), out="2026", seed=1)
     >>> result.advice["catch"]
     """
-    settings = Settings().changed(no_checks=not checks)
+    settings = with_arguments(
+        Settings(), options | {"model": model, "no_checks": not checks}, stock
+    )
+    return carry_out(settings, out, fit_only=fit_only, progress=progress)
+
+
+def with_arguments(settings: Settings, options: Mapping[str, Any], stock: Data) -> Settings:
+    """Python's arguments can be whole objects, as flags cannot."""
+    options = dict(options)
     if isinstance(stock, Stock):
         settings = replace(settings, data=replace(settings.data, ready_made=stock))
     elif isinstance(stock, str | os.PathLike | list | tuple):
         options["files"] = stock
     else:
         raise InputError("give a Stock, or the paths of its files. Stock.from_frame reads a frame.")
-    if isinstance(model, Model):
-        settings = replace(settings, model=replace(settings.model, ready_made=model))
-    else:
-        options["model"] = model
-    if isinstance(options.get("priors"), Mapping):
-        tables = (dict(options.pop("priors")),)
+    if isinstance(options.get("model"), Model):
+        settings = replace(settings, model=settings.model.with_whole(options.pop("model")))
+    if "priors" in options:
+        tables = (dict(options.pop("priors")),) if isinstance(options["priors"], Mapping) else ()
         settings = replace(settings, model=replace(settings.model, prior_tables=tables))
-    return carry_out(settings.changed(**options), out, fit_only=fit_only, progress=progress)
+    return settings.changed(**options)
 
 
 def carry_out(
@@ -97,7 +114,7 @@ def carry_out(
     *,
     fit_only: bool,
     progress: bool | None = None,
-    once_read: Callable[[Stock], None] = lambda stock: None,
+    once_read: Callable[[Stock], Update | None] = lambda stock: None,
 ) -> Results:
     """One stock under one model. All that can be refused is, before the fit."""
     folder = None if out is None else ResultsFolder(out, settings.files_read())
@@ -105,7 +122,7 @@ def carry_out(
         folder.check(_file_names(with_report=not fit_only), replaces=_OF_AN_ASSESSMENT)
     request = settings.advice.request()
     case = Case.of(settings)
-    once_read(case.stock)
+    update = once_read(case.stock)
     if not fit_only:
         _check_advice(settings, request, case)
     with display(() if fit_only else STAGES, progress) as shown:
@@ -118,10 +135,11 @@ def carry_out(
                 name = "assessment-repeat.toml"
                 errors.warn(f"Your own assessment.toml is as it was; {name} repeats this run.")
             own = {name: file.text_of(settings, fit, folder.path).encode()}
+            own |= update.files if update else {}
             _write_fits(folder, own | {"fit.nc": files.netcdf(fit)} | files.summaries(fit), fit)
         if fit_only:
             return Results({BASE: fit}, {})
-        return _reported(fit, settings, request, folder)
+        return _reported(fit, settings, request, folder, update=update)
 
 
 def run(
@@ -199,7 +217,7 @@ def run(
 
 
 def _file_names(*, with_report: bool) -> list[str]:
-    return [*FIT_FILES, "report.html", *REPORT_TABLES] if with_report else list(FIT_FILES)
+    return [*FIT_FILES, *REPORT_FILES] if with_report else list(FIT_FILES)
 
 
 def _check_advice(settings: Settings, request: Request, case: Any) -> None:
@@ -220,16 +238,19 @@ def _reported(
     folder: ResultsFolder | None,
     compared: Scenarios | None = None,
     notes: Iterable[str] = (),
+    update: Update | None = None,
 ) -> Results:
-    from bayesfish.report.files import every_file  # They import matplotlib.
+    from bayesfish.report import sheet  # They import matplotlib.
+    from bayesfish.report.files import every_file
     from bayesfish.report.page import compose
 
     with _saying_where_the_fit_is(folder):
         advice = settings.advice
         found = findings_of(fit, request, not advice.no_checks, advice.peels, compared)
-        page = compose(found, png=folder is not None, about_scenarios=notes)
+        since = update.compared_with(Assessed(fit, request)) if update else None
+        page = compose(found, png=folder is not None, about_scenarios=notes, since=since)
         if folder:
-            folder.write("report", every_file(page), files.identity(fit))
+            folder.write("report", every_file(page) | sheet.files(found, page), files.identity(fit))
     cases = compared or {BASE: fit}
     return Results(
         fits={name: one for name, one in cases.items() if isinstance(one, Fit)},
@@ -239,6 +260,7 @@ def _reported(
         headline=page.headline,
         report=folder.path / "report.html" if folder else None,
         checks=found.checks,
+        bridge=since.bridge if since else None,
         advice=found.outlook.advice.row() if found.outlook and found.outlook.advice else None,
     )
 

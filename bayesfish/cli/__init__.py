@@ -20,6 +20,7 @@ __all__ = ["main"]
 
 _COMMANDS = (
     "assess",
+    "update",
     "run",
     "batch",
     "compare",

@@ -34,8 +34,13 @@ def add_flags(parser: argparse.ArgumentParser, section: str, without: Collection
 
 
 def settings_from(args: argparse.Namespace) -> Settings:
-    given = {k.removeprefix(_PREFIX): x for k, x in vars(args).items() if k.startswith(_PREFIX)}
-    return Settings().changed(**given)
+    return Settings().changed(**stated_in(args))
+
+
+def stated_in(args: argparse.Namespace) -> dict[str, Any]:
+    """The options whose flags were given."""
+    every = {k.removeprefix(_PREFIX): x for k, x in vars(args).items() if k.startswith(_PREFIX)}
+    return {name: x for name, x in every.items() if x is not None and x is not False}
 
 
 def add_several_models(parser: argparse.ArgumentParser) -> None:

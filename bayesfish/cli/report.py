@@ -7,7 +7,7 @@ from typing import Any
 from bayesfish.cli import flags, saved_fits
 from bayesfish.cli.output import NOT_CONVERGED
 from bayesfish.core.folders import ResultsFolder
-from bayesfish.core.own_files import REPORT_TABLES
+from bayesfish.core.own_files import REPORT_FILES
 from bayesfish.core.progress import STAGES, display
 from bayesfish.errors import InputError
 
@@ -33,6 +33,7 @@ def run(args: argparse.Namespace) -> int:
     from bayesfish.findings import findings_of
     from bayesfish.fit.files import identity
     from bayesfish.fit.pool import warn_about
+    from bayesfish.report import sheet
     from bayesfish.report.files import every_file
     from bayesfish.report.page import compose
 
@@ -46,7 +47,7 @@ def run(args: argparse.Namespace) -> int:
         folder.check_alone(name, identity(fit))
     else:
         folder, name = ResultsFolder(out), "report.html"
-        folder.check([name, *REPORT_TABLES], replaces=["report"], fit=identity(fit))
+        folder.check(REPORT_FILES, replaces=["report"], fit=identity(fit))
     warn_about(fit)
     with display(STAGES[1:]):
         found = findings_of(fit, request, not advice.no_checks, advice.peels)
@@ -54,6 +55,6 @@ def run(args: argparse.Namespace) -> int:
     if is_alone:
         folder.write_alone(name, page.html.encode())
     else:
-        folder.write("report", every_file(page), identity(fit))
+        folder.write("report", every_file(page) | sheet.files(found, page), identity(fit))
     print(*page.headline, f"Written to {folder.path / name}", sep="\n")
     return 0 if fit.converged else NOT_CONVERGED

@@ -25,8 +25,14 @@ _OF_THE_FIT = (
     *("reference_points", "stock_status", "estimates", "trajectories", "process_deviations"),
     *("residuals", "checks", "ices_checklist", "priors_used", "report_data"),
     *("ensemble_weights", "what_if", "scenario_fits", "mode_and_posterior", "advice"),
+    *("bridge", "data_changes", "advice_history", "index_forecasts"),
 )
 REPORT_TABLES = tuple(f"{name}.csv" for name in (*_OF_THE_FIT, *_OF_PROJECTIONS))
+_OF_THE_SHEET = (
+    *(f"sheet_{name}.csv" for name in ("status", "assumptions", "scenarios", "summary")),
+    *("advice_sheet.html", "ices_graphs.xml", "ices_graphs.csv"),
+)
+REPORT_FILES = ("report.html", *REPORT_TABLES, *_OF_THE_SHEET)
 PROJECT_TABLES = tuple(f"project_{name}.csv" for name in _OF_PROJECTIONS)
 LOOP_TABLES = ("performance.csv", "futures.csv")
 YPR_FILES = ("summary.csv", "per_recruit.csv", "yield_per_recruit.png", "isopleths.png")

@@ -11,6 +11,7 @@ import pandas as pd
 from bayesfish.errors import InputError
 
 FORMAT = 1
+BATCHES = 20
 COLUMNS = ("mean", "sd", "lower", "median", "upper")
 _MULTIPLE = re.compile(r"(thousand|million|(?:1|')?0{3}|1(?:[, ]?000)+)s?(?: of)? +(\D.*)", re.I)
 _FACTORS = {"thousand": 1e3, "million": 1e6}
@@ -27,6 +28,11 @@ def table(draws: Mapping[str, np.ndarray], interval: float = 0.95) -> pd.DataFra
     levels = quantiles(interval)
     rows = [[x.mean(), x.std(ddof=1), *np.quantile(x, levels)] for x in draws.values()]
     return pd.DataFrame(rows, index=pd.Index(list(draws), name="quantity"), columns=list(COLUMNS))
+
+
+def error_of_mean(of_each_batch: Any) -> float:
+    """The Monte Carlo error of a figure, from its value in each of several runs of the draws."""
+    return float(np.std(of_each_batch, ddof=1) / math.sqrt(len(of_each_batch)))
 
 
 def as_json(summary: pd.DataFrame, absent: Iterable[str] = ()) -> dict[str, Any]:
@@ -55,12 +61,17 @@ def rounded(value: float, digits: int = 3) -> str:
     return f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
 
 
+def whole_unit(unit: str) -> tuple[float, str]:
+    """1000 and "t", from "1000 t"."""
+    if not (match := _MULTIPLE.fullmatch(unit.strip())):
+        return 1.0, unit
+    words = match[1].lower()
+    return _FACTORS.get(words) or 10.0 ** words.count("0"), match[2]
+
+
 def amount(values: Any, unit: str, digits: int | None = 3) -> str:
     """A number or a range, with its unit; "1000 t" becomes tonnes. No ``digits`` keeps all."""
-    factor, name = 1.0, unit
-    if match := _MULTIPLE.fullmatch(unit.strip()):
-        words, name = match[1].lower(), match[2]
-        factor = _FACTORS.get(words) or 10.0 ** words.count("0")
+    factor, name = whole_unit(unit)
     numbers = [factor * x for x in np.atleast_1d(values)]
     shown = " to ".join(rounded(x, digits) if digits else f"{x:,.10g}" for x in numbers)
     return f"{shown} {'× ' * name[:1].isdigit()}{name}".strip()

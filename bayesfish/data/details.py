@@ -12,7 +12,7 @@ import pandas as pd
 from bayesfish.data._values import Floats, Ints, as_floats, as_years, on_years, spans, with_years
 from bayesfish.errors import InputError, unknown_name
 
-NAMES = ("missing_catch", "catch_se", "catch_sd_factor", "seasonal_catch", "covariates")
+NAMES = ("missing_catch", "catch_se", "catch_sd_factor", "seasonal_catch", "covariates", "discards")
 USUAL = {"catch_se": 0.0, "catch_sd_factor": 1.0}
 SEASONS = (2, 3, 4, 6, 12)
 Details = dict[str, Any]
@@ -44,6 +44,13 @@ def checked(given: Mapping[str, Any], years: Any, ordered: Ints, catch: Floats) 
         found[name] = _plain(ordered[values != usual], values[values != usual])
     if given.get("seasonal_catch") is not None:
         found["seasonal_catch"] = _seasonal(given["seasonal_catch"], ordered, catch)
+    if given.get("discards") is not None:
+        values = on_years(ordered, *with_years(given["discards"], years, "discards"))
+        if (wrong := (values < 0) | (values > catch)).any():
+            raise InputError(
+                f"discards must be from 0 to the catch, unlike in {spans(ordered[wrong])}."
+            )
+        found["discards"] = _plain(ordered[~np.isnan(values)], values[~np.isnan(values)])
     columns = given.get("covariates")
     if not isinstance(columns, Mapping | pd.DataFrame | None):
         raise InputError("covariates are a mapping such as {'sst': values}, or a DataFrame.")
@@ -89,6 +96,10 @@ def yearly(details: Details, name: str, years: Ints) -> Floats:
     return _series(details.get(name, {})).reindex(years, fill_value=USUAL[name]).to_numpy()
 
 
+def discards(details: Details) -> pd.Series | None:
+    return _series(details["discards"]) if "discards" in details else None
+
+
 def seasonal_catch(details: Details) -> pd.DataFrame | None:
     if not (rows := details.get("seasonal_catch")):
         return None
@@ -108,4 +119,5 @@ def as_arguments(details: Details) -> dict[str, Any]:
         **{name: _series(details[name]) if name in details else None for name in USUAL},
         "seasonal_catch": seasonal_catch(details),
         "covariates": covariates(details),
+        "discards": discards(details),
     }

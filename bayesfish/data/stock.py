@@ -31,7 +31,8 @@ _LABELS = ("name", "catch_unit", "effort_unit", "source", "catch_source")
 class Stock:
     """The data of one stock. It is immutable.
 
-    Two stocks are equal if their series, units and priors are; other labels and notes may differ.
+    Two stocks are equal if their series, units and priors are; their other labels, notes and
+    discards may differ.
 
     Parameters
     ----------
@@ -61,6 +62,9 @@ class Stock:
         may be absent. The year after the last catch may be given in part, with NaN for the rest.
     covariates : pandas.DataFrame or mapping from name to values, optional
         Further yearly series, for ``bf.effects.Covariate`` and ``bf.likelihoods``.
+    discards : sequence of float or pandas.Series, optional
+        The part of ``catch`` that was discarded, NaN where that is not known. The rest counts as
+        landings. It is not fitted, but it splits the advice.
 
     Examples
     --------
@@ -101,10 +105,11 @@ class Stock:
         catch_sd_factor: Any = None,
         seasonal_catch: Any = None,
         covariates: Any = None,
+        discards: Any = None,
     ) -> None:
         texts = (name, catch_unit, effort_unit, source, catch_source)
         labels = dict(zip(_LABELS, texts, strict=True))
-        values = (missing_catch, catch_se, catch_sd_factor, seasonal_catch, covariates)
+        values = (missing_catch, catch_se, catch_sd_factor, seasonal_catch, covariates, discards)
         rest = labels | dict(zip(details.NAMES, values, strict=True))
         found = [*notes, *self._set_series(years, catch, effort, priors, rest)]
         given = _as_indices(indices, years)
@@ -218,6 +223,12 @@ class Stock:
         return details.seasonal_catch(self._details)
 
     @property
+    def discards(self) -> Floats | None:
+        """The discarded part of each year's catch, in catch units, if any is known."""
+        known = details.discards(self._details)
+        return None if known is None else known.reindex(self.years).to_numpy()
+
+    @property
     def seasons(self) -> int:
         """The periods a year by which the catch is given."""
         return len(next(iter(self._details.get("seasonal_catch", {}).values()), [None]))
@@ -257,6 +268,10 @@ class Stock:
         for key in changes.keys() - parts.keys():
             raise InputError(unknown_name("part of a stock", key, parts))
         parts |= {"catch_source": ""} if "catch" in changes else {}
+        if self.discards is not None and "catch" in changes:
+            # They are known only for the catches that stay as they were.
+            catch = on_years(self.years, *with_years(changes["catch"], years, "catch"))
+            parts["discards"] = pd.Series(self.discards, self.years)[catch == self.catch]
         parts |= changes
 
         copy = object.__new__(type(self))
@@ -347,7 +362,7 @@ class Stock:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Stock):
             return NotImplemented
-        ignored = dict.fromkeys(("name", "source", "catch_source", "notes"))
+        ignored = dict.fromkeys(("name", "source", "catch_source", "notes", "discards"))
         return self.to_dict() | ignored == other.to_dict() | ignored
 
     def __hash__(self) -> int:
@@ -367,6 +382,8 @@ class Stock:
             rows.append(("effort", extent(self.effort, self.effort_unit)))
         rows += [(f"index {index.name}", index._describe()) for index in self.indices]
         rows += [("indices", "none")] * (not self.indices)
+        if self.discards is not None:
+            rows.append(("of which discards", extent(self.discards, self.catch_unit)))
         rows += [("seasons", str(self.seasons))] * (self.seasons > 1)
         rows += [("covariates", ", ".join(self.covariates))] * (not self.covariates.empty)
         rows += [("priors", ", ".join(self.priors))] * bool(self.priors)
@@ -406,6 +423,7 @@ def from_parts(parts: Parts) -> Stock:
             notes=parts.notes,
             catch_source=found.catch_source,
             seasonal_catch=found.catch.by_season or None,
+            discards=found.catch.discards,
             **further,
         )
         stock = stock.replace(indices=found.indices) if lacks_cpue else stock

@@ -13,7 +13,7 @@ from bayesfish.data.index import Index
 
 COLUMNS = ["series", "kind", "year", "time", "value", "se"]
 FLAGS = ["average", "absolute", "from_effort"]
-SEASONAL = "seasonal_catch"
+SEASONAL, DISCARDS = "seasonal_catch", "discards"
 
 
 def tidy_frame(
@@ -38,6 +38,9 @@ def tidy_frame(
         times = np.tile(np.arange(count) / count, len(seasonal))
         parts.append(parts[0] | rows | {"series": SEASONAL, "kind": SEASONAL, "time": times})
         parts[-1] |= dict.fromkeys(("se", "sd_factor"), np.nan)
+    if (x := details.discards(rest)) is not None:
+        rows = {"year": x.index, "value": x.to_numpy(), "unit": parts[0]["unit"]}
+        parts.append({"series": DISCARDS, "kind": DISCARDS} | rows)
     parts += [
         {"series": name, "kind": "covariate", "year": x.index, "value": x.values, "unit": ""}
         for name, column in details.covariates(rest).items()

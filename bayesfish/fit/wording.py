@@ -10,7 +10,7 @@ from bayesfish.fit.result import Fit
 from bayesfish.model.reference import DETERMINISTIC
 from bayesfish.priors.sets import split_name
 
-_SUBSCRIPTED = re.compile(r"\b([BFYf])_(MSY|opt|0\.1)")
+_SUBSCRIPTED = re.compile(r"\b([BFYf])_(MSY|opt|0\.1|trigger|lim\b)")
 _WORDS = {
     "biomass": "Biomass",
     "catch": "Catch",

@@ -17,8 +17,10 @@ from bayesfish.plot.per_recruit import growth_curve, yield_isopleths, yield_per_
 from bayesfish.plot.recruitment_pairs import recruitment_curves
 from bayesfish.plot.series import data, effects, fits, seasons, trajectories
 from bayesfish.plot.walleye import walleye_check, walleye_equilibrium, walleye_trajectory
+from bayesfish.plot.yearly import bridge
 
 __all__ = [
+    "bridge",
     "comparison",
     "data",
     "effects",

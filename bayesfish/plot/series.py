@@ -48,6 +48,8 @@ def data(stock: Stock | Assessment, *, show: Names = None, ax: Any = None) -> Fi
         else:
             panel.bar(own.years, getattr(own, part), color=style.BLUE)
             unit = getattr(own, f"{part}_unit")
+            if part == "catch" and own.discards is not None:
+                _discards(panel, own.years, own.catch, own.discards)
             if part == "catch" and isinstance(stock, Fit) and "missing_catch" in stock.posterior:
                 _missing_catch(panel, stock)
             style.amount_axis(panel, "y", style.with_unit(part.capitalize(), unit))
@@ -57,6 +59,12 @@ def data(stock: Stock | Assessment, *, show: Names = None, ax: Any = None) -> Fi
 
 def data_panels(stock: Stock) -> list[str]:
     return ["catch", *["effort"] * (stock.effort is not None), *["indices"] * bool(stock.indices)]
+
+
+def _discards(ax: Axes, years: np.ndarray, catch: np.ndarray, discards: np.ndarray) -> None:
+    ax.containers[0].set_label("Landings")
+    ax.bar(years, discards, bottom=catch - discards, color=style.ORANGE, label="Discards")
+    style.legend(ax)
 
 
 def _missing_catch(ax: Axes, fit: Fit) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bayesfish.advice.frameworks import Advice
-from bayesfish.advice.outlook import Largest, Outlook
+from bayesfish.advice.outlook import CHANGE_LIMITED, Largest, Outlook
 from bayesfish.advice.request import ICES, KOBE, PRECAUTIONARY, Request
 from bayesfish.advice.rules import HockeyStick, biomass_read_by
 from bayesfish.advice.states import Limit
@@ -35,7 +35,9 @@ def advice(fit: Assessment, outlook: Outlook, request: Request) -> list[str]:
     return [
         _catch(fit, found, request),
         _risks(found, request),
+        *_split(fit, found),
         _reason(fit, outlook, request),
+        *_limited(outlook, request),
         *outlook.usual.future.remarks(),
     ]
 
@@ -54,6 +56,21 @@ def _catch(fit: Assessment, found: Advice, request: Request) -> str:
     return (
         f"{lead}, {'the same as' if size == '0%' else f'{size} {direction}'} {base} ({previous})."
     )
+
+
+def _split(fit: Assessment, found: Advice) -> list[str]:
+    if found.discard_share is None:
+        return []
+    parts = found.row()[["landings", "discards"]]
+    landings, discards = (summaries.amount(x, fit.stock.catch_unit) for x in parts)
+    share = f"{found.discard_share:.0%}"
+    return [f"If {share} is discarded, that is {landings} of landings and {discards} of discards."]
+
+
+def _limited(outlook: Outlook, request: Request) -> list[str]:
+    if request.max_change is None or outlook.advised_scenario != CHANGE_LIMITED:
+        return []
+    return [f"That rule's own catch is overridden, to keep the change to {request.max_change:.0%}."]
 
 
 def _risks(found: Advice, request: Request) -> str:

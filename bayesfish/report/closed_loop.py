@@ -55,7 +55,7 @@ def compose(
         collapse=COLLAPSE,
     )
     images = [*trade_offs, *(one for row in futures for one in row)]
-    return Page(html, marks(result.truth), tables, images, conclusion)
+    return Page(html, marks(result.truth), tables, images, {"conclusion": conclusion})
 
 
 def _performance(result: Evaluation, numbers: pd.DataFrame, limit: float) -> Table:

@@ -24,6 +24,8 @@ _FANS = ("Current catch", "Current F", "F_MSY", "F_0.1", "No fishing", "ICES rul
 _SECTIONS = {
     "kobe": ["kobe"],
     "posteriors": ["posteriors"],
+    "bridge": ["bridge"],
+    "history": ["history"],
     "scenarios": ["scenarios"],
     "fans": ["fans"],
     "risk": ["risk"],

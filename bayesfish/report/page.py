@@ -27,9 +27,11 @@ from bayesfish.report import (
     sentences,
 )
 from bayesfish.report import figures as drawn
+from bayesfish.report import since as since_last_year
 from bayesfish.report import tables as build
 from bayesfish.report.images import Image, drawing
 from bayesfish.report.rendering import Page, rendered
+from bayesfish.yearly.since import SinceLastYear
 
 
 def report(
@@ -39,6 +41,8 @@ def report(
     checks: Any = True,
     framework: str | None = None,
     previous_advice: float | None = None,
+    max_change: float | None = None,
+    discard_share: float | None = None,
     p_star: float | None = None,
     risk: float | None = None,
     catch: Any = None,
@@ -68,6 +72,11 @@ def report(
         ``probability`` implies ``"kobe"`` and a stated ``p_star`` implies ``"pstar"``.
     previous_advice : float, optional
         From which the change is reckoned, in catch units. By default the last catch.
+    max_change : float, optional
+        The largest change from that, as a fraction.
+    discard_share : float, optional
+        Splits the advice into landings and discards. By default that of the last three years for
+        which the stock has discards.
     p_star : float, optional
         The probability of overfishing under ``"pstar"``, by default 0.4.
     risk : float, optional
@@ -98,7 +107,7 @@ def report(
     """
     request = Request(
         *(catch, years, probability, limit, intermediate, advice_season, ices_rule, conditions),
-        *(framework, p_star, risk, previous_advice),
+        *(framework, p_star, risk, previous_advice, max_change, discard_share),
     )
     if Path(path).suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{path}: a report's file name must end in .html.")
@@ -118,7 +127,12 @@ def report(
     return Path(path)
 
 
-def compose(found: Findings, png: bool = True, about_scenarios: Iterable[str] = ()) -> Page:
+def compose(
+    found: Findings,
+    png: bool = True,
+    about_scenarios: Iterable[str] = (),
+    since: SinceLastYear | None = None,
+) -> Page:
     fit, request, ahead = found.fit, found.request, found.outlook
     said = {"status": sentences.status(fit, request.limit), "basis": sentences.basis(fit)}
     if not fit.converged:
@@ -141,8 +155,14 @@ def compose(found: Findings, png: bool = True, about_scenarios: Iterable[str] = 
         more, said["scenarios"] = assumptions.of_scenarios(found.of_scenarios, found.scenarios, fit)
         said["scenarios"] += about_scenarios
         every_table += more
+    gallery = _gallery(found)
+    if since:
+        assert isinstance(fit, Fit)
+        said["since"] = since.sentences
+        every_table += since_last_year.tables(since, fit)
+        gallery |= since_last_year.gallery(since, fit, ahead.advice if ahead else None)
     tables = {table.name: table for table in every_table if table}
-    sections = _figures(found, png)
+    sections = _drawn(gallery, png)
     html = rendered(
         "report",
         fit=fit,
@@ -163,10 +183,10 @@ def compose(found: Findings, png: bool = True, about_scenarios: Iterable[str] = 
         collapse=COLLAPSE,
     )
     images = [one for section in sections.values() for one in section]
-    return Page(html, marks(fit), tables, images, [x for part in said.values() for x in part])
+    return Page(html, marks(fit), tables, images, said)
 
 
-def _figures(found: Findings, png: bool) -> dict[str, list[Image]]:
+def _gallery(found: Findings) -> drawn.Gallery:
     fit = found.fit
     gallery = drawn.of_the_stock(fit)
     if isinstance(fit, Fit):
@@ -177,6 +197,10 @@ def _figures(found: Findings, png: bool) -> dict[str, list[Image]]:
         gallery |= drawn.of_the_future(found.outlook, found.request.limit)
     if len(found.scenarios) > 1:
         gallery["scenarios"] = assumptions.gallery(found.scenarios)
+    return gallery
+
+
+def _drawn(gallery: drawn.Gallery, png: bool) -> dict[str, list[Image]]:
     drawings, images = list(chain(*gallery.values())), {}
     with drawing(png), display() as shown:
         shown.stage(REPORT)

@@ -17,8 +17,12 @@ class Page(NamedTuple):
     """The last columns of each table's file."""
     tables: dict[str, Table]
     images: list[Image]
-    headline: list[str]
-    """The first screen's sentences."""
+    said: dict[str, list[str]]
+    """The first screen's sentences, by subject."""
+
+    @property
+    def headline(self) -> list[str]:
+        return [sentence for part in self.said.values() for sentence in part]
 
 
 def rendered(template: str, **content: Any) -> str:

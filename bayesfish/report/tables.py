@@ -202,7 +202,9 @@ def projected(*projections: Projection) -> Table:
 
 
 def advice(found: Advice | None) -> Table | None:
-    return None if found is None else Table("advice", "The advised catch", pd.DataFrame([found]))
+    return (
+        None if found is None else Table("advice", "The advised catch", pd.DataFrame([found.row()]))
+    )
 
 
 def catch_advice(largest: Largest, request: Request) -> Table | None:

@@ -49,6 +49,16 @@ def test_a_new_fit_replaces_every_old_result_and_no_other_file(folder):
     assert names(folder) == mine | new
 
 
+@pytest.mark.parametrize(("release", "folder"), [(1, "assess"), (2, "assess"), (2, "run")])
+def test_an_update_starts_from_an_earlier_releases_folder_and_leaves_it_alone(folder):
+    before = {name: Path(folder, name).read_bytes() for name in names(folder)}
+    assert command(f"update {folder} cod.csv --no-checks --out next") in FINISHED
+    assert {name: Path(folder, name).read_bytes() for name in names(folder)} == before
+    steps = pd.read_csv("next/bridge.csv")["step"].tolist()
+    assert steps == ["Last year's advice", f"Software version {bf.__version__}"]
+    assert bf.load("next/fit.nc").model.priors.name == bf.load(f"{folder}/fit.nc").model.priors.name
+
+
 @pytest.mark.parametrize("release", [1])
 @pytest.mark.parametrize(
     "text",

@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from bayesfish.data import _values
 from bayesfish.data._headers import is_mass_unit, key_of
@@ -66,6 +67,7 @@ def total_catch(
     places = [place for place, is_inside in zip(places, inside, strict=True) if is_inside]
     _values.check_catch(years[inside], catch[inside], places, gaps=gaps)
     by_season = _by_season(total, parts, range(first, last + 2))
+    discards = _discards(parts, years, np.where(inside, catch, np.nan))
     is_sum = inside & np.isnan(given) & ~np.isnan(catch)
     parts = [part for part in parts if not np.isnan(part.values[is_sum]).all()]
     notes += _on_the_sum(total, parts, is_sum, origin, doubtful=not chosen)
@@ -76,7 +78,16 @@ def total_catch(
     source = names(parts, " + ")
     if total:
         source = names([total]) + f", or {source} where that is blank" * bool(parts)
-    return Series("catch", unit, years[inside], catch[inside], places, by_season=by_season), source
+    whole = Series("catch", unit, years[inside], catch[inside], places)
+    return replace(whole, by_season=by_season, discards=discards), source
+
+
+def _discards(parts: list[Series], years: Ints, catch: Floats) -> pd.Series | None:
+    """In the years in which the parts add up to the catch, which shows that it includes them."""
+    if not (own := [part for part in parts if Removal.named(part.name).kind == "discards"]):
+        return None
+    adds_up = np.isclose(summed(parts), catch, rtol=catch_parts.ROUNDING, atol=0)
+    return pd.Series(summed(own), years)[adds_up & (summed(own) <= catch)]
 
 
 def _by_season(total: Series | None, parts: list[Series], years: range) -> dict[int, Floats]:

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
+import pandas as pd
+
 from bayesfish.data import _values
 from bayesfish.data._values import Floats, Ints
 from bayesfish.data.index import Index
@@ -39,7 +41,8 @@ class Series:
     """Yearly values with the place where each was written.
 
     ``heading`` is its column's header as written. ``is_fleet`` is as in `Header`. ``by_season``
-    holds the years that are given by season, where seasons were asked for.
+    holds the years that are given by season, where seasons were asked for. ``discards`` are the
+    discarded part of a catch, by year.
     """
 
     name: str
@@ -50,6 +53,7 @@ class Series:
     heading: str = ""
     is_fleet: bool = False
     by_season: dict[int, Floats] = field(default_factory=dict)
+    discards: pd.Series | None = None
 
     @property
     def label(self) -> str:

@@ -19,10 +19,10 @@ from bayesfish.data.layouts.contents import (
     make_index,
 )
 from bayesfish.data.table import Table
-from bayesfish.data.tidy_frame import COLUMNS, FLAGS, SEASONAL
+from bayesfish.data.tidy_frame import COLUMNS, DISCARDS, FLAGS, SEASONAL
 from bayesfish.errors import InputError, unknown_name
 
-_KINDS = ("catch", "effort", "index", SEASONAL, "covariate")
+_KINDS = ("catch", "effort", "index", SEASONAL, DISCARDS, "covariate")
 
 
 def priors(table: Table) -> dict[str, Any]:
@@ -92,8 +92,15 @@ def read(tables: list[Table], choices: Choices) -> Contents:
     indices = [index for part in of_kind("index") for index in _index(part, choices, notes)]
     chosen = table.fleets_add_up or choices.catch is not None
     observed = {int(year) for index in indices for year in index.years}
+    catch, source = total_catch(
+        fleets, table.origin, notes, chosen=chosen, observed=observed, gaps=gaps
+    )
+    for discards in map(_series, of_kind(DISCARDS)):
+        _values.check_unique(discards.years, discards.places)
+        catch = replace(catch, discards=pd.Series(discards.values, discards.years))
     return Contents(
-        *total_catch(fleets, table.origin, notes, chosen=chosen, observed=observed, gaps=gaps),
+        catch,
+        source,
         checked(efforts[0], "effort") if efforts else None,
         indices,
         notes,
