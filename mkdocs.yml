@@ -26,6 +26,7 @@ nav:
       - tutorials/6-per-recruit-and-walleye.md
       - tutorials/7-extending.md
       - tutorials/8-closed-loop.md
+      - tutorials/9-yearly-update.md
   - Your own data:
       - data.md
       - from-spict.md
@@ -38,6 +39,7 @@ nav:
       - Test a harvest rule: closed-loop.md
       - Write the report: report.md
       - Run a whole assessment, with scenarios: assessment.md
+      - Update it each year: update.md
       - Assess many stocks: batch.md
       - Change the model in PyMC: pymc.md
   - The models:

@@ -109,8 +109,8 @@ def _reason(fit: Assessment, outlook: Outlook, request: Request) -> str:
     if F_ratio == 0:
         return said + "that closes the fishery."
     return (
-        f"{said}that allows {F_ratio:.2f} {F_MSY}, and takes the catch that has a "
-        f"{100 - (rule.percentile or 50):g}% chance of being within that."
+        f"{said}that allows {F_ratio:.2f} {F_MSY}, and takes percentile {rule.percentile:g} of "
+        "the catch that this would give."
     ) + " Reassess at least every third year." * (request.framework == PRECAUTIONARY)
 
 

@@ -60,7 +60,7 @@ def image(description: str, figure: Figure) -> Image:
     with warnings.catch_warnings(record=True) as raised:
         warnings.simplefilter("always")
         figure.set_layout_engine(None)  # Each format would otherwise draw the figure twice.
-        if len(figure.axes) == 1 and not figure.legends:
+        if len(figure.axes) == 1 and not figure.legends and not figure.get_supxlabel():
             _fill(figure, canvas.get_renderer())
         elif layout:
             layout.execute(figure)

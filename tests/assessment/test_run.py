@@ -73,10 +73,10 @@ def test_assess_gives_the_fit_the_checks_and_the_advice(fitted, tmp_path, monkey
     result = bf.assess(fit.stock, model=fit.model, peels=0, horizon=3, catch_options=[10])
     assert result.fit is fit and "runs test" in set(result.checks.table["check"])
     assert result.table["ices_catch"].item() == bf.advice.ices_advice(fit)["catch"]
-    largest = bf.advice.largest_catch(fit, year=int(result.advice["advice_year"]) + 2)
-    assert result.advice["largest_catch"] == largest["catch"]
+    largest = bf.advice.largest_catch(fit, year=int(result.advice["year"]) + 2)
+    assert result.table["largest_catch"].item() == largest["catch"]
     shown = result._repr_html_()
-    assert "This assessment is" in shown and shown.count("<img") == 3
+    assert "The advised catch for 1991" in shown and shown.count("<img") == 3
     assert result.report is None and not list(tmp_path.iterdir())
 
 

@@ -67,7 +67,9 @@ def total_catch(
     places = [place for place, is_inside in zip(places, inside, strict=True) if is_inside]
     _values.check_catch(years[inside], catch[inside], places, gaps=gaps)
     by_season = _by_season(total, parts, range(first, last + 2))
-    discards = _discards(parts, years, np.where(inside, catch, np.nan))
+    discards = _discards(
+        parts or catch_parts.beside(total, columns), years, np.where(inside, catch, np.nan)
+    )
     is_sum = inside & np.isnan(given) & ~np.isnan(catch)
     parts = [part for part in parts if not np.isnan(part.values[is_sum]).all()]
     notes += _on_the_sum(total, parts, is_sum, origin, doubtful=not chosen)

@@ -45,6 +45,11 @@ def total_and_parts(
     return (wholes[0] if wholes else None), rest
 
 
+def beside(total: Series | None, columns: Sequence[Series]) -> list[Series]:
+    """The columns that could be its parts."""
+    return [column for column in _without_official(columns, "", []) if column is not total]
+
+
 def are_plainly_parts(columns: Sequence[Series]) -> bool:
     """Whether the names show it, as those of gears do, and landings beside discards."""
     removals = [_removal(column) for column in columns]
