@@ -155,7 +155,7 @@ class PrecautionaryRule(HockeyStick):
         A multiple of F_MSY.
     """
 
-    def __init__(self, target: float = 1.0) -> None:
+    def __init__(self, target: float = 0.8) -> None:
         super().__init__(limit=B_LIM, trigger=1.0, target=target, percentile=35)
 
     def _changes(self) -> str:
