@@ -1,4 +1,4 @@
-"""The time of a whole `assess`, as a ratio to that of release 60bfe5c on the same libraries.
+"""The time of a whole `assess --model schaefer`, over release 0.2.0's on the same libraries.
 
 python benchmarks/against_release.py [--batch] [--rounds N]
 
@@ -20,16 +20,16 @@ from typing import Any
 
 from measuring import measured, seconds_of
 
-RELEASE = "60bfe5c"
+RELEASE = "53d3af7"
 ROOT = Path(__file__).resolve().parents[1]
 DATA = ROOT.parent / "shared" / "data"
 ALBACORE = ["assess", "--example", "albacore"]
 COLD, BATCH = "Albacore, empty cache", "100 stocks"
 CASES = {
-    COLD: (ALBACORE, 0.75),
-    "Albacore": (ALBACORE, 0.5),
-    "Bigeye": (["assess", DATA / "stocks" / "bigeye"], 0.5),
-    "White marlin": (["assess", DATA / "stocks" / "white-marlin"], 0.5),
+    COLD: ALBACORE,
+    "Albacore": ALBACORE,
+    "Bigeye": ["assess", DATA / "stocks" / "bigeye"],
+    "White marlin": ["assess", DATA / "stocks" / "white-marlin"],
 }
 
 
@@ -41,7 +41,8 @@ def run(
         shutil.rmtree(cache, ignore_errors=True)
     own = {"PYTHONPATH": str(source), "BAYESFISH_CACHE": str(cache)}
     with tempfile.TemporaryDirectory() as out:
-        command = [sys.executable, "-m", "bayesfish", *arguments, "--seed", "1", "--out", out]
+        command = [sys.executable, "-m", "bayesfish", *arguments, "--model", "schaefer"]
+        command += ["--seed", "1", "--out", out]
         return measure(command, env=os.environ | own, cwd=scratch)
 
 
@@ -57,14 +58,14 @@ def main() -> None:
     parser.add_argument("--batch", action="store_true", help="also every fourth of the 400 stocks")
     parser.add_argument("--rounds", type=int, default=3, help="of each case but the batch")
     args = parser.parse_args()
-    cases = CASES | ({BATCH: (every_fourth_stock(), 0.5)} if args.batch else {})
+    cases = CASES | ({BATCH: every_fourth_stock()} if args.batch else {})
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
         archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(release := scratch / "release", filter="data")
-        print("| | Release | Now | Ratio | Target | Peak memory |\n|---|---|---|---|---|---|")
-        for name, (arguments, target) in cases.items():
+        print("| | Release | Now | Ratio | Peak memory |\n|---|---|---|---|---|")
+        for name, arguments in cases.items():
             case = arguments, scratch, name == COLD
             memory = "" if name == BATCH else f"{run(measured, ROOT, *case).megabytes:.0f} MB"
             rounds = [
@@ -74,7 +75,7 @@ def main() -> None:
             then, now = map(statistics.median, zip(*rounds, strict=True))
             ratios = sorted(ours / theirs for theirs, ours in rounds)
             ratio = f"{now / then:.2f} ({ratios[0]:.2f} to {ratios[-1]:.2f})"
-            cells = name, f"{then:.0f} s", f"{now:.0f} s", ratio, str(target), memory
+            cells = name, f"{then:.0f} s", f"{now:.0f} s", ratio, memory
             print(f"| {' | '.join(cells)} |", flush=True)
 
 

@@ -16,7 +16,6 @@ import bayesfish as bf
 from bayesfish.checks import _refits
 
 BIGEYE = Path(__file__).resolve().parents[2] / "shared" / "data" / "stocks" / "bigeye"
-TARGET = 4
 
 
 def cost(work: Callable[[], object]) -> tuple[float, float]:
@@ -49,8 +48,7 @@ def main() -> None:
     show("Checks without refits", cost(lambda: bf.check(fit, peels=0, leave_out=False)))
     show("Every check", cost(lambda: bf.check(fit)))
     refits = _refits._made[fit].values()
-    print(f"\nThe target is a ratio of {TARGET}.")
-    print(f"The fit took {len(fit.convergence.attempts)} attempt(s). The refits:")
+    print(f"\nThe fit took {len(fit.convergence.attempts)} attempt(s). The refits:")
     for refit in refits:
         verdict = "; ".join(refit.convergence.faults) or "converged"
         print(f"  {len(refit.convergence.attempts)} attempt(s): {verdict}")

@@ -15,8 +15,6 @@ from measuring import measured
 
 import bayesfish as bf
 
-MOST_MINUTES, MOST_GB = 10, 1.5
-
 
 def cost(fit: bf.Fit, replicates: int) -> None:
     with tempfile.TemporaryDirectory() as folder:
@@ -27,8 +25,8 @@ def cost(fit: bf.Fit, replicates: int) -> None:
             raise subprocess.CalledProcessError(run.status, "bayesfish mse")
         row = pd.read_csv(Path(folder) / "performance.csv").iloc[0]
     print(
-        f"{replicates} replicates of 20 years: {run.seconds / 60:.1f} min (target {MOST_MINUTES}), "
-        f"{run.megabytes / 1000:.2f} GB in all processes (target {MOST_GB}). "
+        f"{replicates} replicates of 20 years: {run.seconds / 60:.1f} min, "
+        f"{run.megabytes / 1000:.2f} GB in all processes. "
         f"{row['fallbacks']} of {row['reassessments']} reassessments gave no advice.",
         flush=True,
     )

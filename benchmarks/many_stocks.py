@@ -1,6 +1,6 @@
 """Assess the 400 stocks of CMSY++ (Froese et al.) and report time, memory and convergence.
 
-python benchmarks/many_stocks.py [--every N] [--with-index] [--workers N] [--out DIR]
+python benchmarks/many_stocks.py [--model NAME] [--every N] [--with-index] [--workers N] [--out DIR]
 """
 
 import argparse
@@ -92,6 +92,7 @@ def main() -> None:
     )
     parser.add_argument("--workers", type=int, default=2, metavar="N")
     parser.add_argument("--out", type=Path, metavar="DIR", help="keep the results in a new folder")
+    parser.add_argument("--model", default="schaefer", help="by default schaefer")
     args = parser.parse_args()
     if not DATA.is_dir():
         parser.error(f"the stocks are not in {DATA}")
@@ -109,7 +110,12 @@ def main() -> None:
     started = time.perf_counter()
     with tempfile.TemporaryDirectory() as scratch:
         summary = bf.batch(
-            DATA, args.out or scratch, stock=names[:: args.every], seed=1, workers=args.workers
+            DATA,
+            args.out or scratch,
+            models=args.model,
+            stock=names[:: args.every],
+            seed=1,
+            workers=args.workers,
         )
     stop.set()
     report(summary, time.perf_counter() - started, np.array(samples), args.workers)

@@ -29,4 +29,4 @@ def test_other_models_and_short_indices_say_that_they_have_none(fitted):
     fit = fitted("deterministic")
     assert fit.track_record is None
     assert "no track record" in repr(fit)
-    assert "no track record" in sentences.status(fit, None)[-1]
+    assert "no track record" in sentences.basis(fit)[0]

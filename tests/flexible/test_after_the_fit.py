@@ -42,7 +42,7 @@ def test_the_sentences_come_from_the_draws(fit):
     said = sentences.status(fit, None)
     assert f"({float((last['B_over_B_MSY'] < 1).mean()):.0%}) that the stock was over" in said[0]
     assert f"({float((last['F_over_F_MSY'] > 1).mean()):.0%}) that there was overfishing" in said[1]
-    assert sum(sentence.startswith("Track record") for sentence in said) == 1
+    assert sum(sentence.startswith("Track record") for sentence in said + sentences.basis(fit)) == 1
 
 
 def test_a_fit_keeps_its_track_record(fit, tmp_path, monkeypatch):

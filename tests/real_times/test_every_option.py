@@ -127,7 +127,8 @@ def test_a_closed_loop_carries_every_series_on(quarterly):
     fitted = fit.posterior["biomass"].sel(year=2009).values.ravel()[25::50]
     np.testing.assert_allclose(draws["biomass"].sel(year=2009)[0], fitted)
     stocks = seen[40:]
-    assert np.median([stock.catch[-1] for stock in stocks]) == pytest.approx(60 / 1.5, rel=0.1)
+    # The under-reporting ends with the data, so later catches are recorded in full.
+    assert np.median([stock.catch[-1] for stock in stocks]) == pytest.approx(60, rel=0.1)
     effort = draws["F"].sel(year=2010).median() / 0.002
     assert np.median([stock.effort[-1] for stock in stocks]) == pytest.approx(effort, rel=0.25)
     assert [index.years[-1] for index in stocks[0].indices] == [2010, 2010]

@@ -88,7 +88,7 @@ def test_the_report_says_when_they_differ(quarterly, monkeypatch):
     fit = quarterly[0]
     lower = fit.posterior.assign(MSY=0.8 * fit.posterior["deterministic_MSY"])
     monkeypatch.setattr(fit, "posterior", lower)
-    assert "deterministic ones: MSY is 20% lower." in " ".join(sentences.status(fit, None))
+    assert "deterministic ones: MSY is 20% lower." in " ".join(sentences.basis(fit))
 
 
 @pytest.mark.parametrize(
