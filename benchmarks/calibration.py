@@ -66,8 +66,8 @@ def with_F_estimated(name: str, replicate: int) -> tuple[bf.Model, bf.Stock, xr.
         "random-walk": ("schaefer", WALK, walking_stock),
         "flexible": ("flexible", PARAMETERS, flexible_stock),
     }[name]
-    default = bind(bf.Model(curve), bf.example("albacore")).priors
-    default |= {"sigma_index": default["sigma_index[cpue]"]}
+    bound = bind(bf.Model(curve), bf.example("albacore")).priors
+    default = {name.removeprefix("average_").removesuffix("[cpue]"): x for name, x in bound.items()}
     priors = {name: default[name] for name in names} | {
         name: prior.for_catch(HISTORY).in_units(HISTORY.mean())
         for name, prior in bf.Model(curve).priors.items()
