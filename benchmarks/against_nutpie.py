@@ -2,7 +2,7 @@
 
 python benchmarks/against_nutpie.py [--stocks N] [--whole N]
 
-Stocks are spread evenly over the assessed ones, and alternate between the default model and
+Stocks are spread evenly over the assessed ones, and alternate between Schaefer's model and
 JABBA's. Every fit gets one attempt. The first table is of whole processes, in which nutpie has
 the plain PyMC model and PyTensor's compiler. In the second, nutpie is given the tape and the
 smoother's coordinates too, so that only the sampler differs.

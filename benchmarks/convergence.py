@@ -1,4 +1,4 @@
-"""How often the models other than the default converge.
+"""How often the models without process error, without an index, or of Jensen converge.
 
 python benchmarks/convergence.py [--only NAME] [--offset N] [--out DIR]
 """
