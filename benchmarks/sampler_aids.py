@@ -1,9 +1,9 @@
 """What the sampler gains by straightening a curved ridge, and by jumping between modes.
 
-python benchmarks/sampler_aids.py [--every N]
+python benchmarks/sampler_aids.py {no-process-error,jensen}
 
 Both are meant for models with little or no process error. Each is switched off in turn on real
-stocks, and every fit gets one attempt. Seconds are of processor time.
+stocks, and every fit gets one attempt. Speed is in effective draws a second of processor time.
 """
 
 import argparse
@@ -13,7 +13,7 @@ import warnings
 from unittest import mock
 
 import pandas as pd
-from convergence import with_an_index
+from convergence import jensen_real, with_an_index
 from measuring import in_two_processes
 
 import bayesfish as bf
@@ -26,27 +26,31 @@ SAMPLERS = {
 }
 
 
-def fitted_each_way(stock: bf.Stock) -> list[dict[str, object]]:
+def fitted_each_way(case: tuple[bf.Model, bf.Stock]) -> list[dict[str, object]]:
     warnings.simplefilter("ignore", bf.AssessmentWarning)
-    model, rows = bf.Model("schaefer", process=None), []
+    (model, stock), rows = case, []
+    options = {"seed": 1, "escalate": False, "progress": False}
+    model.fit(stock, draws=100, **options)  # So that building the graph is not timed.
     for name, switched_off in SAMPLERS.items():
         started = time.process_time()
         with switched_off():
-            verdict = model.fit(stock, seed=1, escalate=False, progress=False).convergence
-        seconds = time.process_time() - started
-        speed = min(verdict.min_ess_bulk, verdict.min_ess_tail) / seconds
+            verdict = model.fit(stock, **options).convergence
+        speed = min(verdict.min_ess_bulk, verdict.min_ess_tail) / (time.process_time() - started)
         rows.append({"sampler": name, "converged": verdict.converged, "speed": speed})
-        print(stock.name, *rows[-1].values(), flush=True)
     return rows
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--every", type=int, default=12, metavar="N", help="only every Nth stock")
-    stocks = with_an_index()[1 :: parser.parse_args().every]
-    table = pd.DataFrame(row for rows in in_two_processes(fitted_each_way, stocks) for row in rows)
+    parser.add_argument("models", choices=["no-process-error", "jensen"])
+    if parser.parse_args().models == "jensen":
+        stocks, names = jensen_real(0)
+        cases = [(bf.Model(name), stock) for stock in stocks for name in names]
+    else:
+        cases = [(bf.Model("schaefer", process=None), stock) for stock in with_an_index()[1::12]]
+    table = pd.DataFrame(row for rows in in_two_processes(fitted_each_way, cases) for row in rows)
     by_sampler = table.groupby("sampler", sort=False)
-    print(f"\nOf {len(stocks)} stocks without process error. Speed is in effective draws a second.")
+    print(f"Of {len(cases)} fits, the number that converged and the median speed:")
     print(by_sampler.agg({"converged": "sum", "speed": "median"}).round().to_string())
 
 
