@@ -1,16 +1,15 @@
 """A model's marginal mode from several starts, its verdict, and draws about it."""
 
-import functools
 from typing import Any
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from bayesfish.errors import InputError
 from bayesfish.sampling.convergence import LAPLACE, ModeConvergence
 from bayesfish.sampling.density import Density
 from bayesfish.sampling.laplace import Marginal, Peak, SpikeError, inverse_root
 from bayesfish.sampling.starts import chain_starts
+from bayesfish.workers.threads import one_blas_thread
 
 _FEWEST_STARTS, _MOST_STARTS, _MOST_SPIKES = 3, 12, 4
 _SAME_HEIGHT, _RIVAL = 0.01, 2.0
@@ -19,7 +18,6 @@ _FLAT = 1e-3
 """A direction that curves less has a log-SD over 30, so nothing settles it."""
 _DRAWN_AS_IF = 0.25
 """The least curvature in a failed fit, whose draws should still be numbers."""
-_libraries = functools.cache(ThreadpoolController)
 
 
 def approximate_draws(
@@ -27,8 +25,7 @@ def approximate_draws(
 ) -> tuple[np.ndarray, ModeConvergence]:
     """(size, count) points, and the verdict on the optimiser."""
     marginal = Marginal(density.at_each, density.is_latent())
-    # Threads only slow such small matrices, and would change their rounding.
-    with np.errstate(all="ignore"), _libraries().limit(limits=1, user_api="blas"):
+    with np.errstate(all="ignore"), one_blas_thread():
         peaks, starts = _peaks(marginal, density, rng, candidates, has_own_code)
         best = peaks[0]
         curvature = marginal.curvature(best)

@@ -1,18 +1,21 @@
 """Jobs on threads of this process."""
 
 import contextvars
+import functools
 import threading
 import warnings
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
+from contextlib import AbstractContextManager
 from typing import Any
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController, threadpool_limits
 
 from bayesfish.core.progress import display
 from bayesfish.workers.cores import one_core
 
 _stop: contextvars.ContextVar[threading.Event | None] = contextvars.ContextVar("stop", default=None)
+_libraries = functools.cache(ThreadpoolController)
 
 
 def outcomes(
@@ -44,3 +47,8 @@ def raise_if_stopped() -> None:
     """Ctrl-C reaches only the main thread, so the others have to ask."""
     if (stop := _stop.get()) and stop.is_set():
         raise CancelledError
+
+
+def one_blas_thread() -> AbstractContextManager[Any]:
+    """Rounding in linear algebra depends on the number of threads, and results must not."""
+    return _libraries().limit(limits=1, user_api="blas")

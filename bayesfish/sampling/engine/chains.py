@@ -1,12 +1,10 @@
 """Four chains that tune together, and can be carried on for as long as is needed."""
 
-import functools
 import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from bayesfish.sampling.engine import bend, metric
 from bayesfish.sampling.engine.bend import Bend
@@ -15,7 +13,7 @@ from bayesfish.sampling.engine.layout import CHAINS, STATS
 from bayesfish.sampling.engine.metric import Metric
 from bayesfish.sampling.engine.sampler import Sampler
 from bayesfish.sampling.engine.target import Target
-from bayesfish.workers.threads import raise_if_stopped
+from bayesfish.workers.threads import one_blas_thread, raise_if_stopped
 
 _WINDOWS = (0.04, 0.04, 0.07, 0.1, 0.2, 0.4)
 """Shares of the first tuning, after each of which the metric is learnt afresh."""
@@ -142,8 +140,7 @@ class Chains:
             points = moved.reshape(points.shape)
         if is_settled:
             self._hops.learn(points)
-        # Rounding in linear algebra depends on the number of threads, and the draws must not.
-        with _libraries().limit(limits=1, user_api="blas"):
+        with one_blas_thread():
             self._bend = bend.estimate(points, self._density.main_coordinates())
             straight = self._bend.straightened(points)
             slopes = self._bend.straightened_gradients(points, gradients)
@@ -191,6 +188,3 @@ def _correlation_time(points: np.ndarray) -> float:
     """Iterations for each independent draw of the slowest coordinate, were it autoregressive."""
     jumps = (np.diff(points, axis=1) ** 2).mean(axis=(0, 1))
     return float((4 * points.var(axis=(0, 1)) / (jumps + 1e-300)).max() - 1)
-
-
-_libraries = functools.cache(ThreadpoolController)
