@@ -57,15 +57,17 @@ def advised_catch(future: Future, request: Request, largest: pd.Series | None = 
     return float(np.nan_to_num(largest["catch"]))
 
 
-def monte_carlo_error(future: Future, request: Request) -> float:
-    """Of the rule's catch, in catch units."""
+def advised_catch_and_error(future: Future, request: Request) -> tuple[float, float]:
+    """The rule's catch and its Monte Carlo error, in catch units."""
     if request.framework == KOBE:
-        return float(np.nan_to_num(search(future, request.probability, "green", None)["mc_error"]))
+        largest = search(future, request.probability, "green", None)
+        return advised_catch(future, request, largest), float(np.nan_to_num(largest["mc_error"]))
     policy = request.rules()[request.framework]._policy(future.start, future.years)
     draws = len(future.start.previous_F)
     batch = np.arange(draws) * summaries.BATCHES // draws
     each = (future.at_advice._repeated((batch == n) * 1) for n in range(summaries.BATCHES))
-    return summaries.error_of_mean([policy(some)[1] for some in each])
+    error = summaries.error_of_mean([policy(some)[1] for some in each])
+    return advised_catch(future, request), error
 
 
 def within_change(future: Future, request: Request, catch: float) -> float:

@@ -150,9 +150,8 @@ def text_of(settings: Settings, fit: Fit, folder: Path) -> str:
     if settings.model.ready_made is not None:
         model[_DEFINITION] = json.dumps(settings.model.ready_made.to_dict())
 
-    advice = {
-        name: getattr(settings.advice.spelt_out(), name) for name in settings.advice.options()
-    }
+    settled = settings.advice.spelt_out()
+    advice = {name: getattr(settled, name) for name in settled.options()}
     advice = {name: value for name, value in advice.items() if value not in (None, ())}
     content: dict[str, Any] = {"version": __version__}
     for section, options in (("data", data), ("model", model), ("advice", advice)):

@@ -198,12 +198,10 @@ class DynamicSetUp(Problem):
 
     def _add_effects(self) -> None:
         model, marks, estimated_on_q = self.model, {}, set()
+        is_cpue = np.isin(self.index_names, [x.name for x in self.stock.indices if x.from_effort])
         for number, effect in enumerate(model.effects):
             self.parameters.add_those_of(effect)
             # Catch that goes unreported is also missing from the catch over effort.
-            is_cpue = np.isin(
-                self.index_names, [x.name for x in self.stock.indices if x.from_effort]
-            )
             if isinstance(effect, Underreporting) and is_cpue.any():
                 marks[number] = is_cpue * 1.0
             if not effect.is_of_indices:

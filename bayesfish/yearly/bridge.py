@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from bayesfish.advice.frameworks import advised_catch, monte_carlo_error, within_change
+from bayesfish.advice.frameworks import advised_catch_and_error, within_change
 from bayesfish.advice.request import Request
 from bayesfish.core import by_year, summaries
 from bayesfish.core.version import __version__
@@ -118,9 +118,9 @@ def _row(fit: Any, request: Request, year: int) -> dict[str, Any]:
         row |= {name: np.median(x), f"{name}_mc_error": summaries.error_of_mean(medians)}
     try:
         future = request.future(fit)
-        catch = advised_catch(future, request)
+        catch, catch_error = advised_catch_and_error(future, request)
         row["advice"] = within_change(future, request, catch)
-        row["advice_mc_error"] = monte_carlo_error(future, request) * (row["advice"] == catch)
+        row["advice_mc_error"] = catch_error * (row["advice"] == catch)
         row["advice_year"] = future.years[0]
     except InputError as error:
         row["note"] = str(error)
