@@ -61,6 +61,11 @@ def rounded(value: float, digits: int = 3) -> str:
     return f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
 
 
+def with_error(value: float, error: float, digits: int = 3) -> str:
+    """A number, followed by its Monte Carlo error if it has one."""
+    return rounded(value, digits) + f" ± {rounded(error, 1)}" * bool(error > 0)
+
+
 def whole_unit(unit: str) -> tuple[float, str]:
     """1000 and "t", from "1000 t"."""
     if not (match := _MULTIPLE.fullmatch(unit.strip())):

@@ -53,7 +53,7 @@ def _notes(numbers: pd.DataFrame, is_labelled: bool = True) -> list[str]:
     return [
         f"“{name}”{' gave no result' if pd.isna(row['year']) else ''}: {row['note']}"
         for name, row in numbers.iterrows()
-        if row["note"] and row["note"] != APPROXIMATE * is_labelled
+        if row["note"] and not (is_labelled and row["note"] == APPROXIMATE)
     ]
 
 

@@ -62,15 +62,12 @@ def _performance(result: Evaluation, numbers: pd.DataFrame, limit: float) -> Tab
     def share(value: float, error: float) -> str:
         return f"{value:.0%}" + f" ± {100 * error:.1f}" * bool(error > 0)
 
-    def amount(value: float, error: float) -> str:
-        return summaries.rounded(value) + f" ± {summaries.rounded(error, 1)}" * bool(error > 0)
-
     _, B, F = result.reference.points
     unit = f" ({result.stock.catch_unit})" * bool(result.stock.catch_unit)
     rows: dict[str, tuple[str, Callable[[float, float], str]]] = {
-        "mean_catch": (f"Mean catch{unit}", amount),
-        "short_term_catch": (f"Mean catch in the first five years{unit}", amount),
-        "long_term_catch": (f"Mean catch in the last ten years{unit}", amount),
+        "mean_catch": (f"Mean catch{unit}", summaries.with_error),
+        "short_term_catch": (f"Mean catch in the first five years{unit}", summaries.with_error),
+        "long_term_catch": (f"Mean catch in the last ten years{unit}", summaries.with_error),
         "catch_change": ("Yearly change in catch", share),
         "p_closed": ("Years with the fishery closed", share),
         "p_green": ("Years in the green", share),

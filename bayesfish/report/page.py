@@ -106,8 +106,20 @@ def report(
     >>> bf.report(fit, "report.html", limit=0.4, tables="tables")
     """
     request = Request(
-        *(catch, years, probability, limit, intermediate, advice_season, ices_rule, conditions),
-        *(framework, p_star, risk, previous_advice, max_change, discard_share),
+        catch=catch,
+        years=years,
+        probability=probability,
+        limit=limit,
+        intermediate=intermediate,
+        advice_season=advice_season,
+        ices_rule=ices_rule,
+        conditions=conditions,
+        framework=framework,
+        p_star=p_star,
+        risk=risk,
+        previous_advice=previous_advice,
+        max_change=max_change,
+        discard_share=discard_share,
     )
     if Path(path).suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{path}: a report's file name must end in .html.")

@@ -36,13 +36,16 @@ def _likely(fit: Assessment, probability: float) -> str:
     return f"{words} ({wording.percent(probability)})"
 
 
+def _when(year: int) -> str:
+    return str(year) if year >= 1000 else f"year {year}"
+
+
 def status(fit: Assessment, limit: LimitSpec) -> list[str]:
     chances, year, names = probabilities(fit, limit), fit.status_year, fit.reference
     B, F = (np.median(draws_of(fit, name, year)) for name in names.ratios)
-    when = str(year) if year >= 1000 else f"year {year}"
     said = [
-        f"It is {_likely(fit, chances['overfished'])} that the stock was overfished in {when}: "
-        f"biomass was about {B:.2f} times {names.biomass}.",
+        f"It is {_likely(fit, chances['overfished'])} that the stock was overfished in "
+        f"{_when(year)}: biomass was about {B:.2f} times {names.biomass}.",
         f"It is {_likely(fit, chances['overfishing'])} that there was overfishing: "
         f"fishing mortality was about {F:.2f} times {names.F}.",
     ]
@@ -63,12 +66,11 @@ def status(fit: Assessment, limit: LimitSpec) -> list[str]:
 def basis(fit: Assessment) -> list[str]:
     """How far the intervals have held, and which reference points are meant."""
     names, year = fit.reference, fit.status_year
-    when = str(year) if year >= 1000 else f"year {year}"
     said = [fit.about_track_record()]
     if (one := next(iter(members_of(fit).values())).fit).is_stochastic:
         said.append(_stochastic(one) if one is fit else "The reference points are stochastic.")
     if any(by_year.named(names.catch) in one.posterior for one, _ in members_of(fit).values()):
-        said.append(f"The reference points change over time, and those given are of {when}.")
+        said.append(f"The reference points change over time, and those given are of {_when(year)}.")
     if AVERAGE + "MSY" in fit.posterior:
         now, long_run = (
             summaries.amount(np.median(draws_of(fit, name)), fit.stock.catch_unit, 2)
@@ -137,7 +139,7 @@ def about_effort(fit: Assessment) -> str:
 
 def main_points(fit: Assessment) -> list[str]:
     """MSY, B_MSY and f_opt. Without a fishery's own effort, F_MSY takes the place of f_opt."""
-    names, rows = fit.reference, fit.summary().index
+    names, rows = fit.reference, list(fit.scalars())
     others = [index.name for index in fit.stock.indices if not index.from_effort]
     efforts = [row for row in rows if split_name(row)[0] == names.effort]
     own = [row for row in efforts if split_name(row)[1] not in others]

@@ -5,6 +5,7 @@ import pandas as pd
 from bayesfish.advice.frameworks import Advice
 from bayesfish.core import summaries
 from bayesfish.fit import Fit
+from bayesfish.fit.wording import written
 from bayesfish.plot import yearly
 from bayesfish.report.figures import Drawing, later
 from bayesfish.report.tables import Table, as_text
@@ -31,7 +32,7 @@ def tables(since: SinceLastYear, fit: Fit) -> list[Table]:
 def _bridge(steps: pd.DataFrame, unit: str) -> Table:
     def with_error(name: str, digits: int = 3) -> list[str]:
         return [
-            summaries.rounded(x, digits) + f" ± {summaries.rounded(error, 1)}" * bool(error > 0)
+            summaries.with_error(x, error, digits)
             for x, error in zip(steps[name], steps[f"{name}_mc_error"], strict=True)
         ]
 
@@ -54,23 +55,12 @@ def gallery(since: SinceLastYear, fit: Fit, advice: Advice | None) -> dict[str, 
     by_year |= {advice.year: advice.catch} if advice else {}
     advised, steps = pd.Series(by_year, dtype=float), since.bridge
     bridge = later("The bridge", yearly.bridge, steps, unit=fit.stock.catch_unit)
+    earlier = [
+        later(f"Earlier estimates of {written(x)}", yearly.earlier_status, fit, since.history, x)
+        for x in ("B_over_B_MSY", "F_over_F_MSY")
+    ]
+    against_catch = later("Advice and catch", yearly.advice_and_catch, fit.stock, advised)
     return {
         "bridge": [bridge] if steps["advice"].notna().any() else [],
-        "history": [
-            later(
-                "Earlier estimates of B/B_MSY",
-                yearly.earlier_status,
-                fit,
-                since.history,
-                "B_over_B_MSY",
-            ),
-            later(
-                "Earlier estimates of F/F_MSY",
-                yearly.earlier_status,
-                fit,
-                since.history,
-                "F_over_F_MSY",
-            ),
-            later("Advice and catch", yearly.advice_and_catch, fit.stock, advised),
-        ],
+        "history": [*earlier, against_catch],
     }
