@@ -10,13 +10,15 @@ from typing import Any, ClassVar, NamedTuple, TypeAlias
 import numpy as np
 
 from bayesfish import math as xp
+from bayesfish.core.by_year import SUFFIX
 from bayesfish.core.component import Component
+from bayesfish.errors import InputError
 from bayesfish.math import Array, Parameters
 
 __all__ = ["Dynamics", "State"]
 
 LOG_DEPLETION = "log_depletion"
-"""Log B/K, where B is the biomass that the fishery takes from and the indices follow."""
+"""Log B/K, where B is the biomass in which status is measured."""
 States: TypeAlias = dict[str, Array]
 """A value for each state, by name."""
 
@@ -70,6 +72,14 @@ class Dynamics(Component):
     prior_only_parameters: ClassVar[tuple[str, ...]] = ()
     """Those that the data cannot inform. ``drawn_from_priors`` supplies them after the fit."""
     lowest_shape: ClassVar[float] = 0.0
+    exploitable: ClassVar[str | None] = None
+    """The observable that the fishery takes from, in catch units, where that is not B itself."""
+    solved_for: ClassVar[tuple[str, ...]] = ()
+    """Those of ``solved`` that the other methods read."""
+    takes_effects: ClassVar[bool] = True
+    """Whether its parameters can change from year to year."""
+    default_fishing: ClassVar[str] = "random-walk"
+    default_observation: ClassVar[str] = "lognormal"
 
     def initial(self, p: Parameters) -> States:
         """Each state in the first year, before its shock, where B/K is ``p["initial_depletion"]``.
@@ -124,6 +134,40 @@ class Dynamics(Component):
         """Mean B/K in a step, from its log at both ends. It is exact for exponential change."""
         return xp.exp(start) * xp.exprel(end - start)
 
+    def solved(self, p: Parameters) -> dict[str, Array]:
+        """B_MSY and MSY as shares of K, F_MSY, and whatever else follows from the parameters."""
+        top, F_MSY = self.reference_points(p)
+        F_MSY = p.get("F_MSY", F_MSY)
+        return {"B_MSY": top, "F_MSY": F_MSY, "MSY": top * F_MSY}
+
+    def step_means(self, state: States, F: Array, p: Parameters) -> dict[str, Array]:
+        """Means over a step that its two ends do not give. They include any ``exploitable``."""
+        return {}
+
+    def followed_by(self, index: str) -> str | None:
+        """The observable that an index follows, in catch units, where that is not B itself."""
+        return self.exploitable
+
+    def settled(self, F: Array, p: Parameters) -> States:
+        """The states in equilibrium under a constant F."""
+        raise InputError(
+            f"the production of {self.name} depends on more than biomass, so it has no curve "
+            "to draw. Project it under constant F to see its long-run yield."
+        )
+
+    def of_fishing(self, F: Array, p: Parameters) -> dict[str, Array]:
+        """Further quantities to report by year, given draws of each year's F."""
+        return {}
+
+    def proxy_points(self, proxy: str, p: Parameters) -> tuple[Array, Array, Array]:
+        """The catch, biomass and F that stand in for those of MSY, given draws."""
+        raise NotImplementedError
+
+    def with_productivity(self, factor: float, p: Parameters) -> dict[str, Array]:
+        """The draws of the parameters, for a stock that is so many times as productive."""
+        names = (*self.productivity_parameters, "MSY", "F_MSY", "Y_0.1", "F_0.1")
+        return {k: x * factor if k.removesuffix(SUFFIX) in names else x for k, x in p.items()}
+
     def steps_under_F(self) -> int:
         """Steps a year that ``step`` needs to be accurate."""
         return 1
@@ -131,6 +175,14 @@ class Dynamics(Component):
     def stated_priors(self) -> dict[str, Any]:
         """Priors or fixed values that were given to the constructor."""
         return {}
+
+    def default_priors(self) -> dict[str, Any]:
+        """Priors that replace the shipped defaults, and give way to the user's own."""
+        return {}
+
+    def structure(self) -> Any:
+        """Whatever of its options shapes the PyMC graph."""
+        return self.states, self.has_optimum
 
     def fixed_parameters(self) -> dict[str, float]:
         return {}
@@ -156,6 +208,9 @@ class Dynamics(Component):
         if has_process and not any(state.shock for state in self.states):
             return [f"no state of {self.name} has a shock, so give process=None."]
         return []
+
+    def check_stock(self, stock: Any) -> None:
+        """Refuse a stock that its options do not fit."""
 
     def model_notes(self) -> list[str]:
         return []

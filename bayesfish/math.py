@@ -178,3 +178,8 @@ def scan(
 def as_column(positions: Array, like: Array) -> Array:
     """One value for each row of ``like``, shaped to broadcast over its draws."""
     return positions[:, None] if like.ndim > 1 else positions
+
+
+def as_like(values: np.ndarray, like: Array) -> Array:
+    """As a PyTensor constant if ``like`` is a variable, so that a variable can index it."""
+    return _library(like).as_tensor(values) if is_symbolic(like) else values

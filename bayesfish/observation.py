@@ -189,13 +189,18 @@ class AR1(Observation):
         self.nu = None if nu is None else densities.degrees_of_freedom(nu)
 
     @property
+    def _sigma_and_rho(self) -> tuple[str, str]:
+        return "sigma_index_ar", "rho_index"
+
+    @property
     def _about_forecast(self) -> _OnLogScale:
         return LogNormal() if self.nu is None else StudentT(self.nu)
 
     def later(self, known: LastingError, gap: Array, p: Parameters) -> LastingError:
         """``gap`` years on. At a gap of 0 a new series starts, and nothing is known."""
-        correlation = xp.where(gap > 0, p["rho_index"] ** gap, 0.0)
-        renewed = (1 - correlation**2) * p["sigma_index_ar"] ** 2
+        sigma, rho = (p[name] for name in self._sigma_and_rho)
+        correlation = xp.where(gap > 0, rho**gap, 0.0)
+        renewed = (1 - correlation**2) * sigma**2
         return LastingError(correlation * known.mean, correlation**2 * known.variance + renewed)
 
     def forecast(self, prediction: Prediction, lasting: LastingError) -> Prediction:
@@ -228,7 +233,7 @@ class AR1(Observation):
             return known | {"mean before": before.mean, "variance before": before.variance}
 
         own = {name: prediction.p[name] for name in self.parameters}
-        nothing = dict.fromkeys(LastingError._fields, xp.zeros_like(own["sigma_index_ar"]))
+        nothing = dict.fromkeys(LastingError._fields, xp.zeros_like(own[self._sigma_and_rho[0]]))
         rows = given | {"gap": prediction.gap, "sd": prediction.sd}
         found = xp.scan(step, nothing, own, rows, outputs=["mean before", "variance before"])
         return LastingError(found["mean before"], found["variance before"])

@@ -3,7 +3,9 @@
 python benchmarks/accuracy.py [--suite NAME...] [--model NAME...] [--every N] [--workers N]
 
 Models are named in accuracy_parts/models.py. SPiCT's stored results join them on real stocks,
-and so does a pool of two parts flexible and one part jabba. Each fit is cached, so a run resumes.
+and so does a pool of two parts flexible and one part jabba. The suites that end in -ages
+are the stocks that also have a life history, and add an equal pool of flexible and age-structured.
+ Each fit is cached, so a run resumes.
 Fits that did not converge are counted and scored.
 MSY is ranked relative to the mean catch. Seconds are of processor time.
 """
@@ -16,9 +18,13 @@ import pandas as pd
 from accuracy_parts import estimates, real, simulated, tables
 from accuracy_parts.cases import Trial
 from accuracy_parts.fits import Job, run_all
-from accuracy_parts.models import MODELS
+from accuracy_parts.models import MODELS, OF_AGES
 
 REAL_SUITES = {"assessed": real.assessed, "earlier": real.earlier, "surveyed": real.surveyed}
+REAL_SUITES |= {
+    "assessed-ages": lambda: real.with_ages(real.assessed()),
+    "surveyed-ages": lambda: real.with_ages(real.surveyed()),
+}
 SUITES = REAL_SUITES | {"simulated": simulated.simulated, "extremes": simulated.extremes}
 
 
@@ -61,11 +67,17 @@ def cached_estimates(model: str, jobs: list[Job]) -> pd.DataFrame:
 
 def score(suite: str, options: argparse.Namespace) -> None:
     def jobs(model: str, trials: list[Trial]) -> list[Job]:
-        settings = options.draws, options.cache / suite, not options.one_attempt
+        settings = (
+            options.draws,
+            options.cache / suite.removesuffix("-ages"),
+            not options.one_attempt,
+        )
         return [Job(model, trial.case, *settings) for trial in trials]
 
+    has_ages = suite.endswith("-ages")
+    models = [x for x in dict.fromkeys(options.model) if has_ages or x not in OF_AGES]
     trials = SUITES[suite]()[:: options.every]
-    wanted = [job for model in dict.fromkeys(options.model) for job in jobs(model, trials)]
+    wanted = [job for model in models for job in jobs(model, trials)]
     missing = [job for job in wanted if job.model in options.refit or job.cached() is None]
     if not options.no_fit:
         run_all(missing, options.workers)
@@ -74,9 +86,11 @@ def score(suite: str, options: argparse.Namespace) -> None:
         trials = [trial for trial in trials if trial.name not in unfitted]
     if not trials:
         return
-    found = {model: cached_estimates(model, jobs(model, trials)) for model in options.model}
+    found = {model: cached_estimates(model, jobs(model, trials)) for model in models}
     if {"flexible", "jabba"} <= set(found):
         found["pool"] = estimates.of_pool([found["flexible"], found["flexible"], found["jabba"]])
+    if {"flexible", "age-structured"} <= set(found):
+        found["pool with ages"] = estimates.of_pool([found["flexible"], found["age-structured"]])
     if suite in ("assessed", "surveyed"):
         found["SPiCT"] = estimates.of_spict(
             pd.read_csv(real.DATA / suite / "spict.csv", index_col=0)

@@ -11,7 +11,7 @@ The search is local, and other starts end elsewhere: docs/walleye.md says how th
 import numpy as np
 from scipy.optimize import least_squares
 
-from bayesfish.per_recruit.equations import weight_at_age
+from bayesfish.age_structured.equations import weight_at_age
 from bayesfish.walleye import Population
 from bayesfish.walleye.state import WEIGHT
 

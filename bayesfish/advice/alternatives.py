@@ -41,20 +41,25 @@ def alternatives(fit: Fit) -> dict[str, Fit | str]:
         found: dict[str, Fit | str] = {}
         if has_curve(fit):
             found[f"{curve.name.capitalize()}'s curve"] = _refitted(fit, priors={}, curve=curve)
-        fitted = float(np.median(draws_of(fit, "initial_depletion")))
-        for word, factor in (("Lower", 1 / _FACTOR), ("Higher", _FACTOR)):
-            prior = _lognormal(fit.problem.priors["initial_depletion"], fitted * factor, _LOG_SD)
-            other = _under(fit, {"initial_depletion": prior})
-            name = f"{word} initial B/K"
-            if isinstance(other, Fit):
-                name += (
-                    f" ({np.median(draws_of(other, 'initial_depletion')):.2f}, not {fitted:.2f})"
-                )
-            found[name] = other
-        for name in _decisive_priors(fit):
+        doubted = ["M", "steepness", "initial_F_over_F_MSY"] * fit.has_ages
+        if "initial_depletion" in fit.problem.priors:
+            found |= _other_first_biomass(fit)
+        for name in dict.fromkeys([*doubted, *_decisive_priors(fit)]):
             found |= _moved_either_way(fit, name)
         _made[fit] = found
     return {AS_FITTED: fit} | _made[fit]
+
+
+def _other_first_biomass(fit: Fit) -> dict[str, Fit | str]:
+    fitted, found = float(np.median(draws_of(fit, "initial_depletion"))), {}
+    for word, factor in (("Lower", 1 / _FACTOR), ("Higher", _FACTOR)):
+        prior = _lognormal(fit.problem.priors["initial_depletion"], fitted * factor, _LOG_SD)
+        other = _under(fit, {"initial_depletion": prior})
+        name = f"{word} initial B/K"
+        if isinstance(other, Fit):
+            name += f" ({np.median(draws_of(other, 'initial_depletion')):.2f}, not {fitted:.2f})"
+        found[name] = other
+    return found
 
 
 def _decisive_priors(fit: Fit) -> list[str]:

@@ -11,9 +11,8 @@ from bayesfish.production import Production
 
 def surplus(fit: Fit, depletion: np.ndarray) -> np.ndarray:
     """Surplus production in catch units per year, by depletion and draw."""
-    problem, p = fit.problem, fit.state.p
-    assert isinstance(problem, DynamicProblem)
-    return problem.curve.surplus(depletion[:, None], p) * p["K"]
+    assert isinstance(fit.problem, DynamicProblem)
+    return fit.problem.surplus(fit.state, depletion)
 
 
 def has_curve(fit: Fit) -> bool:
@@ -33,7 +32,7 @@ def require_recruitment(fit: Fit) -> None:
 
 
 def recruitment(fit: Fit, depletion: np.ndarray) -> np.ndarray:
-    """Recruitment in catch units per year, by depletion and draw."""
+    """Recruitment by depletion and draw: in catch units per year, or with ages in numbers."""
     curve, p = fit.problem.model.production, fit.state.p
     return curve.recruitment(depletion[:, None], p) * p["K"]  # type: ignore[attr-defined]
 

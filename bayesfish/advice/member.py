@@ -12,6 +12,7 @@ from bayesfish.dynamics import States
 from bayesfish.errors import InputError, unknown_name
 from bayesfish.fit.draws import draws_of
 from bayesfish.fit.pool import Member
+from bayesfish.likelihoods.indices import EXPONENT
 from bayesfish.model.conditions import carried_on
 from bayesfish.model.dynamic import DynamicProblem
 from bayesfish.model.simulator import Simulator, chosen, in_year
@@ -66,7 +67,15 @@ class ProjectedMember(NamedTuple):
             raise InputError(f"name the series whose effort is meant: {', '.join(names)}.")
         if series is not None and series not in names:
             raise InputError(unknown_name("series", series, names))
-        return 0 if series is None else names.index(series)
+        position = 0 if series is None else names.index(series)
+        exploitable = self.problem.model.production.exploitable
+        is_proportional = exploitable is None or EXPONENT not in self.stock.p
+        if self.problem.indices.follows[position] != exploitable or not is_proportional:
+            raise InputError(
+                f"{names[position]!r} is not in proportion to the exploitable biomass, so its "
+                "effort sets no F. Project an F or a catch."
+            )
+        return position
 
     def fished(
         self, target: dict[str, np.ndarray], seasons: int | None = None

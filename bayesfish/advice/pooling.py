@@ -39,18 +39,25 @@ def ensemble(
         "last catch year": lambda fit: fit.status_year,
         "catch unit": lambda fit: fit.stock.catch_unit,
         "reference point": lambda fit: fit.reference.catch,
-        "kind of reference point": lambda fit: (
-            "stochastic" if fit.is_stochastic else "deterministic"
-        ),
+        "kind of reference point": lambda fit: fit.reference_kind,
     }
     for what, read in shared.items():
         if len({read(fit) for fit in named.values()}) > 1:
             found = ", ".join(f"{name} has {read(fit)!r}" for name, fit in named.items())
             raise InputError(f"fits can be pooled only if they share their {what}: {found}.")
     pool = Ensemble(named, _weights(named, weights))
+    notes = []
     if not _same_catches(list(named.values())):
-        note = "The pooled fits have different catch series. Check that they are of one stock."
-        pool.notes = (*pool.notes, note)
+        notes.append(
+            "The pooled fits have different catch series. Check that they are of one stock."
+        )
+    if len({fit.has_ages for fit in named.values()}) > 1:
+        notes.append(
+            "Biomass and F mean different things with ages and without, so read the pool's MSY, "
+            "catches and ratios such as B/B_MSY, and not its biomass, B_MSY, F or F_MSY."
+        )
+    pool.notes = (*pool.notes, *notes)
+    for note in notes:
         errors.warn(note)
     return pool
 

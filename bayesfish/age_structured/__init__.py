@@ -1,4 +1,4 @@
-"""An age-structured simulator: stocks of known status that no production model describes."""
+"""Stocks with ages: their life history, the model that is fitted, and a simulator."""
 
 from bayesfish.age_structured.life_history import LifeHistory
 from bayesfish.age_structured.population import Population

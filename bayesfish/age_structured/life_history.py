@@ -1,6 +1,7 @@
 """A species' schedules by age, its recruitment curve and its equilibrium under fishing."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from numbers import Real
@@ -8,9 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from bayesfish.age_structured import baranov
-from bayesfish.core.checked import amount, not_negative, whole
-from bayesfish.errors import InputError
+from bayesfish.age_structured import equations
+from bayesfish.age_structured.equations import HIGHEST_F, RECRUITMENT, Equilibrium, Schedules
+from bayesfish.core.checked import amount, not_negative, positive, whole
+from bayesfish.errors import InputError, unknown_name
+from bayesfish.math import Array
 
 _SURVIVAL_TO_MAX_AGE = 0.01
 _OLDEST = 500
@@ -24,14 +27,19 @@ _OPEN_RANGES = {
     "rho": (-1, 1),
     "t0": (-math.inf, 1),
     "B0": (0, math.inf),
+    "W_inf": (0, math.inf),
+    "L_inf": (0, math.inf),
 }
+_OPTIONAL = ("growth_rate", "age_at_maturity", "W_inf", "L_inf")
+TABLES = ("weight_at_age", "maturity_at_age", "length_at_age")
 
 
 @dataclass(frozen=True)
 class LifeHistory:
     """The biology of a stock and the selectivity of its fishery. It is immutable.
 
-    Fish recruit at age 1, by Beverton and Holt's curve. F is that of the most selected age.
+    Fish recruit at age 1. F is that of the most selected age. Give growth as ``growth_rate`` or
+    ``weight_at_age``, and maturity as ``age_at_maturity`` or ``maturity_at_age``.
 
     Parameters
     ----------
@@ -42,11 +50,12 @@ class LifeHistory:
     age_at_maturity, age_at_selection : float
         The ages, in years, at which half are mature and half are selected by the fishery.
     steepness : float
-        Recruitment at a fifth of ``B0``, as a share of that at ``B0``; between 0.2 and 1.
+        Recruitment at a fifth of ``B0``, as a share of that at ``B0``. It is above 0.2, and below
+        1 for Beverton and Holt's curve.
     sigma_recruitment, rho : float
         The SD of the log recruitment deviations, and their correlation from year to year.
     B0 : float
-        Unfished spawning biomass. It sets the unit of every biomass and catch.
+        Unfished spawning biomass. It sets the unit of a simulation, and a fit does not use it.
     t0 : float
         The age at length zero, in years.
     ogive_width : float
@@ -54,7 +63,15 @@ class LifeHistory:
     dome : float
         From 0 to 1: the share of selectivity lost, linearly, from the age of 95% to ``max_age``.
     max_age : int, optional
-        The last age, which also holds all older fish. By default the age that 1% reach unfished.
+        The last age, which also holds all older fish. By default the last of the tables, or
+        else the age that 1% reach unfished.
+    weight_at_age, maturity_at_age, length_at_age : sequence of float, optional
+        Tables that start at age 1: weight and length in any unit, and the share that is mature.
+    W_inf, L_inf : float, optional
+        Asymptotic weight and length. With ``growth_rate``, a fit to mean sizes needs them, in the
+        unit of those sizes.
+    recruitment : {"beverton-holt", "ricker"}
+        The spawner-recruit curve.
 
     Examples
     --------
@@ -64,8 +81,8 @@ class LifeHistory:
 
     _: KW_ONLY
     M: float
-    growth_rate: float
-    age_at_maturity: float
+    growth_rate: float | None = None
+    age_at_maturity: float | None = None
     age_at_selection: float
     steepness: float = 0.75
     sigma_recruitment: float = 0.6
@@ -75,92 +92,124 @@ class LifeHistory:
     ogive_width: float = 0.4
     dome: float = 0.0
     max_age: int | None = None
+    weight_at_age: Sequence[float] | None = None
+    maturity_at_age: Sequence[float] | None = None
+    length_at_age: Sequence[float] | None = None
+    W_inf: float | None = None
+    L_inf: float | None = None
+    recruitment: str = "beverton-holt"
 
     def __post_init__(self) -> None:
-        for name, (lowest, highest) in _OPEN_RANGES.items():
-            value = getattr(self, name)
+        if not isinstance(self.recruitment, str) or self.recruitment not in RECRUITMENT:
+            raise InputError(unknown_name("recruitment", self.recruitment, RECRUITMENT))
+        of_ricker = {"steepness": (0.2, math.inf)} if self.recruitment == "ricker" else {}
+        for name, (lowest, highest) in (_OPEN_RANGES | of_ricker).items():
+            if (value := getattr(self, name)) is None and name in _OPTIONAL:
+                continue
             is_number = isinstance(value, Real) and not isinstance(value, bool)
             if not is_number or not lowest < value < highest:
                 raise InputError(f"{name} must lie between {lowest} and {highest}; got {value!r}.")
         amount("sigma_recruitment", self.sigma_recruitment)
         if amount("dome", self.dome) > 1:
             raise InputError(f"dome must be from 0 to 1; got {self.dome!r}.")
+        self._check_each_is_given_once()
+        self._check_tables()
         oldest = self.ages[-1]
         for name in ("age_at_maturity", "age_at_selection"):
-            if getattr(self, name) > oldest:
+            if (getattr(self, name) or 0) > oldest:
                 raise InputError(f"{name}, {getattr(self, name):g}, is above max_age, {oldest}.")
+
+    def _check_each_is_given_once(self) -> None:
+        def has(name: str) -> bool:
+            return getattr(self, name) is not None
+
+        if has("age_at_maturity") == has("maturity_at_age"):
+            raise InputError("a life history needs either age_at_maturity or maturity_at_age.")
+        if not has("growth_rate") and not has("weight_at_age"):
+            raise InputError("a life history needs either growth_rate or weight_at_age.")
+        if has("growth_rate") and has("weight_at_age") and not has("L_inf"):
+            raise InputError("weight_at_age takes the place of growth_rate. Give only one.")
+        for top, table in (("W_inf", "weight_at_age"), ("L_inf", "length_at_age")):
+            if has(top) and (has(table) or not has("growth_rate")):
+                raise InputError(f"{top} goes with growth_rate, in place of {table}.")
+
+    def _check_tables(self) -> None:
+        for name in (name for name in TABLES if getattr(self, name) is not None):
+            is_maturity = name == "maturity_at_age"
+            values = (not_negative if is_maturity else positive)(name, getattr(self, name))
+            if is_maturity and not 0 < values.max() <= 1:
+                raise InputError(f"{name} takes shares up to 1; its largest is {values.max():g}.")
+            object.__setattr__(self, name, tuple(values.tolist()))
+        for name in (name for name in TABLES if getattr(self, name) is not None):
+            if (count := len(getattr(self, name))) != len(self.ages):
+                raise InputError(
+                    f"{name} has {count} values, but the ages run from 1 to {len(self.ages)}."
+                )
 
     @cached_property
     def ages(self) -> np.ndarray:
         """From 1 to the last age, in years."""
-        usual = max(2, math.ceil(-math.log(_SURVIVAL_TO_MAX_AGE) / self.M))
+        tables = [table for name in TABLES if (table := getattr(self, name)) is not None]
+        by_survival = max(2, math.ceil(-math.log(_SURVIVAL_TO_MAX_AGE) / self.M))
+        usual = len(tables[0]) if tables else by_survival
         oldest = whole("max_age", usual if self.max_age is None else self.max_age, 2, _OLDEST)
         return _read_only(np.arange(1, oldest + 1))
 
     @cached_property
     def weight(self) -> np.ndarray:
-        """Weight at age, as a share of the asymptotic weight. It is constant within the year."""
-        return _read_only((1 - np.exp(-self.growth_rate * (self.ages - self.t0))) ** 3)
+        """Weight at age, which is constant within the year. By default ``W_inf`` is 1."""
+        if self.weight_at_age is not None:
+            return _read_only(np.array(self.weight_at_age))
+        top = self.W_inf or 1.0
+        return _read_only(equations.weight_at_age(self.ages, top, self.growth_rate, self.t0))
+
+    @cached_property
+    def length(self) -> np.ndarray | None:
+        """Length at age, if ``L_inf`` or ``length_at_age`` was given."""
+        if self.L_inf is not None:
+            share = equations.share_of_length(self.ages, self.growth_rate, self.t0)
+            return _read_only(self.L_inf * share)
+        return None if self.length_at_age is None else _read_only(np.array(self.length_at_age))
 
     @cached_property
     def maturity(self) -> np.ndarray:
         """The share mature at age."""
-        return _read_only(self._ogive(self.age_at_maturity))
+        if self.maturity_at_age is not None:
+            return _read_only(np.array(self.maturity_at_age))
+        return _read_only(equations.ogive(self.ages, self.age_at_maturity, self.ogive_width))
 
     @cached_property
     def selectivity(self) -> np.ndarray:
         """Fishing mortality at age, as a share of the highest."""
-        selected = self._ogive(self.age_at_selection)
-        peak, oldest = self.age_at_selection * (1 + self.ogive_width), self.ages[-1]
-        if peak < oldest:
-            selected *= np.interp(self.ages, [peak, oldest], [1, 1 - self.dome])
-        return _read_only(selected / selected.max())
+        return _read_only(self._schedules_with(self.M, self.age_at_selection, 0).selectivity)
 
-    def _ogive(self, age_of_half: float) -> np.ndarray:
-        log_odds = math.log(19) * (self.ages / age_of_half - 1) / self.ogive_width
-        return np.exp(-np.logaddexp(0, -log_odds))
-
-    def _spawning_biomass(self, numbers: np.ndarray) -> np.ndarray:
-        return numbers @ (self.weight * self.maturity)
-
-    def _catch(self, numbers: np.ndarray, F: np.ndarray) -> np.ndarray:
-        return baranov.catch_at(F, numbers * self.weight, self.M, self.selectivity)
-
-    def _survival(self, F: np.ndarray, years: float = 1.0) -> np.ndarray:
-        return np.exp(-years * baranov.total_mortality(F, self.M, self.selectivity))
-
-    def _numbers_per_recruit(self, F: np.ndarray) -> np.ndarray:
-        survival = self._survival(F)
-        numbers = np.ones_like(survival)
-        numbers[..., 1:] = survival[..., :-1].cumprod(axis=-1)
-        numbers[..., -1] /= 1 - survival[..., -1]
-        return numbers
+    def _schedules_with(self, M: Array, age_at_selection: Array, axes: int) -> Schedules:
+        """With so many ``axes`` after the ages, for years, draws or replicates."""
+        by_age = (self.ages, self.weight, self.maturity)
+        ages, weight, maturity = (x.reshape(-1, *[1] * axes) for x in by_age)
+        selected = equations.selectivity(ages, age_at_selection, self.ogive_width, self.dome)
+        return Schedules(M, selected, weight, maturity)
 
     @cached_property
-    def _beverton_holt(self) -> tuple[float, float]:
-        """The a and b of R = a·S / (b + S)."""
-        R0 = self.B0 / float(self._spawning_biomass(self._numbers_per_recruit(np.zeros(()))))
-        h = self.steepness
-        return 4 * h * R0 / (5 * h - 1), self.B0 * (1 - h) / (5 * h - 1)
+    def _equilibrium(self) -> Equilibrium:
+        schedules = self._schedules_with(self.M, self.age_at_selection, 1)
+        return Equilibrium.of(schedules, RECRUITMENT[self.recruitment](self.steepness))
 
     def _recruits(self, spawning_biomass: np.ndarray) -> np.ndarray:
-        a, b = self._beverton_holt
-        return a * spawning_biomass / (b + spawning_biomass)
+        _, curve, unfished_per_recruit = self._equilibrium
+        return self.B0 / unfished_per_recruit * curve.recruits(spawning_biomass / self.B0)
 
     def with_recruitment(self, factor: float) -> "LifeHistory":
         """The same fish, with recruitment at every stock size multiplied by ``factor``."""
-        half_saturation = self._beverton_holt[1]
-        B0 = factor * (self.B0 + half_saturation) - half_saturation
-        if B0 <= 0:
+        if self._equilibrium.curve.settled(factor) <= 0:
             raise InputError(f"with {factor:g} times its recruitment the stock dies out unfished.")
-        steepness = 0.2 * (half_saturation + B0) / (half_saturation + 0.2 * B0)
-        return replace(self, B0=B0, steepness=steepness)
+        growth, steepness = self._equilibrium.curve.scaled(factor)
+        return replace(self, B0=self.B0 * float(growth), steepness=float(steepness))
 
     def _equilibrium_numbers(self, F: np.ndarray) -> np.ndarray:
-        a, b = self._beverton_holt
-        per_recruit = self._numbers_per_recruit(F)
-        recruits = np.maximum(a - b / self._spawning_biomass(per_recruit), 0)
-        return recruits[..., None] * per_recruit
+        """By F and age."""
+        recruits = self.B0 * np.maximum(self._equilibrium.recruits(F), 0)
+        return (recruits * self._equilibrium.schedules.numbers_per_recruit(F)).T
 
     def equilibrium(self, F: Any) -> tuple[np.ndarray, np.ndarray]:
         """Where the stock settles under each constant F, without recruitment deviations.
@@ -176,23 +225,19 @@ class LifeHistory:
             One value for each F, in the unit of ``B0``.
         """
         F = not_negative("F", F)
-        numbers = self._equilibrium_numbers(F)
-        return self._spawning_biomass(numbers), self._catch(numbers, F)
+        numbers, schedules = self._equilibrium_numbers(F).T, self._equilibrium.schedules
+        return schedules.spawning_biomass(numbers), schedules.catch(numbers, F)
 
     @cached_property
     def F_MSY(self) -> float:
         """The F, per year, with the largest equilibrium catch."""
-        grid = np.geomspace(1e-6, baranov.HIGHEST_F, 200)
-        for _ in range(4):  # Each grid spans the two cells beside the last one's best point.
-            best = grid[self.equilibrium(grid)[1].argmax()]
-            if best == baranov.HIGHEST_F:
-                raise InputError(
-                    f"this life history has no F_MSY: its catch still rises at F = {best:g}. "
-                    "Lower age_at_selection or steepness."
-                )
-            cell = grid[1] / grid[0]
-            grid = np.geomspace(best / cell, min(best * cell, baranov.HIGHEST_F), 200)
-        return float(best)
+        best = float(self._equilibrium.F_MSY().item())
+        if best == HIGHEST_F:
+            raise InputError(
+                f"this life history has no F_MSY: its catch still rises at F = {best:g}. "
+                "Lower age_at_selection or steepness."
+            )
+        return best
 
     @property
     def B_MSY(self) -> float:

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from bayesfish.age_structured import baranov
 from bayesfish.age_structured.life_history import LifeHistory
 from bayesfish.core.checked import amount, as_series, not_negative, whole
 from bayesfish.errors import InputError, unknown_name
@@ -71,11 +70,11 @@ class Population:
         check_observation(kind, timing)
         if timing and F is None:
             raise InputError("the biomass after the start of the year needs that year's F.")
-        life = self.life_history
-        alive = self.numbers * life._survival(self._checked_F(0 if F is None else F), timing)
+        schedules = self.life_history._equilibrium.schedules
+        alive = self.numbers.T * schedules.survival(self._checked_F(0 if F is None else F), timing)
         if kind == "spawning":
-            return life._spawning_biomass(alive)
-        return alive @ (life.weight * (life.selectivity if kind == "exploitable" else 1))
+            return schedules.spawning_biomass(alive)
+        return schedules.biomass(alive * (schedules.selectivity if kind == "exploitable" else 1))
 
     def step(
         self, *, shock: Any, F: Any = None, catch: Any = None
@@ -101,21 +100,20 @@ class Population:
         """
         if (F is None) == (catch is None):
             raise InputError("give either F or catch.")
-        life = self.life_history
+        life, numbers = self.life_history, self.numbers.T
+        schedules = life._equilibrium.schedules
         if F is None:
             wanted = self._each("catch", not_negative("catch", catch))
-            F = baranov.F_for(wanted, self.numbers * life.weight, life.M, life.selectivity)
+            F = schedules.F_for(wanted, numbers)
         F = self._checked_F(F)
 
         sigma, shock = life.sigma_recruitment, self._each("shock", as_series("shock", shock))
         deviation = life.rho * self.deviation + np.sqrt(1 - life.rho**2) * sigma * shock
         # Less half the variance, so that the curve gives the mean recruitment.
         luck = np.exp(deviation - sigma**2 / 2)
-        recruits = life._recruits(life._spawning_biomass(self.numbers)) * luck
-        survivors = self.numbers * life._survival(F)
-        numbers = np.column_stack([recruits, survivors[:, :-1]])
-        numbers[:, -1] += survivors[:, -1]
-        return Population(life, numbers, deviation), F, life._catch(self.numbers, F)
+        recruits = life._recruits(schedules.spawning_biomass(numbers)) * luck
+        following = np.vstack([recruits, schedules.a_year_older(numbers, F)])
+        return Population(life, following.T, deviation), F, schedules.catch(numbers, F)
 
     def _checked_F(self, F: Any) -> np.ndarray:
         return self._each("F", not_negative("F", F))

@@ -111,6 +111,8 @@ def _located(name: str, value: Any, folder: Path) -> Any:
     if name == "files" and value is not False:
         listed = value if isinstance(value, list | tuple) else [value]
         return [str(folder / Path(str(path)).expanduser()) for path in listed]
+    if name == "at_age" and isinstance(value, str):
+        return str(folder / Path(value).expanduser())
     is_file = name == "priors" and isinstance(value, str) and value not in available()
     # A misspelt set is left as it is, so that the error can suggest the right one.
     if is_file and (Path(value).suffix or (folder / value).is_file()):
@@ -147,6 +149,8 @@ def text_of(settings: Settings, fit: Fit, folder: Path) -> str:
     model |= {"seed": fit.seed, "sampler": sampler, "draws": settings.model.draws}
     if model.get("priors", "default") not in available():
         model["priors"] = _seen_from(folder, model["priors"])
+    if "at_age" in model:
+        model["at_age"] = _seen_from(folder, model["at_age"])
     if settings.model.ready_made is not None:
         model[_DEFINITION] = json.dumps(settings.model.ready_made.to_dict())
 

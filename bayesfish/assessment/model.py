@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from bayesfish.assessment.ages import AGE_STRUCTURED, AgeSettings
 from bayesfish.assessment.effects import EffectSettings
 from bayesfish.assessment.options import Options, key_of, number, option
 from bayesfish.errors import InputError
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
 MODEL_NAMES = (
     "flexible, schaefer, fox, pella-tomlinson, pella-tomlinson-fixed-height, theta-logistic, "
     "fletcher, jensen-logistic, jensen-asymptotic, jensen-recruitment, jensen-lagged, "
-    "jensen-ricker, equilibrium"
+    "jensen-ricker, equilibrium, age-structured"
 )
 OF_SAMPLING = ("seed", "sampler", "draws")
 _PASSED_ON = ("process", "observation", "fishing", "driver", "steps", "min_index_sd", "catch_sd")
@@ -40,7 +41,7 @@ class _MainSettings(Options):
     reference_points: str | None = option(
         "KIND",
         "deterministic (default, but not under the priors spict), or stochastic: at the highest "
-        "long-run mean yield",
+        "long-run mean yield; or for the age-structured model a proxy, such as F40%% or F0.1",
     )
     process: str | None = option(
         "NAME", "process error: none, lognormal, mean-one, student-t or ar1"
@@ -58,12 +59,15 @@ class _MainSettings(Options):
     bmsy_over_k: float | None = option("X", "fix the shape by B_MSY/K instead")
     steps: int | None = option("N", "steps a year")
     driver: str | None = option("SERIES", "the series taken as known: catch or effort")
+    catchability: tuple[str, ...] = option(
+        "[INDEX=]X", "an index's q, or a 95%% range for it, as survey=0.5:1.5; repeatable", ()
+    )
     share_q: tuple[str, ...] = option("A,B", "indices with one catchability; repeatable", ())
     share_variance: tuple[str, ...] = option("A,B", "indices with one sigma_index; repeatable", ())
 
 
 @dataclass(frozen=True)
-class ModelSettings(EffectSettings, _MainSettings):
+class ModelSettings(AgeSettings, EffectSettings, _MainSettings):
     age_at_maturity: int | None = option(
         "YEARS", "lag of jensen-lagged and jensen-ricker", group=_JENSEN
     )
@@ -106,13 +110,23 @@ class ModelSettings(EffectSettings, _MainSettings):
                 raise InputError(f"{', '.join(others)}: cannot change a model that is given whole.")
             return self.ready_made
         curve = [] if self.model is None else [self._curve(self.model)]
-        model = Model(*curve, **self._arguments())
+        arguments, of_ages = self._arguments(), self.of_ages()
+        # Among several models, the options of ages are for the one that has them.
+        if of_ages and (self.model == AGE_STRUCTURED or AGE_STRUCTURED not in among):
+            likelihoods = [*self.likelihoods(), *self.likelihoods_of_ages()]
+            arguments |= of_ages | {"likelihoods": likelihoods}
+        elif self.recruits:
+            raise InputError(f"{self.model} would fit the recruits as biomass. Fit it by itself.")
+        model = Model(*curve, **arguments)
         names = among or [self.model or model.name]
         for name, (argument, _) in self._of_the_curve().items():
             if not any(argument in _arguments_of(one) for one in among or [self.model or ""]):
                 hint = " Name a curve with --model." * (self.model is None and not among)
                 raise InputError(f"--{key_of(name)} does not apply to {' or '.join(names)}.{hint}")
         return model
+
+    def columns(self) -> list[str]:
+        return [*super().columns(), *self.columns_of_sizes()]
 
     def with_whole(self, model: "Model") -> "ModelSettings":
         """With this model in place of every option but those of sampling."""
@@ -142,7 +156,8 @@ class ModelSettings(EffectSettings, _MainSettings):
         from bayesfish.priors import load
 
         priors: Any = self.priors
-        for table in self.prior_tables:
+        of_q = [dict(self._each("catchability", _prior_on_q))] if self.catchability else []
+        for table in [*self.prior_tables, *of_q]:
             priors = load({"extends": load("default" if priors is None else priors), **table})
         return priors
 
@@ -180,6 +195,12 @@ def _arguments_of(curve: str) -> list[str]:
 
     kind = Production.shipped_kinds().get(curve.lower())
     return list(inspect.signature(kind).parameters) if kind else []
+
+
+def _prior_on_q(text: str) -> tuple[str, Any]:
+    index, _, value = text.rpartition("=")
+    ends = [float(end) for end in value.split(":", 1)]
+    return f"q[{index}]" if index else "q", ends if len(ends) > 1 else ends[0]
 
 
 def _groups(given: Sequence[str]) -> list[list[str]]:

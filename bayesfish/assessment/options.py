@@ -12,7 +12,8 @@ from typing import Any, Self, get_args, get_origin
 
 from bayesfish.errors import InputError, unknown_name
 
-_RANGES = ("years", "creep", "hyperstability", "depensation", "underreporting")
+_RANGES: tuple[str, ...] = ("years", "creep", "hyperstability", "depensation", "underreporting")
+_RANGES += ("catchability", "follows")
 """Their pairs are written with a colon; any other list within one value has commas."""
 
 

@@ -4,18 +4,16 @@ import argparse
 import dataclasses
 from typing import TYPE_CHECKING, Any
 
-from bayesfish.assessment.options import number
+from bayesfish.assessment import ages
 from bayesfish.cli import rules, saved_fits
 from bayesfish.cli.output import NOT_CONVERGED, add_running_arguments
 from bayesfish.core.files import netcdf_bytes
 from bayesfish.core.folders import ResultsFolder
 from bayesfish.core.own_files import LOOP_TABLES
-from bayesfish.errors import InputError, unknown_name
+from bayesfish.errors import InputError
 
 if TYPE_CHECKING:
     from bayesfish.mse.loop import Loop
-
-_NEEDED_TRAITS = ("M", "growth_rate", "age_at_maturity", "age_at_selection")
 
 
 def register(commands: Any) -> None:
@@ -77,8 +75,9 @@ def register(commands: Any) -> None:
         "--life-history",
         nargs="+",
         metavar="NAME=X",
-        help=f"for age-structured: {', '.join(_NEEDED_TRAITS)}; optionally steepness and more",
+        help=f"for age-structured: {ages.TRAITS}",
     )
+    add("--at-age", metavar="FILE", help="for age-structured: a table of age, weight and maturity")
     option("--productivity", float, 1.0, "stress test: multiply productivity by this")
     option("--creep", float, 0.0, "stress test: yearly rise in catchability")
     option("--unreported", float, 0.0, "stress test: unreported over reported catch")
@@ -159,7 +158,7 @@ def _loop(args: argparse.Namespace, fit: Any) -> "Loop":
 
 def _fit(args: argparse.Namespace) -> Any:
     """The fit or ensemble behind the truth. The walleye has none."""
-    if args.life_history and args.operating_model not in (None, "age-structured"):
+    if (args.life_history or args.at_age) and args.operating_model not in (None, "age-structured"):
         raise InputError("--life-history is for --operating-model age-structured.")
     if args.operating_model == "walleye":
         if args.fits or args.weights:
@@ -176,26 +175,9 @@ def _truth(args: argparse.Namespace, fit: Any) -> Any:
 
     if fit is None:
         return Walleye()
-    if not args.life_history and args.operating_model != "age-structured":
-        return Posterior(fit)
-    life = _life_history(args.life_history or [])
+    if not args.life_history and not args.at_age:
+        has_ages = getattr(fit, "model_name", None) == ages.AGE_STRUCTURED
+        if has_ages or args.operating_model != ages.AGE_STRUCTURED:
+            return Posterior(fit)
+    life = ages.life_history(args.life_history or [], args.at_age)
     return AgeStructured(fit, life, seed=fit.seed if args.seed is None else args.seed)
-
-
-def _life_history(given: list[str]) -> Any:
-    from bayesfish.age_structured import LifeHistory
-
-    known = [field.name for field in dataclasses.fields(LifeHistory) if field.name != "B0"]
-    traits: dict[str, Any] = {}
-    for item in (item for text in given for item in text.split(",") if item):
-        name, _, value = (part.strip() for part in item.partition("="))
-        if (name := name.replace("-", "_")) not in known:
-            raise InputError(f"--life-history: {unknown_name('trait', name, known)}")
-        if name in traits:
-            raise InputError(f"--life-history gives {name} twice.")
-        traits[name] = number(f"--life-history {name}", value)
-    if missing := [name for name in _NEEDED_TRAITS if name not in traits]:
-        raise InputError(f"--life-history needs {', '.join(missing)}, as in {missing[0]}=0.3.")
-    if traits.get("max_age", 0.5) % 1 == 0:
-        traits["max_age"] = int(traits["max_age"])
-    return LifeHistory(**traits)

@@ -31,6 +31,8 @@ class Biomass(NamedTuple):
     log_depletion: Array
     without_deviation: Array
     """At the start of every step, before the current year's process deviation is spread."""
+    exploitable: Array = None
+    """Each step's mean in catch units, where the fishery does not take from B itself."""
 
     def trapezoids(self) -> Array:
         """Each step's mean depletion, by the trapezoidal rule."""

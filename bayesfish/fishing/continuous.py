@@ -27,7 +27,7 @@ class Continuous(Fishing):
         self, dynamics: Dynamics, path: Biomass, amount: Array, p: Parameters
     ) -> Trajectory:
         means, yearly = self._step_means(dynamics, path, p), path.grid.yearly_mean
-        fished, seasonal = means * p["K"], None
+        fished, seasonal = means * p["K"] if path.exploitable is None else path.exploitable, None
         if SEASONAL_F in p:
             fished = fished * p[SEASONAL_F]
             seasonal = path.grid.each_step(amount) * fished * path.grid.dt

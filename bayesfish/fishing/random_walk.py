@@ -26,6 +26,8 @@ _MOST_PIECES = 4
 _TOKEN_SHARE, _LEAP = 0.02, 20
 _FIRST_F_SD = 2.0
 """About the first catch over the first biomass: so wide that only prior draws notice it."""
+_FROM_EARLIER_F_SD = 0.4
+"""Where the dynamics start in equilibrium under an F, the first year's is near it."""
 
 
 class Walk(NamedTuple):
@@ -131,7 +133,7 @@ class RandomWalk(Continuous):
     def declare_latent(self, data: Data, p: Parameters) -> dict[str, Any]:
         from bayesfish.core.stacks import pymc as pm
 
-        first = pm.Normal.dist(_first_log_F(data, p), _FIRST_F_SD)
+        first = pm.Normal.dist(*_first_log_F(data, p))
         walk = pm.GaussianRandomWalk(
             "log_F", sigma=p["sigma_F"], init_dist=first, dims="catch_year"
         )
@@ -141,11 +143,11 @@ class RandomWalk(Continuous):
         return data["is_fished"] * xp.exp(latent["log_F"])
 
     def walk(self, data: Data, p: Parameters) -> Walk:
-        is_first = data["is_first_year"]
+        is_first, (first_mean, first_sd) = data["is_first_year"], _first_log_F(data, p)
         return Walk(
-            intercept=is_first * _first_log_F(data, p),
+            intercept=is_first * first_mean,
             persistence=1 - is_first,
-            sd=is_first * _FIRST_F_SD + (1 - is_first) * p["sigma_F"],
+            sd=is_first * first_sd + (1 - is_first) * p["sigma_F"],
         )
 
     def step_variance(self, sd: Array, step: Array) -> Array:
@@ -213,5 +215,8 @@ def _after_token_years(catch: np.ndarray) -> int | None:
     return start if 0 < largest_before < catch[start] / _LEAP else None
 
 
-def _first_log_F(data: Data, p: Parameters) -> Array:
-    return xp.log(data["catch"][0] / (p["K"] * p["initial_depletion"]))
+def _first_log_F(data: Data, p: Parameters) -> tuple[Array, float]:
+    """Its mean and SD."""
+    if "initial_F" in p:
+        return xp.log(p["initial_F"]), _FROM_EARLIER_F_SD
+    return xp.log(data["catch"][0] / (p["K"] * p["initial_depletion"])), _FIRST_F_SD

@@ -50,14 +50,21 @@ class Model(Specification):
         Groups of index names with one catchability, or one ``sigma_index``.
     effects : sequence of effects
         From ``bf.effects``: what differs in some years.
-    reference : {"deterministic", "stochastic"}, optional
+    reference : {"deterministic", "stochastic", "F40%", "F0.1"}, optional
         Reference points at the peak of the curve, or at the highest long-run mean yield under
         the process error. Priors, and the model that ``build`` gives, are on the former. So
-        is the default, except under the priors ``spict``.
+        is the default, except under the priors ``spict``. The age-structured model takes a proxy:
+        F0.1, or the F that leaves any whole percentage of the spawners per recruit.
     likelihoods : sequence of Likelihood
         Kinds of observation beyond the stock's indices.
     extend : callable, optional
         Called as ``extend(pymc_model, stock)`` inside the model's context, to add terms to it.
+    life_history : bf.age_structured.LifeHistory, optional
+        For ``"age-structured"``, the model of numbers at age. It gives the growth and maturity,
+        and centres the priors on ``M``, ``steepness`` and ``age_at_selection``.
+    follows : mapping, optional
+        For that model, the biomass that each index follows: ``"exploitable"`` (the default),
+        ``"spawning"``, ``"total"``, or that from a first to a last age, such as ``(2, 5)``.
 
     Examples
     --------

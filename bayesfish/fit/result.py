@@ -11,6 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from bayesfish import errors
+from bayesfish.age_structured.dynamics import AgeStructuredDynamics
 from bayesfish.core import summaries
 from bayesfish.core.by_year import AVERAGE
 from bayesfish.core.completion import Documented
@@ -21,7 +22,7 @@ from bayesfish.fit.groups import derived_groups
 from bayesfish.model import flexible
 from bayesfish.model.binding import bind
 from bayesfish.model.problem import Problem, Realisation
-from bayesfish.model.reference import Reference
+from bayesfish.model.reference import Reference, is_proxy
 from bayesfish.model.spec import Specification
 from bayesfish.sampling.convergence import LAPLACE, Convergence
 
@@ -209,8 +210,17 @@ class Fit(Documented):
         return other
 
     @property
+    def reference_kind(self) -> str:
+        """Deterministic, stochastic, or the name of a proxy."""
+        return self._about["model"].get("reference", "deterministic")
+
+    @property
     def is_stochastic(self) -> bool:
-        return self._about["model"].get("reference") == "stochastic"
+        return self.reference_kind == "stochastic"
+
+    @property
+    def has_ages(self) -> bool:
+        return self.model_name == AgeStructuredDynamics.name
 
     @property
     def status_year(self) -> int:
@@ -299,7 +309,7 @@ class Fit(Documented):
             "stock": self.stock.name,
             "model": self.model_name,
             "years": [int(self.stock.years[0]), int(self.stock.years[-1])],
-            "reference_points": "stochastic" if self.is_stochastic else "deterministic",
+            "reference_points": self.reference_kind,
             "converged": self.converged,
             "approximate": self.is_approximate,
             "diagnostics": {name: None if np.isnan(x) else x for name, x in diagnostics.items()},
@@ -319,15 +329,25 @@ class Fit(Documented):
 
     def heading(self) -> list[str]:
         years = f"{self.stock.years[0]}–{self.stock.years[-1]}"
-        kind = " with stochastic reference points" * self.is_stochastic
+        kind = f" with {self.reference_kind} reference points" * (
+            self.reference_kind != "deterministic"
+        )
         kind += ", approximate" * self.is_approximate
         return [
             f"{self.stock.name}, {years}: {self.model_name} model{kind}, seed {self.seed}",
             str(self.convergence),
             self.about_track_record(),
             *self.about_changing_reference(),
+            *self.about_ages(),
             f"Medians and 95% intervals, with status in {self.status_year}:",
         ]
+
+    def about_ages(self) -> list[str]:
+        """What biomass, F and the reference points mean, where there are ages."""
+        said = ["Biomass is that of the spawners, and F is that of the most selected age."]
+        if is_proxy(proxy := self.reference_kind):
+            said.append(f"F_MSY is the proxy {proxy}; B_MSY and MSY are those that it would give.")
+        return said * self.has_ages
 
     def about_changing_reference(self) -> list[str]:
         """Which reference points are meant, where they change."""

@@ -17,6 +17,7 @@ _WORDS = {
     "effort": "Effort",
     "depletion": "B/K",
     "initial_depletion": "Initial B/K",
+    "recruits": "Recruits",
     "relative_q": "q over its last value",
     "relative_sigma_index": "Error over its last value",
     "relative_catch_by_year": "Real over reported catch",
@@ -25,7 +26,7 @@ _IN_CATCH_UNITS = (
     *("K", "biomass", "catch", "missing_catch", "yield_asymptote"),
     *("B_maxR", "B_star", "R_c", "R_max", "R_msy", "R_star"),
 )
-_PER_YEAR = ("F", "r", "M", "c", "a", "growth")
+_PER_YEAR = ("F", "r", "M", "c", "a", "growth", "initial_F", "F_0.1", "F_40%")
 
 
 def written(name: str) -> str:
@@ -49,8 +50,11 @@ def unit(fit: Any, quantity: str) -> str:
     curve = fit.model.production if hasattr(fit, "model") else None
     if curve is not None and name in curve.parameters and not curve.is_shipped():
         return ""  # A user's own `c` need not be Jensen's.
-    if name in (reference.catch, reference.biomass, *_IN_CATCH_UNITS):
+    is_biomass = name.endswith("_biomass") or name.startswith("biomass_of_ages")
+    if is_biomass or name in (reference.catch, reference.biomass, *_IN_CATCH_UNITS):
         return stock.catch_unit
+    if name in ("recruits", "unfished_recruits"):
+        return f"{stock.catch_unit or 'catch'} ÷ unit of weight"
     if name in (reference.F, *_PER_YEAR):
         return "per year"
     if name == "effort":

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from types import MappingProxyType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from bayesfish.core.component import Component
 from bayesfish.data import Index, Stock
@@ -27,6 +27,8 @@ class At(NamedTuple):
         The position of its year in any parameter that changes, such as ``p["F_MSY_by_year"]``.
     observables
         By name, whatever else the model's ``Dynamics`` declare, at that time or as a year's mean.
+    typical
+        The mean of the observation's series.
     """
 
     log_depletion: Array
@@ -36,6 +38,7 @@ class At(NamedTuple):
     series: Array
     row: Array = None
     observables: Mapping[str, Array] = MappingProxyType({})
+    typical: Array = None
 
 
 class Likelihood(Component):
@@ -71,6 +74,22 @@ class Likelihood(Component):
     def series(self, stock: Stock) -> Sequence[Index]:
         """The times, values and standard errors, within the years of the catch."""
         raise NotImplementedError(f"{type(self).__name__} must define series")
+
+    def takes(self) -> Sequence[str]:
+        # Those of the stock's indices that it fits, which are then no indices of biomass.
+        return ()
+
+    def is_in_stock(self) -> bool:
+        # Whether its series is one of the stock's own columns.
+        return False
+
+    def refusals(self, dynamics: Any) -> list[str]:
+        # Why it cannot be fitted with these dynamics.
+        return []
+
+    def check(self, series: Index, dynamics: Any) -> None:
+        # Refuse a series that these dynamics could not have given.
+        pass
 
     def log_expected(self, at: At, p: Parameters) -> Array:
         """The log of the model's value for each observation. Write it with ``bayesfish.math``."""

@@ -58,6 +58,9 @@ class Evidence(Likelihood):
     def label(self) -> str:
         return identifier("evidence", self.column)
 
+    def is_in_stock(self) -> bool:
+        return True
+
     def series(self, stock: Stock) -> Sequence[Index]:
         values, what = stock.covariate(self.column), f"evidence {self.column!r}"
         years = values.index.to_numpy()

@@ -1,5 +1,7 @@
 """Indices of abundance, Î = q·B. The first series may instead be the yield, F·B̄, or effort, F/q."""
 
+import numpy as np
+
 from bayesfish import math as xp
 from bayesfish.core import by_year
 from bayesfish.likelihoods.base import At, Likelihood
@@ -20,6 +22,8 @@ class Indices(Likelihood):
 
     def __init__(self, observation: Observation, least_sd: float, first_is: str = "index") -> None:
         self.observation, self.least_sd, self.first_is = observation, least_sd, first_is
+        self.follows: list[str | None] = []
+        """By series, the observable that it follows in place of B."""
 
     def _log_q(self, at: At, p: Parameters) -> Array:
         log_q = xp.log(p["q"])[at.series]
@@ -38,8 +42,17 @@ class Indices(Likelihood):
             log_q = xp.where(*self._is_first_and_log_F(at), log_q)
         if (reported := by_year.named(by_year.RELATIVE_CPUE)) in p:
             log_q = log_q + xp.log(p[reported])[at.row, at.series]
-        seen = at.log_depletion * p[EXPONENT][at.series] if EXPONENT in p else at.log_depletion
-        return log_q + xp.log(p["K"]) + seen
+        seen = self.log_followed(at, p)
+        return log_q + xp.log(p["K"]) + (seen * p[EXPONENT][at.series] if EXPONENT in p else seen)
+
+    def log_followed(self, at: At, p: Parameters) -> Array:
+        """The log of the biomass that each observation follows, over K."""
+        seen = at.log_depletion
+        for name in filter(None, dict.fromkeys(self.follows)):
+            marks = xp.as_like(np.array([x == name for x in self.follows]), seen)
+            is_its_own = xp.as_column(marks[at.series], seen)
+            seen = xp.where(is_its_own, xp.log(at.observables[name] / p["K"]), seen)
+        return seen
 
     def log_expected(self, at: At, p: Parameters) -> Array:
         if self.first_is != "effort":

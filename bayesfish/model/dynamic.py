@@ -11,14 +11,14 @@ from bayesfish.core.by_year import AVERAGE
 from bayesfish.core.trajectory import Trajectory
 from bayesfish.dynamics import LOG_DEPLETION, States
 from bayesfish.effects.underreporting import likely_catch
-from bayesfish.errors import InputError
 from bayesfish.likelihoods import At, Likelihood, status
 from bayesfish.likelihoods.indices import EXPONENT, catchability
 from bayesfish.math import Array, Parameters
 from bayesfish.model import effect_rules, long_run, ratios, spict
 from bayesfish.model.dynamic_set_up import DynamicSetUp
 from bayesfish.model.problem import Data, Realisation, Variables, by_draw
-from bayesfish.model.reference import DETERMINISTIC, completed
+from bayesfish.model.reference import DETERMINISTIC, Optimum, completed, is_proxy
+from bayesfish.model.transition import with_no_last_year
 from bayesfish.observation import Prediction
 from bayesfish.priors.sets import STATUS
 from bayesfish.process import MeanOne
@@ -29,6 +29,7 @@ _DIMS = dict.fromkeys(
     ["q", "sigma_index", EXPONENT, by_year.RELATIVE_Q, by_year.RELATIVE_SIGMA_INDEX], ("index",)
 )
 _DIMS |= {by_year.RELATIVE_CPUE: ("index",), by_year.SEASONAL_F: ("season",)}
+_OVER_F_MSY = np.append(0, np.geomspace(0.02, 20, 60))
 _DEPLETION = np.concatenate([np.linspace(1, 0.05, 191), np.geomspace(0.048, 1e-6, 60)])
 
 
@@ -52,9 +53,10 @@ class DynamicProblem(DynamicSetUp):
     def _realisation(self, p: dict[str, Array], amount: Array, history: Trajectory) -> Realisation:
         return Realisation(p, history.log_depletion[:: self.grid.steps], amount, history)
 
-    def predict(self, likelihood: Likelihood, state: Realisation, columns: Data) -> Prediction:
-        trajectory, p = state.trajectory, state.p
-        at = At(
+    @staticmethod
+    def at(trajectory: Trajectory, columns: Data) -> At:
+        """The stock at the times of the observations that ``describe`` gave the ``columns`` of."""
+        return At(
             trajectory.log_depletion_at(columns),
             trajectory.F[columns["row"]],
             se=columns["se"],
@@ -62,7 +64,11 @@ class DynamicProblem(DynamicSetUp):
             series=columns["series"],
             row=columns["year_row"],
             observables=trajectory.observables_at(columns),
+            typical=columns["typical"],
         )
+
+    def predict(self, likelihood: Likelihood, state: Realisation, columns: Data) -> Prediction:
+        at, p = self.at(state.trajectory, columns), state.p
         expected, sd = likelihood.log_expected(at, p), likelihood.sd(at, p)
         return Prediction(likelihood.error(), expected, sd, columns["typical"], p, columns["gap"])
 
@@ -84,7 +90,7 @@ class DynamicProblem(DynamicSetUp):
         rates = {names.effort: names.F, AVERAGE + names.effort: AVERAGE + "F_MSY"}
         for effort, F in rates.items() if "q" in p else ():
             if F in p:
-                found[effort] = ("index",), p[F] / catchability(p, p[names.biomass] / p["K"])
+                found[effort] = ("index",), p[F] / self._F_per_effort(p[F], p)
         p = p | self.model.production.derived_quantities(p)
         for name in sorted(p, key=lambda name: (name != "K", name != "r")):
             dims = _DIMS.get(name.removesuffix(by_year.SUFFIX), ())
@@ -93,7 +99,7 @@ class DynamicProblem(DynamicSetUp):
                 self.scores.get(name, ("year",) * by_year.is_yearly(name) + dims),
                 p[name],
             )
-        F, (K, B_MSY, F_MSY) = _with_no_last_year(state.trajectory.F), self._wholes(p)
+        F, (K, B_MSY, F_MSY) = with_no_last_year(state.trajectory.F), self._wholes(p)
         yearly = {
             "biomass": relative * p["K"],
             "depletion": relative / K,
@@ -105,6 +111,15 @@ class DynamicProblem(DynamicSetUp):
         by_step |= {name: x for name, (x, _) in state.trajectory.observables.items()}
         yearly |= {name: x[:: self.grid.steps] for name, x in by_step.items()}
         return found | {name: (("year",), values) for name, values in yearly.items()}
+
+    def _F_per_effort(self, F: Array, p: Parameters) -> Array:
+        """By index, once the stock has settled under a reference F. Effort is catch over index."""
+        dynamics = self.transition.dynamics
+        if dynamics.exploitable is None:
+            return catchability(p, p[self.reference.biomass] / p["K"])
+        seen = dynamics.observables(dynamics.settled(F, p), p)
+        followed = xp.stack([seen[str(name)] for name in self.indices.follows])
+        return catchability(p, followed / p["K"]) * followed / seen[dynamics.exploitable]
 
     @property
     def _other_states(self) -> list[str]:
@@ -118,8 +133,9 @@ class DynamicProblem(DynamicSetUp):
         if any(name not in p for name in curve.prior_only_parameters):
             p |= curve.drawn_from_priors(self.priors, p, rng)
         own = self.model.fishing.reported(state.fishing, state.trajectory, by_draw(self.data), p)
+        own = {**own, **curve.of_fishing(state.trajectory.F, p)}
         found = self.reported(state)
-        found |= {name: (("year",), _with_no_last_year(x)) for name, x in own.items()}
+        found |= {name: (("year",), with_no_last_year(x)) for name, x in own.items()}
         if self.record.is_missing.any():
             missing = state.trajectory.catch[self.record.is_missing]
             found["missing_catch"] = (("missing_year",), missing)
@@ -132,6 +148,13 @@ class DynamicProblem(DynamicSetUp):
 
     def with_chosen_reference(self, found: Variables, state: Realisation, seed: int) -> Variables:
         if self.model.reference == "deterministic":
+            return found
+        if is_proxy(self.model.reference):
+            proxy = Optimum(*self.model.production.proxy_points(self.model.reference, state.p))
+            found = long_run.in_place(found, proxy, self.reference)
+            if self.index_names:
+                effort = proxy.F / self._F_per_effort(proxy.F, state.p)
+                found[self.reference.effort] = ("index",), effort
             return found
         if self._has_spicts_points:
             return long_run.in_place(found, spict.reference_points(state.p), self.reference)
@@ -160,7 +183,8 @@ class DynamicProblem(DynamicSetUp):
         relative = variables["depletion"] * by_year.value(p, by_year.RELATIVE_K, otherwise=1.0)
         known = {**variables, LOG_DEPLETION: np.log(relative)}
         state = self.state_through({x: known[x] for x in self.transition.shocked}, amount, p)
-        for name in [*self._other_states, *state.trajectory.observables]:
+        of_fishing = self.model.production.of_fishing(amount[:1], p)
+        for name in [*self._other_states, *state.trajectory.observables, *of_fishing]:
             p.pop(name, None)
         return state
 
@@ -191,18 +215,31 @@ class DynamicProblem(DynamicSetUp):
             )
         return found
 
-    @property
-    def curve(self) -> Production:
-        if not isinstance(curve := self.transition.dynamics, Production):
-            raise InputError(
-                f"the production of {curve.name} depends on more than biomass, so it has no curve "
-                "to draw. Project it under constant F to see its long-run yield."
-            )
-        return curve
+    def surplus(self, state: Realisation, depletion: np.ndarray) -> np.ndarray:
+        """The yield that holds the stock at each B/K, in catch units, by depletion and draw."""
+        if isinstance(curve := self.transition.dynamics, Production):
+            return curve.surplus(depletion[:, None], state.p) * state.p["K"]
+        _, settled, catch = self._settled_under_each_F(state.p)
+        return _along(-depletion, -settled, catch)
+
+    def _settled_under_each_F(self, p: Parameters) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """F, B/K and the catch, by F and draw."""
+        dynamics, rates = self.transition.dynamics, _OVER_F_MSY[:, None] * p[self.reference.F]
+        depletion, catch = [], []
+        for F in rates:
+            state = dynamics.settled(F, p)
+            depletion.append(np.exp(dynamics.observables(state, p)[LOG_DEPLETION]))
+            catch.append(F * dynamics.step_means(state, F, p)[str(dynamics.exploitable)])
+        return rates, np.array(depletion), np.array(catch)
 
     def equilibrium_yield(self, state: Realisation, series: str, effort: np.ndarray) -> np.ndarray:
         p, depletion, row = state.p, _DEPLETION[:, None], self.index_names.index(series)
-        growth = self.curve.per_capita_growth(np.log(depletion), p)
+        if not isinstance(curve := self.transition.dynamics, Production):
+            rates, _, catch = self._settled_under_each_F(p)
+            return _along(
+                effort, np.array([F / self._F_per_effort(F, p)[row] for F in rates]), catch
+            )
+        growth = curve.per_capita_growth(np.log(depletion), p)
         q = catchability(p, depletion[:, None])[..., row, :]
         # A stock fished down from K stops at the first biomass that this effort holds steady.
         steady = np.maximum.accumulate(growth / q)
@@ -222,6 +259,6 @@ class DynamicProblem(DynamicSetUp):
         return catch / index.values[within], catch
 
 
-def _with_no_last_year(fishing: Array) -> Array:
-    """Fishing stops a year before the biomass does."""
-    return xp.concatenate([fishing, np.full((1,) * fishing.ndim, np.nan)])
+def _along(wanted: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Each draw's curve through the points (x, y), at the ``wanted`` x."""
+    return np.transpose([np.interp(wanted, *one) for one in zip(x.T, y.T, strict=True)])

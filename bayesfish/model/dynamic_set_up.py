@@ -11,7 +11,7 @@ from bayesfish.data import Index, spans
 from bayesfish.effects import Underreporting
 from bayesfish.errors import InputError
 from bayesfish.fishing.known_effort import effort_series, yield_series
-from bayesfish.likelihoods import Evidence, Likelihood, status
+from bayesfish.likelihoods import Likelihood, status
 from bayesfish.likelihoods.observations import Observations
 from bayesfish.math import Parameters
 from bayesfish.model import effect_rules, own_code, span
@@ -55,7 +55,8 @@ class DynamicSetUp(Problem):
         return super().coords() | missing | states | self.model.fishing.coords(self.data, self.grid)
 
     def _all_observations(self) -> Observations:
-        indices = list(self.stock.indices)
+        taken = [name for one in self.model.likelihoods for name in one.takes()]
+        indices = [index for index in self.stock.indices if index.name not in taken]
         if series := {"yield": yield_series, "effort": effort_series}.get(self.indices.first_is):
             others = [index for index in indices if not index.from_effort]
             indices = [series(self.stock, self.notes), *others]
@@ -74,15 +75,16 @@ class DynamicSetUp(Problem):
         """Dated by the years that they tell of."""
         found, years = [], self.stock.years
         for index in likelihood.series(self.stock):
+            likelihood.check(index, self.model.production)
             told = index.years - likelihood.lag
             outside = ~np.isin(told, years)
             # A stock's column may well run on beyond its catch. A user's own series should not.
-            if outside.all() or (outside.any() and not isinstance(likelihood, Evidence)):
+            if outside.all() or (outside.any() and not likelihood.is_in_stock()):
                 raise InputError(
                     f"series {index.name!r} has a value for {told[outside][0]}, outside "
                     f"the years of the catch, {years[0]} to {years[-1]}."
                 )
-            if not likelihood.overrides("sd") and not (index.se > 0).all():
+            if type(likelihood).sd is Likelihood.sd and not (index.se > 0).all():
                 raise InputError(f"series {index.name!r} needs a standard error for every value.")
             if outside.any():
                 self.notes.append(
@@ -100,9 +102,11 @@ class DynamicSetUp(Problem):
             raise InputError(f"stock {stock.name!r} needs at least 3 years of catch to be fitted.")
         if self.by_effort and not self.observations.is_yield.any():
             raise InputError("a model driven by effort cannot be fitted without its yield.")
+        model.production.check_stock(stock)
         self._set_years()
         if self.indices.first_is == "effort" and self.index_names[:1] != ("effort",):
             self.indices.first_is = "index"  # It has been left out.
+        self.indices.follows = [model.production.followed_by(name) for name in self.index_names]
         self.transition = Transition(self.changes.stepped_curve(), model.fishing, self.grid)
         self.data |= model.fishing.data(self.record, model.catch_sd, self.notes)
         self.latent |= model.fishing.latent(self.data)
@@ -112,7 +116,8 @@ class DynamicSetUp(Problem):
         sizes = {dim: len(labels) for dim, labels in self.coords().items()}
         self.latent |= {name: tuple(map(sizes.__getitem__, x)) for name, x in self.scores.items()}
         self._add_curve_parameters()
-        self.parameters.add("initial_depletion")
+        if "initial_depletion" not in model.production.solved_for:
+            self.parameters.add("initial_depletion")
         if model.process is None:
             self.notes.append(
                 "Without process error the intervals take the curve to be exactly right, and are "
@@ -175,7 +180,7 @@ class DynamicSetUp(Problem):
             raise InputError(f"{curve.name} takes a prior on K or on MSY, but not on both.")
         for name in stated:
             # The posterior's own MSY and F_MSY are then the stochastic ones.
-            is_replaced = self.model.reference == "stochastic" and name in self.reference
+            is_replaced = self.model.reference != "deterministic" and name in self.reference
             self.parameters.add(name, prefix=DETERMINISTIC * is_replaced)
         self.priors |= {name: available[name] for name in curve.prior_only_parameters}
         for name, default in curve.parameters.items():
@@ -244,10 +249,10 @@ class DynamicSetUp(Problem):
     def _check_own_code(self, p: Parameters) -> None:
         super()._check_own_code(p)
         dynamics, process = self.model.production, self.model.process
-        if not isinstance(dynamics, Production):
-            own_code.check_dynamics(dynamics, p)
-        elif dynamics.has_own_code():
+        if dynamics.has_own_code() and isinstance(dynamics, Production):
             own_code.check_curve(dynamics, p)
+        elif dynamics.has_own_code():
+            own_code.check_dynamics(dynamics, p)
         if process is not None and process.has_own_code():
             for _, own in self.transition.each_shock(p):
                 own_code.check_process(process, own)

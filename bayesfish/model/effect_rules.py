@@ -27,6 +27,11 @@ def conflicts(effects: list[Effect], curve: Dynamics, driver: str, reference: st
     for effect in effects:
         if effect.parameter not in (*known, RELATIVE_CATCH):
             yield unknown_name("parameter for an effect", effect.parameter, known)
+        elif changes_the_curve(effect) and not curve.takes_effects:
+            yield (
+                f"the parameters of {curve.name} are the same in every year, so it takes no "
+                f"effect on {effect.parameter}."
+            )
         elif not isinstance(curve, Production) and (
             effect.parameter == "K" or isinstance(effect, Depensation)
         ):

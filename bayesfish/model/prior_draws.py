@@ -24,7 +24,7 @@ def prior_state(problem: Problem, rng: np.random.Generator, n: int) -> Realisati
         for name, own in problem.transition.each_shock(p):
             shocks[name] = process.random_shocks(rng, (years, n), own)
     if not (flat := problem.parameters.flat):
-        return _run(problem, p, errors, shocks)
+        return run_under_record(problem, p, errors, shocks)
 
     # A flat prior has no draws, so each q is moved until its series is of the observed size.
     rows, groups = problem.observations.of_kind(0), problem.q_groups
@@ -32,16 +32,16 @@ def prior_state(problem: Problem, rng: np.random.Generator, n: int) -> Realisati
     at_K = problem.index_levels()[groups, None] - np.log(p["K"])
     p["q"] = np.where(is_flat, np.exp(at_K), p["q"])
     for _ in range(8 if problem.by_effort else 1):
-        state = _run(problem, p, errors, shocks)
+        state = run_under_record(problem, p, errors, shocks)
         gap = np.log(rows.value)[:, None] - problem.log_expected(state, rows)
         moved = np.log(p["q"]) + [gap[rows.series == first].mean(axis=0) for first in groups]
         if problem.by_effort:  # More effort need not bring more yield.
             moved[groups == 0] = np.minimum(moved, at_K + _HIGHEST_LEVEL)[groups == 0]
         p["q"] = np.where(is_flat, np.exp(moved), p["q"])
-    return _run(problem, p, errors, shocks) if problem.by_effort else state
+    return run_under_record(problem, p, errors, shocks) if problem.by_effort else state
 
 
-def _run(
+def run_under_record(
     problem: DynamicProblem, p: dict[str, np.ndarray], errors: np.ndarray, shocks: States
 ) -> Realisation:
     fishing, data = problem.model.fishing, by_draw(problem.data)

@@ -201,23 +201,23 @@ class Problem:
         """All that shapes the PyMC graph; problems that agree on it differ only in ``data``."""
         forms = [(block.variable.name, block.variable.form) for block in self.parameters.blocks]
         steps, shapes = self.grid and self.grid.steps, {k: x.ndim for k, x in self.data.items()}
-        return self.model.structure(), steps, self.indices.first_is, forms, shapes
+        return self.model.structure(), steps, repr(self.indices), forms, shapes
 
     # Draws.
 
-    def _by_draw(self, values: Data, draws: int) -> dict[str, np.ndarray]:
-        zeros = np.zeros(draws)
+    def parameters_by_draw(self, values: Data, draws: int = 1) -> dict[str, np.ndarray]:
+        """All parameters, from draws of the random variables."""
+        zeros = np.zeros(max([draws, *(x.shape[-1] for x in values.values())]))
         return {name: x + zeros for name, x in self.complete(values, by_draw(self.data)).items()}
 
     def state(self, values: Data) -> Realisation:
         """From draws of the random variables."""
-        draws = max(x.shape[-1] for x in values.values())
-        return self.state_from(self._by_draw(values, draws), values, by_draw(self.data))
+        return self.state_from(self.parameters_by_draw(values), values, by_draw(self.data))
 
     def prior_parameters(self, rng: np.random.Generator, n: int) -> dict[str, np.ndarray]:
         drawn = self.parameters.draw(rng, n)
         scores = {name: rng.standard_normal((*self.latent[name], n)) for name in self.scores}
-        return self._by_draw(drawn | scores, n)
+        return self.parameters_by_draw(drawn | scores, n)
 
     def with_averages(self, p: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
         """The parameters as their priors mean them: on average, where they change by year."""

@@ -1,5 +1,6 @@
 """Deterministic reference points, and the curve's parameters that go with them."""
 
+import re
 from typing import NamedTuple
 
 from bayesfish.dynamics import Dynamics
@@ -40,8 +41,13 @@ class Optimum(NamedTuple):
 
 
 DETERMINISTIC = "deterministic_"
-"""Starts the names of the curve's own reference points, where stochastic ones are reported."""
+"""Starts the names of the curve's own reference points, where others are reported."""
 _PROXIES = Reference("Y_0.1", "B_0.1", "F_0.1", "f_0.1", "B_over_B_0.1", "F_over_F_0.1")
+
+
+def is_proxy(reference: object) -> bool:
+    """Whether it is F0.1, or the F that leaves a share of spawners per recruit, as in F40%."""
+    return isinstance(reference, str) and bool(re.fullmatch(r"F0\.1|F[1-9]\d%", reference))
 
 
 def reference_of(curve: Dynamics) -> Reference:
@@ -57,11 +63,12 @@ def completed(curve: Dynamics, stated: Parameters) -> dict[str, Array]:
         if "K" in p and "MSY" in p:
             p["F_MSY"] = p["MSY"] / (p["K"] * curve.peak({**p, "r": 1.0})[0])
         p["r"] = curve.rate_for(p.get("F_MSY"), p)
-    top, rate = curve.reference_points(p)
-    p.setdefault("F_MSY", rate)
+    solved = curve.solved(p)
+    top, MSY_over_K = solved.pop("B_MSY"), solved.pop("MSY")
+    p |= solved
     if "K" not in p:
-        p["K"] = p["MSY"] / (top * p["F_MSY"])
+        p["K"] = p["MSY"] / MSY_over_K
     p["B_MSY"] = top * p["K"]
-    p.setdefault("MSY", p["B_MSY"] * p["F_MSY"])
+    p.setdefault("MSY", MSY_over_K * p["K"])
     renamed = dict(zip(Reference(), reference_of(curve), strict=True))
     return {renamed.get(name, name): value for name, value in p.items()}

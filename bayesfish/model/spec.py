@@ -7,6 +7,8 @@ from typing import Any, Self
 
 import numpy as np
 
+from bayesfish.age_structured.dynamics import AgeStructuredDynamics
+from bayesfish.age_structured.life_history import LifeHistory
 from bayesfish.core.checked import amount, whole
 from bayesfish.core.completion import Documented
 from bayesfish.core.component import Component
@@ -23,6 +25,7 @@ from bayesfish.fishing.reverting import SeasonalReverting
 from bayesfish.likelihoods import Likelihood
 from bayesfish.model import effect_rules, flexible, spict
 from bayesfish.model.changes import changes_the_curve
+from bayesfish.model.reference import is_proxy
 from bayesfish.observation import Observation
 from bayesfish.priors import Priors, load
 from bayesfish.priors.sets import FISHING, RATIOS, STATUS, describe, read_layer, split_name
@@ -61,7 +64,10 @@ class Specification(Documented):
         reference: str | None = None,
         likelihoods: Sequence[Likelihood] = (),
         extend: Callable[[Any, Stock], object] | None = None,
+        life_history: LifeHistory | None = None,
+        follows: Mapping[str, Any] | None = None,
     ) -> None:
+        production = _with_life_history(production, life_history, follows)
         faults: list[str] = []
 
         def tried(read: Callable[..., Any], *arguments: Any) -> Any:
@@ -97,11 +103,11 @@ class Specification(Documented):
             production, fishing = flexible.CURVE, _fishing(fishing or flexible.FISHING, "catch")
             fishing = fishing.as_kind(flexible.FISHING)
             self.effects = [flexible.productivity(), *(self.effects or [])]
-        if observation == "default":
-            observation = flexible.OBSERVATION if self.is_flexible else "lognormal"
 
         self.production: Dynamics = tried(_dynamics, production)
         curve = self.production or Production()
+        if observation == "default":
+            observation = flexible.OBSERVATION if self.is_flexible else curve.default_observation
         process = curve.default_process if process == "default" else process
         self.process: Process | None = (
             None if process in (None, "none") else tried(Process.resolve, process)
@@ -113,7 +119,7 @@ class Specification(Documented):
         implies_known = bool(
             driver or catch_sd or self.driver == "effort" or is_deterministic_curve
         )
-        fishing = fishing or ("known" if implies_known else "random-walk")
+        fishing = fishing or ("known" if implies_known else curve.default_fishing)
         self.fishing: Fishing = tried(_fishing, fishing, self.driver)
         if isinstance(self.fishing, RandomWalk):
             self.driver = driver or "catch"
@@ -121,6 +127,8 @@ class Specification(Documented):
             self.priors = self.priors.with_defaults_of(flexible.NAME)
         elif self.priors is not None and implies_known and not isinstance(self.fishing, RandomWalk):
             self.priors = self.priors.with_defaults_of("weak")
+        if self.priors is not None:
+            self.priors = self.priors.with_defaults(read_layer(curve.default_priors(), curve.name))
         default_steps = self.fishing.steps_needed(curve) if self.fishing else 1
         self.steps: int = tried(
             whole, "steps", default_steps if steps is None else steps, 1, _MOST_STEPS
@@ -155,6 +163,8 @@ class Specification(Documented):
         if not curve.has_dynamics and (walks or self.likelihoods):
             yield f"the {self.name} method has no dynamics, so it takes no fishing or likelihoods."
         yield from curve.refusals(steps=self.steps, has_process=self.process is not None)
+        for likelihood in self.likelihoods:
+            yield from likelihood.refusals(curve)
         yield from self._reference_conflicts()
         yield from effect_rules.conflicts(self.effects, curve, self.driver, self.reference)
         owners = dict.fromkeys([*_OF_EVERY_MODEL, "B_MSY", "biomass", "F", "catch"], "the model")
@@ -170,8 +180,16 @@ class Specification(Documented):
                 yield f"priors {self.priors.name!r}: {hint}"
 
     def _reference_conflicts(self) -> Iterable[str]:
-        if self.reference not in _REFERENCES:
-            yield unknown_name("reference points", self.reference, _REFERENCES)
+        if is_proxy(self.reference):
+            if not isinstance(self.production, AgeStructuredDynamics):
+                yield f"{self.reference} is a proxy that needs the age-structured model."
+        elif self.reference not in _REFERENCES:
+            yield unknown_name("reference points", self.reference, [*_REFERENCES, "F40%", "F0.1"])
+        elif self.reference == "stochastic" and isinstance(self.production, AgeStructuredDynamics):
+            yield (
+                "the reference points of the age-structured model are already those of mean "
+                "recruitment, so it has no stochastic ones."
+            )
         elif self.reference == "stochastic" and self.process is None:
             yield "stochastic reference points need process error, and this model has none."
         elif self.reference == "stochastic" and not self.production.has_optimum:
@@ -233,6 +251,7 @@ class Specification(Documented):
 
     def _declared(self) -> list[str]:
         own = [name for part in self._components() for name in part.parameters]
+        own += [state.shock for state in self.production.states if state.shock and self.process]
         return [*own, *self.production.prior_only_parameters, *["B_MSY_over_K"] * ("m" in own)]
 
     def has_own_code(self) -> bool:
@@ -241,7 +260,7 @@ class Specification(Documented):
     def structure(self) -> Any:
         curve = self.production
         rest = [repr(part) for part in self._components() if part is not curve]
-        return self.name, curve.states, curve.has_optimum, rest, self.steps, self.min_index_sd
+        return self.name, curve.structure(), rest, self.steps, self.min_index_sd
 
     def to_dict(self) -> dict[str, Any]:
         production = self.production.to_dict()
@@ -283,11 +302,11 @@ class Specification(Documented):
 
     def __repr__(self) -> str:
         options = [f"{name}={value!r}" for name in _OPTIONS if (value := getattr(self, name))]
-        options += ["stochastic reference points"] * (self.reference == "stochastic")
+        options += [f"{self.reference} reference points"] * (self.reference != "deterministic")
         curve = self.production
         used = {"MSY", "sigma_index", *curve.rate_names, *self._declared()}
         used |= {"K", "initial_depletion", "q", *STATUS} if curve.has_dynamics else set()
-        used |= {state.shock for state in curve.states if state.shock and self.process}
+        used -= set(curve.solved_for) - {state.shock for state in curve.states}
         priors = {name: prior for name, prior in self.priors.items() if split_name(name)[0] in used}
         return "\n".join(
             [
@@ -305,6 +324,16 @@ class Specification(Documented):
 
     def _repr_html_(self) -> str:
         return f"<pre>{html.escape(repr(self))}</pre>"
+
+
+def _with_life_history(production: Any, life_history: Any, follows: Any) -> Any:
+    """A life history asks for the age-structured model, and no other model takes one."""
+    is_named = isinstance(production, str) and production.lower() == AgeStructuredDynamics.name
+    if is_named or (production is None and life_history is not None):
+        return AgeStructuredDynamics(life_history, follows)
+    if life_history is not None or follows:
+        raise InputError("life_history and follows are only for the model age-structured.")
+    return production
 
 
 def _dynamics(given: Any) -> Dynamics:

@@ -79,7 +79,8 @@ class Transition:
     def read_from(self, p: Parameters) -> dict[str, Array]:
         """Those parameters, with their series by year."""
         dynamics = self.dynamics
-        own = ["r", *dynamics.parameters, *dynamics.fixed_parameters(), RELATIVE_K, SEASONAL_F]
+        own = ["r", *dynamics.parameters, *dynamics.fixed_parameters(), *dynamics.solved_for]
+        own += [RELATIVE_K, SEASONAL_F]
         return {name: p[name] for name in ("K", *own, *map(by_year.named, own)) if name in p}
 
     def split(self, p: Parameters) -> tuple[dict[str, Array], dict[str, Array]]:
@@ -224,11 +225,24 @@ class Transition:
         constant, by_step = self._split_by_step(p)
         to_the_end = constant | {k: xp.concatenate([x, x[-1:]]) for k, x in by_step.items()}
         seen = dict(self.dynamics.observables(states, to_the_end))
-        undisturbed = self.dynamics.observables(expected, to_the_end)[LOG_DEPLETION][:-1]
-        biomass = Biomass(self.grid, seen.pop(LOG_DEPLETION), undisturbed)
+        if expected is not states:
+            undisturbed = self.dynamics.observables(expected, to_the_end)[LOG_DEPLETION]
+        else:
+            undisturbed = seen[LOG_DEPLETION]
+        means = self.dynamics.step_means(_starts(states), amount, constant | by_step)
+        exploitable = means.get(self.dynamics.exploitable or "")
+        biomass = Biomass(self.grid, seen.pop(LOG_DEPLETION), undisturbed[:-1], exploitable)
         fished = self.fishing.trajectory(self.dynamics, biomass, amount, constant | by_step)
-        others = {k: (x, self.grid.yearly_mean((x[:-1] + x[1:]) / 2)) for k, x in seen.items()}
+        # What is known only as a mean has no value at the very end.
+        seen = {name: with_no_last_year(x) for name, x in means.items()} | seen
+        means = {name: (x[:-1] + x[1:]) / 2 for name, x in seen.items()} | means
+        others = {name: (x, self.grid.yearly_mean(means[name])) for name, x in seen.items()}
         return fished._replace(states=states, deviations=deviations, observables=others)
+
+
+def with_no_last_year(fishing: Array) -> Array:
+    """Fishing stops a year before the biomass does."""
+    return xp.concatenate([fishing, np.full((1,) * fishing.ndim, np.nan)])
 
 
 def _starts(path: States) -> States:

@@ -30,6 +30,8 @@ class Loop:
     def __init__(self, truth: OperatingModel, settings: Settings) -> None:
         self.truth, self.settings = truth, settings
         self.samples = samples_of(truth.stock, settings.indices)
+        if settings.indices is None:
+            self.samples = [x for x in self.samples if x.series.name not in truth.not_simulated]
         truth.check(self.samples, settings.stress.productivity)
         self.first_year = int(truth.stock.years[-1]) + 1
         first_managed = self.first_year + max(settings.lag, truth.years_with_late_data)

@@ -66,6 +66,8 @@ class OperatingModel:
     converged = True
     is_approximate = False
     corrections = Corrections()
+    not_simulated: Sequence[str] = ()
+    """Those of the stock's indices that are not of biomass."""
 
     @property
     def last_catch(self) -> float:

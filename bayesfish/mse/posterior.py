@@ -12,6 +12,7 @@ from bayesfish.core import by_year
 from bayesfish.core.trajectory import Trajectory
 from bayesfish.errors import InputError
 from bayesfish.fit import pool
+from bayesfish.fit.wording import listed
 from bayesfish.likelihoods.observations import Observations
 from bayesfish.model.conditions import described, matter
 from bayesfish.model.problem import Realisation, by_draw
@@ -33,6 +34,8 @@ class Posterior(OperatingModel):
         self.converged, self.is_approximate = fit.converged, fit.is_approximate
         whole = next(one for one, _ in self._members if one.stock is fit.stock)
         self.model, self.corrections = whole.model, Corrections.of(whole)
+        likelihoods = (x for one, _ in self._members for x in one.model.likelihoods)
+        self.not_simulated = [name for likelihood in likelihoods for name in likelihood.takes()]
         names = ", ".join(pool.members_of(fit))
         kind = "the ensemble of" if len(self._members) > 1 else "the fit of the model"
         approximate = "approximate " * self.is_approximate
@@ -44,23 +47,29 @@ class Posterior(OperatingModel):
 
     def check(self, samples: Sequence[Sample], productivity: float) -> None:
         for name, (fit, _) in pool.members_of(self.fit).items():
-            own = [index.name for index in fit.stock.indices]
+            own = [x.name for x in fit.stock.indices if x.name not in self.not_simulated]
             for missing in {sample.series.name for sample in samples} - set(own):
                 raise InputError(
                     f"the fit {name!r} has no index {missing!r}, so it cannot simulate it. Name "
                     "the indices that every fit has (--indices)."
                 )
-            if productivity != 1 and not fit.model.production.productivity_parameters:
+            can_change = fit.model.production.productivity_parameters or fit.has_ages
+            if productivity != 1 and not can_change:
                 raise InputError(f"a test of productivity needs {name}'s productivity_parameters.")
-            if productivity != 1 and fit.is_stochastic:
+            if productivity != 1 and fit.reference_kind != "deterministic":
                 raise InputError(
-                    "stochastic reference points are not known at another productivity. Test that "
-                    "on a fit with deterministic ones."
+                    f"{fit.reference_kind} reference points are not known at another "
+                    "productivity. Test that on a fit with deterministic ones."
                 )
 
     def notes(self) -> list[str]:
         problems = pool.dynamic_problems(self.fit)
         changes = described(problems, _GOING_ON) if matter(problems, _GOING_ON) else []
+        others = (x.observations.names[len(x.index_names) :] for x in problems)
+        if ending := list(dict.fromkeys(name for names in others for name in names)):
+            changes.append(
+                f"The loop does not simulate {listed(ending)}, so reassessments get no new values."
+            )
         return [*pool.cautions(self.fit), *changes]
 
     def start(self, replicates: int, years: int, seed: int) -> World:
@@ -124,13 +133,8 @@ class _Draws(World):
 
     def with_productivity(self, factor: float) -> World:
         def changed(member: ProjectedMember) -> ProjectedMember:
-            problem, p = member.problem, member.stock.p
-            rates = problem.model.production.productivity_parameters
-            names = (*rates, problem.reference.catch, problem.reference.F)
-            scaled = {
-                k: x * factor for k, x in p.items() if k.removesuffix(by_year.SUFFIX) in names
-            }
-            return member._replace(stock=replace(member.stock, p=p | scaled))
+            p = member.problem.model.production.with_productivity(factor, member.stock.p)
+            return member._replace(stock=replace(member.stock, p=p))
 
         return replace(self, members=tuple(map(changed, self.members)))
 

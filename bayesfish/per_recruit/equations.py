@@ -4,7 +4,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bayesfish import math as xp
 from bayesfish.errors import InputError
 from bayesfish.math import Array
 
@@ -19,16 +18,6 @@ class Life(NamedTuple):
     t_r: Array
     t_c: Array
     t_max: Array
-
-
-def share_of_length(age: Array, K: Array, t0: Array) -> Array:
-    """Von Bertalanffy's curve (eq. 10), over the asymptotic length."""
-    return -xp.expm1(-K * (age - t0))
-
-
-def weight_at_age(age: Array, W_inf: Array, K: Array, t0: Array) -> Array:
-    """Isometric growth (eq. 11)."""
-    return W_inf * share_of_length(age, K, t0) ** 3
 
 
 def reaching_capture(life: Life) -> Array:

@@ -9,11 +9,11 @@ import numpy as np
 import xarray as xr
 
 from bayesfish import math as xp
+from bayesfish.age_structured.equations import share_of_length
 from bayesfish.core.checked import not_negative, positive
 from bayesfish.errors import InputError
 from bayesfish.fit.regression import Regression, check_pairs
 from bayesfish.math import Array
-from bayesfish.per_recruit.equations import share_of_length
 from bayesfish.priors import Prior
 from bayesfish.priors.named import read_priors
 

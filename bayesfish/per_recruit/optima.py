@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from bayesfish.age_structured.equations import weight_at_age
 from bayesfish.math import Array
-from bayesfish.per_recruit.equations import Life, biomass, marginal_yield, weight_at_age
+from bayesfish.per_recruit.equations import Life, biomass, marginal_yield
 
 # In multiples of M. Beyond the last, a peak cannot be told from the curve's asymptote.
 _LADDER = np.concatenate([[0], np.geomspace(1e-3, 1e4, 36)])

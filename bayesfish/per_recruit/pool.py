@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from bayesfish import errors
+from bayesfish.age_structured.equations import weight_at_age
 from bayesfish.core import summaries
 from bayesfish.core.checked import not_negative, whole
 from bayesfish.errors import InputError
@@ -107,7 +108,7 @@ class DynamicPool:
     def weight(self, age: Any) -> xr.DataArray:
         """Draws of the weight at each age in years, which is 0 before t0."""
         age, life = not_negative("age", age), self._life
-        weight = equations.weight_at_age(age[:, None], life.W_inf, life.K, life.t0)
+        weight = weight_at_age(age[:, None], life.W_inf, life.K, life.t0)
         return self._dataset({"weight": np.maximum(weight, 0)}, age=age)["weight"]
 
     def best_capture_age(self, F: Any) -> xr.DataArray:

@@ -42,7 +42,7 @@ def production(fit: Fit, *, interval: float = 0.95, ax: Any = None) -> Figure:
     panel.plot(*with_catch, ".-", color=style.INK, linewidth=0.7, label="Catch")
     style.mark_ends(panel, *with_catch, fit.stock.years)
     lowest = 0.0
-    if fit.model.process is not None:
+    if fit.model.process is not None and not fit.has_ages:  # Its catch is not all spawners.
         realised = np.median(curves.realised_production(fit), axis=-1)
         panel.plot(depletion, realised, "x", color=style.RED, ms=4, label="Each year's production")
         lowest = realised.min()
@@ -122,15 +122,16 @@ def spawner_recruit(fit: Fit, *, interval: float = 0.95, ax: Any = None) -> Figu
     recruits = curves.recruitment(fit, grid)
     figure, (panel,) = style.panels(1, ax)
     style.band(panel, grid, recruits, interval=interval, label="Curve")
-    panel.plot(
-        depletion,
-        np.full(len(depletion), 0.97),
-        "|",
-        color=style.INK,
-        transform=panel.get_xaxis_transform(),
-        label="Biomass in the fitted years",
-    )
+    if fit.has_ages:
+        year_classes = np.median(draws_of(fit, "recruits")[1:], axis=-1)
+        panel.plot(depletion[:-1], year_classes, ".", color=style.INK, label="Year classes")
+        label = style.with_unit("Recruits at age 1", wording.unit(fit, "recruits"))
+    else:
+        top, along_x = np.full(len(depletion), 0.97), panel.get_xaxis_transform()
+        fitted = "Biomass in the fitted years"
+        panel.plot(depletion, top, "|", color=style.INK, transform=along_x, label=fitted)
+        label = style.with_unit("Yearly recruitment", fit.stock.catch_unit)
     style.amount_axis(panel, "x", "Spawning biomass over K")
-    style.amount_axis(panel, "y", style.with_unit("Yearly recruitment", fit.stock.catch_unit))
+    style.amount_axis(panel, "y", label)
     style.legend(panel)
     return figure

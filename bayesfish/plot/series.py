@@ -227,5 +227,5 @@ def effects(
 
 
 def usual_trajectories(fit: Assessment) -> list[str]:
-    usual = (fit.reference.B_ratio, fit.reference.F_ratio, "biomass", "F")
+    usual = (fit.reference.B_ratio, fit.reference.F_ratio, "biomass", "F", "recruits", "SPR")
     return [name for name in usual if name in yearly_names(fit)]

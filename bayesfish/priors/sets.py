@@ -74,6 +74,10 @@ class Priors(Mapping[str, Prior]):
         about = defaults if self.name == self._root else self
         return replace(about, _layers=(defaults._layers[0], *self._layers[1:]), _root=root)
 
+    def with_defaults(self, defaults: Mapping[str, Prior]) -> "Priors":
+        """With these in place of the defaults for the same parameters."""
+        return replace(self, _layers=(_overlay(self._layers[0], defaults), *self._layers[1:]))
+
     def merged(self, *, from_data: Mapping[str, Prior] | None = None) -> dict[str, Prior]:
         """Priors that came with the data outrank only the defaults."""
         merged: dict[str, Prior] = {}

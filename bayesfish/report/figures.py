@@ -69,7 +69,7 @@ def of_the_stock(fit: Assessment) -> Gallery:
 
 def of_the_model(fit: Fit) -> Gallery:
     names = fit.problem.observations.names
-    has_curve, has_index = curves.has_curve(fit), bool(fit.problem.index_names)
+    has_curve, has_index = curves.has_curve(fit) or fit.has_ages, bool(fit.problem.index_names)
     wanted = (
         ("Production curve", plot.production, has_curve and fit.problem.has_dynamics),
         ("Equilibrium yield against effort", plot.equilibrium_yield, has_curve and has_index),

@@ -49,9 +49,12 @@ def _model(fit: Fit) -> list[str]:
     kind = "state-space " * bool(model.process)
     curve = _CURVES.get(model.production.name, model.production.name)
     process = "no" if model.process is None else _ERRORS.get(model.process.name, model.process.name)
+    family, disturbed = f"{curve} surplus-production model", "Biomass"
+    if fit.has_ages:
+        family, disturbed = f"age-structured production model ({model.production!r})", "Recruitment"
     said = [
-        f"The stock was assessed with a Bayesian {kind}{curve} surplus-production model, using "
-        f"{software}. Biomass had {process} process error."
+        f"The stock was assessed with a Bayesian {kind}{family}, using {software}. {disturbed} had "
+        f"{process} process error."
     ]
     if isinstance(model.fishing, RandomWalk):
         error = "lognormal" if model.fishing.nu is None else _ERRORS["student-t"]

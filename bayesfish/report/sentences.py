@@ -69,6 +69,7 @@ def basis(fit: Assessment) -> list[str]:
     said = [fit.about_track_record()]
     if (one := next(iter(members_of(fit).values())).fit).is_stochastic:
         said.append(_stochastic(one) if one is fit else "The reference points are stochastic.")
+    said += one.about_ages() if one is fit else []
     if any(by_year.named(names.catch) in one.posterior for one, _ in members_of(fit).values()):
         said.append(f"The reference points change over time, and those given are of {_when(year)}.")
     if AVERAGE + "MSY" in fit.posterior:

@@ -5,7 +5,7 @@ import math
 import numba
 import numpy as np
 
-from bayesfish.per_recruit.equations import weight_at_age
+from bayesfish.age_structured.equations import weight_at_age
 from bayesfish.walleye.parameters import DAYS, Parameters
 from bayesfish.walleye.state import (
     BIOMASS,

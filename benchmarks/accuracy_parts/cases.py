@@ -3,6 +3,8 @@
 import zlib
 from dataclasses import dataclass
 
+import pandas as pd
+
 import bayesfish as bf
 
 QUANTITIES = ("B_over_B_MSY", "F_over_F_MSY", "MSY")
@@ -26,6 +28,9 @@ class Case:
     M: float | None = None
     max_age: int | None = None
     starts_with_fishery: bool | None = None
+    life_history: bf.age_structured.LifeHistory | None = None
+    mean_weight: pd.Series | None = None
+    """Of a fish in the catch, by year."""
 
     @property
     def fold(self) -> int | None:

@@ -4,6 +4,8 @@ A model that learns from the assessed stocks must leave out those in ``case.fold
 """
 
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 
 import bayesfish as bf
 from accuracy_parts.cases import Case
@@ -30,10 +32,27 @@ def schaefer(case: Case, **options: object) -> bf.Model:
     return bf.Model("schaefer", priors=priors, **options)
 
 
+def age_structured(case: Case, *, weights: bool = True, **wrong: float) -> bf.Model:
+    """``wrong`` multiplies some traits of the life history."""
+    priors = "default" if case.fold is None else flexible_priors(case.fold)
+    life = case.life_history
+    life = replace(life, **{name: getattr(life, name) * x for name, x in wrong.items()})
+    sizes = [bf.likelihoods.MeanWeight(case.mean_weight.index, case.mean_weight)] * weights
+    return bf.Model("age-structured", life_history=life, priors=priors, likelihoods=sizes)
+
+
+OF_AGES: dict[str, Callable[[Case], bf.Model]] = {
+    "age-structured": age_structured,
+    "ages-without-weights": partial(age_structured, weights=False),
+    "ages-M-high": partial(age_structured, M=1.2),
+    "ages-M-low": partial(age_structured, M=0.8),
+    "ages-selection-late": partial(age_structured, age_at_selection=1.2),
+}
+"""These are only for cases with a life history."""
 MODELS: dict[str, Callable[[Case], bf.Model]] = {
     "flexible": flexible,
     "schaefer": schaefer,
     "jabba": jabba,
     "priors-alone": lambda case: flexible(case, min_index_sd=UNINFORMATIVE_INDEX_SD),
     "known-catch-weak-priors": lambda case: bf.Model(fishing="known", priors="weak"),
-}
+} | OF_AGES

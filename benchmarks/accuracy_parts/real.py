@@ -1,17 +1,20 @@
 """The suites of real stocks, which have a full assessment. Their data are not shipped."""
 
 import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
 import bayesfish as bf
 from accuracy_parts.cases import QUANTITIES, Case, Trial
+from bayesfish.data.at_age import from_age_one
 
 DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
 ASSESSED, SURVEYED = DATA / "assessed", DATA / "surveyed"
 YEARS_EARLIER = 10
 FEWEST_INDEX_YEARS = 15
+YEARS_OF_WEIGHTS = 20
 
 
 def assessed(years_cut: int = 0) -> list[Trial]:
@@ -62,3 +65,22 @@ def surveyed() -> list[Trial]:
         truth = {name: value for name in QUANTITIES if (value := getattr(about, name)) > 0}
         trials.append(Trial(Case(stock, about.species, about.order), truth, about.region))
     return trials
+
+
+def with_ages(trials: list[Trial]) -> list[Trial]:
+    """Those that are ICES stocks whose assessments gave a life history and mean weights."""
+    at_age = pd.read_csv(ASSESSED / "at-age.csv").groupby("stock")
+    weights = pd.read_csv(ASSESSED / "mean-weight.csv", index_col="year").groupby("stock")
+    found = []
+    for trial in (trial for trial in trials if trial.name in at_age.groups):
+        table, years = at_age.get_group(trial.name), trial.case.stock.years
+        by_age = {key: table[key].to_numpy() for key in ("weight", "maturity")}
+        life = bf.age_structured.LifeHistory(
+            M=table["M"].iloc[0],
+            age_at_selection=table["age_at_selection"].iloc[0],
+            **from_age_one(table["age"].to_numpy(), by_age)[0],
+        )
+        weight = weights.get_group(trial.name)["mean_weight"].reindex(years[-YEARS_OF_WEIGHTS:])
+        case = replace(trial.case, life_history=life, mean_weight=weight.dropna())
+        found.append(replace(trial, case=case))
+    return found

@@ -11,6 +11,7 @@ from bayesfish.priors.variable import Variable
 from bayesfish.sampling.coordinates import anchors
 from bayesfish.sampling.coordinates.anchors import Data
 from bayesfish.sampling.coordinates.minimum_size import MinimumSize
+from bayesfish.sampling.coordinates.plain_paths import has_many_states, paths_under_the_catch
 from bayesfish.sampling.coordinates.smoother import Smoother
 from bayesfish.sampling.coordinates.warm_start import WarmStart
 
@@ -22,7 +23,8 @@ class Coordinates:
     """One coordinate for each value, under the random variable's name.
 
     A parameter is unbounded by the log or the logit. A q with a flat prior is measured by the
-    depletion that it implies, which frees it from K. Latent paths are a smoother's scores.
+    depletion that it implies, which frees it from K. Latent paths are a smoother's scores, unless
+    the dynamics have many states.
     """
 
     def __init__(self, problem: Problem, warm: WarmStart | None = None) -> None:
@@ -36,7 +38,8 @@ class Coordinates:
         self.minimum: MinimumSize | None = None
         self.smoother: Smoother | None = None
         if isinstance(problem, DynamicProblem):
-            if "log_F" in problem.latent or problem.model.process:
+            has_paths = "log_F" in problem.latent or problem.model.process
+            if has_paths and not has_many_states(problem):
                 self.smoother = Smoother(problem)
                 self.data |= anchors.data(problem) | self.smoother.data
             self.data |= self._level_data(problem) if self.flat_q else {}
@@ -97,11 +100,15 @@ class Coordinates:
         return slopes
 
     def _centre_q(self, values: dict[str, Array], p: dict[str, Array], data: Data) -> None:
-        """With no latent path, measure each level from its series' mean log depletion."""
+        """With no smoother, measure each level from its series' mean log depletion."""
         problem = self.problem
+        assert isinstance(problem, DynamicProblem)
         trajectory = problem.state_from(p, values, data).trajectory
-        at = trajectory.log_depletion_at(problem.columns(problem.indices, data))
-        mean = xp.sums_between(at, data["index_bounds"]) * data["index_centring"]
+        at = problem.at(trajectory, problem.columns(problem.indices, data))
+        mean = (
+            xp.sums_between(problem.indices.log_followed(at, p), data["index_bounds"])
+            * data["index_centring"]
+        )
         for name in (block.variable.name for block in self.flat_q):
             values[name] = values[name] - mean[data[f"{name}_series"]]
 
@@ -118,6 +125,8 @@ class Coordinates:
         for name, shape in self.problem.latent.items():
             is_smoothed = self.smoother and name in self.smoother.variables
             u[name] = rng.standard_normal((*shape, n)) * (0.3 if is_smoothed else 1)
+        if isinstance(self.problem, DynamicProblem) and has_many_states(self.problem):
+            u |= paths_under_the_catch(self.problem, u | drawn, rng)
         for _, variable, series in self.flat_q:
             depleted = rng.uniform(0, 1.5, n) if self.smoother else np.zeros(n)
             if self.smoother and variable.name in known:
