@@ -163,14 +163,19 @@ def scan(
         results = step(unpacked(arguments[count], first), {**constants, **now})
         return [packed(results, group) for group in groups]
 
+    # Building a scan walks the whole graph behind its inputs, so it is built on stand-ins.
+    given = [*sequences.values(), packed(first, first), *(constants[name] for name in symbolic)]
+    given = [pytensor.tensor.as_tensor(x) for x in given]
+    stand_ins = [x.type() for x in given]
     found = pytensor.scan(
         positional_step,
-        sequences=list(sequences.values()),
-        outputs_info=[packed(first, first), None][: len(groups)],
-        non_sequences=[constants[name].copy() for name in symbolic],  # One may have two names.
+        sequences=stand_ins[: len(sequences)],
+        outputs_info=[stand_ins[len(sequences)], None][: len(groups)],
+        non_sequences=stand_ins[len(sequences) + 1 :],
         n_steps=steps,
         return_updates=False,
     )
+    found = pytensor.graph_replace(found, dict(zip(stand_ins, given, strict=True)), strict=False)
     each = zip(found if outputs else [found], groups, strict=True)
     return {k: x for whole, group in each for k, x in unpacked(whole, group, slice(None)).items()}
 

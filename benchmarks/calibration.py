@@ -10,6 +10,7 @@ import warnings
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 
+import ages_by_hand
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -17,6 +18,7 @@ from flexible_stock import PARAMETERS, flexible_stock
 from scipy import stats
 
 import bayesfish as bf
+from bayesfish.likelihoods import MeanWeight
 from bayesfish.model.binding import bind
 
 QUANTITIES = ["MSY", "B_MSY", "f_opt[cpue]", "B_over_B_MSY", "F_over_F_MSY"]
@@ -24,6 +26,7 @@ HISTORY = np.interp(np.arange(25), [0, 9, 14, 19, 24], [20, 100, 90, 45, 60])
 # Under effort there is no catch to scale a prior by, and a flat q cannot be drawn from.
 EFFORT_PRIORS = {"MSY": {"median": 70, "log_sd": 1.0}, "q": {"median": 0.002, "log_sd": 0.7}}
 MODELS = ["schaefer", "pella-tomlinson", "jensen-logistic", "random-walk", "flexible"]
+MODELS += ["age-structured"]
 WALK = ["MSY", "F_MSY", "initial_depletion", "F_over_F_MSY[mean]"]
 WALK += [f"sigma_{name}" for name in ("process", "F", "catch", "index")]
 SHRIMP_TRUTH = {"MSY": 5.60, "f_opt": 1.118}
@@ -31,7 +34,7 @@ SHRIMP_TRUTH = {"MSY": 5.60, "f_opt": 1.118}
 
 def ranks(name: str, replicate: int) -> dict[str, float]:
     """The share of the posterior below the truth, for one stock drawn from the priors."""
-    draw = with_F_estimated if name in ("random-walk", "flexible") else known
+    draw = with_F_estimated if name in MODELS[3:] else known
     model, stock, truth = draw(name, replicate)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", bf.AssessmentWarning)
@@ -65,12 +68,17 @@ def with_F_estimated(name: str, replicate: int) -> tuple[bf.Model, bf.Stock, xr.
     curve, names, simulate = {
         "random-walk": ("schaefer", WALK, walking_stock),
         "flexible": ("flexible", PARAMETERS, flexible_stock),
+        "age-structured": (name, ages_by_hand.PARAMETERS, ages_by_hand.age_structured_stock),
     }[name]
-    bound = bind(bf.Model(curve), bf.example("albacore")).priors
+    example, options = bf.example("albacore"), {}
+    if name == "age-structured":
+        options = {"life_history": ages_by_hand.LIFE, "likelihoods": [MeanWeight("weight")]}
+        example = example.replace(covariates={"weight": {1980: 1.0}})
+    bound = bind(bf.Model(curve, **options), example).priors
     default = {name.removeprefix("average_").removesuffix("[cpue]"): x for name, x in bound.items()}
     priors = {name: default[name] for name in names} | {
         name: prior.for_catch(HISTORY).in_units(HISTORY.mean())
-        for name, prior in bf.Model(curve).priors.items()
+        for name, prior in bf.Model(curve, **options).priors.items()
         if name in names
     }
     rng = np.random.default_rng([99, replicate])
@@ -80,7 +88,7 @@ def with_F_estimated(name: str, replicate: int) -> tuple[bf.Model, bf.Stock, xr.
             stock, truth = simulate(p, len(HISTORY), rng)
             index, is_allowed = stock.indices[0].values, truth.get("depletion", 1) > 0.01
             if is_allowed and index.min() > 1e-3 * index.max():
-                return bf.Model(curve, priors=priors), stock, truth
+                return bf.Model(curve, priors=priors, **options), stock, truth
 
 
 def walking_stock(p: dict, years: int, rng: np.random.Generator) -> tuple[bf.Stock, xr.Dataset]:

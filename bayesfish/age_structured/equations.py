@@ -183,7 +183,7 @@ class Equilibrium(NamedTuple):
         known = self.schedules._asdict() | self.curve._asdict()
         known["unfished"] = self.unfished_per_recruit
         start = {"log_F": _MIDDLE_LOG_F + xp.zeros_like(self.unfished_per_recruit)}
-        log_F = xp.scan(halved, start, known, {"move": _MOVES[:11]})["log_F"][-1]
+        log_F = xp.scan(halved, start, known, {"move": _MOVES[:13]})["log_F"][-1]
         lower, higher = self._catch_about(log_F)
         slope = (higher - lower) / (2 * _NUDGE)
         bend = (2 * self.catch(xp.exp(log_F)) - lower - higher) / _NUDGE**2

@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+import pytensor
 import pytensor.tensor as pt
 from pytensor.graph.replace import graph_replace
 from pytensor.graph.traversal import graph_inputs
@@ -31,7 +32,9 @@ def graph_of(coordinates: Coordinates) -> Graph:
     def built(*, reusable: bool) -> Graph:
         from bayesfish.model.build import build  # It imports PyMC.
 
-        return rewritten(build(problem, reusable=reusable), coordinates)
+        # Noting where each variable was made is slow, and helps only with a user's own code.
+        with pytensor.config.change_flags({"traceback__limit": 0} if reusable else {}):
+            return rewritten(build(problem, reusable=reusable), coordinates)
 
     if problem.model.has_own_code():
         return built(reusable=False)

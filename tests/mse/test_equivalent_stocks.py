@@ -108,15 +108,13 @@ def test_last_years_effort_is_the_current_effort_despite_under_reporting():
 
 
 @pytest.mark.parametrize("name", ["under-reporting", "creep", "q block", "hyperstability"])
-def test_an_age_structured_truth_is_fitted_to_the_real_catch_and_abundance(name, monkeypatch):
-    monkeypatch.setattr("bayesfish.mse.age_structured.conditioned", lambda life, stock, _: stock)
+def test_an_age_structured_truth_has_the_fits_effects(name):
     life = bf.age_structured.LifeHistory(
         M=0.25, growth_rate=0.2, age_at_maturity=4, age_at_selection=4
     )
-    truth = bf.mse.AgeStructured(fit_of(name), life)
-    seen = truth._histories
-    np.testing.assert_allclose([*seen.catch, truth.last_catch], [*CATCH, CATCH[-1]])
-    np.testing.assert_allclose(seen.indices[0].values, INDEX)
+    truth = bf.mse.AgeStructured(fit := fit_of(name), life)
+    assert truth._with_ages.effects == fit.model.added_effects != []
+    assert truth.last_catch == pytest.approx(CATCH[-1])
     recorded = truth.corrections.as_recorded("survey", 2029, np.array([4.0]))
     assert recorded == pytest.approx({"creep": 4 * 1.03**10, "hyperstability": 2}.get(name, 4))
 

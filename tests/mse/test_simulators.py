@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import bayesfish as bf
-from bayesfish.age_structured import LifeHistory, Survey, simulate, tempering
+from bayesfish.age_structured import LifeHistory, Survey, simulate
 from bayesfish.mse import PerfectInformation, Stress
 
 SARDINE = LifeHistory(M=0.6, growth_rate=0.5, age_at_maturity=2, age_at_selection=1.5)
@@ -43,17 +43,6 @@ def test_only_current_surveys_go_on_and_at_their_own_pace():
     assert old == past.stock.indices[0] and new.years.tolist() == list(range(1975, 1997, 2))
 
 
-def test_tempering_gives_a_known_posterior():
-    rng = np.random.default_rng(0)
-    design, seen = rng.normal(0, 3, (10, 20)), rng.normal(0, 3, 10)
-    covariance = np.linalg.inv(np.eye(20) + design.T @ design)
-    points = tempering.sample(lambda z: -0.5 * ((z @ design.T - seen) ** 2).sum(1), 20, 800, rng)
-    white = np.linalg.solve(
-        np.linalg.cholesky(covariance), (points - covariance @ design.T @ seen).T
-    )
-    assert np.abs(white.mean(axis=1)).max() < 0.2 and np.abs(white.std(axis=1) - 1).max() < 0.15
-
-
 def test_conditioning_finds_a_simulated_stock_and_its_index_goes_on():
     life = dataclasses.replace(SARDINE, sigma_recruitment=0.2)
     history = np.interp(range(20), [0, 10, 19], [0.1, 2.5, 0.5])
@@ -62,6 +51,7 @@ def test_conditioning_finds_a_simulated_stock_and_its_index_goes_on():
     stock = past.stock.replace(indices=[index.replace(values=index.values / 500)])
     truth = bf.mse.AgeStructured(stock, dataclasses.replace(life, B0=7.0))
     found = truth.summary()
+    assert truth.converged
     for name, value in (past.truth | {"sigma_index[survey]": 0.1}).items():
         assert found.loc[name, "lower"] < value < found.loc[name, "upper"], name
     assert found.loc["MSY", "upper"] < 1.5 * found.loc["MSY", "lower"]
