@@ -27,6 +27,7 @@ nav:
       - tutorials/7-extending.md
       - tutorials/8-closed-loop.md
       - tutorials/9-yearly-update.md
+      - tutorials/10-life-history.md
   - Your own data:
       - data.md
       - from-spict.md
@@ -44,13 +45,13 @@ nav:
       - Change the model in PyMC: pymc.md
   - The models:
       - default-model.md
+      - age-structured.md
       - models.md
       - effects.md
       - jensen-and-fox.md
       - recruitment.md
       - per-recruit.md
       - walleye.md
-      - age-structured.md
   - How far to trust it:
       - validation.md
       - sampling.md
@@ -75,6 +76,8 @@ plugins:
               - "!^(resolve|drivers|prior_only_parameters|steps_under_F|stated_priors|state_lags)$"
               - "!^(per_capita_growth|fished_at|derived_quantities|borrows_from|refusals|merged)$"
               - "!^(parameter_draws|usual_F|resampled|with_final_year|with_recruitment|catch_sd|Prediction)$"
+              - "!^(takes|is_in_stock|check|solved|step_means|followed_by|settled|of_fishing|proxy_points)$"
+              - "!^(with_productivity|default_priors|structure|check_stock|with_defaults|power)$"
             heading_level: 3
             show_root_heading: true
             show_source: false

@@ -56,7 +56,7 @@ class Simulation:
         What an assessment would be given.
     by_year : pandas.DataFrame
         The truth in every year of the fishery, recorded or not: F, catch, recruits, each kind of
-        biomass at the start of the year, B_over_B_MSY and F_over_F_MSY.
+        biomass at the start of the year, the catch's mean_weight, B_over_B_MSY and F_over_F_MSY.
     life_history : LifeHistory
     population : Population
         At the start of the year after the data.
@@ -121,11 +121,13 @@ def simulate(
 
     for shock in nature.standard_normal(_UNFISHED_LIFESPANS * len(life_history.ages)):
         population, _, _ = population.step(F=0, shock=shock)
-    rows, surveyed = [], []
+    rows, surveyed, schedules = [], [], life_history._equilibrium.schedules
     for F in relative_F * life_history.F_MSY:
         following, _, catch = population.step(F=F, shock=nature.standard_normal())
         biomass = {f"{kind}_biomass": population.biomass(kind).item() for kind in BIOMASS_KINDS}
-        rows.append({"F": F, "catch": catch.item(), "recruits": population.numbers[0, 0]} | biomass)
+        selected = schedules.mean_selected(population.numbers.T, F)
+        row = {"F": F, "catch": catch.item(), "recruits": population.numbers[0, 0]} | biomass
+        rows.append(row | {"mean_weight": schedules.biomass(selected).item() / selected.sum()})
         surveyed.append([population.biomass(s.kind, timing=s.timing, F=F).item() for s in surveys])
         population = following
     by_year = pd.DataFrame(rows, pd.Index(years, name="year"))

@@ -28,14 +28,10 @@ def simulated(tmp_path_factory):
         LIFE, np.interp(range(24), [0, 14, 23], [0.2, 2, 1]), seed=1, surveys=[Survey()]
     )
     truth, rng = past.by_year, np.random.default_rng(0)
-    hand = ByHand(LIFE.weight, LIFE.maturity, LIFE.M, 0.75, 2, LIFE.B0)
-    numbers = hand.history(0, truth["recruits"].to_numpy(), truth["F"][:-1])
-    caught = np.array([hand.caught(*pair) for pair in zip(numbers, truth["F"], strict=True)])
-    weight = pd.Series(caught @ LIFE.weight / caught.sum(axis=1), truth.index)
     table = {
         "catch": truth["catch"],
         "survey": past.stock.indices[0].values,
-        "kg": (weight * rng.lognormal(0, 0.08, 24)).iloc[10:].drop(1985),
+        "kg": (truth["mean_weight"] * rng.lognormal(0, 0.08, 24)).iloc[10:].drop(1985),
         "young": (truth["recruits"] * rng.lognormal(-7, 0.3, 24)).iloc[6:],
     }
     folder = tmp_path_factory.mktemp("ages")

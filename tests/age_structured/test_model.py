@@ -38,7 +38,7 @@ def one_draw(recruitment="beverton-holt", **options):
 
 @pytest.mark.parametrize("recruitment", ["beverton-holt", "ricker"])
 def test_the_history_and_reference_points_match_another_implementation(recruitment):
-    problem, state, found, hand, numbers = one_draw(recruitment)
+    problem, _, found, hand, numbers = one_draw(recruitment)
     F, best = found["F"][:-1], hand.F_MSY()
     caught = np.array([hand.caught(*pair) for pair in zip(numbers, F, strict=False)])
     expected = {
