@@ -15,7 +15,6 @@ from bayesfish.fit import Fit
 from bayesfish.fit.wording import named_fits
 
 METHODS = ("auto", "loo", "hindcast", "none")
-HIGHEST_K = 0.7
 _BOOTSTRAPS = 4000
 _FEW_FORECASTS = 10
 
@@ -34,8 +33,9 @@ def compare(
     fits : sequence of Fit, or mapping from name to Fit
     method : {"auto", "loo", "hindcast", "none"}
         The score: leave-one-out by importance sampling, or forecasts from retrospective peels.
-        ``"auto"`` takes the first unless some Pareto k exceeds 0.7. ``"none"`` does not rank, and
-        so accepts fits to different observations.
+        ``"auto"`` takes the first unless some Pareto k exceeds ArviZ's limit, which for S draws is
+        min(0.7, 1 − 1/log10 S). ``"none"`` does not rank, and so accepts fits to different
+        observations.
     peels, escalate
         As for ``retrospective``.
 
@@ -132,16 +132,17 @@ def _ranking(
         name: leave_one_out(fit.groups["log_likelihood"][["observed"]])
         for name, fit in named.items()
     }
-    pareto_k = pd.Series({name: k.max() for name, (_, k) in loo.items()})
+    pareto_k = pd.Series({name: found.pareto_k.max() for name, found in loo.items()})
     ranked = {name: fit for name, fit in named.items() if fit.converged}
-    unreliable = "; ".join(name for name in ranked if not pareto_k[name] <= HIGHEST_K)
-    fault = f"Leave-one-out is unreliable for {unreliable} (Pareto k above {HIGHEST_K})"
+    unreliable = [name for name in ranked if loo[name].is_unreliable.any()]
+    limit = min((loo[name].highest_k for name in unreliable), default=np.nan)
+    fault = f"Leave-one-out is unreliable for {'; '.join(unreliable)} (Pareto k above {limit:.2g})"
     remarks, doubts = [], []
     if method == "auto":
         method = "hindcast" if unreliable else "loo"
         remarks += [f"{fault}, so the score is from hindcasts."] if unreliable else []
     if method == "loo":
-        pointwise = {name: loo[name][0] for name in ranked}
+        pointwise = {name: loo[name].scores for name in ranked}
         doubts += [f"{fault}. Prefer the hindcast score."] if unreliable else []
     else:
         pointwise = {}

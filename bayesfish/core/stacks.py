@@ -5,7 +5,7 @@ Python 3.11 resolves the older pair. When it is dropped, so is this module.
 
 import warnings
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -32,8 +32,19 @@ def group_of(result: Any, name: str) -> xr.Dataset:
     return group.to_dataset() if isinstance(group, xr.DataTree) else group
 
 
-def leave_one_out(log_likelihood: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
-    """Each observation's leave-one-out log predictive density by PSIS, and its Pareto k."""
+class LeaveOneOut(NamedTuple):
+    scores: np.ndarray
+    """Each observation's leave-one-out log predictive density, by PSIS."""
+    pareto_k: np.ndarray
+    highest_k: float
+    """ArviZ's limit for a reliable score: min(0.7, 1 − 1/log10 S) for S draws."""
+
+    @property
+    def is_unreliable(self) -> np.ndarray:
+        return ~(self.pareto_k <= self.highest_k)
+
+
+def leave_one_out(log_likelihood: xr.Dataset) -> LeaveOneOut:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Estimated shape parameter")  # The caller reports k.
         warnings.filterwarnings("ignore", "DataTree.ds", FutureWarning)
@@ -41,4 +52,5 @@ def leave_one_out(log_likelihood: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
             inference_data({"posterior": log_likelihood, "log_likelihood": log_likelihood}),
             pointwise=True,
         )
-    return (found.loo_i if OLD_ARVIZ else found.elpd_i).values, found.pareto_k.values
+    scores = found.loo_i if OLD_ARVIZ else found.elpd_i
+    return LeaveOneOut(scores.values, found.pareto_k.values, float(found.good_k))

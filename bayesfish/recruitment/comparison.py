@@ -9,8 +9,6 @@ from bayesfish import errors
 from bayesfish.errors import InputError
 from bayesfish.recruitment.pairs import CurveFit
 
-_MAX_PARETO_K = 0.7
-
 
 def compare(fits: Mapping[str, CurveFit]) -> pd.DataFrame:
     """Rank fits to the same pairs by leave-one-out cross-validation (PSIS-LOO).
@@ -24,7 +22,8 @@ def compare(fits: Mapping[str, CurveFit]) -> pd.DataFrame:
     -------
     pandas.DataFrame
         Best first: ``elpd`` and its ``se``; ``elpd_diff`` from the best and its ``diff_se``;
-        ``max_pareto_k``; ``unreliable_pairs``, which have k above 0.7; and ``converged``.
+        ``max_pareto_k``; ``unreliable_pairs``, which have k above ArviZ's limit, 0.7 or with few
+        draws less; and ``converged``.
     """
     from bayesfish.core.stacks import leave_one_out
 
@@ -35,18 +34,18 @@ def compare(fits: Mapping[str, CurveFit]) -> pd.DataFrame:
     for name, fit in fits.items():
         if not (np.array_equal(fit.x, first.x) and np.array_equal(fit.y, first.y)):
             raise InputError(f"{name} was fitted to other pairs, so its score is not comparable.")
-        scores[name], k = leave_one_out(fit.log_likelihood())
-        unreliable = np.flatnonzero(~(k <= _MAX_PARETO_K)) + 1
+        loo = leave_one_out(fit.log_likelihood())
+        scores[name], unreliable = loo.scores, np.flatnonzero(loo.is_unreliable) + 1
         doubts[name] = {
-            "max_pareto_k": k.max(),
+            "max_pareto_k": loo.pareto_k.max(),
             "unreliable_pairs": len(unreliable),
             "converged": fit.converged,
         }
         if len(unreliable):
             errors.warn(
                 f"The score of {name} is unreliable, and probably too good: Pareto k is above "
-                f"{_MAX_PARETO_K} for pair {', '.join(map(str, unreliable))}, on which the curve "
-                "leans heavily."
+                f"{loo.highest_k:.2g} for pair {', '.join(map(str, unreliable))}, on which the "
+                "curve leans heavily."
             )
     pointwise = pd.DataFrame(scores)
     behind = pointwise.sub(pointwise[pointwise.sum().idxmax()], axis=0)

@@ -3,9 +3,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import xarray as xr
 from scipy import stats
 
 import bayesfish as bf
+from bayesfish.core import stacks
 
 
 @pytest.fixture(scope="module")
@@ -30,7 +32,8 @@ def test_the_true_model_takes_the_weight(rivals):
 
 
 def test_unreliable_loo_gives_way_to_hindcasts(rivals, monkeypatch):
-    monkeypatch.setattr("bayesfish.checks.comparison.HIGHEST_K", -1.0)
+    usual = stacks.leave_one_out
+    monkeypatch.setattr(stacks, "leave_one_out", lambda x: usual(x)._replace(highest_k=-1.0))
     table = bf.compare(rivals, peels=1)
     assert table["method"].tolist() == ["hindcast", "hindcast"]
     assert table["n"].tolist() == [2, 2]
@@ -39,6 +42,16 @@ def test_unreliable_loo_gives_way_to_hindcasts(rivals, monkeypatch):
     assert "unreliable" in table.attrs["notes"][0]
     with pytest.warns(bf.AssessmentWarning, match="unreliable"):
         bf.compare(rivals, method="loo")
+
+
+@pytest.mark.parametrize(("draws", "limit"), [(100, 0.5), (1000, 2 / 3), (4000, 0.7)])
+def test_the_limit_on_pareto_k_falls_with_the_draws(draws, limit):
+    """The limits are min(0.7, 1 − 1/log10 S), by hand."""
+    log_likelihood = np.random.default_rng(0).normal(0, 0.1, (4, draws // 4, 3))
+    loo = stacks.leave_one_out(xr.Dataset({"y": (("chain", "draw", "row"), log_likelihood)}))
+    assert loo.highest_k == pytest.approx(limit)
+    near_limit = loo._replace(pareto_k=np.array([limit - 0.01, limit + 0.01, np.nan]))
+    assert near_limit.is_unreliable.tolist() == [False, True, True]
 
 
 def test_different_observations_are_shown_but_not_ranked(rivals, simulated_fit):
