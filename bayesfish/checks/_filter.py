@@ -1,6 +1,7 @@
 """A particle filter over the model's own step, run side by side for many parameter draws."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -16,25 +17,35 @@ from bayesfish.model.simulator import Simulator
 _INSTANT = 1e-6
 
 
+class Ranks(NamedTuple):
+    """For each value, the probability of a smaller one given only the earlier data."""
+
+    observations: np.ndarray
+    catch: dict[int, float]
+    """By year. It is empty unless F is a random walk, of which the catch is an observation."""
+
+
 def forecast_ranks(
     problem: DynamicProblem,
     parameters: dict[str, np.ndarray],
     particles: int,
     rng: np.random.Generator,
-) -> np.ndarray:
-    """For each observation, the probability of a smaller one given only the earlier ones."""
+) -> Ranks:
+    """In each year the catch is seen first, and then the observations within that year."""
     cloud, observations = _Cloud(problem, parameters, particles, rng), problem.observations
     # A year's average is known only as that year ends.
     time = observations.year + np.where(observations.is_average, 1 - _INSTANT, observations.timing)
     # An index on 1 January is seen as the year before ends, but anything else may need its own F.
     time = time + _INSTANT / 2 * ((observations.likelihood > 0) | (time == problem.years[0]))
     ranks = np.full(len(observations), np.nan)
-    for year in range(problem.years[0], min(int(np.ceil(time.max())), problem.years[-1])):
+    end = max(int(np.ceil(time.max())), problem.last_catch_year + 1)
+    for year in range(problem.years[0], min(end, problem.years[-1])):
         cloud.advance(year)
         for moment in np.unique(time[(time > year) & (time <= year + 1)]):
             now = time == moment
             ranks[now] = cloud.observe(observations.select(now, observations.names), year)
-    return np.minimum(ranks, 1)  # Rounding can take a sum of weights past 1.
+    ranks = np.minimum(ranks, 1)  # Rounding can take a sum of weights past 1.
+    return Ranks(ranks, cloud.catch_ranks)
 
 
 class _Cloud:
@@ -55,6 +66,8 @@ class _Cloud:
         self.stock = Simulator.at_start(problem.transition, process, p, expected.random_shocks(rng))
         self.log_weight, self.log_F = np.zeros(self.size), np.zeros(self.size)
         self.errors = SeriesErrors()
+        self.catch_ranks: dict[int, float] = {}
+        self.catch_rng = rng.spawn(1)[0]  # Forecasting the catch leaves the filter's draws alone.
 
     def _parameters_in(self, row: int) -> dict[str, np.ndarray]:
         own = by_year.rows(self.parameters, slice(row, row + 2))
@@ -91,13 +104,20 @@ class _Cloud:
         intercept, persistence, step_sd = (x[row] for x in fishing.walk(data, p))
         expected = intercept + persistence * self.log_F
         is_this_year = data["catch_row"] == row
+
+        def by_walk_alone(rng: np.random.Generator) -> np.ndarray:
+            return expected + step_sd * fishing.shocks.draw_shocks(rng, self.size)
+
         if not is_this_year.any():
-            shock = fishing.shocks.draw_shocks(self.rng, self.size)
-            self.log_F, self.log_weight = expected + step_sd * shock, np.zeros(self.size)
+            self.log_F, self.log_weight = by_walk_alone(self.rng), np.zeros(self.size)
             self.trajectory = stock.year(fishing, data["is_fished"][row] * np.exp(self.log_F))
             return
         catch = fishing.recorded(row, None, data, p)["catch"] + np.zeros(self.size)
         catch_sd = fishing.catch_sd(data, p)[is_this_year][0]
+        if row > data["catch_row"][0]:  # Only the first catch says where the walk starts.
+            taken = stock.year(fishing, np.exp(by_walk_alone(self.catch_rng))).catch[0]
+            forecast = fishing.catch_prediction(taken, catch_sd, p).draw(self.catch_rng)
+            self.catch_ranks[int(self.problem.years[row])] = float(np.mean(forecast < catch))
         # Propose between where the catch and the walk would put it; the weights make that exact.
         by_catch = np.log(fishing.F_for(catch, stock.year, stock.biomass, tolerance=0.05))
         step_variance = fishing.step_variance(step_sd, by_catch - expected)

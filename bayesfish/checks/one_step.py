@@ -7,9 +7,9 @@ import xarray as xr
 from scipy import special, stats
 
 from bayesfish.checks import _series
-from bayesfish.checks._filter import forecast_ranks
+from bayesfish.checks._filter import Ranks, forecast_ranks
 from bayesfish.checks._statistics import ljung_box
-from bayesfish.checks._verdicts import Row, by_p_value
+from bayesfish.checks._verdicts import Row, by_p_value, skipped
 from bayesfish.core import checked
 from bayesfish.fit import Fit
 from bayesfish.model.dynamic import DynamicProblem
@@ -27,6 +27,18 @@ _ADVICE = {
     "normality": "The errors do not have the assumed shape. Try Student-t observation or process "
     "error.",
 }
+_ADVICE_ON_CATCH = {
+    "bias": "Forecasts of the catch are too high or too low on average, as when fishing has grown "
+    "or shrunk throughout. Expect the same of a forecast that holds F constant.",
+    "autocorrelation": "Changes in the catch follow a pattern that the model's walk in F lacks. "
+    "Look for a period of management, or a change in how the catch was reported.",
+    "normality": "The catch jumps in a way that the model does not expect, most of all in {year}. "
+    "Check that record; if it is doubtful, give it a larger error or use --catch-nu.",
+}
+_NO_CATCH_FORECAST = (
+    "the model is driven by the recorded catch or effort, so the catch has no error about a "
+    "forecast. Where effort drives it, the yield is tested with the indices."
+)
 
 
 def one_step_ahead(fit: Fit, *, particles: int = 400) -> xr.Dataset:
@@ -35,6 +47,9 @@ def one_step_ahead(fit: Fit, *, particles: int = 400) -> xr.Dataset:
     A particle filter follows the biomass for 100 draws of the parameters, which come from the
     whole fit. Where the parameters alone fix the biomass there is nothing to filter, and these
     are quantile residuals about the fit.
+
+    Where F is a random walk, each year's catch but the first is judged too, against a forecast from
+    all the data up to the start of that year.
 
     Parameters
     ----------
@@ -48,32 +63,47 @@ def one_step_ahead(fit: Fit, *, particles: int = 400) -> xr.Dataset:
         ``residual`` by ``observation``: standard normal if the model is right, and cut off near
         ±4.2 by the number of forecasts. By ``index``: ``n``, ``p_bias`` (t-test),
         ``p_autocorrelation`` (Ljung–Box, to lag 4), ``p_normality`` (Shapiro–Wilk) and
-        ``p_outlier``, the chance of a residual as large as the largest.
+        ``p_outlier``, the chance of a residual as large as the largest. For the catch, if it is
+        judged: ``catch_residual`` by ``catch_year``, ``catch_p_bias``, ``catch_p_autocorrelation``
+        and ``catch_p_normality``.
     """
     observations = _series.observations_of(fit)
     particles = checked.whole("particles", particles, 10, 100_000)
     ranks, forecasts = _ranks(fit, particles)
-    residual = special.ndtri(np.clip(ranks, 0.5 / forecasts, 1 - 0.5 / forecasts))
+    residual = _normal_scores(ranks.observations, forecasts)
 
     def statistics(own: slice) -> dict[str, float]:
         x = residual[own]
-        found = {"n": len(x), "p_outlier": 1 - (1 - 2 * special.ndtr(-abs(x).max())) ** len(x)}
-        if len(x) < _FEWEST:
-            return found | {f"p_{test}": np.nan for test in _ADVICE}
-        if not np.ptp(x):  # Every value lies beyond all its forecasts.
-            return found | {f"p_{test}": 0.0 for test in _ADVICE}
-        return found | {
-            "p_bias": stats.ttest_1samp(x, 0).pvalue,
-            "p_autocorrelation": ljung_box(x, _LAGS),
-            "p_normality": stats.shapiro(x).pvalue,
-        }
+        p_outlier = 1 - (1 - 2 * special.ndtr(-abs(x).max())) ** len(x)
+        return {"n": len(x), "p_outlier": p_outlier} | _p_values(x)
 
     overall = _series.by_series(observations, statistics)
-    return _series.labelled("one_step_ahead", observations, {"residual": residual}, overall)
+    result = _series.labelled("one_step_ahead", observations, {"residual": residual}, overall)
+    if ranks.catch:
+        of_catch = _normal_scores(np.array(list(ranks.catch.values())), forecasts)
+        result["catch_residual"] = xr.DataArray(of_catch, {"catch_year": list(ranks.catch)})
+        result = result.assign({f"catch_{name}": p for name, p in _p_values(of_catch).items()})
+    return result
 
 
-def _ranks(fit: Fit, particles: int) -> tuple[np.ndarray, int]:
-    """Each observation's rank among its forecasts, and how many forecasts there were."""
+def _normal_scores(ranks: np.ndarray, forecasts: int) -> np.ndarray:
+    return special.ndtri(np.clip(ranks, 0.5 / forecasts, 1 - 0.5 / forecasts))
+
+
+def _p_values(residuals: np.ndarray) -> dict[str, float]:
+    if len(residuals) < _FEWEST:
+        return {f"p_{test}": np.nan for test in _ADVICE}
+    if not np.ptp(residuals):  # Every value lies beyond all its forecasts.
+        return {f"p_{test}": 0.0 for test in _ADVICE}
+    return {
+        "p_bias": stats.ttest_1samp(residuals, 0).pvalue,
+        "p_autocorrelation": ljung_box(residuals, _LAGS),
+        "p_normality": stats.shapiro(residuals).pvalue,
+    }
+
+
+def _ranks(fit: Fit, particles: int) -> tuple[Ranks, int]:
+    """Each value's rank among its forecasts, and how many forecasts there were."""
     problem, state, rng = fit.problem, fit.state, _series.generator(fit)
     draws = fit.posterior.sizes["chain"] * fit.posterior.sizes["draw"]
     if isinstance(problem, DynamicProblem) and problem.latent:
@@ -89,7 +119,7 @@ def _ranks(fit: Fit, particles: int) -> tuple[np.ndarray, int]:
 
     rows = problem.observations
     below = [problem.for_each_row(state, rows, is_below).mean(axis=-1) for _ in range(_REPLICATES)]
-    return np.mean(below, axis=0), _REPLICATES * draws
+    return Ranks(np.mean(below, axis=0), catch={}), _REPLICATES * draws
 
 
 def verdicts(result: xr.Dataset) -> Iterator[Row]:
@@ -103,3 +133,14 @@ def verdicts(result: xr.Dataset) -> Iterator[Row]:
             "its forecast. Check that record; if it is right, use Student-t observation error."
         )
         yield by_p_value("outlier", name, found["p_outlier"], advice, 1)
+    yield from _catch_verdicts(result)
+
+
+def _catch_verdicts(result: xr.Dataset) -> Iterator[Row]:
+    if "catch_residual" not in result:
+        yield skipped("catch one-step residuals", "", _NO_CATCH_FORECAST)
+        return
+    worst_year = int(abs(result["catch_residual"]).idxmax())
+    for test, advice in _ADVICE_ON_CATCH.items():
+        p = float(result[f"catch_p_{test}"])
+        yield by_p_value(f"catch one-step {test}", "", p, advice.format(year=worst_year), _FEWEST)

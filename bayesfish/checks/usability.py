@@ -55,6 +55,7 @@ _THEMES = (
     _Theme(("process",), "Productivity seems to have changed, which can hide overfishing."),
     _Theme(("hindcast",), "The model forecasts {} no better than its last value does."),
     _Theme(("runs", "one-step", "predictive", "outlier", "RMSE"), "The model fits {} poorly."),
+    _Theme(("catch one-step",), "The catch changes in ways that the model does not expect."),
 )
 
 

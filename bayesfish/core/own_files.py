@@ -23,7 +23,7 @@ _OF_PROJECTIONS = (
 )
 _OF_THE_FIT = (
     *("reference_points", "stock_status", "estimates", "trajectories", "process_deviations"),
-    *("residuals", "checks", "ices_checklist", "priors_used", "report_data"),
+    *("residuals", "catch_residuals", "checks", "ices_checklist", "priors_used", "report_data"),
     *("ensemble_weights", "what_if", "scenario_fits", "mode_and_posterior", "advice"),
     *("bridge", "data_changes", "advice_history", "index_forecasts"),
 )

@@ -33,8 +33,12 @@ def series_panels(
     result: xr.Dataset, names: list[str], ax: Any
 ) -> Iterator[tuple[Axes, str, xr.Dataset]]:
     for name, panel in zip(names, style.panels(len(names), ax)[1], strict=True):
-        yield panel, name, result.sel(index=name).isel(observation=result["series"].values == name)
+        yield panel, name, _of_series(result, name)
         style.year_axis(panel)
+
+
+def _of_series(result: xr.Dataset, name: str) -> xr.Dataset:
+    return result.sel(index=name).isel(observation=result["series"].values == name)
 
 
 def figure_of(ax: Axes) -> Figure:
@@ -116,19 +120,35 @@ def one_step_ahead(result: xr.Dataset, *, series: Names = None, ax: Any = None) 
     ----------
     result : xarray.Dataset
         From ``bayesfish.checks.one_step_ahead``.
-    series, ax
-        As for ``posterior_predictive``.
+    series : str or sequence of str, optional
+        By default every index, and ``"catch"`` if it has residuals and ``ax`` is not given.
+    ax : matplotlib Axes or a sequence of them, optional
+        One for each series.
 
     Examples
     --------
     >>> bf.plot.one_step_ahead(bf.checks.one_step_ahead(fit))
     """
-    for panel, name, own in series_panels(result, _names(result, "one_step_ahead", series), ax):
+    require_result(result, "one_step_ahead")
+    indices = {name: _of_series(result, name) for name in result["index"].values.tolist()}
+    every = dict(indices)
+    if "catch_residual" in result:
+        every["total catch" if "catch" in indices else "catch"] = _of_catch(result)
+    names = chosen("series", series, list(every), list(every if ax is None else indices))
+    for name, panel in zip(names, style.panels(len(names), ax)[1], strict=True):
+        own = every[name]
         panel.axhspan(-1.96, 1.96, color=style.GREY, alpha=0.12, linewidth=0)
         _stems(panel, own, "Forecast error (SD)")
+        style.year_axis(panel)
         bias, pattern = p_text(own["p_bias"]), p_text(own["p_autocorrelation"])
         caption(panel, name, f"bias {bias}; autocorrelation {pattern}")
     return figure_of(panel)
+
+
+def _of_catch(result: xr.Dataset) -> xr.Dataset:
+    """Under the names that an index has."""
+    names = {f"catch_{name}": name for name in ("residual", "p_bias", "p_autocorrelation")}
+    return result[list(names)].rename(names | {"catch_year": "time"})
 
 
 def process_deviations(result: xr.Dataset, *, ax: Any = None) -> Figure:

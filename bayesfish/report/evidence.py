@@ -53,3 +53,11 @@ def residuals(fit: Fit, results: Mapping[str, Any] | None) -> Table | None:
     if results and "one_step_ahead" in results:
         numbers["one_step_residual"] = results["one_step_ahead"]["residual"].values
     return Table("residuals", "Residuals", numbers)
+
+
+def catch_residuals(results: Mapping[str, Any] | None) -> Table | None:
+    one_step = (results or {}).get("one_step_ahead", {})
+    if "catch_residual" not in one_step:
+        return None
+    columns = {"year": one_step["catch_year"], "one_step_residual": one_step["catch_residual"]}
+    return Table("catch_residuals", "Residuals of the catch", pd.DataFrame(columns))

@@ -237,6 +237,7 @@ def _tables(found: Findings) -> list[build.Table | None]:
         tables += [
             evidence.process_deviations(fit),
             evidence.residuals(fit, checks.results if checks else None),
+            evidence.catch_residuals(checks.results if checks else None),
         ]
     if checks:
         tables += [evidence.checks(checks.table), evidence.ices_checklist(checks.table)]

@@ -16,6 +16,11 @@ def verdicts(fit, **options):
 def test_a_well_specified_model_fails_nothing(sound):
     table = sound.table
     assert list(table) == ["check", "series", "status", "value", "threshold", "advice"]
+    # Its catch is taken as known, so that has no residuals.
+    assert table.query("status == 'not applicable'")["check"].tolist() == [
+        "catch one-step residuals"
+    ]
+    table = table.query("status != 'not applicable'")
     assert set(table["status"]) <= {"pass", "warn"}
     # Some 25 rows are tests at the 5% level; more than 3 alarms would happen 3% of the time.
     assert (table["status"][table["threshold"].str.startswith("p ")] == "warn").sum() <= 3

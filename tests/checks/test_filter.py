@@ -13,7 +13,7 @@ def residuals(model, stock, particles, **truth):
     p = {"K": 1000.0, "r": 0.5, "m": 2.0, "initial_depletion": 1.0} | truth
     p = {name: np.array(x, dtype=float)[..., None] for name, x in p.items()}
     ranks = forecast_ranks(bind(model, stock), p, particles, np.random.default_rng(0))
-    return stats.norm.ppf(ranks)
+    return stats.norm.ppf(ranks.observations)
 
 
 TRUTH = {"sigma_process": 0.05, "q": [0.01, 0.3], "sigma_index": [0.1, 0.1]}

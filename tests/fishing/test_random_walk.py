@@ -87,10 +87,13 @@ def test_one_step_residuals_are_standard_normal_through_a_closure():
     p |= {"sigma_process": 0.1, "sigma_F": 0.1, "sigma_catch": 0.05}
     p = {name: np.array(x, dtype=float)[..., None] for name, x in p.items()}
     problem = bind(bf.Model("schaefer", fishing="random-walk"), stock)
-    z = stats.norm.ppf(forecast_ranks(problem, p, 2000, rng))
-    assert z.mean() == pytest.approx(0, abs=3 / np.sqrt(n))
-    assert z.std() == pytest.approx(1, abs=3 / np.sqrt(2 * n))
-    assert np.corrcoef(z[1:], z[:-1])[0, 1] == pytest.approx(0, abs=3 / np.sqrt(n))
+    ranks = forecast_ranks(problem, p, 2000, rng)
+    assert set(stock.years) - set(ranks.catch) == {1801, 1802, 1851, 1852}
+    for own in (ranks.observations, list(ranks.catch.values())):
+        z = stats.norm.ppf(np.clip(own, 0.5 / 2000, 1 - 0.5 / 2000))  # All that 2,000 can resolve.
+        assert z.mean() == pytest.approx(0, abs=3 / np.sqrt(n))
+        assert z.std() == pytest.approx(1, abs=3 / np.sqrt(2 * n))
+        assert np.corrcoef(z[1:], z[:-1])[0, 1] == pytest.approx(0, abs=3 / np.sqrt(n))
 
 
 # 2.5%, 50% and 97.5% from Metropolis steps on SPiCT 1.3.9's own likelihood, at 8 steps a year.

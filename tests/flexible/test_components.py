@@ -52,7 +52,7 @@ def test_one_step_residuals_allow_for_the_autocorrelation():
     ranks = forecast_ranks(bind(model, stock), p, 40_000, np.random.default_rng(1))
     joint = SIGMA**2 * RHO ** abs(years[:, None] - years) + 0.1**2 * np.eye(8)
     innovations = np.linalg.solve(np.linalg.cholesky(joint), logs)
-    np.testing.assert_allclose(ranks, stats.norm.cdf(innovations), atol=0.01)
+    np.testing.assert_allclose(ranks.observations, stats.norm.cdf(innovations), atol=0.01)
 
 
 def test_pairs_in_no_order_cannot_have_ar1_errors():

@@ -40,6 +40,9 @@ def test_a_loaded_fit_gives_the_same_advice_and_a_whole_report(quarterly, tmp_pa
     np.testing.assert_allclose(residuals["observed"], fit.stock.indices[-1].values)
     np.testing.assert_allclose(residuals.eval("log(observed / fitted)"), residuals["residual"])
     assert residuals["one_step_residual"].notna().all()
+    of_catch = pd.read_csv(tmp_path / "catch_residuals.csv", index_col="year")["one_step_residual"]
+    assert of_catch.dropna().index.tolist() == [*range(1993, 2000), *range(2001, 2008)]
+    assert abs(of_catch[2006]) < 2  # The model knows that a third of it went unreported.
     deviations = pd.read_csv(tmp_path / "process_deviations.csv")
     np.testing.assert_allclose(deviations["median"], checks.results["process_deviations"]["median"])
     assert len(pd.read_csv(tmp_path / "ices_checklist.csv")) == 7
