@@ -66,12 +66,13 @@ def findings_of(
     checks: Any = True,
     peels: int | None = None,
     scenarios: Scenarios | None = None,
+    peel_indices: str | None = None,
 ) -> Findings:
     """``checks`` is as in ``report``."""
     if request.limit is not None:
         Limit.of(fit, request.limit)  # It is refused before any refit.
     stage(CHECKS)
-    checked, why_unchecked = _checked(fit, checks, peels)
+    checked, why_unchecked = _checked(fit, checks, peels, peel_indices)
     stage(ADVICE)
     why_unprojected = refusal(fit)
     jobs: dict[str, Any] = {}
@@ -109,11 +110,13 @@ def status_and_advice(found: Findings, name: str) -> pd.DataFrame:
     return what_if_table({name: found.fit}, found.request, found.outlook and found.outlook.largest)
 
 
-def _checked(fit: Assessment, checks: Any, peels: int | None) -> tuple[Checks | None, str]:
+def _checked(
+    fit: Assessment, checks: Any, peels: int | None, peel_indices: str | None
+) -> tuple[Checks | None, str]:
     if checks is False or checks is None:
         return None, "The checks were not run."
     if checks is True:
-        return run_all(fit, peels=peels), ""
+        return run_all(fit, peels=peels, peel_indices=peel_indices), ""
     if isinstance(checks, pd.DataFrame):
         checks = Checks(checks, {})
     if not isinstance(checks, Checks) or not set(checks.table) >= _CHECK_COLUMNS:

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 OF_A_REPORT = (
     *("framework", "p_star", "previous_advice", "max_change", "discard_share"),
-    *("catch_options", "no_checks", "peels"),
+    *("catch_options", "no_checks", "peels", "peel_indices"),
 )
 _MEASURES = ("B_over_B_MSY", "B_over_B_0.1", "depletion", "biomass")
 
@@ -69,8 +69,14 @@ class AdviceSettings(Options):
     )
     catch_options: tuple[float, ...] = option("C", "catches to compare", (), nargs="+")
     no_checks: bool = option(None, "skip the checks, which refit the model", False)
+    # --peel is spelled out, because it also begins the name of the next flag.
     peels: int | None = option(
-        "N", "refits for the retrospective and the hindcast (default: 5; 0 skips both)"
+        "N",
+        "refits for the retrospective and the hindcast (default: 5; 0 skips both)",
+        alias="--peel",
+    )
+    peel_indices: str | None = option(
+        "FILE", "indices estimated afresh for each peel: the columns peel, year, and one per index"
     )
 
     def request(self) -> "Request":

@@ -47,6 +47,7 @@ def settings_from(content: Mapping[str, Any], folder: Path) -> Settings:
         weights = _weights(advice.pop("weights", None), [BASE, *scenarios])
         for name in advice:
             section_of(name, ["advice"], ["weights"])
+        advice = {name: _located(name, value, folder) for name, value in advice.items()}
         if "version" not in content and not advice.keys() & {"framework", "p_star", "risk"}:
             advice = _ADVICE_BEFORE_VERSIONS | advice
         return replace(base.changed(**advice), scenarios=scenarios, weights=weights)
@@ -111,6 +112,8 @@ def _located(name: str, value: Any, folder: Path) -> Any:
     if name == "files" and value is not False:
         listed = value if isinstance(value, list | tuple) else [value]
         return [str(folder / Path(str(path)).expanduser()) for path in listed]
+    if name == "peel_indices" and isinstance(value, str | os.PathLike):
+        return str(folder / Path(value).expanduser())
     is_file = name == "priors" and isinstance(value, str) and value not in available()
     # A misspelt set is left as it is, so that the error can suggest the right one.
     if is_file and (Path(value).suffix or (folder / value).is_file()):
@@ -153,6 +156,8 @@ def text_of(settings: Settings, fit: Fit, folder: Path) -> str:
     settled = settings.advice.spelt_out()
     advice = {name: getattr(settled, name) for name in settled.options()}
     advice = {name: value for name, value in advice.items() if value not in (None, ())}
+    if settled.peel_indices:
+        advice["peel_indices"] = _seen_from(folder, settled.peel_indices)
     content: dict[str, Any] = {"version": __version__}
     for section, options in (("data", data), ("model", model), ("advice", advice)):
         content[section] = {key_of(name): value for name, value in options.items()}

@@ -15,6 +15,7 @@ from bayesfish.assessment.options import errors_in
 from bayesfish.assessment.results import Results
 from bayesfish.assessment.scenarios import Case
 from bayesfish.assessment.settings import BASE, Settings
+from bayesfish.checks.peel_indices import peel_data
 from bayesfish.core.checked import whole
 from bayesfish.core.folders import ResultsFolder
 from bayesfish.core.own_files import FIT_FILES, REPORT_FILES
@@ -221,9 +222,11 @@ def _file_names(*, with_report: bool) -> list[str]:
 
 
 def _check_advice(settings: Settings, request: Request, case: Any) -> None:
-    request.check_against(bind(case.model, case.stock))
+    request.check_against(problem := bind(case.model, case.stock))
     if settings.advice.peels is not None:
         whole("peels", settings.advice.peels, 0, len(case.stock.years))
+    if settings.advice.peel_indices is not None:
+        peel_data(problem, settings.advice.peel_indices, settings.advice.peels)
 
 
 def _write_fits(folder: ResultsFolder, own: Mapping[str, bytes], base: Fit) -> None:
@@ -246,7 +249,9 @@ def _reported(
 
     with _saying_where_the_fit_is(folder):
         advice = settings.advice
-        found = findings_of(fit, request, not advice.no_checks, advice.peels, compared)
+        found = findings_of(
+            fit, request, not advice.no_checks, advice.peels, compared, advice.peel_indices
+        )
         since = update.compared_with(Assessed(fit, request)) if update else None
         page = compose(found, png=folder is not None, about_scenarios=notes, since=since)
         if folder:

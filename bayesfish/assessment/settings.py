@@ -39,7 +39,8 @@ class Settings:
 
     def files_read(self) -> list[str]:
         cases = [self, *self.scenarios.values()]
-        return [path for x in cases for path in (*x.data.files, x.model.priors) if path]
+        paths = [path for x in cases for path in (*x.data.files, x.model.priors)]
+        return [path for path in (*paths, self.advice.peel_indices) if path]
 
 
 def section_of(name: str, allowed: Collection[str] = SECTIONS, others: Collection[str] = ()) -> str:

@@ -190,4 +190,10 @@ def _for_new_data(
             "year's with --intermediate."
         )
         settings = settings.changed(intermediate=None)
+    if settings.advice.peel_indices and "peel_indices" not in options:
+        errors.warn(
+            "Last year's indices for each peel are not carried over, so the peels cut this year's "
+            "short. Give new ones with --peel-indices."
+        )
+        settings = settings.changed(peel_indices=None)
     return settings

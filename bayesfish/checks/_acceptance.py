@@ -1,4 +1,4 @@
-"""Conditions on the posterior itself: convergence, and ICES's on precision and shape."""
+"""Conditions on the posterior itself: convergence, and ICES's on variances and shape."""
 
 from collections.abc import Iterator
 
@@ -8,10 +8,13 @@ from bayesfish.checks._verdicts import Row, judged, skipped
 from bayesfish.core import summaries
 from bayesfish.fit import Fit
 from bayesfish.fit.against_priors import headline_draws
-from bayesfish.fit.wording import written
+from bayesfish.fit.wording import listed, written
+from bayesfish.priors.sets import split_name
 from bayesfish.sampling.convergence import MAX_DIVERGENT, MAX_GRADIENT, MAX_RHAT, MIN_ESS
 
 _SHAPES = (0.1, 0.9)
+_LARGEST_ERRORS = {"sigma_process": 0.5, "sigma_catch": 0.5, "sigma_F": 1.0, "sigma_index": 1.0}
+"""ICES gives no figures. These are 95% ranges of a factor of 2.7, and of 7, either way."""
 
 
 def verdicts(fit: Fit) -> Iterator[Row]:
@@ -31,8 +34,44 @@ def verdicts(fit: Fit) -> Iterator[Row]:
         passes=fit.converged,
         fails=True,
     )
+    yield _finite_variances(fit)
     yield from _precision(fit)
+    yield from _sizes_of_errors(fit)
     yield _shape(fit)
+
+
+def _finite_variances(fit: Fit) -> Row:
+    # What the model does not define, such as F in a year without one, has no draws at all.
+    estimates = {name: x for name, x in fit.scalars().items() if not np.isnan(x).all()}
+    with np.errstate(all="ignore"):
+        names = [written(name) for name, x in estimates.items() if not np.isfinite(x.var())]
+    # Draws are made up along a direction in which the peak does not curve, so they hide it.
+    if fit.is_approximate and (unsettled := fit.convergence.attempts[-1]["unsettled"]):
+        names = list(dict.fromkeys([written(unsettled), *names]))
+    return judged(
+        "finite variances",
+        "",
+        len(names),
+        "no estimate lacks one",
+        f"The data and priors set no bounds to {listed(names)}. Add a prior, or fix a parameter.",
+        passes=not names,
+        fails=True,
+    )
+
+
+def _sizes_of_errors(fit: Fit) -> Iterator[Row]:
+    for name, draws in fit.scalars().items():
+        largest = _LARGEST_ERRORS.get(split_name(name)[0])
+        if largest is None or not np.ptp(draws):  # A fixed value is no estimate.
+            continue
+        size = float(np.median(draws))
+        advice = (
+            "An error this large can stand in for what the model cannot explain. Look for a wrong "
+            "record, a change of unit, or series that contradict each other."
+        )
+        yield judged(
+            "size of error", name, size, f"at most {largest:g}", advice, passes=size <= largest
+        )
 
 
 def _precision(fit: Fit) -> Iterator[Row]:

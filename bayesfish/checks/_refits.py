@@ -1,6 +1,6 @@
 """Fits with observations held back. Each is made once, and shared by the checks that need it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import partial
 from weakref import WeakKeyDictionary
 
@@ -9,9 +9,11 @@ import numpy as np
 from bayesfish import errors
 from bayesfish.checks import _series
 from bayesfish.core import checked
+from bayesfish.data import Stock
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit
 from bayesfish.fit.refits import threads_for, warm_fit
+from bayesfish.model.binding import bind
 from bayesfish.model.problem import Problem
 from bayesfish.workers.executor import in_parallel
 
@@ -33,9 +35,14 @@ def peel_years(fit: Fit, peels: int | None) -> list[int]:
     return [fit.status_year - back for back in range(1, count + 1)]
 
 
-def peeled(fit: Fit, peels: int | None, escalate: bool) -> dict[int, Fit]:
-    years = peel_years(fit, peels)
-    problems = [fit.held_back(last_year=year) for year in years]
+def peeled(
+    fit: Fit, peels: int | None, escalate: bool, stocks: Mapping[int, Stock] | None = None
+) -> dict[int, Fit]:
+    """``stocks`` holds each peel's own data, where they are not the fit's."""
+    years, model = peel_years(fit, peels), fit.held_back().model
+    problems = [
+        bind(model, stocks[year] if stocks else fit.stock, last_year=year) for year in years
+    ]
     return dict(zip(years, refitted(fit, "Peels", problems, escalate), strict=True))
 
 
@@ -46,7 +53,7 @@ def refitted(fit: Fit, label: str, problems: list[Problem], escalate: bool) -> l
     needed = len(fit.convergence.attempts) if fit.converged else 0
     most = len(ATTEMPTS) if escalate else max(needed, _USUAL_ATTEMPTS)
     made = _made.setdefault(fit, {})
-    keys = [(problem.observations.names, problem.last_year) for problem in problems]
+    keys = [(problem.observations.names, problem.last_year, problem.stock) for problem in problems]
 
     def is_settled(known: Fit | None) -> bool:
         return known is not None and (known.converged or len(known.convergence.attempts) >= most)

@@ -24,8 +24,10 @@ from bayesfish.checks import (
     starts,
 )
 from bayesfish.checks._verdicts import Row, skipped
+from bayesfish.checks.peel_indices import peel_data
 from bayesfish.core import checked
 from bayesfish.core.progress import display
+from bayesfish.data.peel_table import PeelTable
 from bayesfish.errors import AssessmentWarning, InputError
 from bayesfish.fit import Fit
 from bayesfish.fit.pool import Assessment, Ensemble, members_of
@@ -77,6 +79,7 @@ def check(
     leave_out: bool | None = None,
     short_lived: bool = False,
     escalate: bool = False,
+    peel_indices: PeelTable | None = None,
 ) -> pd.DataFrame:
     """Run every check that applies to a fit, and judge each.
 
@@ -93,6 +96,9 @@ def check(
         Judge Mohn's rho by the wider range for short-lived species.
     escalate : bool
         Let every refit use the sampler's longest attempt.
+    peel_indices : pandas.DataFrame, str or path, optional
+        As for ``retrospective``. The hindcast then makes peels of its own, since it is scored
+        against the fit's indices.
 
     Returns
     -------
@@ -105,7 +111,12 @@ def check(
     >>> bf.check(fit).query("status in ['warn', 'fail']")
     """
     return run_all(
-        fit, peels=peels, leave_out=leave_out, short_lived=short_lived, escalate=escalate
+        fit,
+        peels=peels,
+        leave_out=leave_out,
+        short_lived=short_lived,
+        escalate=escalate,
+        peel_indices=peel_indices,
     ).table
 
 
@@ -117,25 +128,30 @@ def run_all(
     leave_out: bool | None = None,
     short_lived: bool = False,
     escalate: bool = False,
+    peel_indices: PeelTable | None = None,
 ) -> Checks:
     """As ``check``, and keep the numbers behind the table for plots.
 
     Parameters
     ----------
-    fit, peels, leave_out, short_lived, escalate
+    fit, peels, leave_out, short_lived, escalate, peel_indices
         As for ``check``.
     """
     if isinstance(fit, Ensemble):
         options: dict[str, Any] = {"leave_out": leave_out, "short_lived": short_lived}
         tables = {
-            name: check(member.fit, peels=peels, escalate=escalate, **options)
+            name: check(
+                member.fit, peels=peels, escalate=escalate, peel_indices=peel_indices, **options
+            )
             for name, member in members_of(fit).items()
         }
         return Checks(pd.concat(tables, names=["fit"]).reset_index(0).reset_index(drop=True), {})
     _series.require_fit(fit)
     if peels is not None:
         checked.whole("peels", peels, 0, len(fit.stock.years))
-    retrospective = partial(_from_peels, retro.retrospective, peels, escalate)
+    # A fault in that table is the user's to mend, not a reason why the check does not apply.
+    data = None if peel_indices is None else peel_data(fit.problem, peel_indices, peels)
+    retrospective = partial(_from_peels, partial(retro.from_peels, data=data), peels, escalate)
     hindcast = partial(_from_peels, forecasts.hindcast, peels, escalate)
     left_out = partial(_left_out, leave_out, escalate)
     rho_verdicts = partial(retro.verdicts, short_lived=short_lived)

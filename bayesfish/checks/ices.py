@@ -12,20 +12,27 @@ from bayesfish.fit.wording import written
 
 _CRITERIA = {
     "The fit converged": ["convergence"],
+    "Variances are finite and realistic": ["finite variances", "size of error"],
     "One-step residuals are unbiased, independent and normal": [
-        "one-step residuals",
-        *(f"one-step {test}" for test in ("bias", "autocorrelation", "normality")),
+        f"{of}one-step {test}"
+        for of in ("catch ", "")
+        for test in ("residuals", "bias", "autocorrelation", "normality")
     ],
-    "Status has no retrospective pattern": ["Mohn's rho"],
+    "Status has no retrospective pattern": [
+        "Mohn's rho",
+        "peels outside interval",
+        "peel convergence",
+    ],
     "The production curve is realistic": ["curve shape"],
     "Status is known within an order of magnitude": ["precision"],
     "Different starting points agree": ["starting points"],
-    "Forecasts of the indices beat the last value": ["hindcast MASE"],
 }
 
 
 def ices_checklist(checks: Any) -> pd.DataFrame:
     """The acceptance criteria of ICES for SPiCT assessments, one to a row.
+
+    The hindcast is not among them. It is judged in the table of checks.
 
     Parameters
     ----------

@@ -39,10 +39,14 @@ _MOST_NAMED = 4
 _PROCESS_ERROR = " Unexpected process error can be a change in productivity that hides overfishing."
 _THEMES = (
     _Theme(("convergence",), "The fit has not converged, so its numbers are unreliable.", True, 1),
+    _Theme(("finite variances",), "Some estimates have no finite variance."),
     _Theme(("starting points",), "Other starting points lead to another answer.", True, 1),
     _Theme(("precision",), "The data leave {} uncertain by more than a factor of ten.", True, 1),
     _Theme(("curve shape",), "The production curve has an implausible shape.", True, 1),
     _Theme(("Mohn's rho",), "Estimates of {} keep being revised the same way.", True, 1),
+    _Theme(("peels outside",), "Fits to fewer years put {} outside today's interval."),
+    _Theme(("peel convergence",), "Some fits to fewer years did not converge.", warnings=1),
+    _Theme(("size of error",), "The estimate of {} is implausibly large.", warnings=1),
     _Theme(("leave one index out",), "The answer depends on whether {} is included.", warnings=1),
     # Informative priors always have some weight, so only their dominance is a caution.
     _Theme(

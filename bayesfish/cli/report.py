@@ -50,7 +50,9 @@ def run(args: argparse.Namespace) -> int:
         folder.check(REPORT_FILES, replaces=["report"], fit=identity(fit))
     warn_about(fit)
     with display(STAGES[1:]):
-        found = findings_of(fit, request, not advice.no_checks, advice.peels)
+        found = findings_of(
+            fit, request, not advice.no_checks, advice.peels, peel_indices=advice.peel_indices
+        )
         page = compose(found, png=not is_alone)
     if is_alone:
         folder.write_alone(name, page.html.encode())

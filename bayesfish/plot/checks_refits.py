@@ -48,6 +48,7 @@ def retrospective(result: xr.Dataset, *, quantities: Names = None, ax: Any = Non
             panel.plot(peel, end, "o", ms=4, color=style.line_style(number)["color"])
         rho = float(own["rho"])
         text = "no Mohn's ρ" if np.isnan(rho) else f"Mohn's ρ = {rho:+.2f}"
+        text += ", with re-estimated indices" * bool(result.attrs.get("reestimated"))
         panel.set_title(text, loc="left", fontsize=10)
     return figure
 

@@ -109,7 +109,9 @@ def checks(table: pd.DataFrame) -> tuple[str, list[str]]:
         reasons = ["The checks found no serious fault."]
     skipped = table[table["status"] == "not applicable"]
     if (skipped["check"] == "Mohn's rho").any() and level != NOT_USABLE:
-        reasons.append("No retrospective analysis was made, and one could change this verdict.")
+        has_peels = (table["check"] == "peel convergence").any()
+        lacking = "pattern could be judged" if has_peels else "analysis was made"
+        reasons.append(f"No retrospective {lacking}, and one could change this verdict.")
     if level != NOT_USABLE:
         reasons.append("A good fit does not show that the answer is right.")
     return kind, [lead, *reasons]

@@ -79,7 +79,10 @@ def test_an_unconverged_peel_is_marked_and_left_out(ragged, monkeypatch):
     np.testing.assert_allclose(retro["rho"], whole["relative_error"].sel(peel=2018))
     assert hindcast["n"].sel(index="gappy") == 1
     table = bf.check(ragged, peels=2, leave_out=False)
-    assert "pass" not in set(table["status"][table["check"] == "Mohn's rho"])
+    assert table.query("check == 'peel convergence'")["status"].item() == "warn"
+    assert "Some fits to fewer years did not converge." in bf.checks.verdict(table).reasons
+    criteria = bf.checks.ices_checklist(table).set_index("criterion")["status"]
+    assert criteria["Status has no retrospective pattern"] != "pass"
 
 
 def test_the_naive_forecast_of_a_yield_knows_the_effort(fitted):
