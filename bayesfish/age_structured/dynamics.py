@@ -53,7 +53,6 @@ class AgeStructuredDynamics(Dynamics):
                 "the age-structured model needs a life history: life_history="
                 "bf.age_structured.LifeHistory(...), or --life-history M=0.2 and so on."
             )
-        life_history.F_MSY  # noqa: B018 (it may have none)
         if not isinstance(follows or {}, Mapping):
             raise InputError('follows is by index, as in {"survey": "spawning", "young": (1, 3)}.')
         # Plain values, since they are stored with a fit.

@@ -33,7 +33,7 @@ def graph_of(coordinates: Coordinates) -> Graph:
         from bayesfish.model.build import build  # It imports PyMC.
 
         # Noting where each variable was made is slow, and helps only with a user's own code.
-        with pytensor.config.change_flags({"traceback__limit": 0} if reusable else {}):
+        with pytensor.config.change_flags(**{"traceback__limit": 0} if reusable else {}):
             return rewritten(build(problem, reusable=reusable), coordinates)
 
     if problem.model.has_own_code():
