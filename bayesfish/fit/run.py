@@ -40,8 +40,14 @@ class Labeller:
     """
 
     def __init__(
-        self, problem: Problem, model: Any, given: dict[str, np.ndarray], seed: int
+        self,
+        problem: Problem,
+        model: Any,
+        given: dict[str, np.ndarray],
+        seed: int,
+        about_mode: bool = False,
     ) -> None:
+        self._about_mode = about_mode
         self._problem, self._model, self._given, self._seed = problem, model, given, seed
         self.known: dict[str, np.ndarray] = {}
         """Every variable of the latest posterior, with the draws last."""
@@ -55,7 +61,9 @@ class Labeller:
             state.p |= self._given
             variables = problem.variables(state, np.random.default_rng(self._seed))
             self.known = {name: x for name, (_, x) in variables.items()} | values
-            variables = problem.with_chosen_reference(variables, state, self._seed)
+            variables = problem.with_chosen_reference(
+                variables, state, self._seed, self._about_mode
+            )
         if added is None and self._model is not None:
             from bayesfish.model.extension import added_variables
 
@@ -86,7 +94,7 @@ def fit_problem(
         problem, seed=seed, draws=draws, sampler=sampler, progress=progress
     )
     density = Density(problem, warm, for_mode=sampler == LAPLACE)
-    posterior_of = Labeller(problem, density.model, from_other_curve, seed)
+    posterior_of = Labeller(problem, density.model, from_other_curve, seed, sampler == LAPLACE)
     posterior, stats, verdict = converged_draws(
         density,
         posterior_of,

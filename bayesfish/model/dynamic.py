@@ -146,7 +146,9 @@ class DynamicProblem(DynamicSetUp):
             found[self.reference.latest_B_ratio] = ((), ratio)
         return found
 
-    def with_chosen_reference(self, found: Variables, state: Realisation, seed: int) -> Variables:
+    def with_chosen_reference(
+        self, found: Variables, state: Realisation, seed: int, about_mode: bool = False
+    ) -> Variables:
         if self.model.reference == "deterministic":
             return found
         if is_proxy(self.model.reference):
@@ -157,7 +159,8 @@ class DynamicProblem(DynamicSetUp):
                 found[self.reference.effort] = ("index",), effort
             return found
         if self._has_spicts_points:
-            return long_run.in_place(found, spict.reference_points(state.p), self.reference)
+            points = spict.reference_points(state.p, about_mode=about_mode)
+            return long_run.in_place(found, points, self.reference)
         assert self.model.process is not None
         yearly = replace(self.transition, grid=self.grid._replace(steps=self.model.steps))
         best = long_run.optimum(yearly, self.model.process, state.p, np.random.default_rng(seed))

@@ -153,8 +153,13 @@ class Problem:
         """Those, and any others that a posterior holds."""
         raise NotImplementedError
 
-    def with_chosen_reference(self, found: Variables, state: Realisation, seed: int) -> Variables:
-        """The ``variables``, with stochastic reference points in place if they are asked for."""
+    def with_chosen_reference(
+        self, found: Variables, state: Realisation, seed: int, about_mode: bool = False
+    ) -> Variables:
+        """The ``variables``, with stochastic reference points or proxies in place, if asked for.
+
+        ``about_mode`` says that the draws are from a normal approximation about the first.
+        """
         return found
 
     def restore(self, variables: Data) -> Realisation:

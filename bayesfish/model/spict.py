@@ -8,7 +8,7 @@ from bayesfish.model.reference import Optimum
 CURVE, PROCESS, REFERENCE = "pella-tomlinson", "mean-one", "stochastic"
 _FACTORS = 0.2, 2.0
 """Beyond these multiples of the deterministic values, an expansion in σ² means nothing."""
-_NOTABLE_SHARE = 0.05
+_NOTABLE_SHARE, _NUDGE = 0.05, 1e-5
 
 
 def _factors(p: Parameters) -> Optimum:
@@ -21,9 +21,22 @@ def _factors(p: Parameters) -> Optimum:
     )
 
 
-def reference_points(p: Parameters) -> Optimum:
-    factors = np.clip(_factors(p), *_FACTORS)
+def reference_points(p: Parameters, *, about_mode: bool = False) -> Optimum:
+    factors = _by_delta_method(p) if about_mode else np.clip(_factors(p), *_FACTORS)
     return Optimum(*(factors * [p["MSY"], p["B_MSY"], p["F_MSY"]]))
+
+
+def _by_delta_method(p: Parameters) -> np.ndarray:
+    """The factors, with logs that are linear in those of the parameters, as SPiCT takes them.
+
+    The first draw is the mode. A normal approximation has far too long a tail of large SDs to be
+    put through the formulas themselves.
+    """
+    names = ("F_MSY", "m", "sigma_process")
+    near_mode = {name: p[name][0] * (p[name] / p[name][0]) ** _NUDGE for name in names}
+    logs = np.log(np.clip(_factors(near_mode), *_FACTORS))
+    at_mode = logs[:, :1]
+    return np.exp(at_mode + (logs - at_mode) / _NUDGE)
 
 
 def cautions(p: Parameters) -> list[str]:
@@ -31,7 +44,7 @@ def cautions(p: Parameters) -> list[str]:
     share = (factors != np.clip(factors, *_FACTORS)).any(axis=0).mean()
     caution = (
         f"In {share:.0%} of the draws the stock is too slow or too noisy for SPiCT's formulas for "
-        "stochastic reference points, so they are cut off. Compare with the deterministic ones "
+        "stochastic reference points, so they are rough. Compare with the deterministic ones "
         "(--reference-points deterministic)."
     )
     return [caution] if share > _NOTABLE_SHARE else []

@@ -43,6 +43,12 @@ def test_hake(shared_data):
     assert bf.advice.ices_advice(fit)["catch"] == pytest.approx(269.7, rel=0.1)
 
 
+def test_hakes_small_process_error_leaves_its_stochastic_intervals_near_the_others(shared_data):
+    hake = bf.read_stock(shared_data / "stocks" / "namibian-hake.csv")
+    fit = bf.Model(priors="spict").fit(hake, seed=1, sampler="laplace")
+    assert_agrees(fit, [[266.8, 223, 319], [1.186, 0.89, 1.57], [0.623, 0.37, 1.05]])
+
+
 def test_blonde_ray_at_its_benchmark(shared_data):
     ray = bf.read_stock(shared_data / "formats" / "spict" / "blonde-ray.txt")
     priors = {"extends": "spict", "alpha": False, "beta": False, "m": 2}
