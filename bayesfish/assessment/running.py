@@ -86,9 +86,8 @@ def assess(
     >>> result = bf.assess(bf.example("albacore"), out="2026", seed=1)
     >>> result.advice["catch"]
     """
-    settings = with_arguments(
-        Settings(), options | {"model": model, "no_checks": not checks}, stock
-    )
+    options |= {"model": model} | ({} if checks else {"no_checks": True})
+    settings = with_arguments(Settings(), options, stock)
     return carry_out(settings, out, fit_only=fit_only, progress=progress)
 
 

@@ -108,7 +108,9 @@ def _crashes(fit: Fit) -> str | None:
 
 
 def _conflict(fit: Fit, opposed: float = _OPPOSED) -> str | None:
-    for one, other in itertools.combinations(fit.stock.indices, 2):
+    taken = [name for likelihood in fit.problem.likelihoods for name in likelihood.takes()]
+    of_biomass = [index for index in fit.stock.indices if index.name not in taken]
+    for one, other in itertools.combinations(of_biomass, 2):
         _, first, second = np.intersect1d(one.years, other.years, return_indices=True)
         pairs = np.log([one.values[first], other.values[second]])
         if len(first) >= 8 and pairs.std(axis=1).all() and np.corrcoef(pairs)[0, 1] < opposed:

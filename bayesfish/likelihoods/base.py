@@ -61,6 +61,8 @@ class Likelihood(Component):
     kind = "kind of observation"
     lag = 0
     """Each value tells of the stock so many years before its own year."""
+    years_ahead = 0
+    """Its values may tell of so many years after the last catch."""
 
     @property
     def label(self) -> str:

@@ -184,6 +184,8 @@ class Recruits(_SeriesByYear):
         Standard error on the log scale, which is added to the estimated error.
     """
 
+    years_ahead = 1
+
     def __init__(self, years: Any, values: Any = None, *, age: int = 1, se: Any = None) -> None:
         self._set_series(years, values, se)
         self.age = checked.whole("the age of the recruits", age, 0, 100)

@@ -77,7 +77,7 @@ class DynamicSetUp(Problem):
         for index in likelihood.series(self.stock):
             likelihood.check(index, self.model.production)
             told = index.years - likelihood.lag
-            outside = ~np.isin(told, years)
+            outside = (told < years[0]) | (told > years[-1] + likelihood.years_ahead)
             # A stock's column may well run on beyond its catch. A user's own series should not.
             if outside.all() or (outside.any() and not likelihood.is_in_stock()):
                 raise InputError(

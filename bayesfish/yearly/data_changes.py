@@ -12,6 +12,7 @@ import pandas as pd
 
 from bayesfish.data import Index, Stock, spans
 from bayesfish.errors import AssessmentWarning, InputError
+from bayesfish.fit.wording import listed
 
 _SAME, _PROPORTIONAL = 1e-6, 0.005
 """Relative differences. A rescaled series has been rounded again."""
@@ -72,7 +73,8 @@ def _changes(old: Stock, new: Stock) -> Iterator[DataChange]:
 
     base = new
     if len(years := new.years[new.years > last]):
-        detail = f"The catch of {spans(years)} is new."
+        beside = [repr(name) for name, x in new.covariates.items() if x.index.max() > last]
+        detail = f"The catch of {spans(years)} is new{', with ' * bool(beside)}{listed(beside)}."
         yield DataChange(f"New catch of {spans(years)}", detail, so_far())
 
     one_by_one = sum(map(len, later.values())) <= _MOST_NEW_VALUES

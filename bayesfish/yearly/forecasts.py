@@ -16,7 +16,8 @@ _COLUMNS = ["index", "year", "observed", "lower", "median", "upper", "inside"]
 
 def against_forecast(old: Fit, stock: Stock) -> pd.DataFrame:
     """With 95% predictive intervals, given the catch that was then taken."""
-    before, last = {index.name: index for index in old.stock.indices}, old.status_year
+    truth, last = Posterior(old), old.status_year
+    before = {x.name: x for x in old.stock.indices if x.name not in truth.not_simulated}
     by_year: dict[int, list[tuple[Sample, float, float]]] = {}
     for index in (x for x in stock.indices if x.name in before):
         earlier = before[index.name]
@@ -27,7 +28,7 @@ def against_forecast(old: Fit, stock: Stock) -> pd.DataFrame:
             by_year.setdefault(int(index.years[row]), []).append((sample, index.values[row], scale))
 
     years, rows = range(last + 1, max(by_year, default=last) + 1), []
-    world = Posterior(old).start(_FUTURES, len(years) + 1, old.seed)
+    world = truth.start(_FUTURES, len(years) + 1, old.seed)
     taken = pd.Series(stock.catch, stock.years).dropna()
     rng = np.random.default_rng(old.seed)
     for year in years:

@@ -7,6 +7,7 @@ from ages_by_hand import ByHand
 
 import bayesfish as bf
 from bayesfish.age_structured import LifeHistory, Population, Survey, simulate
+from bayesfish.yearly.forecasts import against_forecast
 
 from ..fit.test_pymc_round_trip import assert_same_log_likelihood
 
@@ -28,15 +29,16 @@ def simulated(tmp_path_factory):
         LIFE, np.interp(range(24), [0, 14, 23], [0.2, 2, 1]), seed=1, surveys=[Survey()]
     )
     truth, rng = past.by_year, np.random.default_rng(0)
+    recruits = pd.concat([truth["recruits"], pd.Series({1995: past.population.numbers[0, 0]})])
     table = {
         "catch": truth["catch"],
-        "survey": past.stock.indices[0].values,
+        "survey": pd.Series(past.stock.indices[0].values, truth.index),
         "kg": (truth["mean_weight"] * rng.lognormal(0, 0.08, 24)).iloc[10:].drop(1985),
-        "young": (truth["recruits"] * rng.lognormal(-7, 0.3, 24)).iloc[6:],
+        "young": (recruits * rng.lognormal(-7, 0.3, 25)).iloc[6:],
     }
     folder = tmp_path_factory.mktemp("ages")
-    pd.DataFrame(table).to_csv(folder / "simulated.csv")
-    options = FLAGS | {"seed": 1, "no_checks": True}
+    pd.DataFrame(table).rename_axis("year").to_csv(folder / "simulated.csv")
+    options = FLAGS | {"seed": 1, "checks": False}
     return past, bf.assess(folder / "simulated.csv", out=folder / "out", **options), folder / "out"
 
 
@@ -46,7 +48,7 @@ def test_the_fit_recovers_the_truth(simulated):
     summary = result.fit.summary(interval=0.99)
     for name, truth in (past.truth | {"F_MSY": LIFE.F_MSY, "K": LIFE.B0}).items():
         assert summary.loc[name, "lower"] < truth < summary.loc[name, "upper"], name
-    recruits = result.fit.posterior["recruits"].median(["chain", "draw"])[6:-1]
+    recruits = result.fit.posterior["recruits"].median(["chain", "draw"])[6:24]
     assert np.log(recruits / past.by_year["recruits"].iloc[6:]).std() < 0.3  # The survey's error.
 
 
@@ -63,14 +65,24 @@ def test_a_stored_fit_serves_pymc_and_is_projected_by_age(simulated):
     traits = (one[name].item() for name in ("M", "steepness", "age_at_selection", "K"))
     hand = ByHand(LIFE.weight, LIFE.maturity, *traits)
     path = hand.history(one["initial_F"], one["recruits"], one["F"][:-1])
-    numbers = path[-1]
+    numbers = path[-1]  # The recruit survey takes the fit through 1995.
     deviation = np.log(numbers[0] / hand.recruits(hand.spawners(path[-2]))) + 0.18
     for _ in range(8):
         deviation *= 0.4
         recruits = hand.recruits(hand.spawners(numbers)) * np.exp(deviation - 0.18)
         numbers = hand.next_year(numbers, 0.3, recruits)
-    ahead = bf.project(fit, F=[0.3], years=8, intermediate=None, process_error=False)
+    ahead = bf.project(fit, F=[0.3], years=8, intermediate="F", process_error=False)
     assert ahead.draws["biomass"][0, -1].values.flat[0] == pytest.approx(hand.spawners(numbers))
+
+
+def test_an_update_forecasts_only_the_indices_of_biomass(simulated):
+    fit = simulated[1].fit
+    longer = [
+        bf.Index(x.name, [*x.years, x.years[-1] + 1], [*x.values, x.values[-1]])
+        for x in fit.stock.indices
+    ]
+    forecasts = against_forecast(fit, fit.stock.replace(indices=longer))
+    assert forecasts[["index", "year"]].values.tolist() == [["survey", 1995]]
 
 
 def test_the_filters_residuals_are_about_standard_normal(simulated):
