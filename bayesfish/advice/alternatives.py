@@ -41,7 +41,7 @@ def alternatives(fit: Fit) -> dict[str, Fit | str]:
         found: dict[str, Fit | str] = {}
         if has_curve(fit):
             found[f"{curve.name.capitalize()}'s curve"] = _refitted(fit, priors={}, curve=curve)
-        doubted = ["M", "steepness", "initial_F_over_F_MSY"] * fit.has_ages
+        doubted = ["M", "steepness"] * fit.has_ages
         if "initial_depletion" in fit.problem.priors:
             found |= _other_first_biomass(fit)
         for name in dict.fromkeys([*doubted, *_decisive_priors(fit)]):
