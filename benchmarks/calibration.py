@@ -10,12 +10,11 @@ import warnings
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 
-import ages_by_hand
 import numpy as np
 import pandas as pd
 import xarray as xr
-from flexible_stock import PARAMETERS, flexible_stock
 from scipy import stats
+from simulators import ages_by_hand, flexible_stock, walking_stock
 
 import bayesfish as bf
 from bayesfish.likelihoods import MeanWeight
@@ -27,8 +26,6 @@ HISTORY = np.interp(np.arange(25), [0, 9, 14, 19, 24], [20, 100, 90, 45, 60])
 EFFORT_PRIORS = {"MSY": {"median": 70, "log_sd": 1.0}, "q": {"median": 0.002, "log_sd": 0.7}}
 MODELS = ["schaefer", "pella-tomlinson", "jensen-logistic", "random-walk", "flexible"]
 MODELS += ["age-structured"]
-WALK = ["MSY", "F_MSY", "initial_depletion", "F_over_F_MSY[mean]"]
-WALK += [f"sigma_{name}" for name in ("process", "F", "catch", "index")]
 SHRIMP_TRUTH = {"MSY": 5.60, "f_opt": 1.118}
 
 
@@ -66,8 +63,8 @@ def known(name: str, replicate: int) -> tuple[bf.Model, bf.Stock, xr.Dataset]:
 def with_F_estimated(name: str, replicate: int) -> tuple[bf.Model, bf.Stock, xr.Dataset]:
     """The default priors, as they are for one catch history, since they depend on the catch."""
     curve, names, simulate = {
-        "random-walk": ("schaefer", WALK, walking_stock),
-        "flexible": ("flexible", PARAMETERS, flexible_stock),
+        "random-walk": ("schaefer", walking_stock.PARAMETERS, walking_stock.walking_stock),
+        "flexible": ("flexible", flexible_stock.PARAMETERS, flexible_stock.flexible_stock),
         "age-structured": (name, ages_by_hand.PARAMETERS, ages_by_hand.age_structured_stock),
     }[name]
     example, options = bf.example("albacore"), {}
@@ -89,24 +86,6 @@ def with_F_estimated(name: str, replicate: int) -> tuple[bf.Model, bf.Stock, xr.
             index, is_allowed = stock.indices[0].values, truth.get("depletion", 1) > 0.01
             if is_allowed and index.min() > 1e-3 * index.max():
                 return bf.Model(curve, priors=priors, **options), stock, truth
-
-
-def walking_stock(p: dict, years: int, rng: np.random.Generator) -> tuple[bf.Stock, xr.Dataset]:
-    """A stock under a random walk in F, from code that shares nothing with the package."""
-    r, B_MSY = 2 * p["F_MSY"], p["MSY"] / p["F_MSY"]
-    F = np.exp(np.cumsum(rng.normal(0, p["sigma_F"], years)))
-    F *= p["F_over_F_MSY[mean]"] * p["F_MSY"] / F.mean()
-    deviations, t = rng.normal(0, p["sigma_process"], years + 1), (np.arange(200) + 0.5) / 200
-    P, catch = [p["initial_depletion"] * np.exp(deviations[0])], []
-    for rate, deviation in zip(F, deviations[1:], strict=True):
-        rise = np.exp((r - rate) * (times := np.append(t, 1)))
-        path = P[-1] * rise / (1 + r * P[-1] * (rise - 1) / (r - rate)) * np.exp(deviation * times)
-        catch.append(rate * 2 * B_MSY * path[:-1].mean() * rng.lognormal(0, p["sigma_catch"]))
-        P.append(path[-1])
-    index = 2 * B_MSY * np.array(P[:-1]) * rng.lognormal(0, p["sigma_index"], years)
-    truth = {name: p[name] for name in p if "[" not in name} | {"B_MSY": B_MSY, "f_opt": p["F_MSY"]}
-    truth |= {"B_over_B_MSY": 2 * P[-2], "F_over_F_MSY": F[-1] / p["F_MSY"]}
-    return bf.Stock(np.arange(years) + 1, catch, indices={"cpue": index}), xr.Dataset(truth)
 
 
 def calibration_table(found: pd.DataFrame) -> pd.DataFrame:

@@ -6,7 +6,7 @@ python benchmarks/catch_residuals.py
 import warnings
 
 import numpy as np
-from euler_stock import PRIORS, simulate
+from simulators.euler_stock import PRIORS, simulate
 
 import bayesfish as bf
 

@@ -12,8 +12,8 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from euler_effects import EFFECTS, status, with_effect
-from euler_stock import PRIORS, simulate
+from simulators.euler_effects import EFFECTS, status, with_effect
+from simulators.euler_stock import PRIORS, simulate
 
 import bayesfish as bf
 

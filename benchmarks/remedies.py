@@ -8,8 +8,8 @@ import warnings
 
 import numpy as np
 import pandas as pd
-from euler_effects import EFFECTS, neutral, with_effect
-from euler_stock import PRIORS
+from simulators.euler_effects import EFFECTS, neutral, with_effect
+from simulators.euler_stock import PRIORS
 
 import bayesfish as bf
 

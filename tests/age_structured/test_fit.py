@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from ages_by_hand import ByHand
+from simulators.ages_by_hand import ByHand
 
 import bayesfish as bf
 from bayesfish.age_structured import LifeHistory, Population, Survey, simulate

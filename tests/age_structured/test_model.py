@@ -4,8 +4,8 @@ import dataclasses
 
 import numpy as np
 import pytest
-from ages_by_hand import ByHand
 from scipy import stats
+from simulators.ages_by_hand import ByHand
 
 import bayesfish as bf
 from bayesfish.age_structured import LifeHistory

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from euler_stock import PRIORS, simulate
 from matplotlib.figure import Figure
 from scipy import stats
+from simulators.euler_stock import PRIORS, simulate
 
 import bayesfish as bf
 from bayesfish.checks import one_step

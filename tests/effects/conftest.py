@@ -3,7 +3,7 @@ import warnings
 
 import numpy as np
 import pytest
-from euler_effects import with_effect
+from simulators.euler_effects import with_effect
 
 import bayesfish as bf
 

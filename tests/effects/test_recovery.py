@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from euler_stock import PRIORS
+from simulators.euler_stock import PRIORS
 
 import bayesfish as bf
 from bayesfish.effects import Trend

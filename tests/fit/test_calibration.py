@@ -1,20 +1,17 @@
 """Known values are recovered from strong data, with posteriors too narrow to hide a wrong model.
 
-The stocks are simulated by code that shares nothing with the package. benchmarks/calibration.py
-does the same over the whole of the priors.
+The stocks are simulated by code that shares nothing with the package.
+`benchmarks/calibration.py ranks` does the same over the whole of the priors.
 """
-
-import runpy
-from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy import stats
+from simulators.walking_stock import walking_stock
 
 import bayesfish as bf
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayesfish.AssessmentWarning")
-BENCHMARK = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "calibration.py"))
 TRUTH = {"MSY": 100, "F_MSY": 0.3, "initial_depletion": 1, "F_over_F_MSY[mean]": 1.0}
 TRUTH |= {"sigma_process": 0.05, "sigma_F": 0.3, "sigma_catch": 0.05, "sigma_index": 0.03}
 JUDGED = ["MSY", "F_MSY", "sigma_process", "sigma_F", "B_over_B_MSY", "F_over_F_MSY"]
@@ -23,7 +20,7 @@ JUDGED = ["MSY", "F_MSY", "sigma_process", "sigma_F", "B_over_B_MSY", "F_over_F_
 def test_schaefers_model_recovers_simulated_stocks():
     errors, sds = [], []
     for seed in range(4):
-        stock, truth = BENCHMARK["walking_stock"](TRUTH, 40, np.random.default_rng(seed))
+        stock, truth = walking_stock(TRUTH, 40, np.random.default_rng(seed))
         fit = bf.Model("schaefer").fit(stock, seed=seed, draws=150, escalate=False)
         logs = np.log(fit.posterior[JUDGED].sel(year=40) / truth[JUDGED]).to_dataarray()
         errors.append(logs.mean(["chain", "draw"]))

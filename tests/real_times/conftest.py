@@ -3,7 +3,7 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-from euler_stock import PRIORS, simulate
+from simulators.euler_stock import PRIORS, simulate
 
 import bayesfish as bf
 

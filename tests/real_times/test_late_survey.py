@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from euler_stock import simulate
+from simulators.euler_stock import simulate
 
 import bayesfish as bf
 

@@ -4,18 +4,12 @@ import numpy as np
 import xarray as xr
 
 import bayesfish as bf
+from simulators.series import autoregressive
 
 STEPS = 50
 RHO_PRODUCTIVITY, RHO_F, RHO_INDEX = 0.9, 0.95, 0.8
 PARAMETERS = ["MSY", "F_MSY", "m", "initial_depletion", "F_level_over_F_MSY", "MSY_sigma"]
 PARAMETERS += [f"sigma_{name}" for name in ("process", "F", "catch", "index", "index_ar")]
-
-
-def autoregressive(sd: float, rho: float, years: int, rng: np.random.Generator) -> np.ndarray:
-    series = [rng.normal(0, sd)]
-    while len(series) < years:
-        series.append(rng.normal(rho * series[-1], sd * np.sqrt(1 - rho**2)))
-    return np.array(series)
 
 
 def flexible_stock(p: dict, years: int, rng: np.random.Generator) -> tuple[bf.Stock, xr.Dataset]:

@@ -7,6 +7,7 @@ import xarray as xr
 from scipy import optimize
 
 import bayesfish as bf
+from simulators.series import autoregressive
 
 LIFE = bf.age_structured.LifeHistory(
     M=0.35,
@@ -93,13 +94,6 @@ class ByHand:
         return np.array(path)
 
 
-def autocorrelated(sd, rho, length, rng):
-    series = [rng.normal(0, sd)]
-    while len(series) < length:
-        series.append(rng.normal(rho * series[-1], sd * math.sqrt(1 - rho**2)))
-    return np.array(series)
-
-
 def age_structured_stock(p: dict, years: int, rng: np.random.Generator) -> tuple:
     """A stock drawn from the age-structured model, with its mean weights in the last 15 years."""
     traits = LIFE.weight_at_age, LIFE.maturity_at_age, p["M"], p["steepness"], p["age_at_selection"]
@@ -115,7 +109,7 @@ def age_structured_stock(p: dict, years: int, rng: np.random.Generator) -> tuple
     h, R0 = p["steepness"], fish.settled(0)[0]
     share = (4 * h - (1 - h) / fish.SPR(initial_F)) / (5 * h - 1)
     share = share if share > 0.2 else 0.2 - (0.2 - share) / (1 + 10 * (0.2 - share))
-    luck = np.exp(autocorrelated(0.6, 0.4, years, rng) - 0.18)
+    luck = np.exp(autoregressive(0.6, 0.4, years, rng) - 0.18)
     path = [share * R0 * fish.per_recruit(initial_F)]
     path[0][0] *= luck[0]
     for rate, factor in zip(F, luck[1:], strict=False):
@@ -123,10 +117,10 @@ def age_structured_stock(p: dict, years: int, rng: np.random.Generator) -> tuple
 
     caught = np.array([fish.caught(*pair) for pair in zip(path, F, strict=True)])
     catch, spawners = caught @ fish.weight, np.array([fish.spawners(x) for x in path])
-    errors = autocorrelated(p["sigma_index_ar"], 0.8, years, rng)
+    errors = autoregressive(p["sigma_index_ar"], 0.8, years, rng)
     errors += rng.normal(0, p["sigma_index"], years)
     index = path @ np.multiply(fish.weight, fish.selected) * np.exp(errors)
-    errors = autocorrelated(p["sigma_mean_weight"], 0.7, years, rng) + rng.normal(0, 0.05, years)
+    errors = autoregressive(p["sigma_mean_weight"], 0.7, years, rng) + rng.normal(0, 0.05, years)
     weight = catch / caught.sum(axis=1) * p["mean_weight_bias"] * np.exp(errors)
     stock = bf.Stock(
         (labels := np.arange(years) + 1),

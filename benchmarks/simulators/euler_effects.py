@@ -2,10 +2,11 @@
 
 import numpy as np
 import pandas as pd
-from euler_stock import PRIORS, Truth, simulate
 
 import bayesfish as bf
 from bayesfish import effects
+from simulators.euler_stock import PRIORS, Truth, simulate
+from simulators.series import autoregressive
 
 YEARS = 36
 _LATER = np.arange(YEARS) >= 20
@@ -43,20 +44,14 @@ def _size(name: str, rng: np.random.Generator) -> float:
     return sizes.get(name, np.exp(0.5 * z))
 
 
-def _red_noise(rng: np.random.Generator, rho: float, length: int) -> np.ndarray:
-    x = rng.standard_normal(length)
-    for year in range(1, length):
-        x[year] = rho * x[year - 1] + np.sqrt(1 - rho**2) * x[year]
-    return x
-
-
 def with_effect(name: str, rng: np.random.Generator, size: float | None = None):
     """A model, a stock with a survey and a CPUE, and the true values by row of the summary."""
-    size, sst = _size(name, rng) if size is None else size, 10 + _red_noise(rng, 0.6, YEARS + 1)
+    size = _size(name, rng) if size is None else size
+    sst = 10 + autoregressive(1, 0.6, YEARS + 1, rng)
     logs = {
         "regime": lambda: np.log(size) * _LATER,
         "covariate": lambda: size * sst[:-1] / sst[:-1].std(ddof=1),
-        "mean-reverting": lambda: size * _red_noise(rng, rng.beta(8, 2), YEARS),
+        "mean-reverting": lambda: size * autoregressive(1, rng.beta(8, 2), YEARS, rng),
     }
     log = logs.get(name.removesuffix("-in-K"), lambda: np.zeros(YEARS))()
     options = {"capacity" if name.endswith("K") else "productivity": np.exp(log - log.mean())}

@@ -1,0 +1,1 @@
+"""Stocks of known truth, from code that shares no equation with the package."""
