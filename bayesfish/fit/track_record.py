@@ -1,6 +1,6 @@
 """How often a model's intervals have held the value of a full, age-structured assessment.
 
-``benchmarks/track_record.py`` writes the figures, and a fit keeps those of its own model.
+``benchmarks/accuracy.py track-record`` writes the figures, and a fit keeps those of its own model.
 """
 
 import tomllib

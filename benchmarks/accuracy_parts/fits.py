@@ -1,19 +1,16 @@
 """Fit a model to a case, and keep what the scores need in one small file."""
 
 import json
-import multiprocessing
 import os
 import sys
 import time
-import warnings
 import zlib
-from collections.abc import Iterable
-from concurrent.futures import ProcessPoolExecutor, as_completed
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from common.processes import in_processes
 
 import bayesfish as bf
 from accuracy_parts.cases import QUANTITIES, Case
@@ -22,6 +19,7 @@ from accuracy_parts.models import MODELS
 LEVELS = np.arange(1, 200) / 200
 """The probabilities at which each posterior's quantiles are kept."""
 SEED = 1
+CACHE = Path("out/accuracy")
 
 Result = dict[str, Any]
 
@@ -72,15 +70,13 @@ class Job:
     def run(self) -> Result:
         model, started = MODELS[self.model](self.case), time.process_time()
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", bf.AssessmentWarning)
-                fit = model.fit(
-                    self.case.stock,
-                    seed=SEED,
-                    draws=self.draws,
-                    escalate=self.escalate,
-                    progress=False,
-                )
+            fit = model.fit(
+                self.case.stock,
+                seed=SEED,
+                draws=self.draws,
+                escalate=self.escalate,
+                progress=False,
+            )
         except Exception as error:  # A model that cannot fit a stock is scored as wrong on it.
             result: Result = {"error": f"{type(error).__name__}: {error}", "converged": False}
         else:
@@ -95,19 +91,8 @@ class Job:
 
 
 def run_all(jobs: list[Job], workers: int) -> None:
-    def show(finished: Iterable[tuple[Job, Result]]) -> None:
-        for count, (job, result) in enumerate(finished, 1):
-            outcome = result.get("error", "converged" if result["converged"] else "NOT CONVERGED")
-            label = f"{job.folder.name}, {job.model}, {job.case.stock.name}"
-            print(f"{count}/{len(jobs)} {label}: {outcome}, {result['seconds']} s", file=sys.stderr)
-
-    if workers == 1:
-        show((job, job.run()) for job in jobs)
-        return
-    os.environ.setdefault("BAYESFISH_CORES", "1")
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
-    try:
-        futures = {pool.submit(job.run): job for job in jobs}
-        show((futures[future], future.result()) for future in as_completed(futures))
-    finally:
-        pool.shutdown(cancel_futures=True)
+    results = in_processes(Job.run, jobs, workers)
+    for count, (job, result) in enumerate(zip(jobs, results, strict=True), 1):
+        outcome = result.get("error", "converged" if result["converged"] else "NOT CONVERGED")
+        label = f"{job.folder.name}, {job.model}, {job.case.stock.name}"
+        print(f"{count}/{len(jobs)} {label}: {outcome}, {result['seconds']} s", file=sys.stderr)

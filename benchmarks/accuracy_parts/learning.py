@@ -8,10 +8,10 @@ import functools
 
 import numpy as np
 import pandas as pd
+from common.data import real_data
 from scipy import optimize, stats
 
 from accuracy_parts.cases import fold_of
-from accuracy_parts.real import ASSESSED
 from bayesfish.priors.prior import early_catch
 from bayesfish.production import depletion_at_msy
 
@@ -45,9 +45,9 @@ def _process_sd(biomass: np.ndarray, catch: np.ndarray) -> float:
 @functools.cache
 def assessed_figures() -> pd.DataFrame:
     """By stock, the log of each quantity that has a prior, and what may predict it."""
-    stocks = pd.read_csv(ASSESSED / "stocks.csv", index_col="stock")
-    series = pd.read_csv(ASSESSED / "inputs.csv").merge(
-        pd.read_csv(ASSESSED / "assessed-by-year.csv")
+    stocks = pd.read_csv(real_data("assessed", "stocks.csv"), index_col="stock")
+    series = pd.read_csv(real_data("assessed", "inputs.csv")).merge(
+        pd.read_csv(real_data("assessed", "assessed-by-year.csv"))
     )
     rows, early = {}, {}
     for name, own in series.groupby("stock"):

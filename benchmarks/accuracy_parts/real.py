@@ -2,16 +2,14 @@
 
 import warnings
 from dataclasses import replace
-from pathlib import Path
 
 import pandas as pd
+from common.data import real_data
 
 import bayesfish as bf
 from accuracy_parts.cases import QUANTITIES, Case, Trial
 from bayesfish.data.at_age import from_age_one
 
-DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
-ASSESSED, SURVEYED = DATA / "assessed", DATA / "surveyed"
 YEARS_EARLIER = 10
 FEWEST_INDEX_YEARS = 15
 YEARS_OF_WEIGHTS = 20
@@ -19,10 +17,10 @@ YEARS_OF_WEIGHTS = 20
 
 def assessed(years_cut: int = 0) -> list[Trial]:
     """Real catches, each with an index simulated from the assessed biomass."""
-    inputs = pd.read_csv(ASSESSED / "inputs.csv").groupby("stock")
-    status = pd.read_csv(ASSESSED / "assessed-by-year.csv", index_col=["stock", "year"])
+    inputs = pd.read_csv(real_data("assessed", "inputs.csv")).groupby("stock")
+    status = pd.read_csv(real_data("assessed", "assessed-by-year.csv"), index_col=["stock", "year"])
     trials = []
-    for about in pd.read_csv(ASSESSED / "stocks.csv").itertuples():
+    for about in pd.read_csv(real_data("assessed", "stocks.csv")).itertuples():
         last_year = about.last_year - years_cut
         series = inputs.get_group(about.stock).set_index("year").loc[:last_year]
         if series["index"].count() < FEWEST_INDEX_YEARS:
@@ -48,9 +46,9 @@ def earlier() -> list[Trial]:
 
 def surveyed() -> list[Trial]:
     """Real catches and real indices, from ICES, NOAA, DFO and the tuna commissions."""
-    inputs = pd.read_csv(SURVEYED / "inputs.csv").groupby("stock")
+    inputs = pd.read_csv(real_data("surveyed", "inputs.csv")).groupby("stock")
     trials = []
-    for about in pd.read_csv(SURVEYED / "stocks.csv").itertuples():
+    for about in pd.read_csv(real_data("surveyed", "stocks.csv")).itertuples():
         rows = inputs.get_group(about.stock)
         catch = rows[rows["kind"] == "catch"]
         indices = [
@@ -69,8 +67,10 @@ def surveyed() -> list[Trial]:
 
 def with_ages(trials: list[Trial]) -> list[Trial]:
     """Those that are ICES stocks whose assessments gave a life history and mean weights."""
-    at_age = pd.read_csv(ASSESSED / "at-age.csv").groupby("stock")
-    weights = pd.read_csv(ASSESSED / "mean-weight.csv", index_col="year").groupby("stock")
+    at_age = pd.read_csv(real_data("assessed", "at-age.csv")).groupby("stock")
+    weights = pd.read_csv(real_data("assessed", "mean-weight.csv"), index_col="year").groupby(
+        "stock"
+    )
     found = []
     for trial in (trial for trial in trials if trial.name in at_age.groups):
         table, years = at_age.get_group(trial.name), trial.case.stock.years

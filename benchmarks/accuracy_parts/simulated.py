@@ -3,6 +3,7 @@
 The designs describe fisheries, and must not be changed to suit a model's scores.
 """
 
+import functools
 import itertools
 from collections.abc import Sequence
 
@@ -73,7 +74,7 @@ def _varied(species: str, rng: np.random.Generator) -> LifeHistory:
 
 
 def _wandering(years: int, rng: np.random.Generator, sd: float = 0.2, rho: float = 0.6) -> list:
-    """Autocorrelated log deviations of F from its trend."""
+    """Log deviations of F from its trend. ``autoregressive`` would round them differently."""
     shocks = rng.normal(0, sd, years)
     return list(itertools.accumulate(shocks, lambda x, new: rho * x + (1 - rho**2) ** 0.5 * new))
 
@@ -94,6 +95,7 @@ def simulated() -> list[Trial]:
     return _shuffled([_trial(simulation) for simulation in simulations()])
 
 
+@functools.cache
 def simulations() -> list[Simulation]:
     """Every species under every history, twice: recorded from the start, and from later on."""
     found = []

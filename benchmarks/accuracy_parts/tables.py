@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
+from common import markdown
 
 from accuracy_parts import scores
 from accuracy_parts.cases import Trial
@@ -25,13 +26,7 @@ def report(title: str, trials: list[Trial], estimates: Estimates) -> str:
     regions = pd.Series({trial.name: trial.region for trial in trials}).dropna()
     if (regions.value_counts() >= FEWEST_IN_REGION).any():
         tables.append(_by_region(estimates, truth, regions))
-    return "\n\n".join([f"## {title}: {len(trials)} stocks", *map(_markdown, tables)]) + "\n"
-
-
-def _markdown(rows: Rows) -> str:
-    table = pd.DataFrame(rows).fillna("")
-    lines = [table.columns, ["---"] * table.shape[1], *table.to_numpy()]
-    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+    return "\n\n".join([f"## {title}: {len(trials)} stocks", *map(markdown.table, tables)]) + "\n"
 
 
 def _accuracy(estimates: Estimates, truth: pd.DataFrame, mean_catch: pd.Series) -> Rows:

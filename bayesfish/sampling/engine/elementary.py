@@ -1,6 +1,6 @@
 """exp and log of all ``lanes`` at once, to within a few units in the last place.
 
-C's would take the lanes one by one, which slows a gradient (benchmarks/kernel.py).
+C's would take the lanes one by one, which slows a gradient (`benchmarks/speed.py exp-log`).
 """
 
 import math

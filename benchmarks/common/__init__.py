@@ -1,0 +1,1 @@
+"""What the studies of every entry point share."""
