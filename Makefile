@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint docs notebooks
+.PHONY: demo test lint docs notebooks benchmarks
 
 demo: $(VENV)/.installed
 	$(BIN)/bayesfish assess --example albacore --seed 1 --out out
@@ -21,6 +21,12 @@ docs: $(VENV)/.installed-docs
 
 notebooks: $(VENV)/.installed-docs
 	$(BIN)/python notebooks/run.py $(if $(STORE),--store)
+
+benchmarks: $(VENV)/.installed-test
+	$(BIN)/python benchmarks/accuracy.py --quick
+	$(BIN)/python benchmarks/calibration.py --quick
+	$(BIN)/python benchmarks/closed_loop.py --quick
+	$(BIN)/python benchmarks/speed.py --quick
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
