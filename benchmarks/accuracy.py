@@ -6,6 +6,7 @@ from common.entry import EntryPoint
 
 STUDIES = {
     "scores": "accuracy_parts.suites",
+    "kinds-of-data": "accuracy_parts.kinds_of_data",
     "verdict": "accuracy_parts.verdict",
     "spict": "accuracy_parts.against_spict",
     "walleye": "accuracy_parts.walleye_study",
@@ -20,6 +21,7 @@ QUICK = [
     f"scores --suite surveyed --model flexible schaefer jabba --every 50 {SHORT}",
     "track-record --every 50 --out track_record.toml",
     "priors --out priors",
+    "kinds-of-data --stocks 1 --workers 1 --only weight",
     "verdict --every 200 --workers 1",
     "spict --only agreement",
     "walleye --replicates 1 --draws 100 --attempts 1",

@@ -9,6 +9,7 @@ STUDIES = {
     "jags": "speed_parts.against_jags",
     "nutpie": "speed_parts.against_nutpie",
     "checks": "speed_parts.checks",
+    "ages": "speed_parts.ages",
     "scaling": "speed_parts.scaling",
     "many-stocks": "speed_parts.many_stocks",
     "convergence": "speed_parts.convergence",
@@ -27,6 +28,7 @@ QUICK = [
 ]
 LEFT_OUT = {
     "release --measure schaefer recommended notebook closed-loop": "it takes many minutes",
+    "ages --only cod": "its fits are long ones",
     "jags": "it needs JAGS",
     "nutpie --stocks 1 --whole 1": "nutpie's model is slow to compile",
 }

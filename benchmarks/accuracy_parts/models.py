@@ -46,7 +46,6 @@ OF_AGES: dict[str, Callable[[Case], bf.Model]] = {
     "ages-without-weights": partial(age_structured, weights=False),
     "ages-M-high": partial(age_structured, M=1.2),
     "ages-M-low": partial(age_structured, M=0.8),
-    "ages-selection-late": partial(age_structured, age_at_selection=1.2),
 }
 """These are only for cases with a life history."""
 MODELS: dict[str, Callable[[Case], bf.Model]] = {

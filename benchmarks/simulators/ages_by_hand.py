@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from scipy import optimize
 
@@ -13,6 +14,7 @@ LIFE = bf.age_structured.LifeHistory(
     M=0.35,
     age_at_selection=2.5,
     weight_at_age=[0.1, 0.4, 0.9, 1.4, 1.9, 2.3, 2.6, 3.0],
+    length_at_age=[22, 34, 45, 52, 57, 61, 64, 67],
     maturity_at_age=[0, 0.1, 0.5, 0.9, 1, 1, 1, 1],
 )
 PARAMETERS = ["MSY", "M", "steepness", "age_at_selection", "initial_F_over_F_MSY", "sigma_F"]
@@ -95,7 +97,7 @@ class ByHand:
 
 
 def age_structured_stock(p: dict, years: int, rng: np.random.Generator) -> tuple:
-    """A stock drawn from the age-structured model, with its mean weights in the last 15 years."""
+    """A stock drawn from the age-structured model, with sizes and recruits in its last 15 years."""
     traits = LIFE.weight_at_age, LIFE.maturity_at_age, p["M"], p["steepness"], p["age_at_selection"]
     F_MSY = (unit := ByHand(*traits, K=1.0)).F_MSY()
     fish = ByHand(*traits, K=p["MSY"] / unit.lasting_catch(F_MSY))
@@ -122,12 +124,14 @@ def age_structured_stock(p: dict, years: int, rng: np.random.Generator) -> tuple
     index = path @ np.multiply(fish.weight, fish.selected) * np.exp(errors)
     errors = autoregressive(p["sigma_mean_weight"], 0.7, years, rng) + rng.normal(0, 0.05, years)
     weight = catch / caught.sum(axis=1) * p["mean_weight_bias"] * np.exp(errors)
-    stock = bf.Stock(
-        (labels := np.arange(years) + 1),
-        catch * rng.lognormal(0, 0.1, years),
-        indices={"cpue": index},
-        covariates={"weight": dict(zip(labels[-15:], weight[-15:], strict=True))},
-    )
+    recorded = catch * rng.lognormal(0, 0.1, years)
+    errors = autoregressive(0.05, 0.7, years, rng) + rng.normal(0, 0.05 / 3, years)
+    length = caught @ LIFE.length_at_age / caught.sum(axis=1) * rng.lognormal(0, 0.1 / 3)
+    recruits = np.array(path)[:, 0] * rng.lognormal(0, 0.4, years)
+    others = {"weight": weight, "length": length * np.exp(errors), "recruits": recruits}
+    labels = np.arange(years) + 1
+    covariates = {name: pd.Series(x, labels).iloc[-15:] for name, x in others.items()}
+    stock = bf.Stock(labels, recorded, indices={"cpue": index}, covariates=covariates)
     B_MSY = fish.spawners(fish.settled(F_MSY))
     truth = {"MSY": p["MSY"], "B_MSY": B_MSY, "f_opt": F_MSY, "depletion": spawners.min() / fish.K}
     truth |= {"B_over_B_MSY": spawners[-1] / B_MSY, "F_over_F_MSY": F[-1] / F_MSY}
