@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from bayesfish.cli.output import WRITTEN_ELSEWHERE
+from bayesfish.cli.streams import tolerant_streams
 from bayesfish.core.files import NotReplacedError
 from bayesfish.core.progress import make_way
 from bayesfish.core.version import __version__
@@ -60,18 +61,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:  # The process is ours. Sweeping PyMC's many objects would take a second.
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
-    arguments = _parser().parse_args(argv)
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # A console's code page may lack some characters.
-            stream.reconfigure(errors="replace")
-    with warnings.catch_warnings():
+    with tolerant_streams(), warnings.catch_warnings():
+        arguments = _parser().parse_args(argv)
         warnings.simplefilter("always", AssessmentWarning)
         warnings.showwarning = _show_warning
         try:
-            return arguments.run(arguments)
-        except BrokenPipeError:  # The reader, such as `head`, has seen enough.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            return 0
+            status = arguments.run(arguments)
+            print(end="", flush=True)  # Output that is sent to a full disk fails only now.
+            return status
         except (InputError, OSError) as error:
             _say(f"error: {error}", error)
             return WRITTEN_ELSEWHERE if isinstance(error, NotReplacedError) else 2

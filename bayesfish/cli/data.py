@@ -1,7 +1,6 @@
 """``bayesfish data``: print a stock's data as they are understood."""
 
 import argparse
-import contextlib
 import sys
 from typing import TYPE_CHECKING, Any, TextIO
 
@@ -36,9 +35,8 @@ def run(args: argparse.Namespace) -> int:
 
 
 def print_what_was_read(stock: "Stock", stream: TextIO) -> None:
-    """Say how the data were understood. A reader that has gone must not stop the work."""
+    """Say how the data were understood."""
     from bayesfish.data import what_was_read
 
     lines = [f"  {label}: {text}" for label, text in what_was_read(stock)]
-    with contextlib.suppress(BrokenPipeError):
-        print(f"Read {stock.name}:", *lines, sep="\n", file=stream, flush=True)
+    print(f"Read {stock.name}:", *lines, sep="\n", file=stream, flush=True)
