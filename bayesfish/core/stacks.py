@@ -3,14 +3,13 @@
 Python 3.11 resolves the older pair. When it is dropped, so is this module.
 """
 
+import inspect
 import warnings
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import xarray as xr
-
-import bayesfish.core.tensors  # noqa: F401  It quietens PyTensor's import.
 
 with warnings.catch_warnings():
     # ArviZ 0.23 announces its successor once a day, which Python 3.11 cannot install.
@@ -42,3 +41,12 @@ def leave_one_out(log_likelihood: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
             pointwise=True,
         )
     return (found.loo_i if OLD_ARVIZ else found.elpd_i).values, found.pareto_k.values
+
+
+def nutpie_low_rank() -> dict[str, Any]:
+    """The argument for a low-rank mass matrix, which the nutpie that goes with PyMC 6 renamed."""
+    import nutpie
+
+    if "adaptation" in inspect.signature(nutpie.sample).parameters:
+        return {"adaptation": "low_rank"}
+    return {"low_rank_modified_mass_matrix": True}

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from bayesfish.core.stacks import group_of
+from bayesfish.core.stacks import group_of, nutpie_low_rank
 from bayesfish.core.stacks import pymc as pm
 from bayesfish.core.tensors import without_c_compiler
 from bayesfish.model import extension
@@ -124,7 +124,7 @@ def _nutpie(model: Any, starts: Starts, names: list[str], progress: bool) -> _Sa
             seed=seed + number,
             save_warmup=False,
             progress_bar=False,
-            low_rank_modified_mass_matrix=True,
+            **nutpie_low_rank(),
         )
 
     def sample(settings: Mapping[str, Any], draws: int, seed: int) -> tuple[xr.Dataset, xr.Dataset]:

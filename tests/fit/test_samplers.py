@@ -40,6 +40,7 @@ def test_another_sampler_gives_the_same_fit_without_our_kernel(sampler, fitted, 
     command = [sys.executable, "script.py", sampler]
     run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=1200)
     assert run.returncode == 0, run.stderr
+    assert not re.search("deprecated|Loop fusion", run.stderr)
     assert "executable memory is not allowed" in run.stdout and 'sampler="pymc"' in run.stdout
 
     ours, fit = fitted("meyer-millar"), bf.load(tmp_path / "fit.nc")

@@ -8,7 +8,6 @@ import contextlib
 import functools
 import math
 import threading
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -168,8 +167,7 @@ class _Function:
         build = functools.partial(
             pytensor.function, self._inputs, self._outputs, on_unused_input="ignore"
         )
-        with without_c_compiler(), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Numba will use object mode")
+        with without_c_compiler():
             if self._with_numba:
                 with contextlib.suppress(Exception):
                     function = build(mode="NUMBA")
