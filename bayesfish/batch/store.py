@@ -12,6 +12,7 @@ from bayesfish.data.sources import BATCH_RECORD
 from bayesfish.fit.refits import digest
 
 _FAILURE = "failed.txt"
+_STOCKS = "stocks"
 
 
 def folder_name(name: str) -> str:
@@ -31,7 +32,7 @@ def plain_name(label: str) -> str:
 
 def place(stock: str, label: str) -> Path:
     """Where one fit's files are, within the batch's folder."""
-    return Path("stocks", folder_name(stock), plain_name(label))
+    return Path(_STOCKS, folder_name(stock), plain_name(label))
 
 
 def finished_in(folder: Path, key: str, needs_draws: bool) -> dict[str, Any] | None:
@@ -56,7 +57,7 @@ class Store:
         self._has_begun = False
 
     def keep(self, stock: str, label: str, outcome: Outcome) -> None:
-        folder = ResultsFolder(self._folder.path / place(stock, label))
+        folder = self._folder_of(stock, label)
         if outcome.summary is not None:
             folder.write("fit", outcome.files, once_staged=self._begin)
             return
@@ -66,12 +67,17 @@ class Store:
 
     def reuse(self, stock: str, label: str) -> None:
         """A fit that is right after all is no longer marked by a later run's failure."""
-        folder = ResultsFolder(self._folder.path / place(stock, label))
+        folder = self._folder_of(stock, label)
         if (folder.path / _FAILURE).exists():
             folder.write("fit", {}, outdated=[_FAILURE])
 
     def finish(self, files: dict[str, bytes]) -> None:
         self._folder.write("batch", self._record | files)
+
+    def _folder_of(self, stock: str, label: str) -> ResultsFolder:
+        """Its path is long already, and Windows allows 260 characters."""
+        out = self._folder.path
+        return ResultsFolder(out / place(stock, label), scratch=out / _STOCKS)
 
     def _begin(self) -> None:
         """From the first new result on, an earlier run's table must not pass for this one's."""

@@ -15,6 +15,8 @@ from typing import Any
 _TEMPORARY = ".bayesfish-"
 _ABANDONED_AFTER = 3600
 """Seconds. A younger temporary file may be another process's, which is still writing it."""
+_TOO_LONG_FOR_WINDOWS = 248
+"""Characters in the path of a folder. That of a file may have 12 more."""
 
 
 class NotReplacedError(OSError):
@@ -62,24 +64,37 @@ def _write(path: Path, content: bytes, destination: Path) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content)
     except OSError as error:
-        cause = error.strerror or error
         raise OSError(
-            f"{destination}: cannot be written ({cause}). No earlier file was changed."
+            f"{destination}: cannot be written ({_cause(error, path)}). "
+            "No earlier file was changed."
         ) from None
+
+
+def _cause(error: OSError, path: Path) -> str:
+    """Windows says of a path that is too long only that it was not found."""
+    cause, length = str(error.strerror or error), len(str(path.absolute()))
+    if isinstance(error, FileNotFoundError) and length >= _TOO_LONG_FOR_WINDOWS:
+        return f"{cause}; a path of {length} characters may be too long, so choose a shorter one"
+    return cause
 
 
 @contextmanager
 def replacing(
-    folder: Path, files: Mapping[str, bytes], outdated: Iterable[str], keep_if_locked: bool
+    folder: Path,
+    files: Mapping[str, bytes],
+    outdated: Iterable[str],
+    keep_if_locked: bool,
+    scratch: Path,
 ) -> Iterator[None]:
     """Put files in a folder and remove the ``outdated`` ones, all together or not at all.
 
     The block runs once the new files are safely on the disk, and before any is in its place.
+    Until then they are in a temporary folder within ``scratch``, which is on the same disk.
     """
-    for abandoned in folder.glob(_TEMPORARY + "[0-9a-f]" * 12):  # By a run that was killed.
+    for abandoned in scratch.glob(_TEMPORARY + "[0-9a-f]" * 12):  # By a run that was killed.
         shutil.rmtree(abandoned, ignore_errors=True)
     is_new = not folder.exists()
-    staging = _temporary_folder(folder)
+    staging = _temporary_folder(scratch)
     try:
         for name, content in files.items():
             _write(staging / name, content, folder / name)
@@ -102,7 +117,7 @@ def replacing(
 def _exchange(folder: Path, staging: Path, arriving: list[str], outdated: Iterable[str]) -> None:
     """Every old file leaves before a new one arrives, so that even a kill cannot mix them."""
     leaving = [name for name in dict.fromkeys([*outdated, *arriving]) if (folder / name).exists()]
-    aside = _temporary_folder(folder)
+    aside = _temporary_folder(staging.parent)
     # Windows refuses to move a file that is open, so a lock shows before anything arrives.
     moves = [(folder / name, aside / name) for name in leaving]
     moves += [(staging / name, folder / name) for name in arriving]
@@ -122,7 +137,7 @@ def _exchange(folder: Path, staging: Path, arriving: list[str], outdated: Iterab
             raise
         place = source if target.is_relative_to(aside) else target
         raise OSError(
-            f"{place}: cannot be replaced ({error.strerror or error}). "
+            f"{place}: cannot be replaced ({_cause(error, target)}). "
             f"If another program has it open, close it. {folder} {state}."
         ) from None
     shutil.rmtree(aside, ignore_errors=True)

@@ -32,15 +32,20 @@ class _Entry(NamedTuple):
 
 
 class ResultsFolder:
-    """``inputs`` are the files that the run reads. ``figures`` is the subfolder for those."""
+    """``inputs`` are the files that the run reads. ``figures`` is the subfolder for those.
+
+    Temporary files go in the folder itself, or in ``scratch``, where their paths may be shorter.
+    """
 
     def __init__(
         self,
         path: str | os.PathLike[str],
         inputs: Iterable[str | os.PathLike[str]] = (),
         figures: str = "figures",
+        scratch: Path | None = None,
     ) -> None:
         self.path, self._figures = Path(path).expanduser(), figures
+        self._scratch = scratch or self.path
         self._inputs = {Path(one).expanduser().resolve() for one in inputs}
 
     def check(
@@ -111,7 +116,8 @@ class ResultsFolder:
         # The manifest is the last to leave and the first to arrive, so it covers every file.
         arriving = {MANIFEST: _manifest(entries), **files}
         leaving = [name for name in own if name in outdated or name in files]
-        with deferred_interrupt(), replacing(self.path, arriving, leaving, keep_if_locked):
+        exchange = replacing(self.path, arriving, leaving, keep_if_locked, self._scratch)
+        with deferred_interrupt(), exchange:
             once_staged()
 
     def check_alone(self, name: str, fit: str | None) -> None:

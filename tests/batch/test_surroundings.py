@@ -75,6 +75,42 @@ def test_one_stocks_open_file_moves_only_its_results(tmp_path, monkeypatch, fini
     assert (tmp_path / summary["folder"][0] / "summary.csv").read_bytes() == b"new"
 
 
+def limit_paths(monkeypatch, most):
+    """As on Windows, which says that a longer path was not found."""
+
+    def limited(function):
+        def call(*arguments):
+            if any(isinstance(x, Path) and len(str(x)) > most for x in arguments):
+                raise FileNotFoundError(2, "The system cannot find the path specified")
+            return function(*arguments)
+
+        return call
+
+    monkeypatch.setattr(os, "replace", limited(os.replace))
+    monkeypatch.setattr(Path, "write_bytes", limited(Path.write_bytes))
+
+
+def test_a_batch_needs_no_longer_paths_than_those_of_its_results(
+    tmp_path, monkeypatch, finish_with
+):
+    finish_with(b"old")
+    folder = tmp_path / batch(tmp_path)[0]["folder"][0]
+    limit_paths(monkeypatch, max(len(str(path)) for path in files(tmp_path)))
+    (abandoned := tmp_path / "stocks" / ".bayesfish-0123456789ab").mkdir()
+    finish_with(b"new")
+    batch(tmp_path)
+    assert (folder / "summary.csv").read_bytes() == b"new"
+    assert list(abandoned.parent.iterdir()) == [folder.parent]
+
+
+def test_a_path_that_is_too_long_is_said_to_be(tmp_path, monkeypatch, finish_with):
+    finish_with(b"new")
+    limit_paths(monkeypatch, 259)
+    out = tmp_path / ("x" * (230 - len(str(tmp_path))))
+    with pytest.raises(OSError, match=r"a path of 2\d\d characters may be too long"):
+        bf.batch([UNFITTABLE], out, models="fox")
+
+
 @pytest.mark.parametrize(("platform", "expected"), [("win32", 61), ("linux", 100)])
 def test_windows_gets_at_most_61_workers(monkeypatch, platform, expected):
     class Worker:
