@@ -5,7 +5,7 @@ from collections.abc import Collection
 from typing import Any
 
 from bayesfish.assessment.options import key_of, takes_several, type_of
-from bayesfish.assessment.settings import SECTIONS, Settings
+from bayesfish.assessment.settings import SECTIONS, Settings, section_of
 
 _PREFIX = "setting:"
 """Keeps them apart from a command's own flags of the same name."""
@@ -17,20 +17,27 @@ def add_flags(parser: argparse.ArgumentParser, section: str, without: Collection
     for name, field in SECTIONS[section].options().items():
         if name in without:
             continue
-        flag = dict(field.metadata)
-        title, alias = flag.pop("group", section), flag.pop("alias", None)
+        title = field.metadata.get("group", section)
         if title not in groups:
             groups[title] = parser.add_argument_group(title)
-        add, spellings = groups[title].add_argument, filter(None, [f"--{key_of(name)}", alias])
-        if name == "files":
-            add(_PREFIX + name, **flag)
-        elif type_of(field) is bool:
-            add(*spellings, dest=_PREFIX + name, action="store_true", help=flag["help"])
-        else:
-            action = "append" if takes_several(field) and "nargs" not in flag else "store"
-            flag["metavar"] = flag["metavar"] or (None if "choices" in flag else name.upper())
-            add(*spellings, dest=_PREFIX + name, action=action, type=type_of(field), **flag)
+        add_flag(groups[title], name)
     return groups[section]
+
+
+def add_flag(group: Any, name: str) -> None:
+    """Add the flag of one option to a group in the help."""
+    field = SECTIONS[section_of(name)].options()[name]
+    flag = {key: value for key, value in field.metadata.items() if key not in ("group", "alias")}
+    spellings = filter(None, [f"--{key_of(name)}", field.metadata.get("alias")])
+    add = group.add_argument
+    if name == "files":
+        add(_PREFIX + name, **flag)
+    elif type_of(field) is bool:
+        add(*spellings, dest=_PREFIX + name, action="store_true", help=flag["help"])
+    else:
+        action = "append" if takes_several(field) and "nargs" not in flag else "store"
+        flag["metavar"] = flag["metavar"] or (None if "choices" in flag else name.upper())
+        add(*spellings, dest=_PREFIX + name, action=action, type=type_of(field), **flag)
 
 
 def settings_from(args: argparse.Namespace) -> Settings:

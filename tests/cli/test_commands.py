@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 
@@ -6,6 +7,8 @@ import pytest
 
 import bayesfish as bf
 from bayesfish.assessment.model import MODEL_NAMES
+from bayesfish.assessment.options import key_of
+from bayesfish.assessment.settings import SECTIONS
 from bayesfish.cli import main
 
 
@@ -107,3 +110,15 @@ def test_light_commands_do_not_import_pymc():
         "sys.exit('pymc' in sys.modules or 'pytensor' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0
+
+
+def test_the_help_of_assess_leads_with_ten_options_and_lists_every_one_once(capsys):
+    with pytest.raises(SystemExit):
+        main(["assess", "--help"])
+    text = capsys.readouterr().out
+    usage, _, leading, *_ = text.split("\n\n")
+    listed = re.compile(r"^  --([a-z-]+)", flags=re.MULTILINE)
+    first = listed.findall(leading)
+    assert "\n" not in usage and len(first) == 10 and {"out", "priors", "model"} < set(first)
+    settings = {key_of(name) for section in SECTIONS.values() for name in section.options()}
+    assert sorted(listed.findall(text)) == sorted(settings - {"files"} | {"fit-only", "out"})
