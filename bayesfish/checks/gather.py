@@ -51,7 +51,7 @@ class _Check(NamedTuple):
 
 @dataclass(frozen=True)
 class Checks:
-    """The verdicts on a fit, and the numbers behind them.
+    """The verdicts on a fit, and the numbers behind them. A notebook shows the faults first.
 
     Attributes
     ----------
@@ -65,9 +65,24 @@ class Checks:
     table: pd.DataFrame
     results: dict[str, Any]
 
-    def __repr__(self) -> str:
+    def _tally(self) -> str:
         counts = self.table["status"].value_counts()
-        return f"Checks({', '.join(f'{count} {status}' for status, count in counts.items())})"
+        return ", ".join(f"{count} {status}" for status, count in counts.items())
+
+    def __repr__(self) -> str:
+        return f"Checks({self._tally()})"
+
+    def _repr_html_(self) -> str:
+        as_html = partial(
+            pd.DataFrame.to_html, index=False, na_rep="", float_format="{:.3g}".format
+        )
+        status = self.table["status"]
+        faults = pd.concat([self.table[status == "fail"], self.table[status == "warn"]])
+        others = self.table[~status.isin(["fail", "warn"])]
+        return (
+            f"<p><b>Checks: {self._tally()}</b></p>{as_html(faults) if len(faults) else ''}"
+            f"<details><summary>Passed or not applicable</summary>{as_html(others)}</details>"
+        )
 
 
 def check(

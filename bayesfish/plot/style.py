@@ -15,6 +15,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from bayesfish.core import summaries
 from bayesfish.errors import InputError
+from bayesfish.plot._notebook import shown_once
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
@@ -71,7 +72,7 @@ def panels(
         axes = list(np.ravel(np.array(ax, dtype=object)))
         if len(axes) < count or not all(isinstance(one, Axes) for one in axes):
             raise InputError(f"this figure has {count} panel(s), so ax needs {count} axes.")
-        return cast(Figure, axes[0].figure.figure), axes[:count]
+        return shown_once(cast(Figure, axes[0].figure.figure)), axes[:count]
     columns = 2 if count == 4 and columns == 3 else min(columns, count)
     rows = math.ceil(count / columns)
     inches = (size[0] * columns, size[1] * rows)
@@ -80,7 +81,7 @@ def panels(
     else:
         from matplotlib import pyplot
 
-        figure = pyplot.figure(figsize=inches, layout="constrained")
+        figure = shown_once(pyplot.figure(figsize=inches, layout="constrained"))
     axes = [figure.add_subplot(rows, columns, number + 1) for number in range(count)]
     for one in axes:
         one.spines[["top", "right"]].set_visible(False)
