@@ -52,7 +52,8 @@ def out(whole, fitted, tmp_path, monkeypatch):
     monkeypatch.setattr(bf.Model, "fit", lambda *_, **__: fit)
     monkeypatch.chdir(tmp_path)
     fit.save("other.nc")
-    return shutil.copytree(whole, tmp_path / "out")
+    # The default, copy2, calls a function of Windows that Wine 8 lacks.
+    return shutil.copytree(whole, tmp_path / "out", copy_function=shutil.copy)
 
 
 def test_a_rerun_removes_the_old_results_and_nothing_else(out):
@@ -221,6 +222,14 @@ def test_a_locked_file_leaves_the_old_results_whole_and_keeps_the_new(
         assert command(f"{ASSESS} --fit-only", out) == 4
         assert re.search(rf"{name}: cannot be replaced.* in .*{kept}\.$", capsys.readouterr().err)
         assert contents(out) == before and set(contents(Path(kept))) == FIT_FILES
+
+
+@pytest.mark.skipif(os.name != "nt", reason="only Windows locks a file that is open")
+def test_a_file_that_is_really_open_leaves_the_old_results_whole(out):
+    before = contents(out)
+    with (out / "summary.csv").open():
+        assert command(f"{ASSESS} --fit-only", out) == 4
+    assert contents(out) == before and set(contents(Path("out-new"))) == FIT_FILES
 
 
 def test_an_interruption_after_some_files_have_arrived_is_undone(out, monkeypatch):
