@@ -3,12 +3,15 @@
 import codecs
 import os
 import re
+from functools import partial
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from bayesfish.errors import InputError
 
 LARGEST_FILE = 200_000_000
+_PIECE = 250_000
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (
@@ -41,11 +44,18 @@ def starts_with(path: str | os.PathLike[str], signatures: tuple[bytes, ...]) -> 
         return False
 
 
+def read_to_the_limit(file: Any) -> bytes:
+    """All of an open binary file, or enough to show that it is larger than ``LARGEST_FILE``."""
+    # One read would set aside memory for the largest file, which Windows hands over at once.
+    pieces = iter(partial(file.read, _PIECE), b"")
+    return b"".join(islice(pieces, LARGEST_FILE // _PIECE + 1))
+
+
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
     """Return a file's content, unless it is too large."""
     try:
         with Path(path).open("rb") as file:
-            data = file.read(LARGEST_FILE + 1)
+            data = read_to_the_limit(file)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {(error.strerror or '').lower()}.") from None
     if len(data) > LARGEST_FILE:

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesfish.core.text import LARGEST_FILE, read_bytes, starts_with
+from bayesfish.core.text import LARGEST_FILE, read_bytes, read_to_the_limit, starts_with
 from bayesfish.data import limits
 from bayesfish.data.layouts import spict_list
 from bayesfish.errors import InputError
@@ -73,7 +73,7 @@ def _unpacked(data: bytes, path: Path) -> bytes:
     for signature, unpack in _UNPACKERS.items():
         if data.startswith(signature):
             with unpack(io.BytesIO(data)) as file:
-                data = file.read(LARGEST_FILE + 1)
+                data = read_to_the_limit(file)
             break
     if len(data) > LARGEST_FILE:
         raise InputError(f"{path}: unpacked, it is beyond the limit of {LARGEST_FILE // 10**6} MB.")
