@@ -26,9 +26,9 @@ def afresh(stock, monkeypatch):
 def test_a_kept_graph_serves_another_stock_and_holds_no_data(folder, monkeypatch):
     albacore, lobster = bf.example("albacore"), bf.example("maine-lobster")
     expected = afresh(lobster, monkeypatch)
-    next(folder.iterdir()).unlink()
+    next(folder.glob("graph-*")).unlink()
     afresh(albacore, monkeypatch)
-    (entry,) = folder.iterdir()
+    (entry,) = folder.glob("graph-*")
     assert albacore.catch[:1].tobytes() not in entry.read_bytes()
 
     monkeypatch.setattr("bayesfish.model.build.build", None)
@@ -43,4 +43,4 @@ def test_a_kept_graph_serves_another_stock_and_holds_no_data(folder, monkeypatch
 def test_nothing_is_kept_if_the_package_has_changed_since_its_import(folder, monkeypatch):
     monkeypatch.setattr("bayesfish.core.version.IMPORTED_AT", 0)
     assert np.isfinite(afresh(bf.example("albacore"), monkeypatch)[0])
-    assert not list(folder.iterdir())
+    assert not list(folder.glob("graph-*"))
