@@ -18,7 +18,8 @@ _FEWEST = 6
 def process_deviations(fit: Fit, *, interval: float = 0.95) -> xr.Dataset:
     """Each year's deviation of log biomass from the dynamics, tested against fresh deviations.
 
-    Where several states have shocks, these are the deviations of the first.
+    Where several states have shocks, these are the deviations of the first. With ages they are
+    those of log recruits, by the year of spawning.
 
     Parameters
     ----------
@@ -60,24 +61,27 @@ def _deviations(fit: Fit) -> np.ndarray:
 
 
 def bands(fit: Fit, interval: float) -> xr.Dataset:
+    disturbed = "recruits" if fit.has_ages else "biomass"
     ends = np.quantile(_deviations(fit), summaries.quantiles(interval), axis=-1)
     return xr.Dataset(
         {name: ("year", x) for name, x in zip(("lower", "median", "upper"), ends, strict=True)},
         {"year": fit.problem.years[:-1]},
-        {"check": "process_deviations", "interval": interval},
+        {"check": "process_deviations", "interval": interval, "of": disturbed},
     )
 
 
 def verdicts(result: xr.Dataset) -> Iterator[Row]:
+    year, has_ages = int(result["shift_year"]), result.attrs.get("of") == "recruits"
+    remedy = "Compare with the recommended model" if has_ages else f"Try --regimes {year}"
     advice = (
-        f"Productivity seems to change from about {int(result['shift_year'])}, so reference points "
-        "for the whole period may not hold today. Try --regimes "
-        f"{int(result['shift_year'])}, and check the catch and the indices for a change then."
+        f"Productivity seems to change from about {year}, so reference points for the whole period "
+        f"may not hold today. {remedy}, and check the catch and the indices for a change then."
     )
     yield by_p_value("process shift", "", float(result["p_shift"]), advice, _FEWEST)
+    remedy = "--varying mean-reverting, a --covariate, or --process ar1"
     advice = (
         "Good and bad years come in longer runs than the process error allows, so projections "
-        "are too certain. Try --varying mean-reverting, a --covariate, or --process ar1."
+        f"are too certain. Try {'a higher rho in the life history' if has_ages else remedy}."
     )
     p = float(result["p_autocorrelation"])
     yield by_p_value("process autocorrelation", "", p, advice, _FEWEST)

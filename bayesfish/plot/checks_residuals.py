@@ -171,7 +171,7 @@ def process_deviations(result: xr.Dataset, *, ax: Any = None) -> Figure:
     panel.plot(years, result["median"], color=style.BLUE)
     style.reference_line(panel, 0)
     style.year_axis(panel)
-    panel.set_ylabel("Deviation of log biomass")
+    panel.set_ylabel(f"Deviation of log {result.attrs.get('of', 'biomass')}")
     shift, pattern = p_text(result["p_shift"]), p_text(result["p_autocorrelation"])
     name = f"Median and {result.attrs['interval']:.0%} interval"
     caption(panel, name, f"shift {shift}; autocorrelation {pattern}")
