@@ -68,7 +68,11 @@ class ByHand:
             return self.recruits(R * each) - R
 
         fewest = 1e-9 * self.K
-        R = optimize.brentq(excess, fewest, 1e12, rtol=1e-14) if excess(fewest) > 0 else 0.0
+        R = (
+            optimize.brentq(excess, fewest, 1e12, xtol=1e-15, maxiter=999)
+            if excess(fewest) > 0
+            else 0.0
+        )
         return R * self.per_recruit(F)
 
     def lasting_catch(self, F):
