@@ -7,6 +7,7 @@ from bayesfish.core.bounds import bounded, unbounded
 from bayesfish.math import Array
 from bayesfish.model.dynamic import DynamicProblem
 from bayesfish.model.problem import Problem, by_draw
+from bayesfish.observation import AR1
 from bayesfish.priors.variable import Variable
 from bayesfish.sampling.coordinates import anchors
 from bayesfish.sampling.coordinates.anchors import Data
@@ -90,6 +91,11 @@ class Coordinates:
             # A centred level is sampled in standard errors, or a short series would make a funnel.
             known = data["index_variance"] + self.problem.model.min_index_sd**2
             variance = (known + p["sigma_index"] ** 2) * data["index_centring"]
+            if isinstance(self.problem.indices.error(), AR1):
+                # A lasting error averages out only over many years.
+                years_for_one = (1 + p["rho_index"]) / (1 - p["rho_index"] + 1e-9)
+                share = years_for_one * data["index_centring"]
+                variance = variance + p["sigma_index_ar"] ** 2 * share / (1 + share)
             spread = xp.sqrt(xp.where(data["index_centring"] > 0, variance, 1.0))
         slopes = []
         for name in (block.variable.name for block in self.flat_q):
