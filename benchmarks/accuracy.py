@@ -19,7 +19,7 @@ QUICK = [
     f"scores --suite simulated extremes --model schaefer --every 80 {SHORT}",
     f"scores --suite assessed-ages --model schaefer --every 200 {SHORT}",
     f"scores --suite surveyed --model flexible schaefer jabba --every 50 {SHORT}",
-    "track-record --every 50 --out track_record.toml",
+    "track-record --model flexible schaefer jabba --every 50 --out track_record.toml",
     "priors --out priors",
     "kinds-of-data --stocks 1 --workers 1 --only weight",
     "verdict --every 200 --workers 1",

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from bayesfish.fishing import RandomWalk, Reverting
+from bayesfish.likelihoods import MeanWeight
 from bayesfish.model import flexible
 from bayesfish.model.problem import Problem
 from bayesfish.observation import AR1
@@ -36,6 +37,8 @@ def figures_for(problem: Problem) -> dict[str, Any] | None:
         return None
     if model.is_flexible and isinstance(model.observation, AR1):
         name = flexible.NAME
+    elif problem.index_names and any(isinstance(x, MeanWeight) for x in model.likelihoods):
+        name = model.name  # Only the age-structured model takes them, and its record is with them.
     elif model.name != "schaefer" or model.effects or isinstance(model.fishing, Reverting):
         return None
     else:

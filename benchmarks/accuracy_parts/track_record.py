@@ -15,8 +15,10 @@ from common.options import add_every
 from accuracy_parts import estimates, real, scores
 from accuracy_parts.cases import QUANTITIES
 from accuracy_parts.fits import CACHE, Job
+from accuracy_parts.models import OF_AGES
 from bayesfish.fit.track_record import FIGURES, SHARE, widened
 
+MODELS = ["flexible", "schaefer", "jabba", "age-structured"]
 CANDIDATES = np.arange(0, 3, 0.01)
 
 
@@ -39,19 +41,22 @@ def figures(table: pd.DataFrame, truth: pd.Series) -> dict[str, float]:
 def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--cache", type=Path, default=CACHE, metavar="DIR")
     parser.add_argument("--out", type=Path, metavar="FILE", help="by default the shipped one")
+    parser.add_argument("--model", nargs="+", choices=MODELS, default=MODELS)
     add_every(parser)
 
 
 def run(options: argparse.Namespace) -> None:
-    if options.every > 1 and not options.out:
-        options.refuse("the shipped record is of every stock, so --every needs --out")
-    folder, trials = options.cache / "surveyed", real.surveyed()[:: options.every]
-    truth = pd.DataFrame({trial.name: trial.truth for trial in trials}).T
+    if (options.every > 1 or options.model != MODELS) and not options.out:
+        options.refuse("the shipped record is whole, so --every and --model need --out")
+    folder, every_trial = options.cache / "surveyed", real.surveyed()[:: options.every]
     lines = ["# Written by `benchmarks/accuracy.py track-record`."]
-    for model in ("flexible", "schaefer", "jabba"):
+    for model in options.model:
+        trials = real.with_ages(every_trial) if model in OF_AGES else every_trial
+        truth = pd.DataFrame({trial.name: trial.truth for trial in trials}).T
         results = {trial.name: Job(model, trial.case, 0, folder).cached() for trial in trials}
         if None in results.values():
-            options.refuse(f"first run accuracy.py scores --suite surveyed --model {model}")
+            suite = "surveyed-ages" if model in OF_AGES else "surveyed"
+            options.refuse(f"first run accuracy.py scores --suite {suite} --model {model}")
         table = estimates.of_results(results)
         found = pd.DataFrame({name: figures(table, truth[name].dropna()) for name in QUANTITIES})
         lines += ["", f"[{model}]", f"stocks = {len(trials)}"]
