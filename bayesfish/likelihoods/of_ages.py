@@ -165,6 +165,16 @@ class MeanLength(_MeanSize):
         return dynamics.life.length
 
 
+def notes(dynamics: Any, likelihoods: Sequence[Likelihood]) -> list[str]:
+    has_sizes = any(isinstance(one, _MeanSize) for one in likelihoods)
+    if has_sizes or not isinstance(dynamics, AgeStructuredDynamics):
+        return []
+    return [
+        "Without the mean weight or length of the catch, the age-structured model has been more "
+        "optimistic about real stocks than the recommended one, and further off. Compare the two."
+    ]
+
+
 class Recruits(_SeriesByYear):
     """An index of the numbers at one young age, for the age-structured model.
 

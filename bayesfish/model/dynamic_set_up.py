@@ -11,7 +11,7 @@ from bayesfish.data import Index, spans
 from bayesfish.effects import Underreporting
 from bayesfish.errors import InputError
 from bayesfish.fishing.known_effort import effort_series, yield_series
-from bayesfish.likelihoods import Likelihood, status
+from bayesfish.likelihoods import Likelihood, of_ages, status
 from bayesfish.likelihoods.observations import Observations
 from bayesfish.math import Parameters
 from bayesfish.model import effect_rules, own_code, span
@@ -103,6 +103,7 @@ class DynamicSetUp(Problem):
         if self.by_effort and not self.observations.is_yield.any():
             raise InputError("a model driven by effort cannot be fitted without its yield.")
         model.production.check_stock(stock)
+        self.notes += of_ages.notes(model.production, model.likelihoods)
         self._set_years()
         if self.indices.first_is == "effort" and self.index_names[:1] != ("effort",):
             self.indices.first_is = "index"  # It has been left out.
