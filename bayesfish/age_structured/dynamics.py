@@ -20,6 +20,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from bayesfish import math as xp
+from bayesfish.age_structured import plus_group
 from bayesfish.age_structured.equations import HIGHEST_F, RECRUITMENT, Equilibrium, Schedules
 from bayesfish.age_structured.life_history import LifeHistory
 from bayesfish.age_structured.population import BIOMASS_KINDS
@@ -57,12 +58,13 @@ class AgeStructuredDynamics(Dynamics):
             raise InputError('follows is by index, as in {"survey": "spawning", "young": (1, 3)}.')
         # Plain values, since they are stored with a fit.
         self.traits = json.loads(json.dumps(dataclasses.asdict(life_history), default=_plain))
-        oldest = len(life_history.ages)
+        self.last_age = oldest = plus_group.usual_age(life_history)
         self.follows = {str(k): _checked(k, x, oldest) for k, x in (follows or {}).items()}
 
     @property
     def life(self) -> LifeHistory:
-        return _life_history(json.dumps(self.traits))
+        """As it is fitted, with the plus group at ``last_age``."""
+        return _life_history(json.dumps(self.traits), self.last_age)
 
     @property
     def states(self) -> tuple[State, ...]:  # type: ignore[override]
@@ -255,8 +257,8 @@ class AgeStructuredDynamics(Dynamics):
 
 
 @functools.lru_cache(maxsize=64)
-def _life_history(traits: str) -> LifeHistory:
-    return LifeHistory(**json.loads(traits))
+def _life_history(traits: str, last_age: int) -> LifeHistory:
+    return plus_group.at_age(LifeHistory(**json.loads(traits)), last_age)
 
 
 def _plain(number: np.generic) -> Any:

@@ -140,8 +140,8 @@ class MeanWeight(_MeanSize):
     power = 1.0
 
     def _sizes(self, dynamics: AgeStructuredDynamics) -> np.ndarray | None:
-        life = dynamics.life
-        return life.weight if life.W_inf or life.weight_at_age else None
+        has_unit = dynamics.traits["W_inf"] or dynamics.traits["weight_at_age"]
+        return dynamics.life.weight if has_unit else None
 
 
 class MeanLength(_MeanSize):

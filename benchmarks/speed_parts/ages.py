@@ -9,7 +9,7 @@ import time
 
 import numpy as np
 from common.markdown import print_heading, print_row
-from common.options import add_only
+from common.options import add_count, add_only
 from common.processes import in_new_process
 
 import bayesfish as bf
@@ -43,13 +43,14 @@ def measure(name: str, has_ages: bool, seed: int) -> tuple[float, float, bool]:
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     add_only(parser, STOCKS)
+    add_count(parser, "--seeds", 2, "fits of each stock")
 
 
 def run(options: argparse.Namespace) -> None:
     print_heading("Stock", "Seed", "Recommended", "With ages", "Ratio", "Peak memory", "Converged")
     for name in options.only or STOCKS:
         life, years = STOCKS[name]
-        for seed in (1, 2):
+        for seed in range(1, options.seeds + 1):
             plain, _, _ = in_new_process(measure, name, False, seed)
             seconds, megabytes, converged = in_new_process(measure, name, True, seed)
             label = f"{name}, {years} years and {len(life.ages)} ages"

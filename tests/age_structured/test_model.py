@@ -117,6 +117,18 @@ def test_lower_productivity_scales_recruitment_at_every_stock_size(recruitment):
     assert p["MSY"].item() == pytest.approx(poorer.lasting_catch(poorer.F_MSY()), 1e-4)
 
 
+def test_a_plus_group_hardly_moves_a_long_lived_fishs_reference_points():
+    traits = {"M": 0.06, "steepness": 0.75, "age_at_selection": 11}
+    life = LifeHistory(**traits, growth_rate=0.08, age_at_maturity=14)
+    dynamics = bf.Model(life_history=life).production
+    assert (len(life.ages), len(dynamics.states)) == (77, 30)
+    found = dynamics.solved({name: np.array([x]) for name, x in (FIXED | traits).items()})
+    hand = ByHand(life.weight, life.maturity, **traits, K=1.0)
+    best = hand.F_MSY()
+    expected = [best, hand.lasting_catch(best), hand.spawners(hand.settled(best))]
+    assert [found[x].item() for x in ("F_MSY", "MSY", "B_MSY")] == pytest.approx(expected, 0.02)
+
+
 def test_the_life_history_centres_priors_that_the_users_own_replace():
     priors = bf.Model(life_history=LIFE, priors={"steepness": 0.9}).priors
     assert priors["M"].quantile(0.5) == pytest.approx(0.3)
