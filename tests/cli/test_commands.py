@@ -100,7 +100,7 @@ def test_priors_are_listed_and_shown(capsys):
 
 
 def test_help_names_every_model():
-    assert set(MODEL_NAMES.split(", ")) == {"flexible", *bf.production.Production.shipped_kinds()}
+    assert set(MODEL_NAMES.split(", ")) == {"flexible", *bf.dynamics.Dynamics.shipped_kinds()}
 
 
 def test_light_commands_do_not_import_pymc():
