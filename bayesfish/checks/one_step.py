@@ -140,7 +140,7 @@ def _catch_verdicts(result: xr.Dataset) -> Iterator[Row]:
     if "catch_residual" not in result:
         yield skipped("catch one-step residuals", "", _NO_CATCH_FORECAST)
         return
-    worst_year = int(abs(result["catch_residual"]).idxmax())
+    worst_year = int(abs(result["catch_residual"].to_series()).idxmax())
     for test, advice in _ADVICE_ON_CATCH.items():
         p = float(result[f"catch_p_{test}"])
         yield by_p_value(f"catch one-step {test}", "", p, advice.format(year=worst_year), _FEWEST)
