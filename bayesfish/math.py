@@ -142,6 +142,7 @@ def scan(
         return {name: stack([row[name] for row in rows]) for name in (*first, *outputs)}
 
     import pytensor
+    from pytensor.graph.replace import graph_replace
 
     symbolic = [name for name, value in constants.items() if is_symbolic(value)]
 
@@ -175,7 +176,7 @@ def scan(
         n_steps=steps,
         return_updates=False,
     )
-    found = pytensor.graph_replace(found, dict(zip(stand_ins, given, strict=True)), strict=False)
+    found = graph_replace(found, dict(zip(stand_ins, given, strict=True)), strict=False)
     each = zip(found if outputs else [found], groups, strict=True)
     return {k: x for whole, group in each for k, x in unpacked(whole, group, slice(None)).items()}
 
