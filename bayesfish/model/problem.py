@@ -206,7 +206,9 @@ class Problem:
         """All that shapes the PyMC graph; problems that agree on it differ only in ``data``."""
         forms = [(block.variable.name, block.variable.form) for block in self.parameters.blocks]
         steps, shapes = self.grid and self.grid.steps, {k: x.ndim for k, x in self.data.items()}
-        return self.model.structure(), steps, repr(self.indices), forms, shapes
+        # Where every index follows B, their number does not matter.
+        follows = self.indices.follows if any(self.indices.follows) else []
+        return self.model.structure(), steps, self.indices.first_is, follows, forms, shapes
 
     # Draws.
 
