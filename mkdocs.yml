@@ -76,7 +76,7 @@ plugins:
               - "!^(resolve|drivers|prior_only_parameters|steps_under_F|stated_priors|state_lags)$"
               - "!^(per_capita_growth|fished_at|derived_quantities|borrows_from|refusals|merged)$"
               - "!^(parameter_draws|usual_F|resampled|with_final_year|with_recruitment|catch_sd|Prediction)$"
-              - "!^(takes|is_in_stock|check|solved|step_means|followed_by|settled|of_fishing|proxy_points)$"
+              - "!^(takes|may_outrun_the_catch|check|solved|step_means|followed_by|settled|of_fishing|proxy_points)$"
               - "!^(with_productivity|default_priors|structure|check_stock|with_defaults|power)$"
             heading_level: 3
             show_root_heading: true

@@ -142,9 +142,8 @@ class AgeStructuredDynamics(Dynamics):
                 found["spawning_biomass"] = schedules.spawning_biomass(numbers)
             elif not isinstance(followed, str):
                 first, last = followed
-                found[self.followed_by(index)] = (numbers * schedules.weight)[first - 1 : last].sum(
-                    0
-                )
+                by_age = numbers * schedules.weight
+                found[self.followed_by(index)] = by_age[first - 1 : last].sum(axis=0)
         return found
 
     def step_means(self, state: States, F: Array, p: Parameters) -> dict[str, Array]:

@@ -108,7 +108,7 @@ def _crashes(fit: Fit) -> str | None:
 
 
 def _conflict(fit: Fit, opposed: float = _OPPOSED) -> str | None:
-    taken = [name for likelihood in fit.problem.likelihoods for name in likelihood.takes()]
+    taken = fit.problem.model.taken_indices
     of_biomass = [index for index in fit.stock.indices if index.name not in taken]
     for one, other in itertools.combinations(of_biomass, 2):
         _, first, second = np.intersect1d(one.years, other.years, return_indices=True)

@@ -6,7 +6,7 @@ import xarray as xr
 from bayesfish.fit import labelled
 from bayesfish.model.containers import coords_of
 from bayesfish.model.dynamic import DynamicProblem
-from bayesfish.model.problem import Problem, Realisation, Variables, by_draw
+from bayesfish.model.problem import Problem, Realisation, Variables
 
 _REPEATED = "last_year_repeats_the_one_before"
 
@@ -34,13 +34,7 @@ def recovered(problem: Problem, state: Realisation) -> dict[str, np.ndarray]:
     }
     if not isinstance(problem, DynamicProblem):
         return values
-    transition = problem.transition
-    if problem.model.process is not None:
-        by_step = transition.joined(dict(state.trajectory.states))
-        values[transition.path_variable] = by_step[:: problem.grid.steps]
-    return values | problem.model.fishing.latent_behind(
-        state.fishing, by_draw(problem.data), state.p
-    )
+    return values | problem.latent_behind(state)
 
 
 def for_arviz(posterior: xr.Dataset, sampled: xr.Dataset) -> xr.Dataset:

@@ -81,8 +81,8 @@ class Likelihood(Component):
         # Those of the stock's indices that it fits, which are then no indices of biomass.
         return ()
 
-    def is_in_stock(self) -> bool:
-        # Whether its series is one of the stock's own columns.
+    def may_outrun_the_catch(self) -> bool:
+        # Whether values outside the years of the catch are left out with a note, and not refused.
         return False
 
     def refusals(self, dynamics: Any) -> list[str]:

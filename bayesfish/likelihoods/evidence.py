@@ -58,7 +58,7 @@ class Evidence(Likelihood):
     def label(self) -> str:
         return identifier("evidence", self.column)
 
-    def is_in_stock(self) -> bool:
+    def may_outrun_the_catch(self) -> bool:
         return True
 
     def series(self, stock: Stock) -> Sequence[Index]:

@@ -32,7 +32,7 @@ class _SeriesByYear(Likelihood):
         else:
             self.se = checked.amount("se", se or 0.0)
 
-    def is_in_stock(self) -> bool:
+    def may_outrun_the_catch(self) -> bool:
         return self.column is not None
 
     def refusals(self, dynamics: Any) -> list[str]:
@@ -218,10 +218,9 @@ class Recruits(_SeriesByYear):
     def takes(self) -> Sequence[str]:
         return [self.column] if self.column else []
 
-    def is_in_stock(self) -> bool:
-        return (
-            True  # A survey's first or last year class often lies outside the years of the catch.
-        )
+    def may_outrun_the_catch(self) -> bool:
+        # A survey's first or last year class often lies outside the years of the catch.
+        return True
 
     def series(self, stock: Stock) -> Sequence[Index]:
         if self.column is None:

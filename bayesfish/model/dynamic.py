@@ -191,6 +191,14 @@ class DynamicProblem(DynamicSetUp):
             p.pop(name, None)
         return state
 
+    def latent_behind(self, state: Realisation) -> dict[str, np.ndarray]:
+        """The latent paths and fishing from which ``state_from`` would give these draws."""
+        found = self.model.fishing.latent_behind(state.fishing, by_draw(self.data), state.p)
+        if self.model.process is None:
+            return found
+        by_step = self.transition.joined(dict(state.trajectory.states))
+        return {self.transition.path_variable: by_step[:: self.grid.steps]} | found
+
     def log_priors(self, state: Realisation) -> dict[str, np.ndarray]:
         return super().log_priors(state) | self.derived_log_priors(state, by_draw(self.data))
 

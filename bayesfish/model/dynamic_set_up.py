@@ -55,7 +55,7 @@ class DynamicSetUp(Problem):
         return super().coords() | missing | states | self.model.fishing.coords(self.data, self.grid)
 
     def _all_observations(self) -> Observations:
-        taken = [name for one in self.model.likelihoods for name in one.takes()]
+        taken = self.model.taken_indices
         indices = [index for index in self.stock.indices if index.name not in taken]
         if series := {"yield": yield_series, "effort": effort_series}.get(self.indices.first_is):
             others = [index for index in indices if not index.from_effort]
@@ -79,7 +79,7 @@ class DynamicSetUp(Problem):
             told = index.years - likelihood.lag
             outside = (told < years[0]) | (told > years[-1] + likelihood.years_ahead)
             # A stock's column may well run on beyond its catch. A user's own series should not.
-            if outside.all() or (outside.any() and not likelihood.is_in_stock()):
+            if outside.all() or (outside.any() and not likelihood.may_outrun_the_catch()):
                 raise InputError(
                     f"series {index.name!r} has a value for {told[outside][0]}, outside "
                     f"the years of the catch, {years[0]} to {years[-1]}."

@@ -215,6 +215,11 @@ class Specification(Documented):
         """Without the recommended model's own varying productivity."""
         return self.effects[1:] if self.is_flexible else self.effects
 
+    @property
+    def taken_indices(self) -> list[str]:
+        """Those of a stock's indices that another likelihood fits, and so are not of biomass."""
+        return [name for likelihood in self.likelihoods for name in likelihood.takes()]
+
     def with_priors(self, priors: Mapping[str, Any]) -> Self:
         changed = copy.copy(self)
         changed.priors = self.priors.with_own(read_layer(priors, "priors"))

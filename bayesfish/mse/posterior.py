@@ -34,8 +34,7 @@ class Posterior(OperatingModel):
         self.converged, self.is_approximate = fit.converged, fit.is_approximate
         whole = next(one for one, _ in self._members if one.stock is fit.stock)
         self.model, self.corrections = whole.model, Corrections.of(whole)
-        likelihoods = (x for one, _ in self._members for x in one.model.likelihoods)
-        self.not_simulated = [name for likelihood in likelihoods for name in likelihood.takes()]
+        self.not_simulated = [x for one, _ in self._members for x in one.model.taken_indices]
         names = ", ".join(pool.members_of(fit))
         kind = "the ensemble of" if len(self._members) > 1 else "the fit of the model"
         approximate = "approximate " * self.is_approximate

@@ -8,7 +8,7 @@ import numpy as np
 
 from bayesfish.model.dynamic import DynamicProblem
 from bayesfish.model.prior_draws import run_under_record
-from bayesfish.model.problem import Data, by_draw
+from bayesfish.model.problem import Data
 
 _MOST_SMOOTHED_STATES = 4
 _HIGHEST_STARTING_F = 1.5
@@ -23,14 +23,10 @@ def paths_under_the_catch(
     problem: DynamicProblem, values: Data, rng: np.random.Generator
 ) -> dict[str, np.ndarray]:
     """Starting paths, with small shocks, on which these draws of the parameters take the catch."""
-    transition, data, years = problem.transition, by_draw(problem.data), len(problem.years)
+    transition, years = problem.transition, len(problem.years)
     p = problem.parameters_by_draw(values)
     draws = len(p["K"])
     shocks = {name: rng.normal(0, 0.3, (years, draws)) for name in transition.shocked}
     state = run_under_record(problem, p, np.zeros(years), shocks)
-    F = np.minimum(state.fishing, _HIGHEST_STARTING_F)
-    found = problem.model.fishing.latent_behind(F, data, p)
-    if problem.model.process is not None:
-        by_step = transition.joined(dict(state.trajectory.states))
-        found[transition.path_variable] = by_step[:: problem.grid.steps]
-    return found
+    state.fishing = np.minimum(state.fishing, _HIGHEST_STARTING_F)
+    return problem.latent_behind(state)
