@@ -1,5 +1,6 @@
 """Whether the verdict of the checks picks out the wrong answers among the assessed stocks.
 
+Each is fitted with the recommended model.
 An answer is wrong if B/B_MSY or F/F_MSY is over twice or under half the full assessment's.
 """
 
@@ -15,7 +16,7 @@ from scipy import stats
 
 import bayesfish as bf
 from accuracy_parts.cases import Trial
-from accuracy_parts.models import schaefer
+from accuracy_parts.models import flexible
 from accuracy_parts.real import assessed
 
 STATUS = ["B_over_B_MSY", "F_over_F_MSY"]
@@ -24,7 +25,7 @@ LEVELS = ["usable", "usable with cautions", "not usable"]
 
 def judged(trial: Trial) -> dict[str, object]:
     gc.set_threshold(100_000)
-    fit = schaefer(trial.case).fit(trial.case.stock, seed=1, progress=False)
+    fit = flexible(trial.case).fit(trial.case.stock, seed=1, progress=False)
     found, truth = fit.summary()["median"][STATUS], pd.Series(trial.truth).reindex(STATUS)
     with np.errstate(all="ignore"):
         errors = np.log(found / truth).abs()
