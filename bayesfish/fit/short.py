@@ -19,7 +19,7 @@ from bayesfish.sampling.starts import chain_starts
 
 def short_fit(problem: Problem, seed: int, warm: WarmStart | None) -> Fit:
     """Draws whose MSY and status meet the criteria of a ``ShortRun``, or else an ``InputError``."""
-    density = Density(problem, warm)
+    density = Density(problem, warm, is_one_of_many=True)
     starts = chain_starts(density, np.random.default_rng([seed, 1]))
     if problem.model.has_own_code():
         density.verify(starts.T)

@@ -21,7 +21,12 @@ class Density(Target):
     """Its flat vector holds bayesfish's coordinates, and then any added value variables."""
 
     def __init__(
-        self, source: Any, warm: WarmStart | None = None, *, for_mode: bool = False
+        self,
+        source: Any,
+        warm: WarmStart | None = None,
+        *,
+        for_mode: bool = False,
+        is_one_of_many: bool = False,
     ) -> None:
         """``source`` is a problem, or any PyMC model with continuous variables."""
         kind = ModeCoordinates if for_mode else Coordinates
@@ -39,7 +44,10 @@ class Density(Target):
             self.added_terms = fingerprint(self.model)
         self.added_start = {name: start[name][..., None] for name in added}
         shapes = shapes | {name: np.shape(start[name]) for name in added}
-        super().__init__(graph.logp, {x: shapes[x.name] for x in graph.inputs}, self._leaf_values())
+        inputs = {x: shapes[x.name] for x in graph.inputs}
+        # A graph with a user's own code is built afresh each time, so no other target has it.
+        is_shared = is_one_of_many and self.model is None
+        super().__init__(graph.logp, inputs, self._leaf_values(), is_one_of_many=is_shared)
 
     def _leaf_values(self) -> dict[Any, np.ndarray]:
         now: dict[str, np.ndarray] = {}
@@ -67,7 +75,8 @@ class Density(Target):
             with without_c_compiler():
                 self._graph = graph = graph_of(own)
             inputs = {x: self.shapes[x.name] for x in graph.inputs}
-            super().__init__(graph.logp, inputs, self._leaf_values())
+            data = self._leaf_values()
+            super().__init__(graph.logp, inputs, data, is_one_of_many=self.is_one_of_many)
         else:
             self.set_data(self._leaf_values())
         return self.join(u | changed)

@@ -21,7 +21,7 @@ class Bounds(NamedTuple):
     """It is finite at every point."""
 
 
-UNKNOWN, TRUTH = Bounds(finite=False), Bounds(0.0, 1.0)
+UNKNOWN, TRUTH, POSITIVE = Bounds(finite=False), Bounds(0.0, 1.0), Bounds(low=_TINY)
 _RANGES = {
     Code.ABOVE_ZERO: (0.0, _HUGE),
     Code.ABS: (0.0, _HUGE),

@@ -77,6 +77,12 @@ class Tape:
             self.value_of[slot] = value
         return slot
 
+    def blank(self, number: int, within: Bounds) -> int:
+        """A constant whose value is filled in after tracing. They are numbered from 1."""
+        slot = self.write(Code.CONSTANT, 0, 0, number, math.nan)
+        self._bounds[slot] = within
+        return slot
+
     def bounds(self, x: int) -> Bounds:
         if x in self._bounds:
             return self._bounds[x]

@@ -12,6 +12,7 @@ from bayesfish.errors import InputError
 from bayesfish.sampling.engine import lowering, whole
 from bayesfish.sampling.engine.evaluator import Evaluator
 from bayesfish.sampling.engine.tape import Tape
+from bayesfish.sampling.engine.templates import from_template
 from bayesfish.sampling.engine.tracing import trace
 
 _TOLERANCE = 1e-6
@@ -25,11 +26,18 @@ class Target:
 
     ``data`` gives the value of every other leaf of the graph that is not a constant. ``notes``
     says, in sentences for the user, why any of the work is done by a slower road than the tape.
+    ``is_one_of_many`` says that other targets have the same graph and data of the same shapes.
     """
 
     def __init__(
-        self, logp: Any, inputs: Mapping[Any, tuple[int, ...]], data: Mapping[Any, np.ndarray]
+        self,
+        logp: Any,
+        inputs: Mapping[Any, tuple[int, ...]],
+        data: Mapping[Any, np.ndarray],
+        *,
+        is_one_of_many: bool = False,
     ) -> None:
+        self.is_one_of_many = is_one_of_many
         self._logp, self._inputs, self._data = logp, dict(inputs), dict(data)
         self.shapes = {x.name: shape for x, shape in inputs.items()}
         ends = np.cumsum([0, *map(math.prod, self.shapes.values())]).tolist()
@@ -98,7 +106,8 @@ class Target:
     def _trace(self) -> None:
         try:
             with without_c_compiler():
-                program = trace(self._logp, self._inputs, self._data)
+                program_for = from_template if self.is_one_of_many else trace
+                program = program_for(self._logp, self._inputs, self._data)
         except InputError:
             raise
         except Exception as error:

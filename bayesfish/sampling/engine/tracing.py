@@ -29,10 +29,16 @@ _COPIES = {"DeepCopyOp", "ScalarFromTensor", "TensorFromScalar", "TransformedVal
 
 
 def trace(
-    output: Any, free: Mapping[Any, tuple[int, ...]], data: Mapping[Any, np.ndarray]
+    output: Any,
+    free: Mapping[Any, tuple[int, ...]],
+    data: Mapping[Any, Any],
+    tape: Scalars | None = None,
 ) -> Program:
-    """The program for a scalar ``output``, whose inputs are the ``free`` variables in order."""
-    tracer = _Tracer(Scalars(sum(map(math.prod, free.values()))))
+    """The program for a scalar ``output``, whose inputs are the ``free`` variables in order.
+
+    Some of the ``data`` may be ``Slots`` on a ``tape`` that is given.
+    """
+    tracer = _Tracer(tape or Scalars(sum(map(math.prod, free.values()))))
     known: dict[Any, Any] = dict(data)
     start = 0
     with np.errstate(all="ignore"):
