@@ -77,7 +77,7 @@ def findings_of(
     why_unprojected = refusal(fit)
     jobs: dict[str, Any] = {}
     if checked and isinstance(fit, Fit) and fit.converged and not why_unprojected:
-        jobs["alternatives"] = partial(_under_alternatives, fit, request)
+        jobs["alternatives"] = partial(alternatives, fit)
         if fit.is_approximate:
             jobs["three ways"] = partial(three_ways.table_for, fit, request)
     if not why_unprojected:
@@ -87,7 +87,8 @@ def findings_of(
     ahead, what_if = done.get("outlook"), None
     if "alternatives" in done and ahead:
         own = what_if_table({AS_FITTED: fit}, request, ahead.largest)
-        table = pd.concat([own, done["alternatives"]])
+        others = {name: x for name, x in done["alternatives"].items() if name != AS_FITTED}
+        table = pd.concat([own, what_if_table(others, request)])
         what_if = Comparison(table, _largest(_advice_moves(table)))
     return Findings(
         fit=fit,
@@ -122,10 +123,6 @@ def _checked(
     if not isinstance(checks, Checks) or not set(checks.table) >= _CHECK_COLUMNS:
         raise InputError("checks is True, False, or the result of bf.check or bf.checks.run_all.")
     return checks, ""
-
-
-def _under_alternatives(fit: Fit, request: Request) -> pd.DataFrame:
-    return what_if_table({k: x for k, x in alternatives(fit).items() if k != AS_FITTED}, request)
 
 
 def _compared(scenarios: Scenarios, request: Request) -> Comparison:

@@ -3,7 +3,9 @@ and whichever priors decide the answer.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -17,7 +19,7 @@ from bayesfish.errors import InputError
 from bayesfish.fit import Fit
 from bayesfish.fit.against_priors import priors_and_draws
 from bayesfish.fit.draws import draws_of
-from bayesfish.fit.refits import warm_fit
+from bayesfish.fit.refits import threads_for, warm_fit
 from bayesfish.fit.wording import written
 from bayesfish.model.binding import bind
 from bayesfish.model.spec import Specification
@@ -25,10 +27,14 @@ from bayesfish.priors import Prior
 from bayesfish.priors.sets import split_name
 from bayesfish.production import Fox, Schaefer
 from bayesfish.sampling.convergence import MIN_ESS
+from bayesfish.workers.executor import in_parallel
 
 AS_FITTED = "As fitted"
 _FACTOR, _LOG_SD = 1.5, 0.15
 """Merely moving a wide prior would leave the first biomass much where it was."""
+_DIRECTIONS = {"Lower": -1, "Higher": 1}
+Named = tuple[str, Fit | str]
+"""An alternative's name, with its fit or why there is none."""
 _made: WeakKeyDictionary[Fit, dict[str, Fit | str]] = WeakKeyDictionary()
 
 
@@ -37,29 +43,33 @@ def alternatives(fit: Fit) -> dict[str, Fit | str]:
     if not fit.problem.has_dynamics:
         raise InputError(f"the {fit.model_name} method has no dynamics, and so no advice to vary.")
     if fit not in _made:
-        curve = Schaefer() if fit.model_name == "fox" else Fox()
-        found: dict[str, Fit | str] = {}
+        jobs: list[Callable[[], Named]] = []
         if has_curve(fit):
-            found[f"{curve.name.capitalize()}'s curve"] = _refitted(fit, priors={}, curve=curve)
-        doubted = ["M", "steepness"] * fit.has_ages
+            jobs.append(partial(_other_curve, fit))
         if "initial_depletion" in fit.problem.priors:
-            found |= _other_first_biomass(fit)
-        for name in dict.fromkeys([*doubted, *_decisive_priors(fit)]):
-            found |= _moved_either_way(fit, name)
-        _made[fit] = found
+            jobs += [partial(_other_first_biomass, fit, word) for word in _DIRECTIONS]
+        doubted = ["M", "steepness"] * fit.has_ages
+        for quantity in dict.fromkeys([*doubted, *_decisive_priors(fit)]):
+            if _priors_on(fit, quantity):
+                jobs += [partial(_moved_priors, fit, quantity, word) for word in _DIRECTIONS]
+        _made[fit] = dict(in_parallel("Alternatives", jobs, threads_for(fit)))
     return {AS_FITTED: fit} | _made[fit]
 
 
-def _other_first_biomass(fit: Fit) -> dict[str, Fit | str]:
-    fitted, found = float(np.median(draws_of(fit, "initial_depletion"))), {}
-    for word, factor in (("Lower", 1 / _FACTOR), ("Higher", _FACTOR)):
-        prior = _lognormal(fit.problem.priors["initial_depletion"], fitted * factor, _LOG_SD)
-        other = _under(fit, {"initial_depletion": prior})
-        name = f"{word} initial B/K"
-        if isinstance(other, Fit):
-            name += f" ({np.median(draws_of(other, 'initial_depletion')):.2f}, not {fitted:.2f})"
-        found[name] = other
-    return found
+def _other_curve(fit: Fit) -> Named:
+    curve = Schaefer() if fit.model_name == "fox" else Fox()
+    return f"{curve.name.capitalize()}'s curve", _refitted(fit, priors={}, curve=curve)
+
+
+def _other_first_biomass(fit: Fit, word: str) -> Named:
+    fitted = float(np.median(draws_of(fit, "initial_depletion")))
+    wanted = fitted * _FACTOR ** _DIRECTIONS[word]
+    prior = _lognormal(fit.problem.priors["initial_depletion"], wanted, _LOG_SD)
+    other = _under(fit, {"initial_depletion": prior})
+    name = f"{word} initial B/K"
+    if isinstance(other, Fit):
+        name += f" ({np.median(draws_of(other, 'initial_depletion')):.2f}, not {fitted:.2f})"
+    return name, other
 
 
 def _decisive_priors(fit: Fit) -> list[str]:
@@ -73,26 +83,27 @@ def _decisive_priors(fit: Fit) -> list[str]:
     return [x for x in dict.fromkeys(swayed["strongest_prior"]) if x != "initial_depletion"]
 
 
-def _moved_either_way(fit: Fit, quantity: str) -> dict[str, Fit | str]:
-    """A quantity can have a prior for each index or year, and all of them move together."""
-    own = {
+def _priors_on(fit: Fit, quantity: str) -> dict[str, Prior]:
+    """Those that can be moved. A quantity can have a prior for each index or year."""
+    return {
         name: prior
         for name, prior in fit.problem.priors.items()
         if split_name(name.removeprefix(AVERAGE))[0] == quantity
         and prior.is_proper
         and not prior.is_fixed
     }
-    found: dict[str, Fit | str] = {}
-    for word, direction in (("Lower", -1), ("Higher", 1)) if own else ():
-        moved = {name: _moved(prior, direction) for name, prior in own.items()}
-        label = f"{word} prior on {written(quantity)}"
-        if len(own) == 1:
-            (new,), (old,) = moved.values(), own.values()
-            scale = fit.problem.parameters.scales[old.relative_to]
-            now, before = (summaries.rounded(float(scale * x.quantile(0.5)), 2) for x in (new, old))
-            label += f" ({now}, not {before})"
-        found[label] = _under(fit, moved)
-    return found
+
+
+def _moved_priors(fit: Fit, quantity: str, word: str) -> Named:
+    own = _priors_on(fit, quantity)
+    moved = {name: _moved(prior, _DIRECTIONS[word]) for name, prior in own.items()}
+    label = f"{word} prior on {written(quantity)}"
+    if len(own) == 1:
+        (new,), (old,) = moved.values(), own.values()
+        scale = fit.problem.parameters.scales[old.relative_to]
+        now, before = (summaries.rounded(float(scale * x.quantile(0.5)), 2) for x in (new, old))
+        label += f" ({now}, not {before})"
+    return label, _under(fit, moved)
 
 
 def _moved(prior: Prior, direction: int) -> Prior:

@@ -166,31 +166,30 @@ def run_all(
         checked.whole("peels", peels, 0, len(fit.stock.years))
     # A fault in that table is the user's to mend, not a reason why the check does not apply.
     data = None if peel_indices is None else peel_data(fit.problem, peel_indices, peels)
-    retrospective = partial(_from_peels, partial(retro.from_peels, data=data), peels, escalate)
-    hindcast = partial(_from_peels, forecasts.hindcast, peels, escalate)
-    left_out = partial(_left_out, leave_out, escalate)
+    rho = partial(_from_peels, partial(retro.from_peels, data=data), peels, escalate)
     rho_verdicts = partial(retro.verdicts, short_lived=short_lived)
-    sharing_refits = [
-        _Check("retrospective", "Mohn's rho", retrospective, rho_verdicts),
-        _Check("hindcast", "hindcast MASE", hindcast, forecasts.verdicts),
-        _Check("leave_one_index_out", "leave one index out", left_out, jackknife.verdicts),
-    ]
+    retrospective = _Check("retrospective", "Mohn's rho", rho, rho_verdicts)
+    skill = partial(_from_peels, forecasts.hindcast, peels, escalate)
+    hindcast = _Check("hindcast", "hindcast MASE", skill, forecasts.verdicts)
+    without_each = partial(_left_out, leave_out, escalate)
+    left_out = _Check(
+        "leave_one_index_out", "leave one index out", without_each, jackknife.verdicts
+    )
     restart = _Check(
         "starting_points", "starting points", partial(_restarted, peels), starts.verdicts
     )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", AssessmentWarning)  # The table carries them.
-        outcomes = {one: one.outcome(fit) for one in sharing_refits}
         _ = fit.groups  # Worked out once, before the threads need them.
-        others = [restart, *_WITHOUT_REFITS]
-        jobs = [partial(one.outcome, fit) for one in others]
-        outcomes.update(
-            zip(others, in_parallel("Other checks", jobs, threads_for(fit)), strict=True)
-        )
+        # Refits without an index are the slowest, so they start first.
+        at_once = [left_out, retrospective, restart, *_WITHOUT_REFITS]
+        jobs = [partial(one.outcome, fit) for one in at_once]
+        outcomes = dict(zip(at_once, in_parallel("", jobs, threads_for(fit)), strict=True))
+        outcomes[hindcast] = hindcast.outcome(fit)  # It reuses the retrospective's peels.
 
     rows, results = list(_acceptance.verdicts(fit)), {}
-    for one in (*_WITHOUT_REFITS, *sharing_refits, restart):
-        if one is sharing_refits[0]:
+    for one in (*_WITHOUT_REFITS, retrospective, hindcast, left_out, restart):
+        if one is retrospective:
             rows += replicates.added_verdicts(fit)
         if isinstance(outcome := outcomes[one], str):
             rows.append(skipped(one.label, "", outcome))

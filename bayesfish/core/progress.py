@@ -16,6 +16,7 @@ _IN_A_LOG = 30.0
 """Seconds between lines, where they cannot be overwritten."""
 _WIDEST = 79
 _open: ContextVar["Progress | None"] = ContextVar("progress", default=None)
+_counting: ContextVar["Progress | None"] = ContextVar("counting", default=None)
 
 
 def is_watched() -> bool:
@@ -36,6 +37,9 @@ class Progress:
     def begin(self, label: str, steps: int = 0) -> None:
         self._label, self._done, self._total, self._begun = label, 0, steps, time.monotonic()
         self.advance(0)
+
+    def lengthen(self, steps: int) -> None:
+        self._total += steps
 
     def reach(self, step: int) -> None:
         self.advance(step - self._done)
@@ -76,6 +80,22 @@ def display(stages: Sequence[str] = (), shown: bool | None = None) -> Iterator[P
         _open.reset(token)
         if own is not outer:
             own.clear()
+
+
+@contextmanager
+def counting(label: str, jobs: int) -> Iterator[Progress]:
+    """The display for some jobs. Any jobs that they start in turn are counted with them."""
+    if outer := _counting.get():
+        outer.lengthen(jobs)
+        yield outer
+        return
+    with display() as own:
+        own.begin(label, jobs)
+        token = _counting.set(own)
+        try:
+            yield own
+        finally:
+            _counting.reset(token)
 
 
 def stage(name: str) -> None:

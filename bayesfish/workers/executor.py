@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from bayesfish.core.checked import whole
-from bayesfish.core.progress import display
+from bayesfish.core.progress import counting
 from bayesfish.errors import InputError
 from bayesfish.workers import cluster, processes, threads
 from bayesfish.workers.cores import usable_cores
@@ -51,14 +51,14 @@ def executor(
 
 def in_parallel(label: str, jobs: Sequence[Callable[[], T]], workers: int | None = None) -> list[T]:
     """The results of functions that are run on threads, in order, with their progress shown."""
-    workers = min(workers or min(usable_cores(), _MOST_THREADS), len(jobs))
+    if workers is None:
+        workers = len(jobs) if threads.is_within_a_job() else min(usable_cores(), _MOST_THREADS)
     results = {}
     with (
-        display() as shown,
-        executor(workers, on_threads=True) as execute,
+        counting(label, len(jobs)) as shown,
+        executor(workers if len(jobs) > 1 else 1, on_threads=True) as execute,
         closing(execute(iter(jobs))) as outcomes,
     ):
-        shown.begin(label, len(jobs))
         for job, result in outcomes:
             results[job] = result
             shown.advance(1)
