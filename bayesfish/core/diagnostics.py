@@ -2,6 +2,7 @@
 
 import numpy as np
 from arviz_stats.base import array_stats
+from scipy import special
 
 _POWERS = (0.99, 1.01)
 
@@ -14,6 +15,8 @@ def chain_diagnostics(draws: np.ndarray) -> tuple[float, float, float]:
 
 def power_sensitivity(draws: np.ndarray, log_density: np.ndarray) -> np.ndarray:
     """Of each (chain, draw) array in ``draws``, to a power of one factor of the posterior."""
-    logs = [array_stats.power_scale_lw(log_density.ravel(), alpha=power) for power in _POWERS]
-    weights = [(np.exp(x) / np.exp(x).sum()).reshape(log_density.shape) for x in logs]
+    # Powers so near 1 give even weights, which need no Pareto smoothing. ArviZ's would fail on a
+    # soft bound, whose density is the same in most draws.
+    with np.errstate(invalid="ignore"):
+        weights = [special.softmax((power - 1) * log_density) for power in _POWERS]
     return np.array([array_stats.power_scale_sense(x, *weights, *_POWERS) for x in draws])

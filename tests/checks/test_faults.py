@@ -6,6 +6,7 @@ from scipy import stats
 
 import bayesfish as bf
 from bayesfish.checks import before_fitting
+from bayesfish.core.diagnostics import power_sensitivity
 
 
 def verdicts(fit, **options):
@@ -124,3 +125,13 @@ def test_forecasts_that_are_always_too_low(simulated):
         table = verdicts(model.fit(stock, seed=1, draws=100, escalate=False))
     assert table.loc["one-step bias", "status"].tolist() == ["fail", "pass"]
     assert table.loc["RMSE", "status"].tolist() == ["warn", "pass"]
+
+
+def test_sensitivity_to_a_soft_bound_that_few_draws_reach_is_small():
+    rng = np.random.default_rng(1)
+    proposed = rng.normal(size=5000)
+    penalty = -500 * np.maximum(-2 - proposed, 0) ** 2
+    accepted = np.flatnonzero(rng.random(5000) < np.exp(penalty))[:4000].reshape(4, 1000)
+    draws, penalty = proposed[accepted][None], penalty[accepted]
+    assert 0 < (penalty < 0).sum() < 20
+    assert 0 < power_sensitivity(draws, penalty).item() < 0.05
