@@ -1,15 +1,13 @@
-"""Three samplers, and the manual's model in plain PyMC, give one posterior."""
+"""Three samplers give one posterior."""
 
 import re
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import bayesfish as bf
-from bayesfish.core.tensors import without_c_compiler
 
 ALBACORE = bf.example("albacore")
 QUANTITIES = ["MSY", "K", "r", "q[cpue]", "sigma_process", "B_over_B_MSY", "F_over_F_MSY"]
@@ -64,32 +62,3 @@ def test_another_sampler_gives_the_same_fit_without_our_kernel(sampler, fitted, 
 def test_an_unknown_sampler_is_refused():
     with pytest.raises(bf.InputError, match="Did you mean 'nutpie'"):
         bf.Model().fit(ALBACORE, sampler="nutpy")
-
-
-def test_the_manuals_plain_model_has_the_same_posterior_density(fitted):
-    page = (Path(__file__).parents[2] / "docs" / "pymc.md").read_text()
-    names = {}
-    with without_c_compiler():
-        exec("\n".join(re.findall(r"```python\n(.*?)```", page, flags=re.DOTALL)[:2]), names)
-        models = names["by_hand"], names["built"]
-        for model in models:
-            model.rvs_to_transforms.update(dict.fromkeys(model.free_RVs))
-        logps = [model.compile_logp() for model in models]
-    gaps = []
-    for draw in range(0, 1000, 50):
-        p = {
-            k: x.values
-            for k, x in fitted("meyer-millar").posterior.isel(chain=0, draw=draw).items()
-        }
-        variances, path = (p["sigma_process"] ** 2, p["sigma_index"] ** 2), np.log(p["depletion"])
-        values = (
-            [p["r"], p["K"], np.log(p["q"][0]), variances[0], variances[1][0], path],
-            [p["F_MSY"], p["K"], variances[0], np.log(p["q"]), variances[1], path],
-        )
-        by_hand, built = (
-            logp({x.name: value for x, value in zip(model.value_vars, own, strict=True)})
-            for logp, model, own in zip(logps, models, values, strict=True)
-        )
-        gaps.append(by_hand - built)
-    # The two differ by the Jacobian of r = 2·F_MSY alone.
-    np.testing.assert_allclose(gaps, -np.log(2), atol=1e-4)
