@@ -10,6 +10,7 @@ from typing import Any
 
 import tomli_w
 
+from bayesfish import errors
 from bayesfish.assessment.model import ModelSettings
 from bayesfish.assessment.options import errors_in, key_of
 from bayesfish.assessment.settings import BASE, Settings, section_of
@@ -21,6 +22,10 @@ from bayesfish.priors import available
 
 _MODEL_BEFORE_VERSIONS = "schaefer"
 """What release 0.2.0 fitted when no curve was named. Its files have no version."""
+_WITHOUT_A_VERSION = (
+    f"The assessment has no version, so its default model is {_MODEL_BEFORE_VERSIONS}, as in "
+    f'release 0.2.0. For the recommended model and advice, begin it with version = "{__version__}".'
+)
 _ADVICE_BEFORE_VERSIONS = {"probability": 0.6}
 """Stating it gives that release's headline, and its risk of breaching a limit."""
 _DEFINITION = "definition"
@@ -40,6 +45,8 @@ def settings_from(content: Mapping[str, Any], folder: Path) -> Settings:
             raise InputError(f"[{place}]: that name is the base case's. Choose another.")
         scenarios[name] = _changed(base, _table(place, table), folder, place)
     if "version" not in content:
+        if not all(map(_names_its_model, (base, *scenarios.values()))):
+            errors.warn(_WITHOUT_A_VERSION)
         base = _as_before_versions(base)
         scenarios = {name: _as_before_versions(one) for name, one in scenarios.items()}
     advice = {_name(key): x for key, x in _table("advice", content.get("advice", {})).items()}
@@ -53,9 +60,12 @@ def settings_from(content: Mapping[str, Any], folder: Path) -> Settings:
         return replace(base.changed(**advice), scenarios=scenarios, weights=weights)
 
 
+def _names_its_model(case: Settings) -> bool:
+    return bool(case.model.model or case.model.ready_made)
+
+
 def _as_before_versions(case: Settings) -> Settings:
-    is_named = case.model.model or case.model.ready_made
-    return case if is_named else case.changed(model=_MODEL_BEFORE_VERSIONS)
+    return case if _names_its_model(case) else case.changed(model=_MODEL_BEFORE_VERSIONS)
 
 
 def _name(key: str) -> str:

@@ -173,8 +173,8 @@ def run(
 
     Examples
     --------
-    >>> content = {"data": {"example": "albacore"}, "scenarios": {"fox": {"model": "fox"}}}
-    >>> bf.run(content, "out").table
+    >>> content = {"version": "0.3.0", "data": {"example": "albacore"}}
+    >>> bf.run(content | {"scenarios": {"fox": {"model": "fox"}}}, "out").table
     """
     if isinstance(assessment, Mapping):
         origin, content, beside, inputs = "the assessment", assessment, Path(), []

@@ -1,6 +1,7 @@
 """Reading an assessment file, and writing the one that repeats a run."""
 
 import tomllib
+import warnings
 from pathlib import Path
 
 import pytest
@@ -174,3 +175,10 @@ def test_a_stock_and_a_model_from_python_are_written_whole(tmp_path, fitting):
         bf.assess(stock, model=model, process="ar1")
     with pytest.raises(bf.InputError, match="Did you mean 'horizon'"):
         bf.assess(stock, horizn=5)
+
+
+def test_a_file_without_a_version_says_that_it_gets_the_earlier_model():
+    with pytest.warns(bf.AssessmentWarning, match='schaefer.*version = "'):
+        assert settings('data.example = "albacore"').model.model == "schaefer"
+    with warnings.catch_warnings(action="error"):
+        settings('data.example = "albacore"\nmodel = "fox"')
