@@ -2,12 +2,9 @@
 
 import csv
 import re
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
-
-from bayesfish.core.files import write_file
 
 # Text that already starts with apostrophes gets one more, so that the escape can be undone.
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
@@ -48,7 +45,3 @@ def csv_bytes(frame: pd.DataFrame, *, index: bool = False) -> bytes:
     """`csv_text` in UTF-8. Excel needs a byte-order mark for that, unless all of it is ASCII."""
     text = csv_text(frame, index=index)
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
-
-
-def write_csv(frame: pd.DataFrame, path: Path, *, index: bool = False) -> None:
-    write_file(path, csv_bytes(frame, index=index))

@@ -76,9 +76,6 @@ class Corrections:
         values = (index.values / self._factor(index.name, index.years)) ** (1 / exponent)
         return index.replace(values=values, se=index.se / exponent, from_effort=False)
 
-    def as_recorded(self, name: str, year: int, corrected: np.ndarray) -> np.ndarray:
-        return corrected ** self.exponents.get(name, 1.0) * self._factor(name, [year])
-
     def _factor(self, name: str, years: np.ndarray | list[int]) -> np.ndarray | float:
         if name not in self.index_factors:
             return 1.0

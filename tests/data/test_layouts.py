@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from bayesfish.core.tables import write_csv
+from bayesfish.core.tables import csv_bytes
 from bayesfish.data import Index, Stock, read_stock
 from bayesfish.data.read import stock_readers
 from bayesfish.errors import InputError
@@ -171,7 +171,7 @@ def test_cmsy_years_and_priors_apply_and_read_back(cmsy, tmp_path):
     assert (stock.name, stock.catch.tolist()) == ("cod", [11, 12, 13])
     assert list(stock.priors) == ["extends", "initial_depletion", "depletion"]
     assert stock.priors["extends"] == "very-low-resilience"
-    write_csv(stock.to_frame(), tmp_path / "tidy.csv")
+    (tmp_path / "tidy.csv").write_bytes(csv_bytes(stock.to_frame()))
     assert read_stock(tmp_path / "tidy.csv") == stock
     assert read_stock(tmp_path / "tidy.csv", years="1992:") == cmsy(years="1992:")
     assert cmsy({"r.low": 0.2, "r.hi": 0.8}).priors["F_MSY"] == {"range": [0.1, 0.4]}

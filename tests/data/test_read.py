@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from bayesfish.core.tables import csv_text, write_csv
+from bayesfish.core.tables import csv_bytes, csv_text
 from bayesfish.data import Index, Stock, read_stock
 from bayesfish.errors import AssessmentWarning, InputError
 
@@ -196,7 +196,7 @@ def test_tidy_csv_reads_back(tmp_path, name):
     )
     other = Index("b", [2, 3], [5, 6], timing="average", absolute=True, sd_factor=[1, 2])
     stock = Stock([1, 2, 3], [0.1, 7, 1.234], effort=[None, 3, 9], indices=[index, other])
-    write_csv(stock.to_frame(), tmp_path / "tidy.csv")
+    (tmp_path / "tidy.csv").write_bytes(csv_bytes(stock.to_frame()))
     assert read_stock(tmp_path / "tidy.csv") == stock
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from bayesfish.core.tables import write_csv
+from bayesfish.core.tables import csv_bytes
 from bayesfish.data import read_stock
 from bayesfish.data.read import stock_readers
 
@@ -17,7 +17,7 @@ def read(shared_data, tmp_path):
     def read(name, **options):
         path = shared_data / "formats" / name
         stock = read_stock(path, **options)
-        write_csv(stock.to_frame(), tmp_path / "tidy.csv")
+        (tmp_path / "tidy.csv").write_bytes(csv_bytes(stock.to_frame()))
         assert read_stock(tmp_path / "tidy.csv") == stock
         return stock, path
 

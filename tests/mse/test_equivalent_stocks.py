@@ -115,8 +115,6 @@ def test_an_age_structured_truth_has_the_fits_effects(name):
     truth = bf.mse.AgeStructured(fit := fit_of(name), life)
     assert truth._with_ages.effects == fit.model.added_effects != []
     assert truth.last_catch == pytest.approx(CATCH[-1])
-    recorded = truth.corrections.as_recorded("survey", 2029, np.array([4.0]))
-    assert recorded == pytest.approx({"creep": 4 * 1.03**10, "hyperstability": 2}.get(name, 4))
 
 
 def test_other_priors_or_another_curve_keep_the_rest_of_the_model():
