@@ -196,8 +196,17 @@ def run_all(
         else:
             results[one.name] = outcome
             rows.extend(one.judge(outcome))
+    if fit.has_ages:
+        rows = [_with_remedy_for_ages(row) for row in rows]
     first_seen = {name: i for i, name in enumerate(dict.fromkeys(row.check for row in rows))}
     return Checks(pd.DataFrame(sorted(rows, key=lambda row: first_seen[row.check])), results)
+
+
+def _with_remedy_for_ages(row: Row) -> Row:
+    if "--varying" not in row.advice:
+        return row
+    remedy = "This model's productivity cannot change, so for that try the recommended model."
+    return row._replace(advice=f"{row.advice} {remedy}")
 
 
 def _prior_predictive(fit: Fit) -> Any:

@@ -71,6 +71,7 @@ class Specification(Documented):
         faults: list[str] = []
 
         def tried(read: Callable[..., Any], *arguments: Any) -> Any:
+            """``None`` for a faulty option, so that all faults can be reported at once."""
             try:
                 return read(*arguments)
             except InputError as error:
@@ -78,16 +79,17 @@ class Specification(Documented):
 
         self.priors: Priors = tried(load, priors)
         self.effects: list[Effect] = tried(_effects, effects)
+
+        # Some sets of priors stand for a whole model.
         if fishing is None and self.priors is not None:
             fishing = self.priors.fishing
         if self.priors is not None and self.priors.extends_spict:
-            production = spict.CURVE if production is None else production
-            process = spict.PROCESS if process == "default" else process
-            # Its formulas are for a constant curve.
-            is_constant = not any(map(changes_the_curve, self.effects or []))
-            if is_constant and process == spict.PROCESS:
-                reference = reference or spict.REFERENCE
+            production, process, reference = _as_in_spict(
+                production, process, reference, self.effects or []
+            )
         reference = reference or "deterministic"
+
+        # With no curve named, it is the recommended model unless another option rules that out.
         unsuited = list(flexible.refusals(fishing, driver, catch_sd, process))
         if production is None:
             is_plain = (
@@ -104,6 +106,7 @@ class Specification(Documented):
             fishing = fishing.as_kind(flexible.FISHING)
             self.effects = [flexible.productivity(), *(self.effects or [])]
 
+        # The dynamics give the defaults of the errors and the fishing.
         self.production: Dynamics = tried(_dynamics, production)
         curve = self.production or Production()
         if observation == "default":
@@ -123,12 +126,9 @@ class Specification(Documented):
         self.fishing: Fishing = tried(_fishing, fishing, self.driver)
         if isinstance(self.fishing, RandomWalk):
             self.driver = driver or "catch"
-        if self.priors is not None and isinstance(self.fishing, Reverting):
-            self.priors = self.priors.with_defaults_of(flexible.NAME)
-        elif self.priors is not None and implies_known and not isinstance(self.fishing, RandomWalk):
-            self.priors = self.priors.with_defaults_of("weak")
         if self.priors is not None:
-            self.priors = self.priors.with_defaults(read_layer(curve.default_priors(), curve.name))
+            self.priors = _with_default_priors(self.priors, curve, self.fishing, implies_known)
+
         default_steps = self.fishing.steps_needed(curve) if self.fishing else 1
         self.steps: int = tried(
             whole, "steps", default_steps if steps is None else steps, 1, _MOST_STEPS
@@ -329,6 +329,30 @@ class Specification(Documented):
 
     def _repr_html_(self) -> str:
         return f"<pre>{html.escape(repr(self))}</pre>"
+
+
+def _as_in_spict(
+    production: Any, process: Any, reference: str | None, effects: Sequence[Effect]
+) -> tuple[Any, Any, str | None]:
+    """SPiCT's curve, process error and reference points, wherever no other was asked for."""
+    production = spict.CURVE if production is None else production
+    process = spict.PROCESS if process == "default" else process
+    # Its formulas for stochastic reference points are for a constant curve.
+    is_constant = not any(map(changes_the_curve, effects))
+    if is_constant and process == spict.PROCESS:
+        reference = reference or spict.REFERENCE
+    return production, process, reference
+
+
+def _with_default_priors(
+    priors: Priors, curve: Dynamics, fishing: Fishing | None, implies_known: bool
+) -> Priors:
+    """Filled in from the set that goes with the kind of fishing, and from the curve's own."""
+    if isinstance(fishing, Reverting):
+        priors = priors.with_defaults_of(flexible.NAME)
+    elif implies_known and not isinstance(fishing, RandomWalk):
+        priors = priors.with_defaults_of("weak")
+    return priors.with_defaults(read_layer(curve.default_priors(), curve.name))
 
 
 def _with_life_history(production: Any, life_history: Any, follows: Any) -> Any:

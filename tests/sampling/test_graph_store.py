@@ -44,3 +44,11 @@ def test_nothing_is_kept_if_the_package_has_changed_since_its_import(folder, mon
     monkeypatch.setattr("bayesfish.core.version.IMPORTED_AT", 0)
     assert np.isfinite(afresh(bf.example("albacore"), monkeypatch)[0])
     assert not list(folder.glob("graph-*"))
+
+
+@pytest.mark.parametrize("name", ["flexible", "schaefer"])
+def test_stocks_with_one_index_and_with_two_share_a_graph(name):
+    one = bf.example("albacore")
+    (cpue,) = one.indices
+    two = one.replace(indices=[cpue, bf.Index("survey", cpue.years[5:], cpue.values[5:] / 3)])
+    assert bind(bf.Model(name), one).structure() == bind(bf.Model(name), two).structure()
