@@ -33,6 +33,19 @@ def test_the_jobs_of_a_job_use_every_core_and_no_more():
     assert max(counts) == 2
 
 
+def test_jobs_within_jobs_start_no_more_threads_than_there_are_cores():
+    def threads_used(depth):
+        if depth == 0:
+            return {threading.current_thread()}
+        return set().union(*in_parallel("", [partial(threads_used, depth - 1) for _ in range(4)]))
+
+    used = threads_used(3)
+    assert 1 <= len(used) <= 2
+    for thread in used:
+        thread.join(60)
+        assert not thread.is_alive()
+
+
 def test_an_error_that_a_job_catches_stops_only_its_own_jobs():
     caught = threading.Event()
 

@@ -1,7 +1,9 @@
 """Jobs on threads of this process.
 
-A job may have jobs of its own, as a retrospective has its peels. All of them take turns on the same
-cores, so that no core stands idle while one long refit finishes.
+A job may have jobs of its own, as a retrospective has its peels. All of them join one queue, so
+that no core stands idle while one long refit finishes. A job that waits for its own jobs works on
+them too. So there is only one thread for each core, which matters because a thread keeps the memory
+that it has used.
 """
 
 import contextvars
@@ -9,7 +11,7 @@ import functools
 import threading
 import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
@@ -18,10 +20,8 @@ from threadpoolctl import ThreadpoolController, threadpool_limits
 from bayesfish.core.progress import display
 from bayesfish.workers.cores import one_core
 
-_cores: contextvars.ContextVar[threading.Semaphore | None] = contextvars.ContextVar(
-    "cores", default=None
-)
-"""The running job holds one of them."""
+_queue: contextvars.ContextVar["_Queue | None"] = contextvars.ContextVar("queue", default=None)
+"""The running job came from it."""
 _stops: contextvars.ContextVar[tuple[threading.Event, ...]] = contextvars.ContextVar(
     "stops", default=()
 )
@@ -29,8 +29,60 @@ _stops: contextvars.ContextVar[tuple[threading.Event, ...]] = contextvars.Contex
 _libraries = functools.cache(ThreadpoolController)
 
 
+class _Job:
+    def __init__(self, function: Callable[[], Any], queue: "_Queue", stop: threading.Event) -> None:
+        self.function = function
+        self.outcome: Future[Any] = Future()
+        self.stops = (*_stops.get(), stop)
+        self.context = contextvars.copy_context()
+        self.context.run(_queue.set, queue)
+        self.context.run(_stops.set, self.stops)
+
+    def run(self) -> None:
+        try:
+            with one_core(), display(shown=False):
+                raise_if_stopped()
+                result = self.function()
+        except BaseException as error:
+            self.outcome.set_exception(error)
+        else:
+            self.outcome.set_result(result)
+
+
+class _Queue:
+    """The jobs that no thread has started yet, oldest first."""
+
+    def __init__(self) -> None:
+        self._waiting: list[_Job] = []
+        self._changed = threading.Condition()
+
+    def add(self, jobs: Iterable[_Job]) -> None:
+        with self._changed:
+            self._waiting += jobs
+            self._changed.notify_all()
+
+    def wake_threads(self) -> None:
+        with self._changed:
+            self._changed.notify_all()
+
+    def work(self, stop: threading.Event, until: Callable[[], bool]) -> None:
+        """Run the jobs that have this stop signal, which include the jobs of those jobs."""
+        while job := self._next(stop, until):
+            job.context.run(job.run)
+            self.wake_threads()
+
+    def _next(self, stop: threading.Event, until: Callable[[], bool]) -> _Job | None:
+        with self._changed:
+            while not until():
+                if job := next((job for job in self._waiting if stop in job.stops), None):
+                    self._waiting.remove(job)
+                    return job
+                self._changed.wait()
+        return None
+
+
 def is_within_a_job() -> bool:
-    return _cores.get() is not None
+    return _queue.get() is not None
 
 
 def outcomes(
@@ -41,40 +93,34 @@ def outcomes(
     if workers <= 1 or not jobs:
         yield from ((job, job()) for job in jobs)
         return
-    pool, stop = ThreadPoolExecutor(len(jobs)), threading.Event()
-
-    def run(job: Callable[[], Any], cores: threading.Semaphore) -> Any:
-        _cores.set(cores)
-        _stops.set((*_stops.get(), stop))
-        with cores, one_core(), display(shown=False):
-            raise_if_stopped()
-            return job()
-
-    with _shared_cores(workers) as cores:
-        try:
-            running = {
-                pool.submit(contextvars.copy_context().run, run, job, cores): job for job in jobs
-            }
-            for future in as_completed(running):
-                yield running[future], future.result()
-        finally:
-            stop.set()
-            pool.shutdown(wait=False)
+    stop = threading.Event()
+    with _queue_with_threads(workers, stop) as queue:
+        added = [_Job(job, queue, stop) for job in jobs]
+        pending = {job.outcome: job.function for job in added}
+        queue.add(added)
+        while pending:
+            if is_within_a_job():
+                queue.work(stop, until=lambda: any(outcome.done() for outcome in pending))
+            for outcome in wait(pending, return_when=FIRST_COMPLETED).done:
+                yield pending.pop(outcome), outcome.result()
 
 
 @contextmanager
-def _shared_cores(count: int) -> Iterator[threading.Semaphore]:
-    """Within a job they are that job's cores, and it gives up its own while it waits."""
-    if cores := _cores.get():
-        cores.release()
-        try:
-            yield cores
-        finally:
-            cores.acquire()
-    else:
-        # A job may change these for a while, and threads could restore them in the wrong order.
-        with threadpool_limits(1, "blas"), warnings.catch_warnings():
-            yield threading.Semaphore(count)
+def _queue_with_threads(count: int, stop: threading.Event) -> Iterator[_Queue]:
+    """Within a job it is that job's queue, which has its threads already."""
+    queue = _queue.get() or _Queue()
+    try:
+        if is_within_a_job():
+            yield queue
+        else:
+            # A job may change these for a while, and threads could restore them in the wrong order.
+            with threadpool_limits(1, "blas"), warnings.catch_warnings():
+                for _ in range(count):
+                    threading.Thread(target=queue.work, args=(stop, stop.is_set)).start()
+                yield queue
+    finally:
+        stop.set()
+        queue.wake_threads()
 
 
 def raise_if_stopped() -> None:
