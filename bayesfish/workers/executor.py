@@ -52,11 +52,12 @@ def executor(
 def in_parallel(label: str, jobs: Sequence[Callable[[], T]], workers: int | None = None) -> list[T]:
     """The results of functions that are run on threads, in order, with their progress shown."""
     if workers is None:
+        # Within a job they join its queue, whose threads are the only limit.
         workers = len(jobs) if threads.is_within_a_job() else min(usable_cores(), _MOST_THREADS)
     results = {}
     with (
         counting(label, len(jobs)) as shown,
-        executor(workers if len(jobs) > 1 else 1, on_threads=True) as execute,
+        executor(workers, on_threads=True) as execute,
         closing(execute(iter(jobs))) as outcomes,
     ):
         for job, result in outcomes:

@@ -90,7 +90,7 @@ def outcomes(
 ) -> Generator[tuple[Any, Any], None, None]:
     """Yield each job with its result as it finishes. An error in one stops them all."""
     jobs = list(jobs)
-    if workers <= 1 or not jobs:
+    if workers <= 1 or len(jobs) <= 1:
         yield from ((job, job()) for job in jobs)
         return
     stop = threading.Event()
