@@ -76,7 +76,7 @@ class Corrections:
         values = (index.values / self._factor(index.name, index.years)) ** (1 / exponent)
         return index.replace(values=values, se=index.se / exponent, from_effort=False)
 
-    def _factor(self, name: str, years: np.ndarray | list[int]) -> np.ndarray | float:
+    def _factor(self, name: str, years: np.ndarray) -> np.ndarray | float:
         if name not in self.index_factors:
             return 1.0
         return self.index_factors[name].reindex(years, method="nearest").to_numpy()

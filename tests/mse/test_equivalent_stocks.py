@@ -115,6 +115,9 @@ def test_an_age_structured_truth_has_the_fits_effects(name):
     truth = bf.mse.AgeStructured(fit := fit_of(name), life)
     assert truth._with_ages.effects == fit.model.added_effects != []
     assert truth.last_catch == pytest.approx(CATCH[-1])
+    recorded = {"creep": 4 * 1.03**10, "hyperstability": 2}.get(name, 4)
+    corrected = truth.corrections.corrected(bf.Index("survey", [2029], [recorded]))
+    assert corrected.values == pytest.approx([4])
 
 
 def test_other_priors_or_another_curve_keep_the_rest_of_the_model():
