@@ -16,6 +16,13 @@ class Row(NamedTuple):
     advice: str
 
 
+def for_productivity(takes_effects: bool) -> str:
+    """What to try where productivity may have changed. It names no option that would be refused."""
+    if takes_effects:
+        return "--regimes, --varying, --covariate, --depensation"
+    return "it is constant in this model, so compare with the recommended one"
+
+
 def skipped(check: str, series: str, reason: str) -> Row:
     return Row(check, series, NOT_APPLICABLE, math.nan, "", reason[0].upper() + reason[1:])
 

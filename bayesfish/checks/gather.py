@@ -17,14 +17,20 @@ from bayesfish.checks import (
     forecasts,
     jackknife,
     one_step,
-    prior_influence,
     replicates,
     retro,
     runs,
     starts,
 )
 from bayesfish.checks._verdicts import Row, skipped
+from bayesfish.checks.deviations import process_deviations
 from bayesfish.checks.peel_indices import peel_data
+from bayesfish.checks.prior_influence import (
+    conflict_verdicts,
+    prior_posterior,
+    sensitivity,
+    sensitivity_verdicts,
+)
 from bayesfish.core import checked
 from bayesfish.core.progress import display
 from bayesfish.data.peel_table import PeelTable
@@ -166,9 +172,14 @@ def run_all(
         checked.whole("peels", peels, 0, len(fit.stock.years))
     # A fault in that table is the user's to mend, not a reason why the check does not apply.
     data = None if peel_indices is None else peel_data(fit.problem, peel_indices, peels)
-    rho = partial(_from_peels, partial(retro.from_peels, data=data), peels, escalate)
-    rho_verdicts = partial(retro.verdicts, short_lived=short_lived)
-    retrospective = _Check("retrospective", "Mohn's rho", rho, rho_verdicts)
+    takes_effects = fit.problem.model.production.takes_effects
+    without_refits = _checks_without_refits(takes_effects)
+    retrospective = _Check(
+        "retrospective",
+        "Mohn's rho",
+        partial(_from_peels, partial(retro.from_peels, data=data), peels, escalate),
+        partial(retro.verdicts, short_lived=short_lived, takes_effects=takes_effects),
+    )
     skill = partial(_from_peels, forecasts.hindcast, peels, escalate)
     hindcast = _Check("hindcast", "hindcast MASE", skill, forecasts.verdicts)
     without_each = partial(_left_out, leave_out, escalate)
@@ -182,13 +193,13 @@ def run_all(
         warnings.simplefilter("ignore", AssessmentWarning)  # The table carries them.
         _ = fit.groups  # Worked out once, before the threads need them.
         # Refits without an index are the slowest, so they start first.
-        at_once = [left_out, retrospective, restart, *_WITHOUT_REFITS]
+        at_once = [left_out, retrospective, restart, *without_refits]
         jobs = [partial(one.outcome, fit) for one in at_once]
         outcomes = dict(zip(at_once, in_parallel("", jobs, threads_for(fit)), strict=True))
         outcomes[hindcast] = hindcast.outcome(fit)  # It reuses the retrospective's peels.
 
     rows, results = list(_acceptance.verdicts(fit)), {}
-    for one in (*_WITHOUT_REFITS, retrospective, hindcast, left_out, restart):
+    for one in (*without_refits, retrospective, hindcast, left_out, restart):
         if one is retrospective:
             rows += replicates.added_verdicts(fit)
         if isinstance(outcome := outcomes[one], str):
@@ -196,17 +207,8 @@ def run_all(
         else:
             results[one.name] = outcome
             rows.extend(one.judge(outcome))
-    if fit.has_ages:
-        rows = [_with_remedy_for_ages(row) for row in rows]
     first_seen = {name: i for i, name in enumerate(dict.fromkeys(row.check for row in rows))}
     return Checks(pd.DataFrame(sorted(rows, key=lambda row: first_seen[row.check])), results)
-
-
-def _with_remedy_for_ages(row: Row) -> Row:
-    if "--varying" not in row.advice:
-        return row
-    remedy = "This model's productivity cannot change, so for that try the recommended model."
-    return row._replace(advice=f"{row.advice} {remedy}")
 
 
 def _prior_predictive(fit: Fit) -> Any:
@@ -214,34 +216,28 @@ def _prior_predictive(fit: Fit) -> Any:
     return before_fitting.prior_predictive(model, fit.stock, seed=fit.seed)
 
 
-_WITHOUT_REFITS = (
-    _Check(
-        "prior_predictive", "prior predictive collapse", _prior_predictive, before_fitting.verdicts
-    ),
-    _Check(
-        "prior_posterior",
-        "prior-data conflict",
-        prior_influence.prior_posterior,
-        prior_influence.conflict_verdicts,
-    ),
-    _Check(
-        "sensitivity",
-        "prior sensitivity",
-        prior_influence.sensitivity,
-        prior_influence.sensitivity_verdicts,
-    ),
-    _Check(
-        "posterior_predictive",
-        "posterior predictive",
-        replicates.posterior_predictive,
-        replicates.verdicts,
-    ),
-    _Check("residuals", "runs test", runs.residuals, runs.verdicts),
-    _Check("one_step_ahead", "one-step residuals", one_step.one_step_ahead, one_step.verdicts),
-    _Check(
-        "process_deviations", "process shift", deviations.process_deviations, deviations.verdicts
-    ),
-)
+def _checks_without_refits(takes_effects: bool) -> list[_Check]:
+    """In the order of the table."""
+    one_step_verdicts = partial(one_step.verdicts, takes_effects=takes_effects)
+    return [
+        _Check(
+            "prior_predictive",
+            "prior predictive collapse",
+            _prior_predictive,
+            before_fitting.verdicts,
+        ),
+        _Check("prior_posterior", "prior-data conflict", prior_posterior, conflict_verdicts),
+        _Check("sensitivity", "prior sensitivity", sensitivity, sensitivity_verdicts),
+        _Check(
+            "posterior_predictive",
+            "posterior predictive",
+            replicates.posterior_predictive,
+            replicates.verdicts,
+        ),
+        _Check("residuals", "runs test", runs.residuals, runs.verdicts),
+        _Check("one_step_ahead", "one-step residuals", one_step.one_step_ahead, one_step_verdicts),
+        _Check("process_deviations", "process shift", process_deviations, deviations.verdicts),
+    ]
 
 
 def _from_peels(analysis: Callable[..., Any], peels: int | None, escalate: bool, fit: Fit) -> Any:

@@ -9,7 +9,7 @@ from scipy import special, stats
 from bayesfish.checks import _series
 from bayesfish.checks._filter import Ranks, forecast_ranks
 from bayesfish.checks._statistics import ljung_box
-from bayesfish.checks._verdicts import Row, by_p_value, skipped
+from bayesfish.checks._verdicts import Row, by_p_value, for_productivity, skipped
 from bayesfish.core import checked
 from bayesfish.fit import Fit
 from bayesfish.model.dynamic import DynamicProblem
@@ -22,8 +22,8 @@ _ADVICE = {
     "bias": "Forecasts of this series are too high or too low on average. Try another production "
     "curve, and look for a drift in catchability (--creep) or a prior at odds with the data.",
     "autocorrelation": "Forecast errors repeat from year to year, so the intervals are too narrow. "
-    "Look for a change in catchability (--creep, --q-blocks) or productivity (--regimes, "
-    "--varying, --covariate, --depensation), or use --process ar1.",
+    "Look for a change in catchability (--creep, --q-blocks) or productivity ({remedy}), or use "
+    "--process ar1 if the model lacks it.",
     "normality": "The errors do not have the assumed shape. Try Student-t observation or process "
     "error.",
 }
@@ -122,9 +122,10 @@ def _ranks(fit: Fit, particles: int) -> tuple[Ranks, int]:
     return Ranks(np.mean(below, axis=0), catch={}), _REPLICATES * draws
 
 
-def verdicts(result: xr.Dataset) -> Iterator[Row]:
+def verdicts(result: xr.Dataset, *, takes_effects: bool = True) -> Iterator[Row]:
     for name, found in _series.statistics_of(result):
-        for test, advice in _ADVICE.items():
+        for test, template in _ADVICE.items():
+            advice = template.format(remedy=for_productivity(takes_effects))
             yield by_p_value(f"one-step {test}", name, found[f"p_{test}"], advice, _FEWEST)
         own = result.isel(observation=result["series"].values == name)
         worst = own.isel(observation=abs(own["residual"].values).argmax())

@@ -7,7 +7,7 @@ import xarray as xr
 
 from bayesfish.checks import _refits, _series
 from bayesfish.checks._paths import trajectories
-from bayesfish.checks._verdicts import Row, judged, skipped
+from bayesfish.checks._verdicts import Row, for_productivity, judged, skipped
 from bayesfish.checks.peel_indices import PeelData, peel_data
 from bayesfish.data import spans
 from bayesfish.data.peel_table import PeelTable
@@ -86,8 +86,10 @@ def from_peels(fit: Fit, data: PeelData | None, *, peels: int | None, escalate: 
     return result.assign_attrs(check="retrospective", notes=notes, reestimated=reestimated)
 
 
-def verdicts(result: xr.Dataset, *, short_lived: bool = False) -> Iterator[Row]:
-    yield from _rho_verdicts(result, short_lived)
+def verdicts(
+    result: xr.Dataset, *, short_lived: bool = False, takes_effects: bool = True
+) -> Iterator[Row]:
+    yield from _rho_verdicts(result, short_lived, takes_effects)
     yield from _interval_verdicts(result)
     yield judged(
         "peel convergence",
@@ -99,7 +101,7 @@ def verdicts(result: xr.Dataset, *, short_lived: bool = False) -> Iterator[Row]:
     )
 
 
-def _rho_verdicts(result: xr.Dataset, short_lived: bool) -> Iterator[Row]:
+def _rho_verdicts(result: xr.Dataset, short_lived: bool, takes_effects: bool) -> Iterator[Row]:
     low, high = _SHORT_LIVED if short_lived else _LONG_LIVED
     notes, threshold = result.attrs["notes"], f"between {low} and {high}"
     if reestimated := result.attrs["reestimated"]:
@@ -113,8 +115,8 @@ def _rho_verdicts(result: xr.Dataset, short_lived: bool) -> Iterator[Row]:
         finding = (
             f"With fewer years {written(name)} came out {abs(rho):.0%} too "
             f"{'high' if rho > 0 else 'low'} on average, and today's estimate may be too. Look for "
-            "a recent change in catchability (--creep, --q-blocks), productivity (--regimes, "
-            "--varying) or catch reporting (--underreporting)."
+            "a recent change in catchability (--creep, --q-blocks), productivity "
+            f"({for_productivity(takes_effects)}) or catch reporting (--underreporting)."
         )
         yield judged(
             "Mohn's rho",

@@ -90,6 +90,13 @@ def test_the_filters_residuals_are_about_standard_normal(simulated):
     assert abs(residuals.mean()) < 0.4 and 0.6 < residuals.std() < 1.3
 
 
+def test_no_check_suggests_an_effect_that_the_model_refuses(simulated, monkeypatch):
+    monkeypatch.setattr("bayesfish.checks._verdicts.WARN_P", 1.1)  # So every test gives its advice.
+    table = bf.check(simulated[1].fit, peels=0, leave_out=False).set_index("check")
+    assert table.loc["one-step autocorrelation", "advice"].str.contains("recommended").all()
+    assert not table["advice"].str.contains("--regimes|--varying|--covariate").any()
+
+
 def test_it_is_a_closed_loops_truth(simulated):
     perfect = bf.mse.PerfectInformation(bf.advice.HockeyStick(trigger=0.2, cutoff=0.1))
     exact = {"interval": 1, "lag": 0, "implementation_sd": 0}
