@@ -83,7 +83,8 @@ class Results:
 
     def _repr_html_(self) -> str:
         from bayesfish import plot
-        from bayesfish.report.images import drawing, image
+        from bayesfish.core.images import image
+        from bayesfish.report.images import drawing
 
         parts = [
             self.fit._repr_html_(),

@@ -6,10 +6,11 @@ import jinja2
 import pandas as pd
 
 from bayesfish.batch.table import ENDS, tally
+from bayesfish.core.images import image
 from bayesfish.core.summaries import rounded
 from bayesfish.core.version import __version__
 from bayesfish.plot.stocks import kobe_of_stocks
-from bayesfish.report.images import drawing, image
+from bayesfish.report.images import drawing
 
 
 def overview(summary: pd.DataFrame, seed: int) -> str:

@@ -11,9 +11,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import FuncFormatter, MaxNLocator, StrMethodFormatter
 
 from bayesfish.core import summaries
+from bayesfish.core.images import PANEL, tick
 from bayesfish.errors import InputError
 from bayesfish.plot._notebook import shown_once
 
@@ -22,8 +23,6 @@ BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 PURPLE, SKY, YELLOW = "#CC79A7", "#56B4E9", "#F0E442"
 INK, GREY = "#222222", "#777777"
 PALETTE = (BLUE, RED, GREEN, PURPLE, ORANGE, SKY, INK)
-PANEL = (4.4, 3.0)
-"""Width and height of one panel, in inches."""
 
 _DASHES = ("-", "--", ":", "-.")
 _offscreen = ContextVar("offscreen", default=False)
@@ -72,7 +71,8 @@ def panels(
         axes = list(np.ravel(np.array(ax, dtype=object)))
         if len(axes) < count or not all(isinstance(one, Axes) for one in axes):
             raise InputError(f"this figure has {count} panel(s), so ax needs {count} axes.")
-        return shown_once(cast(Figure, axes[0].figure.figure)), axes[:count]
+        figure = cast(Figure, axes[0].figure.figure)
+        return figure if _offscreen.get() else shown_once(figure), axes[:count]
     columns = 2 if count == 4 and columns == 3 else min(columns, count)
     rows = math.ceil(count / columns)
     inches = (size[0] * columns, size[1] * rows)
@@ -113,7 +113,7 @@ def reference_line(ax: Axes, level: float = 1.0) -> None:
 
 def year_axis(ax: Axes) -> None:
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
-    ax.xaxis.set_major_formatter(FuncFormatter(lambda year, _: f"{year:.0f}"))
+    ax.xaxis.set_major_formatter(StrMethodFormatter("{x:.0f}"))
     ax.set_xlabel("Year")
 
 
@@ -126,10 +126,6 @@ def amount_axis(ax: Axes, which: str, label: str, *, from_zero: bool = True) -> 
     crowded = which == "x" and not 1e-2 < max(np.abs(ax.get_xlim())) < 1e5
     axis.set_major_locator(MaxNLocator(3 if crowded else 5, steps=[1, 2, 2.5, 5, 10]))
     axis.set_major_formatter(FuncFormatter(tick))
-
-
-def tick(value: float, position: Any = None) -> str:
-    return f"{value:,.8g}" if abs(value) < 1e8 else f"{value:.4g}"
 
 
 def legend(ax: Axes, *, columns: int = 3, **options: Any) -> None:

@@ -14,7 +14,7 @@ from bayesfish.fit import Fit, wording
 from bayesfish.fit.pool import Assessment
 from bayesfish.plot.overlaid import PANELS
 from bayesfish.report import tables
-from bayesfish.report.figures import Drawing, later
+from bayesfish.report.images import Drawing, later
 from bayesfish.report.tables import Table, as_text
 
 

@@ -12,7 +12,7 @@ from bayesfish.core import summaries
 from bayesfish.fit.files import marks
 from bayesfish.mse import Evaluation, Tuning
 from bayesfish.report import closed_loop_sentences as sentences
-from bayesfish.report.images import drawing, image
+from bayesfish.report.images import images_of, later
 from bayesfish.report.rendering import Page, rendered
 from bayesfish.report.tables import Table, as_text
 
@@ -30,18 +30,18 @@ def compose(
     if tuned:
         numbers["tuned_value"] = pd.Series({name: x.value for name, x in tuned.items()})
     tables = {x.name: x for x in (_performance(result, numbers, limit), _futures(result))}
-    with drawing(png):
-        trade_offs = [
-            image(f"Mean catch against {name}", plot.trade_offs(result, measures=name, limit=limit))
-            for name in ("risk_3", "p_green", "catch_change")
+    against_catch = [
+        later(f"Mean catch against {name}", plot.trade_offs, result, measures=name, limit=limit)
+        for name in ("risk_3", "p_green", "catch_change")
+    ]
+    by_rule = {
+        rule: [
+            later(f"{words} under {rule}", plot.futures, result, quantity=name, rules=rule)
+            for name, words in _DRAWN.items()
         ]
-        futures = [
-            [
-                image(f"{words} under {rule}", plot.futures(result, quantity=name, rules=rule))
-                for name, words in _DRAWN.items()
-            ]
-            for rule in numbers.index
-        ]
+        for rule in numbers.index
+    }
+    trade_offs, *futures = images_of({None: against_catch, **by_rule}, png).values()
     conclusion = sentences.conclusion(result, numbers, limit, risk) + sentences.tuning(tuned)
     html = rendered(
         "closed_loop",

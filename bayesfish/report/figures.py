@@ -1,23 +1,19 @@
 """Which figures a report shows. Each panel is its own image, so that narrow pages can reflow."""
 
-from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 from bayesfish import plot
 from bayesfish.advice import curves, risks
 from bayesfish.advice.outlook import Outlook
 from bayesfish.advice.states import LimitSpec
+from bayesfish.core.images import Image
 from bayesfish.fit import Fit, wording
 from bayesfish.fit.draws import changing
 from bayesfish.fit.pool import Assessment
 from bayesfish.plot import checks, distributions, series
-from bayesfish.report.images import Image, image, image_of_each_panel
+from bayesfish.report.images import Drawing, Gallery, later
 from bayesfish.report.sentences import main_points
 
-Drawing = Callable[[], list[Image]]
-Gallery = dict[str, list[Drawing]]
-"""By kind, what is to be drawn."""
 _FANS = ("Current catch", "Current F", "F_MSY", "F_0.1", "No fishing", "ICES rule")
 
 
@@ -37,14 +33,10 @@ _SECTIONS = {
 }
 
 
-def later(description: str, draw: Callable[..., Any], *arguments: Any, **options: Any) -> Drawing:
-    return lambda: [image(description, draw(*arguments, **options))]
-
-
-def by_section(gallery: Gallery, drawn: dict[Drawing, list[Image]]) -> dict[str, list[Image]]:
+def by_section(images: dict[str, list[Image]]) -> dict[str, list[Image]]:
     """In the order of the page. Kinds with few figures share their rows."""
     return {
-        section: [x for kind in kinds for one in gallery.get(kind, ()) for x in drawn[one]]
+        section: [image for kind in kinds for image in images.get(kind, ())]
         for section, kinds in _SECTIONS.items()
     }
 
@@ -105,7 +97,5 @@ def of_the_future(outlook: Outlook, limit: LimitSpec) -> Gallery:
 
 
 def of_the_checks(results: Any) -> Gallery:
-    def in_panels(title: str, draw: Callable[[], Any]) -> list[Image]:
-        return image_of_each_panel(title, draw())
-
-    return {"checks": [partial(in_panels, *one) for one in checks.drawings(results).items()]}
+    drawings = checks.drawings(results).items()
+    return {"checks": [Drawing(title, draw, in_panels=True) for title, draw in drawings]}

@@ -1,135 +1,54 @@
-"""Figures as images that live inside the page."""
+"""Drawing a report's figures, as images that live inside the page."""
 
-import base64
 import io
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing, contextmanager
+from functools import partial
 from typing import Any, NamedTuple
 
-import matplotlib
-import matplotlib.style
-import numpy as np
-from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
 from matplotlib.figure import Figure
-from matplotlib.transforms import ScaledTranslation
-from PIL import PngImagePlugin
-from PIL.Image import fromarray
 
-from bayesfish.core.own_files import MAKER
-from bayesfish.plot.style import PANEL, offscreen
-
-_DPI = 200
-_PAD = 0.05
-"""Inches around a panel."""
-_wants_png: ContextVar[bool] = ContextVar("wants_png", default=False)
+from bayesfish.core.images import Image, Rendering, default_style
+from bayesfish.core.progress import REPORT, display
+from bayesfish.plot.style import offscreen
+from bayesfish.workers.executor import with_a_helper
 
 
-class Image(NamedTuple):
+class Drawing(NamedTuple):
     description: str
-    svg: bytes
-    png: bytes
-    """Empty unless it was asked for."""
+    draw: Callable[[], Figure]
+    in_panels: bool = False
+    """Whether each panel is to be an image of its own."""
 
-    @property
-    def source(self) -> str:
-        return f"data:image/svg+xml;base64,{base64.b64encode(self.svg).decode()}"
+
+Gallery = dict[str, list[Drawing]]
+"""By kind, what is to be drawn."""
+
+
+def later(description: str, draw: Callable[..., Any], *arguments: Any, **options: Any) -> Drawing:
+    return Drawing(description, partial(draw, *arguments, **options))
 
 
 @contextmanager
-def drawing(png: bool = False) -> Iterator[None]:
+def drawing() -> Iterator[None]:
     """The report looks the same whatever the user's matplotlib settings, and opens no window."""
-    token = _wants_png.set(png)
-    try:
-        with (
-            matplotlib.style.context(
-                ["default", {"svg.hashsalt": "bayesfish", "axes.titley": 1.0}]
-            ),
-            offscreen(),
-        ):
-            yield
-    finally:
-        _wants_png.reset(token)
+    with default_style(), offscreen():
+        yield
 
 
-def image(description: str, figure: Figure) -> Image:
-    layout, png = figure.get_layout_engine(), b""
-    figure.set_dpi(_DPI)  # Text that is measured for the layout need not be again for the PNG.
-    canvas = FigureCanvasAgg(figure)
-    with warnings.catch_warnings(record=True) as raised:
-        warnings.simplefilter("always")
-        figure.set_layout_engine(None)  # Each format would otherwise draw the figure twice.
-        if len(figure.axes) == 1 and not figure.legends and not figure.get_supxlabel():
-            _fill(figure, canvas.get_renderer())
-        elif layout:
-            layout.execute(figure)
-        if _wants_png.get():
-            png = _png(canvas)
-        svg = _svg(figure, "path")
-        if any("missing from" in str(warning.message) for warning in raised):
-            svg = _svg(figure, "none")  # The browser has fonts for scripts that matplotlib lacks.
-    figure.set_layout_engine(layout)
-    return Image(description, svg, png)
-
-
-def _fill(figure: Figure, renderer: RendererAgg) -> None:
-    """Lay out a lone panel, measuring its text once. Matplotlib would do so at every step."""
-    (panel,) = figure.axes
-    width, height = figure.bbox.size
-    panel.set_position((0.17, 0.2, 0.8, 0.68))  # Near enough to have the final ticks.
-    outer, inner = panel.get_tightbbox(renderer, for_layout_only=True), panel.bbox
-    assert outer is not None
-    margins = np.abs(np.subtract(outer.extents, inner.extents)) + _PAD * figure.dpi
-    for axis, along in ((panel.xaxis, (0.5, 0)), (panel.yaxis, (0, 0.5))):
-        place = axis.label.get_transform().transform(axis.label.get_position())
-        x, y = (place - panel.transAxes.transform(along)) / figure.dpi
-        shift = ScaledTranslation(x, y, figure.dpi_scale_trans)
-        axis.set_label_coords(along[0], along[1], panel.transAxes + shift)
-    left, bottom, right, top = margins / [width, height, width, height]
-    panel.set_position((left, bottom, 1 - left - right, 1 - bottom - top))
-
-
-def image_of_each_panel(description: str, figure: Figure) -> list[Image]:
-    """Take a figure apart, so that its panels can reflow on a narrow page."""
-    axes, (width, height) = list(figure.axes), PANEL
-    if len(axes) == 1 and not figure.legends and figure.get_figwidth() <= width:
-        return [image(description, figure)]
-    for shared in list(figure.legends):
-        labels = [text.get_text() for text in shared.get_texts()]
-        shared.remove()
-        options: dict[str, Any] = {"loc": "outside lower center", "ncols": 2, "fontsize": 8}
-        figure.legend(list(filter(None, shared.legend_handles)), labels, frameon=False, **options)
-        height += 0.09 * len(labels)
-    figure.set_size_inches(width, height)
-    whole = figure.add_gridspec(1, 1)[0]
-    for panel in axes:
-        figure.delaxes(panel)
-    found = []
-    for panel in axes:
-        panel.set_subplotspec(whole)
-        figure.add_axes(panel)
-        found.append(image(description, figure))
-        figure.delaxes(panel)
-    return found
+def images_of(gallery: Mapping[Any, list[Drawing]], png: bool) -> dict[Any, list[Image]]:
+    drawings = [one for of_kind in gallery.values() for one in of_kind]
+    jobs = (Rendering(one.description, one.draw(), png, one.in_panels) for one in drawings)
+    images: dict[Drawing, list[Image]] = {}
+    with drawing(), display() as shown, closing(with_a_helper(jobs)) as outcomes:
+        shown.stage(REPORT)
+        shown.begin("", len(drawings))
+        for number, outcome in outcomes:
+            images[drawings[number]] = outcome
+            shown.advance(1)
+    return {kind: [x for one in gallery[kind] for x in images[one]] for kind in gallery}
 
 
 def png_bytes(figure: Figure) -> bytes:
     figure.savefig(buffer := io.BytesIO(), format="png", dpi=150)
-    return buffer.getvalue()
-
-
-def _png(canvas: FigureCanvasAgg) -> bytes:
-    canvas.draw()
-    buffer, about = io.BytesIO(), PngImagePlugin.PngInfo()
-    about.add_text("Software", MAKER)
-    opaque = fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-    opaque.save(buffer, "png", dpi=(_DPI, _DPI), pnginfo=about, compress_level=2)
-    return buffer.getvalue()
-
-
-def _svg(figure: Figure, fonts: str) -> bytes:
-    buffer = io.BytesIO()
-    with matplotlib.rc_context({"svg.fonttype": fonts}):
-        figure.savefig(buffer, format="svg", dpi=150, metadata={"Date": None, "Creator": MAKER})
     return buffer.getvalue()

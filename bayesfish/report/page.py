@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +9,7 @@ from bayesfish.advice.outcomes import COLLAPSE
 from bayesfish.advice.request import USUAL_RISK, Request
 from bayesfish.advice.rules import B_LIM, ICESRule
 from bayesfish.advice.states import LimitSpec
-from bayesfish.core.progress import REPORT, STAGES, display
+from bayesfish.core.progress import STAGES, display
 from bayesfish.data import what_was_read
 from bayesfish.errors import InputError
 from bayesfish.findings import Findings, findings_of
@@ -29,7 +28,7 @@ from bayesfish.report import (
 from bayesfish.report import figures as drawn
 from bayesfish.report import since as since_last_year
 from bayesfish.report import tables as build
-from bayesfish.report.images import Image, drawing
+from bayesfish.report.images import Gallery, images_of
 from bayesfish.report.rendering import Page, rendered
 from bayesfish.yearly.since import SinceLastYear
 
@@ -174,7 +173,7 @@ def compose(
         every_table += since_last_year.tables(since, fit)
         gallery |= since_last_year.gallery(since, fit, ahead.advice if ahead else None)
     tables = {table.name: table for table in every_table if table}
-    sections = _drawn(gallery, png)
+    sections = drawn.by_section(images_of(gallery, png))
     html = rendered(
         "report",
         fit=fit,
@@ -198,7 +197,7 @@ def compose(
     return Page(html, marks(fit), tables, images, said)
 
 
-def _gallery(found: Findings) -> drawn.Gallery:
+def _gallery(found: Findings) -> Gallery:
     fit = found.fit
     gallery = drawn.of_the_stock(fit)
     if isinstance(fit, Fit):
@@ -210,17 +209,6 @@ def _gallery(found: Findings) -> drawn.Gallery:
     if len(found.scenarios) > 1:
         gallery["scenarios"] = assumptions.gallery(found.scenarios)
     return gallery
-
-
-def _drawn(gallery: drawn.Gallery, png: bool) -> dict[str, list[Image]]:
-    drawings, images = list(chain(*gallery.values())), {}
-    with drawing(png), display() as shown:
-        shown.stage(REPORT)
-        shown.begin("", len(drawings))
-        for draw in drawings:
-            images[draw] = draw()
-            shown.advance(1)
-    return drawn.by_section(gallery, images)
 
 
 def _tables(found: Findings) -> list[build.Table | None]:

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import jinja2
 from markupsafe import Markup, escape
 
+from bayesfish.core.images import Image
 from bayesfish.core.version import __version__
 from bayesfish.fit import wording
-from bayesfish.report.images import Image
 from bayesfish.report.tables import Table
 
 

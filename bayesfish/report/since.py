@@ -7,7 +7,7 @@ from bayesfish.core import summaries
 from bayesfish.fit import Fit
 from bayesfish.fit.wording import written
 from bayesfish.plot import yearly
-from bayesfish.report.figures import Drawing, later
+from bayesfish.report.images import Drawing, later
 from bayesfish.report.tables import Table, as_text
 from bayesfish.yearly.history import advice_and_catch
 from bayesfish.yearly.since import SinceLastYear

@@ -1,6 +1,7 @@
 """Choosing where jobs run. Their results never depend on it."""
 
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from functools import partial
 from typing import Any, TypeVar
@@ -10,7 +11,7 @@ from bayesfish.core.progress import counting
 from bayesfish.errors import InputError
 from bayesfish.workers import cluster, processes, threads
 from bayesfish.workers.cores import usable_cores
-from bayesfish.workers.task import carried_out
+from bayesfish.workers.task import Task, carried_out
 
 T = TypeVar("T")
 Executor = Callable[[Iterator[Any]], Generator[tuple[Any, Any], None, None]]
@@ -64,3 +65,30 @@ def in_parallel(label: str, jobs: Sequence[Callable[[], T]], workers: int | None
             results[job] = result
             shown.advance(1)
     return [results[job] for job in jobs]
+
+
+def with_a_helper(jobs: Iterable[Task]) -> Generator[tuple[int, Any], None, None]:
+    """Yield each job's number and outcome. It is for jobs that hold the GIL, as drawing does.
+
+    A helper process starts on the first job while the rest are still being made. This process then
+    works back from the last until the two meet. It also does any job that gave the helper nothing,
+    so errors are raised here, and nothing is lost where no process can be started.
+    """
+    if usable_cores() == 1:
+        yield from enumerate(job.run() for job in jobs)
+        return
+
+    def by_the_helper(job: Task) -> Any:
+        ((_, outcome),) = helper.outcomes(iter([job]))
+        return outcome
+
+    with closing(processes.Pool(1)) as helper:
+        messenger = ThreadPoolExecutor(1)
+        try:
+            offered = [(job, messenger.submit(by_the_helper, job)) for job in jobs]
+            while offered:
+                job, offer = offered.pop()
+                is_left = offer.cancel() or offer.exception() or not offer.result()
+                yield len(offered), job.run() if is_left else offer.result()
+        finally:
+            messenger.shutdown(cancel_futures=True)
