@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from bayesfish.advice.alternatives import alternatives
-from bayesfish.advice.catch_advice import search
+from bayesfish.advice.catch_search import search
 from bayesfish.advice.frameworks import advised_catch, within_change
 from bayesfish.advice.outlook import Largest
 from bayesfish.advice.request import ICES, KOBE, Request

@@ -7,22 +7,15 @@ import numpy as np
 import pandas as pd
 
 from bayesfish import errors
+from bayesfish.advice.catch_search import search
 from bayesfish.advice.future import MOST_YEARS, Future
 from bayesfish.advice.intermediate import advice_year
-from bayesfish.advice.population import Population
-from bayesfish.advice.risks import KOBE_GOALS, check_goal, goals_met
+from bayesfish.advice.risks import KOBE_GOALS, check_goal
 from bayesfish.advice.rules import ICESRule, ices_rule_from
-from bayesfish.advice.states import Limit, LimitSpec
-from bayesfish.core import checked, summaries
+from bayesfish.advice.states import LimitSpec
+from bayesfish.core import checked
 from bayesfish.errors import InputError
 from bayesfish.fit import pool
-
-_HALVINGS = 16
-_FEW = 4000
-"""So many draws are projected almost as soon as one is, so several catches are tried at once."""
-_MARGIN = 8
-"""In standard errors of independent draws; two of the real ones must fit within it."""
-_FEWEST_IN_TAIL = 20
 
 
 def largest_catch(
@@ -91,80 +84,6 @@ def largest_catch(
     for note in notes:
         errors.warn(note)
     return answer
-
-
-def search(future: Future, probability: float, goal: str, limit: LimitSpec) -> pd.Series:
-    """Find each draw's own largest catch; the answer is a quantile of those."""
-    fit, start = future.fit, future.start
-    level = None if limit is None else Limit.of(fit, limit)
-    _require_draws(len(start.MSY), probability)
-
-    def meets(catch: Any, first: Population = future.at_advice) -> np.ndarray:
-        after = [population for population, _ in future.under(lambda now: ("catch", catch), first)]
-        before = (first, *after[:-1])
-        measures = [population._measures() for population in before]
-        paths = {name: np.stack([year[name] for year in measures]) for name in measures[0]}
-        paths[fit.reference.F_ratio] = np.stack(
-            [end.previous_F / now.F_MSY for now, end in zip(before, after, strict=True)]
-        )
-        return goals_met(paths, fit.reference, level)[goal][-1]
-
-    def answer(catch: float, error: float, achieved: float) -> pd.Series:
-        figures = {"catch": catch, "mc_error": error, "probability": float(achieved)}
-        years = {"advice_year": future.years[0], "year": future.years[-1]}
-        return pd.Series(figures | years | {"goal": goal})
-
-    unfished = meets(0.0)
-    if unfished.mean() < probability:
-        return answer(math.nan, math.nan, unfished.mean())
-    floor, ceiling = 1e-4 * start.MSY, 10 * np.maximum(start.MSY, future.at_advice.biomass)
-    low, high, left = floor.copy(), ceiling.copy(), _HALVINGS
-    while left:
-        near = _near_the_answer(low * unfished, high * unfished, probability)
-        halvings = min(max(int(math.log2(1 + _FEW / near.sum())), 1), left)
-        ends, left = np.geomspace(low[near], high[near], 2**halvings + 1, axis=1), left - halvings
-        tried, rows = ends[:, 1:-1], np.arange(len(ends))
-        met = meets(tried.ravel(), future.at_advice._repeated(near * tried.shape[1]))
-        passed = met.reshape(tried.shape).cumprod(axis=1).sum(axis=1)
-        low[near], high[near] = ends[rows, passed], ends[rows, passed + 1]
-    if (high == ceiling).mean() >= probability:
-        raise InputError("the limit is so low that every catch meets the goal.")
-    own = np.where(unfished & (low > floor), low, 0.0)
-    catch, cut = _supported(own, probability), 0.001
-    # Where growth overshoots, a draw can meet the goal at one catch and miss it at a lower one.
-    while (achieved := meets(catch).mean()) < probability:
-        catch, cut = catch * max(1 - cut, 0.0), cut * 2
-    return answer(catch, _standard_error(fit, own, probability), achieved)
-
-
-def _require_draws(draws: int, probability: float) -> None:
-    tail = min(checked.probability(probability), 1 - probability)
-    if tail * draws < _FEWEST_IN_TAIL - 1e-6:
-        raise InputError(
-            f"{draws} draws are too few to find a probability of {probability:g}. Fit again with "
-            f"at least {_FEWEST_IN_TAIL / tail:,.0f} in all."
-        )
-
-
-def _near_the_answer(low: np.ndarray, high: np.ndarray, probability: float) -> np.ndarray:
-    """The draws whose own catch may lie among those that the answer and its error are read from."""
-    margin = _MARGIN * math.sqrt(probability * (1 - probability) / len(low))
-    levels = np.clip(1 - probability + np.array([-margin, margin]), 0, 1)
-    return (high >= np.quantile(low, levels[0])) & (low <= np.quantile(high, levels[1]))
-
-
-def _supported(own: np.ndarray, probability: float) -> float:
-    return float(np.sort(own)[-math.ceil(probability * len(own) - 1e-9)])
-
-
-def _standard_error(fit: pool.Assessment, own: np.ndarray, probability: float) -> float:
-    """The error of the probability, by batch means along the chains, read off as a catch."""
-    sizes = [len(rows) for _, rows in pool.members_of(fit).values()]
-    batch = np.concatenate([np.arange(size) * summaries.BATCHES // size for size in sizes])
-    shares = np.bincount(batch, own >= _supported(own, probability)) / np.bincount(batch)
-    error = summaries.error_of_mean(shares)
-    lower, upper = np.quantile(own, np.clip(1 - probability + np.array([-2, 2]) * error, 0, 1))
-    return float(upper - lower) / 4
 
 
 def ices_advice(

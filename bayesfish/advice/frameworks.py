@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from bayesfish.advice.catch_advice import search
+from bayesfish.advice.catch_search import search
 from bayesfish.advice.future import Future
 from bayesfish.advice.outcomes import Outcomes
 from bayesfish.advice.request import KOBE, PRECAUTIONARY, Request

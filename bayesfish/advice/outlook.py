@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from bayesfish.advice.catch_advice import search
+from bayesfish.advice.catch_search import search
 from bayesfish.advice.frameworks import Advice, advice_for, advised_catch, within_change
 from bayesfish.advice.future import Future
 from bayesfish.advice.projection import Projection, by_name, planned_scenarios, usual_scenarios

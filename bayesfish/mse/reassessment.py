@@ -10,7 +10,7 @@ import cloudpickle
 import pandas as pd
 
 from bayesfish.advice import Catch
-from bayesfish.advice.catch_advice import search
+from bayesfish.advice.catch_search import search
 from bayesfish.advice.future import MOST_YEARS, Future
 from bayesfish.advice.rules import UserRule, as_scenario, label_of
 from bayesfish.advice.scenarios import Scenario

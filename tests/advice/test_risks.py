@@ -125,7 +125,8 @@ def test_the_largest_catch_meets_the_goal_and_a_larger_one_does_not(fitted, by_h
     assert chance(answer["catch"]) == answer["probability"] >= 0.7 > chance(1.001 * answer["catch"])
 
 
-def test_the_monte_carlo_error_is_the_scatter_between_independent_samples(from_priors):
+@pytest.mark.parametrize("probability", [0.1, 0.6])
+def test_the_monte_carlo_error_is_the_scatter_between_independent_samples(from_priors, probability):
     model = bf.Model(
         priors={"extends": "weak", "F_MSY": [0.1, 0.2], "MSY": [40, 60]}, fishing="known"
     )
@@ -134,7 +135,8 @@ def test_the_monte_carlo_error_is_the_scatter_between_independent_samples(from_p
     for first in range(0, 6000, 150):
         posterior = large.posterior.isel(draw=slice(first, first + 150))
         fit = bf.Fit.of(large.problem, posterior, None, large.convergence, first, {})
-        answers.append(bf.advice.largest_catch(fit, year=1994)[["catch", "mc_error"]])
+        answer = bf.advice.largest_catch(fit, probability=probability, year=1994)
+        answers.append(answer[["catch", "mc_error"]])
     catches, errors = np.array(answers, dtype=float).T
     # The SD of 40 values is itself uncertain by 11%.
     assert errors.mean() == pytest.approx(catches.std(ddof=1), rel=0.33)
