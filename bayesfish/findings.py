@@ -1,8 +1,7 @@
 """What is worked out from a fit for its report: checks, projections, advice and alternatives."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +15,7 @@ from bayesfish.advice.population import refusal
 from bayesfish.advice.request import Request
 from bayesfish.advice.states import Limit, probabilities
 from bayesfish.checks import Checks, run_all
-from bayesfish.core.progress import ADVICE, CHECKS, stage
+from bayesfish.core.progress import CHECKS, stage
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit
 from bayesfish.fit.draws import draws_of
@@ -46,12 +45,17 @@ class Comparison(NamedTuple):
     moves: list[Move]
 
 
+class _Advice(NamedTuple):
+    outlook: Outlook | None = None
+    what_if: Comparison | None = None
+    mode_and_posterior: pd.DataFrame | None = None
+
+
 @dataclass(frozen=True)
 class Findings:
     fit: Assessment
     request: Request
     checks: Checks | None
-    why_unchecked: str
     outlook: Outlook | None
     why_unprojected: str | None
     what_if: Comparison | None
@@ -71,34 +75,27 @@ def findings_of(
     """``checks`` is as in ``report``."""
     if request.limit is not None:
         Limit.of(fit, request.limit)  # It is refused before any refit.
+    given = _given_checks(checks)
+    is_checked, why_unprojected = checks is True or given is not None, refusal(fit)
+
+    def checked() -> Checks | None:
+        return run_all(fit, peels=peels, peel_indices=peel_indices) if checks is True else given
+
+    def advised() -> _Advice:
+        return _Advice() if why_unprojected else _advice(fit, request, with_what_if=is_checked)
+
     stage(CHECKS)
-    checked, why_unchecked = _checked(fit, checks, peels, peel_indices)
-    stage(ADVICE)
-    why_unprojected = refusal(fit)
-    jobs: dict[str, Any] = {}
-    if checked and isinstance(fit, Fit) and fit.converged and not why_unprojected:
-        jobs["alternatives"] = partial(alternatives, fit)
-        if fit.is_approximate:
-            jobs["three ways"] = partial(three_ways.table_for, fit, request)
-    if not why_unprojected:
-        jobs["outlook"] = partial(outlook, fit, request)
-    threads = threads_for(fit) if isinstance(fit, Fit) else 1
-    done = dict(zip(jobs, in_parallel("", list(jobs.values()), threads), strict=True))
-    ahead, what_if = done.get("outlook"), None
-    if "alternatives" in done and ahead:
-        own = what_if_table({AS_FITTED: fit}, request, ahead.largest)
-        others = {name: x for name, x in done["alternatives"].items() if name != AS_FITTED}
-        table = pd.concat([own, what_if_table(others, request)])
-        what_if = Comparison(table, _largest(_advice_moves(table)))
+    # The projections are one job, since two at once would mostly wait for the GIL.
+    jobs: list[Callable[[], Any]] = [checked, advised]
+    found, advice = in_parallel("", jobs, threads_for(fit) if isinstance(fit, Fit) else 1)
     return Findings(
         fit=fit,
         request=request,
-        checks=checked,
-        why_unchecked=why_unchecked,
-        outlook=ahead,
+        checks=found,
+        outlook=advice.outlook,
         why_unprojected=why_unprojected,
-        what_if=what_if,
-        mode_and_posterior=done.get("three ways"),
+        what_if=advice.what_if,
+        mode_and_posterior=advice.mode_and_posterior,
         scenarios=scenarios or {},
         of_scenarios=_compared(scenarios, request) if scenarios else None,
     )
@@ -111,18 +108,28 @@ def status_and_advice(found: Findings, name: str) -> pd.DataFrame:
     return what_if_table({name: found.fit}, found.request, found.outlook and found.outlook.largest)
 
 
-def _checked(
-    fit: Assessment, checks: Any, peels: int | None, peel_indices: str | None
-) -> tuple[Checks | None, str]:
-    if checks is False or checks is None:
-        return None, "The checks were not run."
-    if checks is True:
-        return run_all(fit, peels=peels, peel_indices=peel_indices), ""
+def _given_checks(checks: Any) -> Checks | None:
+    """Those that the user has already run."""
+    if checks is None or isinstance(checks, bool):
+        return None
     if isinstance(checks, pd.DataFrame):
         checks = Checks(checks, {})
     if not isinstance(checks, Checks) or not set(checks.table) >= _CHECK_COLUMNS:
         raise InputError("checks is True, False, or the result of bf.check or bf.checks.run_all.")
-    return checks, ""
+    return checks
+
+
+def _advice(fit: Assessment, request: Request, *, with_what_if: bool) -> _Advice:
+    ahead = outlook(fit, request)
+    if not (with_what_if and isinstance(fit, Fit) and fit.converged):
+        return _Advice(ahead)
+    others = {name: other for name, other in alternatives(fit).items() if name != AS_FITTED}
+    own_row = what_if_table({AS_FITTED: fit}, request, ahead.largest)
+    table = pd.concat([own_row, what_if_table(others, request)])
+    what_if = Comparison(table, _largest(_advice_moves(table)))
+    return _Advice(
+        ahead, what_if, three_ways.table_for(fit, request) if fit.is_approximate else None
+    )
 
 
 def _compared(scenarios: Scenarios, request: Request) -> Comparison:

@@ -86,7 +86,7 @@ def _row(fit: pool.Assessment, request: Request, known: Largest | None) -> dict[
         row["advice_year"] = future.years[0]
         row["ices_catch"] = advised_catch(as_ices.future(fit), as_ices)
         if not isinstance(largest := (known or {}).get("green"), pd.Series):
-            largest = search(future, request.probability, "green", None)
+            largest = search(future, request.probability, "green", None, with_error=False)
         row["largest_catch"] = largest["catch"]
         row["advice"] = within_change(future, request, advised_catch(future, request, largest))
         if request.framework == KOBE and math.isnan(largest["catch"]):

@@ -68,15 +68,18 @@ class _Trials:
             self._try(np.array([max(2 * low, MSY)]))
             low, high = self._bracket(probability)
         while math.inf > high > max(low * (1 + tolerance), MSY * tolerance):
-            in_doubt = np.sum((self.met <= low) & (self.missed >= high))
-            enough = (high - low) // (tolerance * high)
-            count = max(int(min(enough, _DRAWS_AT_ONCE // in_doubt)), 1)
+            in_doubt = int(np.sum((self.met <= low) & (self.missed >= high)))
+            enough = int((high - low) / (tolerance * high))
+            count = max(min(enough, _DRAWS_AT_ONCE // in_doubt), 1)
             self._try(np.linspace(low, high, count + 2)[1:-1])
             low, high = self._bracket(probability)
         return low, high
 
 
-def search(future: Future, probability: float, goal: str, limit: LimitSpec) -> pd.Series:
+def search(
+    future: Future, probability: float, goal: str, limit: LimitSpec, *, with_error: bool = True
+) -> pd.Series:
+    """As ``largest_catch`` gives it. Its ``mc_error`` takes more trials, and may be left out."""
     level = None if limit is None else Limit.of(future.fit, limit)
     _require_draws(len(future.start.MSY), probability)
     trials = _Trials(future, goal, level)
@@ -85,8 +88,10 @@ def search(future: Future, probability: float, goal: str, limit: LimitSpec) -> p
         catch, too_large = trials.narrowed(probability, _TOLERANCE)
         if too_large == math.inf:
             raise InputError("the limit is so low that every catch meets the goal.")
-        error, cut = _standard_error(trials, catch, probability), 0.001
+        if with_error:
+            error = _standard_error(trials, catch, probability)
         # Where growth overshoots, a draw can meet the goal at one catch and miss it at a lower one.
+        cut = 0.001
         while (achieved := trials.meets(catch, future.at_advice).mean()) < probability:
             catch, cut = catch * max(1 - cut, 0.0), cut * 2
     figures = {"catch": catch, "mc_error": error, "probability": float(achieved)}

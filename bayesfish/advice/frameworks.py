@@ -53,7 +53,7 @@ def advised_catch(future: Future, request: Request, largest: pd.Series | None = 
     if request.framework != KOBE:
         return future.first_catch(request.rules()[request.framework])
     if largest is None:
-        largest = search(future, request.probability, "green", None)
+        largest = search(future, request.probability, "green", None, with_error=False)
     return float(np.nan_to_num(largest["catch"]))
 
 

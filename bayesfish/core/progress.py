@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-FIT, CHECKS, ADVICE, REPORT = STAGES = ("Fit", "Checks", "Advice", "Report")
+FIT, CHECKS, REPORT = STAGES = ("Fit", "Checks and advice", "Report")
 _PATIENCE = 1.0
 """Seconds before the line first appears, so that quick work prints nothing."""
 _IN_A_LOG = 30.0

@@ -160,7 +160,7 @@ class Reassess(Procedure):
         if isinstance(self.rule, Scenario):
             return Future(fit, 1, intermediate, None).first_catch(self.rule)
         future = Future(fit, self.rule.years, intermediate, None)
-        catch = search(future, self.rule.probability, "green", None)["catch"]
+        catch = search(future, self.rule.probability, "green", None, with_error=False)["catch"]
         return 0.0 if math.isnan(catch) else float(catch)
 
 

@@ -152,9 +152,9 @@ def compose(
         said["advice"] = advice_sentences.advice(fit, ahead, request)
     else:
         said["advice"] = [str(found.why_unprojected)]
-    verdict, said["checks"] = (
-        sentences.checks(found.checks.table) if found.checks else ("none", [found.why_unchecked])
-    )
+    verdict, said["checks"] = "none", ["The checks were not run."]
+    if found.checks:
+        verdict, said["checks"] = sentences.checks(found.checks.table)
     every_table = _tables(found)
     if found.what_if:
         more, said["what_if"] = assumptions.of_alternatives(found.what_if, fit)

@@ -175,7 +175,11 @@ def test_work_within_a_display_reports_on_its_line(monkeypatch, capsys):
         progress.stage(progress.CHECKS)
         in_parallel("Peels", [lambda: verdict_on(funnel(), 100, shown=False), lambda: None])
     shown = capsys.readouterr().err
-    assert "[2/4] Checks. Peels: 50%" in shown and "Attempt" not in shown and "\n" not in shown
+    assert (
+        "[2/3] Checks and advice. Peels: 50%" in shown
+        and "Attempt" not in shown
+        and "\n" not in shown
+    )
 
 
 def test_a_doubled_run_keeps_every_other_draw_of_one_twice_as_long():
