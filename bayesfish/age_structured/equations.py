@@ -167,23 +167,32 @@ class Equilibrium(NamedTuple):
     def _catch_about(self, log_F: Array) -> tuple[Array, Array]:
         return self.catch(xp.exp(log_F - _NUDGE)), self.catch(xp.exp(log_F + _NUDGE))
 
-    def F_MSY(self) -> Array:
-        """The F with the largest catch, or ``HIGHEST_F`` if the catch still rises there."""
+    def _by_halving(
+        self, is_too_low: Callable[["Equilibrium", Array], Array], moves: np.ndarray = _MOVES
+    ) -> Array:
+        """The log F at which ``is_too_low`` turns false."""
 
         def halved(last: Parameters, now: Parameters) -> Parameters:
+            # A scan's step may read only its inputs, so this equilibrium is built again from them.
             schedules = Schedules(*(now[name] for name in Schedules._fields))
-            curve = type(self.curve)(now["steepness"])
-            lower, higher = Equilibrium(schedules, curve, now["unfished"])._catch_about(
-                last["log_F"]
-            )
-            is_rising = higher > xp.maximum(lower, 0.0)
-            return {"log_F": last["log_F"] + xp.where(is_rising, now["move"], -now["move"])}
+            same = Equilibrium(schedules, type(self.curve)(now["steepness"]), now["unfished"])
+            move = xp.where(is_too_low(same, last["log_F"]), now["move"], -now["move"])
+            return {"log_F": last["log_F"] + move}
 
-        # Halving has no gradient. One step of Newton's method gives it, and the last digits.
         known = self.schedules._asdict() | self.curve._asdict()
         known["unfished"] = self.unfished_per_recruit
         start = {"log_F": _MIDDLE_LOG_F + xp.zeros_like(self.unfished_per_recruit)}
-        log_F = xp.scan(halved, start, known, {"move": _MOVES[:13]})["log_F"][-1]
+        return xp.scan(halved, start, known, {"move": moves})["log_F"][-1]
+
+    def F_MSY(self) -> Array:
+        """The F with the largest catch, or ``HIGHEST_F`` if the catch still rises there."""
+
+        def is_rising(stock: Equilibrium, log_F: Array) -> Array:
+            lower, higher = stock._catch_about(log_F)
+            return higher > xp.maximum(lower, 0.0)
+
+        # Halving has no gradient. One step of Newton's method gives it, and the last digits.
+        log_F = self._by_halving(is_rising, _MOVES[:13])
         lower, higher = self._catch_about(log_F)
         slope = (higher - lower) / (2 * _NUDGE)
         bend = (2 * self.catch(xp.exp(log_F)) - lower - higher) / _NUDGE**2
@@ -191,7 +200,7 @@ class Equilibrium(NamedTuple):
         return xp.minimum(xp.exp(log_F + slope / xp.maximum(bend, 50 * abs(slope))), HIGHEST_F)
 
     def F_for_SPR(self, SPR: float) -> np.ndarray:
-        return _by_halving(lambda F: self.SPR(F) > SPR)
+        return np.exp(self._by_halving(lambda stock, log_F: stock.SPR(np.exp(log_F)) > SPR))
 
     def F_tenth(self) -> np.ndarray:
         """F_0.1, at which yield per recruit rises a tenth as fast as it does at first."""
@@ -199,17 +208,10 @@ class Equilibrium(NamedTuple):
         unfished = schedules.mean_selected(schedules.numbers_per_recruit(0.0), 0.0)
         tenth_slope = 0.1 * schedules.biomass(unfished)
 
-        def is_steeper(F: np.ndarray) -> np.ndarray:
-            lower, higher = F * (1 - _NUDGE), F * (1 + _NUDGE)
-            gain = schedules.yield_per_recruit(higher) - schedules.yield_per_recruit(lower)
+        def is_steeper(stock: Equilibrium, log_F: np.ndarray) -> np.ndarray:
+            lower, higher = np.exp(log_F) * (1 - _NUDGE), np.exp(log_F) * (1 + _NUDGE)
+            per_recruit = stock.schedules.yield_per_recruit
+            gain = per_recruit(higher) - per_recruit(lower)
             return gain > tenth_slope * (higher - lower)
 
-        return _by_halving(is_steeper)
-
-
-def _by_halving(is_too_low: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
-    """The F at which ``is_too_low`` turns false."""
-    log_F = _MIDDLE_LOG_F
-    for move in _MOVES:
-        log_F = log_F + np.where(is_too_low(np.exp(log_F)), move, -move)
-    return np.exp(log_F)
+        return np.exp(self._by_halving(is_steeper))
