@@ -192,8 +192,8 @@ def run_all(
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", AssessmentWarning)  # The table carries them.
         _ = fit.groups  # Worked out once, before the threads need them.
-        # Refits without an index are the slowest, so they start first.
-        at_once = [left_out, retrospective, restart, *without_refits]
+        # The slowest start first: the refits, and then the filter, which is late in the table.
+        at_once = [left_out, retrospective, restart, *reversed(without_refits)]
         jobs = [partial(one.outcome, fit) for one in at_once]
         outcomes = dict(zip(at_once, in_parallel("", jobs, threads_for(fit)), strict=True))
         outcomes[hindcast] = hindcast.outcome(fit)  # It reuses the retrospective's peels.
