@@ -18,7 +18,7 @@ from bayesfish.errors import InputError
 from bayesfish.fit import pool
 
 _TOLERANCE, _TOLERANCE_FOR_ERROR = 1e-4, 5e-4
-"""As shares of the catch. A catch below such a share of MSY counts as none."""
+"""As shares of the catch. The search also stops below such a share of MSY."""
 _DRAWS_AT_ONCE = 4000
 """So many draws are projected almost as soon as one is, so several catches are tried at once."""
 _FEWEST_IN_TAIL = 20
