@@ -172,7 +172,7 @@ def run_all(
         checked.whole("peels", peels, 0, len(fit.stock.years))
     # A fault in that table is the user's to mend, not a reason why the check does not apply.
     data = None if peel_indices is None else peel_data(fit.problem, peel_indices, peels)
-    takes_effects = fit.problem.model.production.takes_effects
+    takes_effects = not fit.has_ages  # That is known even of a fit loaded without its own code.
     without_refits = _checks_without_refits(takes_effects)
     retrospective = _Check(
         "retrospective",
