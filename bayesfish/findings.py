@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bayesfish.advice import three_ways
-from bayesfish.advice.alternatives import AS_FITTED, alternatives
+from bayesfish.advice.alternatives import alternatives
 from bayesfish.advice.assumptions import what_if_table
 from bayesfish.advice.outlook import Outlook, outlook
 from bayesfish.advice.population import refusal
@@ -123,9 +123,7 @@ def _advice(fit: Assessment, request: Request, *, with_what_if: bool) -> _Advice
     ahead = outlook(fit, request)
     if not (with_what_if and isinstance(fit, Fit) and fit.converged):
         return _Advice(ahead)
-    others = {name: other for name, other in alternatives(fit).items() if name != AS_FITTED}
-    own_row = what_if_table({AS_FITTED: fit}, request, ahead.largest)
-    table = pd.concat([own_row, what_if_table(others, request)])
+    table = what_if_table(alternatives(fit), request, ahead.largest)
     what_if = Comparison(table, _largest(_advice_moves(table)))
     return _Advice(
         ahead, what_if, three_ways.table_for(fit, request) if fit.is_approximate else None

@@ -59,8 +59,11 @@ def what_if(fits: Fit | Mapping[str, pool.Assessment], **options: Any) -> pd.Dat
 def what_if_table(
     fits: Mapping[str, pool.Assessment | str], request: Request, known: Largest | None = None
 ) -> pd.DataFrame:
-    """A string in place of a fit says why there is none. ``known`` saves a lone fit's search."""
-    rows = [{"note": x} if isinstance(x, str) else _row(x, request, known) for x in fits.values()]
+    """A string for a fit says why there is none. ``known`` saves the first fit's search."""
+    rows = [
+        {"note": fit} if isinstance(fit, str) else _row(fit, request, None if number else known)
+        for number, fit in enumerate(fits.values())
+    ]
     columns = ["year", *_NUMBERS, "advice_year", *_ADVICE, "note"]
     table = pd.DataFrame(rows, pd.Index(list(fits), name="assumption"), columns)
     return table.astype({"year": "Int64", "advice_year": "Int64"})
