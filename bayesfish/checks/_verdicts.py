@@ -16,10 +16,10 @@ class Row(NamedTuple):
     advice: str
 
 
-def for_productivity(takes_effects: bool) -> str:
-    """What to try where productivity may have changed. It names no option that would be refused."""
+def for_productivity(options: str, takes_effects: bool) -> str:
+    """The options to try where productivity may have changed, unless they would be refused."""
     if takes_effects:
-        return "--regimes, --varying, --covariate, --depensation"
+        return options
     return "it is constant in this model, so compare with the recommended one"
 
 

@@ -123,9 +123,10 @@ def _ranks(fit: Fit, particles: int) -> tuple[Ranks, int]:
 
 
 def verdicts(result: xr.Dataset, *, takes_effects: bool = True) -> Iterator[Row]:
+    remedy = for_productivity("--regimes, --varying, --covariate, --depensation", takes_effects)
     for name, found in _series.statistics_of(result):
         for test, template in _ADVICE.items():
-            advice = template.format(remedy=for_productivity(takes_effects))
+            advice = template.format(remedy=remedy)
             yield by_p_value(f"one-step {test}", name, found[f"p_{test}"], advice, _FEWEST)
         own = result.isel(observation=result["series"].values == name)
         worst = own.isel(observation=abs(own["residual"].values).argmax())

@@ -106,6 +106,7 @@ def _rho_verdicts(result: xr.Dataset, short_lived: bool, takes_effects: bool) ->
     notes, threshold = result.attrs["notes"], f"between {low} and {high}"
     if reestimated := result.attrs["reestimated"]:
         threshold += f", with {listed(reestimated)} estimated afresh for each peel"
+    remedy = for_productivity("--regimes, --varying", takes_effects)
     for name in result.attrs["headline"]:
         rho = float(result["rho"].sel(quantity=name))
         if np.isnan(rho):
@@ -116,7 +117,7 @@ def _rho_verdicts(result: xr.Dataset, short_lived: bool, takes_effects: bool) ->
             f"With fewer years {written(name)} came out {abs(rho):.0%} too "
             f"{'high' if rho > 0 else 'low'} on average, and today's estimate may be too. Look for "
             "a recent change in catchability (--creep, --q-blocks), productivity "
-            f"({for_productivity(takes_effects)}) or catch reporting (--underreporting)."
+            f"({remedy}) or catch reporting (--underreporting)."
         )
         yield judged(
             "Mohn's rho",
