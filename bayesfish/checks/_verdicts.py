@@ -16,11 +16,9 @@ class Row(NamedTuple):
     advice: str
 
 
-def for_productivity(options: str, takes_effects: bool) -> str:
-    """The options to try where productivity may have changed, unless they would be refused."""
-    if takes_effects:
-        return options
-    return "it is constant in this model, so compare with the recommended one"
+def for_productivity(options: str, can_vary: bool) -> str:
+    """What to try where productivity may have changed. Some dynamics refuse these options."""
+    return options if can_vary else "the recommended model, whose productivity varies"
 
 
 def skipped(check: str, series: str, reason: str) -> Row:

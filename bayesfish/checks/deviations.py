@@ -7,7 +7,7 @@ import xarray as xr
 
 from bayesfish.checks import _series
 from bayesfish.checks._statistics import autocorrelation, exceeded, shifts
-from bayesfish.checks._verdicts import Row, by_p_value
+from bayesfish.checks._verdicts import Row, by_p_value, for_productivity
 from bayesfish.core import summaries
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit
@@ -70,18 +70,21 @@ def bands(fit: Fit, interval: float) -> xr.Dataset:
     )
 
 
-def verdicts(result: xr.Dataset) -> Iterator[Row]:
-    year, has_ages = int(result["shift_year"]), result.attrs.get("of") == "recruits"
-    remedy = "Compare with the recommended model" if has_ages else f"Try --regimes {year}"
+def verdicts(result: xr.Dataset, *, can_vary: bool = True) -> Iterator[Row]:
+    year = int(result["shift_year"])
+    remedy = for_productivity(f"--regimes {year}", can_vary)
     advice = (
         f"Productivity seems to change from about {year}, so reference points for the whole period "
-        f"may not hold today. {remedy}, and check the catch and the indices for a change then."
+        f"may not hold today. Try {remedy}, and check the catch and the indices for a change then."
     )
     yield by_p_value("process shift", "", float(result["p_shift"]), advice, _FEWEST)
-    remedy = "--varying mean-reverting, a --covariate, or --process ar1"
+    is_of_recruits = result.attrs["of"] == "recruits"
+    remedy = "a higher rho in the life history" if is_of_recruits else "--process ar1"
+    if can_vary:
+        remedy = f"--varying mean-reverting, a --covariate, or {remedy}"
     advice = (
         "Good and bad years come in longer runs than the process error allows, so projections "
-        f"are too certain. Try {'a higher rho in the life history' if has_ages else remedy}."
+        f"are too certain. Try {remedy}."
     )
     p = float(result["p_autocorrelation"])
     yield by_p_value("process autocorrelation", "", p, advice, _FEWEST)

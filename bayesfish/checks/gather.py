@@ -172,13 +172,13 @@ def run_all(
         checked.whole("peels", peels, 0, len(fit.stock.years))
     # A fault in that table is the user's to mend, not a reason why the check does not apply.
     data = None if peel_indices is None else peel_data(fit.problem, peel_indices, peels)
-    takes_effects = not fit.has_ages  # That is known even of a fit loaded without its own code.
-    without_refits = _checks_without_refits(takes_effects)
+    can_vary = _productivity_can_vary(fit)
+    without_refits = _checks_without_refits(can_vary)
     retrospective = _Check(
         "retrospective",
         "Mohn's rho",
         partial(_from_peels, partial(retro.from_peels, data=data), peels, escalate),
-        partial(retro.verdicts, short_lived=short_lived, takes_effects=takes_effects),
+        partial(retro.verdicts, short_lived=short_lived, can_vary=can_vary),
     )
     skill = partial(_from_peels, forecasts.hindcast, peels, escalate)
     hindcast = _Check("hindcast", "hindcast MASE", skill, forecasts.verdicts)
@@ -211,14 +211,25 @@ def run_all(
     return Checks(pd.DataFrame(sorted(rows, key=lambda row: first_seen[row.check])), results)
 
 
+def _productivity_can_vary(fit: Fit) -> bool:
+    """If it cannot, no check suggests an effect on it."""
+    try:
+        return bool(fit.model.production.productivity_parameters)
+    except InputError:  # The fit was loaded without its own code, so those checks are skipped.
+        return False
+
+
 def _prior_predictive(fit: Fit) -> Any:
     model: Any = fit.problem.model
     return before_fitting.prior_predictive(model, fit.stock, seed=fit.seed)
 
 
-def _checks_without_refits(takes_effects: bool) -> list[_Check]:
+def _checks_without_refits(can_vary: bool) -> list[_Check]:
     """In the order of the table."""
-    one_step_verdicts = partial(one_step.verdicts, takes_effects=takes_effects)
+    of_conflicts, of_forecasts, of_deviations = (
+        partial(judge, can_vary=can_vary)
+        for judge in (conflict_verdicts, one_step.verdicts, deviations.verdicts)
+    )
     return [
         _Check(
             "prior_predictive",
@@ -226,7 +237,7 @@ def _checks_without_refits(takes_effects: bool) -> list[_Check]:
             _prior_predictive,
             before_fitting.verdicts,
         ),
-        _Check("prior_posterior", "prior-data conflict", prior_posterior, conflict_verdicts),
+        _Check("prior_posterior", "prior-data conflict", prior_posterior, of_conflicts),
         _Check("sensitivity", "prior sensitivity", sensitivity, sensitivity_verdicts),
         _Check(
             "posterior_predictive",
@@ -235,8 +246,8 @@ def _checks_without_refits(takes_effects: bool) -> list[_Check]:
             replicates.verdicts,
         ),
         _Check("residuals", "runs test", runs.residuals, runs.verdicts),
-        _Check("one_step_ahead", "one-step residuals", one_step.one_step_ahead, one_step_verdicts),
-        _Check("process_deviations", "process shift", process_deviations, deviations.verdicts),
+        _Check("one_step_ahead", "one-step residuals", one_step.one_step_ahead, of_forecasts),
+        _Check("process_deviations", "process shift", process_deviations, of_deviations),
     ]
 
 

@@ -122,8 +122,8 @@ def _ranks(fit: Fit, particles: int) -> tuple[Ranks, int]:
     return Ranks(np.mean(below, axis=0), catch={}), _REPLICATES * draws
 
 
-def verdicts(result: xr.Dataset, *, takes_effects: bool = True) -> Iterator[Row]:
-    remedy = for_productivity("--regimes, --varying, --covariate, --depensation", takes_effects)
+def verdicts(result: xr.Dataset, *, can_vary: bool = True) -> Iterator[Row]:
+    remedy = for_productivity("--regimes, --varying, --covariate, --depensation", can_vary)
     for name, found in _series.statistics_of(result):
         for test, template in _ADVICE.items():
             advice = template.format(remedy=remedy)

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import special
 
 from bayesfish.checks import _series
-from bayesfish.checks._verdicts import Row, by_p_value, judged, skipped
+from bayesfish.checks._verdicts import Row, by_p_value, for_productivity, judged, skipped
 from bayesfish.errors import InputError
 from bayesfish.fit import Fit, labelled
 from bayesfish.fit.against_priors import headline_draws, normal_scores, priors_and_draws
@@ -58,7 +58,8 @@ def prior_posterior(fit: Fit) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("parameter")
 
 
-def conflict_verdicts(result: pd.DataFrame) -> Iterator[Row]:
+def conflict_verdicts(result: pd.DataFrame, *, can_vary: bool = True) -> Iterator[Row]:
+    remedy = for_productivity("--varying mean-reverting, --regimes or a --covariate", can_vary)
     for name, row in result.iterrows():
         advice = (
             f"The data pull {name} from a prior median of {row['prior_median']:.3g} to "
@@ -68,7 +69,7 @@ def conflict_verdicts(result: pd.DataFrame) -> Iterator[Row]:
         if name == "sigma_process" and row["posterior_median"] > row["prior_median"]:
             advice += (
                 " So much process error can hide a change in productivity, and with it "
-                "overfishing: try --varying mean-reverting, --regimes or a --covariate."
+                f"overfishing: try {remedy}."
             )
         yield by_p_value("prior-data conflict", str(name), row["p_conflict"], advice, 1)
 

@@ -87,9 +87,9 @@ def from_peels(fit: Fit, data: PeelData | None, *, peels: int | None, escalate: 
 
 
 def verdicts(
-    result: xr.Dataset, *, short_lived: bool = False, takes_effects: bool = True
+    result: xr.Dataset, *, short_lived: bool = False, can_vary: bool = True
 ) -> Iterator[Row]:
-    yield from _rho_verdicts(result, short_lived, takes_effects)
+    yield from _rho_verdicts(result, short_lived, can_vary)
     yield from _interval_verdicts(result)
     yield judged(
         "peel convergence",
@@ -101,12 +101,12 @@ def verdicts(
     )
 
 
-def _rho_verdicts(result: xr.Dataset, short_lived: bool, takes_effects: bool) -> Iterator[Row]:
+def _rho_verdicts(result: xr.Dataset, short_lived: bool, can_vary: bool) -> Iterator[Row]:
     low, high = _SHORT_LIVED if short_lived else _LONG_LIVED
     notes, threshold = result.attrs["notes"], f"between {low} and {high}"
     if reestimated := result.attrs["reestimated"]:
         threshold += f", with {listed(reestimated)} estimated afresh for each peel"
-    remedy = for_productivity("--regimes, --varying", takes_effects)
+    remedy = for_productivity("--regimes, --varying", can_vary)
     for name in result.attrs["headline"]:
         rho = float(result["rho"].sel(quantity=name))
         if np.isnan(rho):

@@ -78,6 +78,14 @@ def test_it_reaches_the_checks_the_report_and_the_closed_loop(simulated, tmp_pat
         bf.plot.production(fit)
 
 
+def test_no_check_suggests_an_effect_that_it_refuses(simulated, monkeypatch):
+    monkeypatch.setattr("bayesfish.checks._verdicts.WARN_P", 1.1)  # So every test gives its advice.
+    table = bf.check(simulated[0], peels=0, leave_out=False).set_index("check")
+    assert "recommended model" in table.loc["process shift", "advice"]
+    assert "--process ar1" in table.loc["process autocorrelation", "advice"]
+    assert not table["advice"].str.contains("--regimes|--varying|--covariate").any()
+
+
 class WrongPeak(TwoStage):
     def reference_points(self, p):
         return 0.3, p["F_MSY"]
