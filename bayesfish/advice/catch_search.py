@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from bayesfish.advice.future import Future
-from bayesfish.advice.population import Population
+from bayesfish.advice.population import Population, yearly_paths
 from bayesfish.advice.risks import goals_met
 from bayesfish.advice.states import Limit, LimitSpec
 from bayesfish.core import checked, summaries
@@ -33,15 +33,9 @@ class _Trials:
         self.met, self.missed = np.where(unfished, 0.0, -np.inf), np.where(unfished, np.inf, 0.0)
 
     def meets(self, catch: float | np.ndarray, first: Population) -> np.ndarray:
-        names = self.future.fit.reference
         after = [stock for stock, _ in self.future.under(lambda now: ("catch", catch), first)]
-        before = (first, *after[:-1])
-        measures = [stock._measures() for stock in before]
-        paths = {name: np.stack([year[name] for year in measures]) for name in measures[0]}
-        paths[names.F_ratio] = np.stack(
-            [end.previous_F / now.F_MSY for now, end in zip(before, after, strict=True)]
-        )
-        return goals_met(paths, names, self.limit)[self.goal][-1]
+        met = goals_met(yearly_paths([first, *after], after), self.future.fit.reference, self.limit)
+        return met[self.goal][len(after) - 1]  # The last year that is fished.
 
     def _try(self, catches: np.ndarray) -> None:
         in_doubt = (self.met[:, None] < catches) & (catches < self.missed[:, None])

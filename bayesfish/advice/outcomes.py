@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from bayesfish.advice.future import Future
+from bayesfish.advice.population import yearly_paths
 from bayesfish.advice.scenarios import Scenario
 from bayesfish.core import checked
 from bayesfish.fit import pool
@@ -42,14 +43,9 @@ def _run(future: Future, scenario: Scenario) -> dict[str, np.ndarray]:
     after = [population for population, _ in steps]
     at_start = [future.start, *after]
     at_start[len(future.whole_years)] = future.at_advice
-    measures = [population._measures() for population in at_start]
-    found = {name: np.stack([year[name] for year in measures]) for name in measures[0]}
-    unfished = np.full_like(future.start.previous_F, np.nan)
-    F = np.stack([*(population.previous_F for population in after), unfished])
-    return found | {
-        "catch": np.stack([*(population.previous_catch for population in after), unfished]),
-        "F": F,
-        future.fit.reference.F_ratio: F / np.stack([population.F_MSY for population in at_start]),
-        "shortfall": np.stack([*(short for _, short in steps), np.zeros(len(unfished), bool)]),
-        "collapsed": np.logical_or.accumulate(found["depletion"] < COLLAPSE),
+    paths = yearly_paths(at_start, after)
+    never_short = np.zeros(len(future.start.previous_F), bool)
+    return paths | {
+        "shortfall": np.stack([*(short for _, short in steps), never_short]),
+        "collapsed": np.logical_or.accumulate(paths["depletion"] < COLLAPSE),
     }

@@ -111,10 +111,6 @@ class Population:
             factors.append(np.exp(log_sd * rng.standard_normal(len(member.stock))))
         return np.concatenate(factors)
 
-    def _measures(self) -> dict[str, np.ndarray]:
-        ratio = self._fit.reference.B_ratio
-        return {"biomass": self.biomass, "depletion": self.depletion, ratio: self.B_over_B_MSY}
-
     @property
     def _catchability_changes(self) -> bool:
         return any(x.parameter == "q" for one in self._members for x in one.problem.model.effects)
@@ -159,3 +155,20 @@ class Population:
                 "curve is not defined at the biomass that they reach."
             )
         return following, (catch if kind == "catch" else F) < wanted * (1 - 1e-6)
+
+
+def yearly_paths(at_start: list[Population], after: list[Population]) -> dict[str, np.ndarray]:
+    """By year and draw, from the stock at the start of each year and after each fished one.
+
+    As in a fit, biomass runs one year further than the fishing, whose last row is NaN.
+    """
+    names, unfished = at_start[0]._fit.reference, np.full_like(at_start[0].previous_F, np.nan)
+    F = np.stack([*(stock.previous_F for stock in after), unfished])
+    return {
+        "biomass": np.stack([stock.biomass for stock in at_start]),
+        "depletion": np.stack([stock.depletion for stock in at_start]),
+        names.B_ratio: np.stack([stock.B_over_B_MSY for stock in at_start]),
+        "catch": np.stack([*(stock.previous_catch for stock in after), unfished]),
+        "F": F,
+        names.F_ratio: F / np.stack([stock.F_MSY for stock in at_start]),
+    }
