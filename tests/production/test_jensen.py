@@ -65,6 +65,19 @@ def test_known_parameters_are_recovered(name):
         assert summary.loc[quantity, "sd"] < 0.15 * value, quantity
 
 
+@pytest.mark.filterwarnings("ignore::bayesfish.errors.AssessmentWarning")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_constant_recruitment_takes_process_error_although_its_shape_is_zero():
+    _, yields = integrate(RECRUITS["constant"], lag=0)
+    noisy = yields * np.exp(0.05 * np.random.default_rng(1).standard_normal(len(yields)))
+    model = bf.Model("jensen-asymptotic", process="lognormal")
+    fit = model.fit(bf.Stock(range(36), noisy, effort=EFFORT), seed=1, draws=500)
+    asymptote = fit.summary(interval=0.998).loc["yield_asymptote"]
+    assert asymptote["lower"] < C * K < asymptote["upper"]
+    assert asymptote["sd"] < 0.15 * C * K
+    assert bf.retrospective(fit, peels=1)["converged"].all()
+
+
 @pytest.mark.parametrize("name", CASES)
 def test_the_scan_follows_the_independent_integrator(name):
     curve, relation, lag = CASES[name]

@@ -11,6 +11,7 @@ from bayesfish.likelihoods import At
 from bayesfish.likelihoods.indices import EXPONENT
 from bayesfish.math import Array, Parameters
 from bayesfish.model.dynamic import DynamicProblem
+from bayesfish.model.problem import Problem, Realisation
 from bayesfish.observation import AR1
 
 Data = Mapping[str, Array]
@@ -58,31 +59,35 @@ def data(problem: DynamicProblem) -> dict[str, np.ndarray]:
     }
 
 
-def usual_path(log_depletion: np.ndarray, p: Parameters) -> dict[str, np.ndarray]:
+def usual_path(problem: Problem, state: Realisation) -> dict[str, np.ndarray]:
     """A ridge regression of each year's log depletion on a few parameters, from tuning's draws.
 
     Where no index holds it, the path moves far with the stock's size and productivity.
     """
-    logs = np.array(_log_predictors(p))
+    log_depletion, predictors = state.log_depletion, _log_predictors(problem, state.p)
+    logs = np.array(predictors)
     found = {"predictor_mean": logs.mean(axis=1), "predictor_sd": logs.std(axis=1) + _LEAST_SD}
-    scores = np.array(_scores(p, found))
+    scores = np.array(_scores(predictors, found))
     usual, draws = log_depletion.mean(axis=1), scores.shape[1]
     penalty = (_PENALTY + _PENALTY_PER_DRAW * draws) * np.eye(len(scores))
     slopes = np.linalg.solve(scores @ scores.T + penalty, scores @ (log_depletion.T - usual))
     return found | {"usual_state": usual, "usual_slopes": slopes}
 
 
-def _log_predictors(p: Parameters) -> list[Array]:
+def _log_predictors(problem: Problem, p: Parameters) -> list[Array]:
+    """One that is absent or fixed counts as 1. A fixed shape can be 0, which has no log."""
+    fixed = problem.model.production.fixed_parameters()
+    p = {name: x for name, x in p.items() if name not in fixed}
     ones = xp.zeros_like(p["K"]) + 1
     logs = {name: xp.log(p.get(AVERAGE + name, p.get(name, 1.0)) * ones) for name in _PREDICTORS}
     logs["q"] = logs["q"].mean(axis=0) if "q" in p else logs["q"]
     return list(logs.values())
 
 
-def _scores(p: Parameters, data: Data) -> list[Array]:
+def _scores(predictors: list[Array], data: Data) -> list[Array]:
     """Standard scores that level off, since the regression says nothing beyond its draws."""
     mean, sd = data["predictor_mean"], data["predictor_sd"]
-    scores = ((x - mean[i]) / sd[i] for i, x in enumerate(_log_predictors(p)))
+    scores = ((x - mean[i]) / sd[i] for i, x in enumerate(predictors))
     return [z / xp.sqrt(1 + (z / _FARTHEST) ** 2) for z in scores]
 
 
@@ -91,7 +96,8 @@ def anchors(
 ) -> Anchors:
     """``F`` is needed only where a yield is observed."""
     precision = data["anchor_precision"] + xp.zeros_like(process_variance)
-    shifts = (data["usual_slopes"][i] * z for i, z in enumerate(_scores(p, data)))
+    scores = _scores(_log_predictors(problem, p), data)
+    shifts = (data["usual_slopes"][i] * z for i, z in enumerate(scores))
     pull = data["anchor_pull"] + _USUAL_PRECISION * sum(shifts, data["usual_state"])
     if problem.index_names:
         columns = problem.columns(problem.indices, data)

@@ -156,7 +156,7 @@ class Coordinates:
             return self._measured_from_minimum(u)
         values, self.is_centred = self.draws(u), True
         state = self.problem.state(values)
-        self.data |= anchors.usual_path(state.log_depletion, state.p)
+        self.data |= anchors.usual_path(self.problem, state)
         self.data |= self.smoother.suited_to(values, state.p, by_draw(self.data))
         return self.smoother.scores(values, state.p, by_draw(self.data))
 

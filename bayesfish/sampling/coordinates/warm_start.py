@@ -33,7 +33,7 @@ class WarmStart(NamedTuple):
                 rows = [some] if series is None else some[series]
                 names = _names(problem, parameter, series)
                 parameters |= {name: x.tolist() for name, x in zip(names, rows, strict=True)}
-        path = {key: x.tolist() for key, x in usual_path(state.log_depletion, state.p).items()}
+        path = {key: x.tolist() for key, x in usual_path(problem, state).items()}
         return cls(problem.years.tolist(), path.pop("usual_state"), parameters, path)
 
     def usual_path(self, years: np.ndarray) -> dict[str, np.ndarray]:
