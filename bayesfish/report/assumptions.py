@@ -49,12 +49,16 @@ def of_scenarios(
 
 
 def _notes(numbers: pd.DataFrame, is_labelled: bool = True) -> list[str]:
-    """``is_labelled`` says that the page has already called any approximate rows so."""
-    return [
-        f"“{name}”{' gave no result' if pd.isna(row['year']) else ''}: {row['note']}"
-        for name, row in numbers.iterrows()
-        if row["note"] and not (is_labelled and row["note"] == APPROXIMATE)
-    ]
+    """Each note once, after the rows that have it.
+
+    ``is_labelled`` says that the page has already called any approximate rows so.
+    """
+    rows_with: dict[str, list[str]] = {}
+    for name, row in numbers.iterrows():
+        if row["note"] and not (is_labelled and row["note"] == APPROXIMATE):
+            outcome = " gave no result" if pd.isna(row["year"]) else ""
+            rows_with.setdefault(f"{outcome}: {row['note']}", []).append(f"“{name}”")
+    return [wording.listed(names) + note for note, names in rows_with.items()]
 
 
 def gallery(scenarios: Scenarios) -> list[Drawing]:

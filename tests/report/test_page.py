@@ -185,3 +185,13 @@ def test_an_unconverged_ensemble_gets_a_banner_and_no_advice(fitted, tmp_path):
 def test_each_kind_of_model_says_what_it_can(fitted, tmp_path, name, phrases):
     text = words(bf.report(fitted(name), tmp_path / "r.html", checks=False, catch=5, years=2))
     assert [phrase for phrase in phrases if phrase not in text] == []
+
+
+@pytest.mark.filterwarnings("ignore::bayesfish.errors.AssessmentWarning")
+def test_alternatives_with_the_same_note_share_one_sentence(fitted, tmp_path):
+    fit = fitted("jensen-asymptotic")
+    checks = bf.check(fit, peels=0)
+    text = words(bf.report(fit, tmp_path / "r.html", checks=checks, catch=5, years=2))
+    (sentence,) = set(re.findall(r"“As fitted”.*?”: Against B0.1", text))
+    assert "“Higher initial B/K" in sentence
+    assert "Fox" not in sentence  # That curve has an MSY.
