@@ -44,7 +44,7 @@ def derived_groups(
         }
     log_priors: Variables = {name: ((), x) for name, x in problem.log_priors(state).items()}
     pointwise = of_each(state, lambda one: one.prediction.log_density(one.values))
-    values = of_each(state, lambda one: one.values)
+    values = labelled.dataset(of_each(state, lambda one: one.values), coords, 1)
     log_likelihood = labelled.dataset(pointwise, coords, chains)
     if len(rows):
         # ArviZ's loo and compare take the group's only data variable, unless told which.
@@ -53,7 +53,8 @@ def derived_groups(
         "log_prior": labelled.dataset(log_priors, {}, chains),
         "posterior_predictive": labelled.dataset(of_each(state, replicate), coords, chains),
         "log_likelihood": log_likelihood,
-        "observed_data": labelled.dataset(values, coords, 1).isel(chain=0, draw=0, drop=True),
+        # It is empty where the catch is known and there is no index.
+        "observed_data": values.isel(chain=0, draw=0, drop=True, missing_dims="ignore"),
         "constant_data": _constant_data(problem),
     }
     return {name: group for name, group in groups.items() if group.data_vars}

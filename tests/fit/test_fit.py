@@ -96,6 +96,16 @@ def test_a_fit_to_catch_alone_says_so_and_follows_its_prior(fitted):
     assert 0.3 < fit.summary().loc["depletion", "median"] < 0.6
 
 
+@pytest.mark.filterwarnings("ignore::bayesfish.errors.AssessmentWarning")
+def test_a_fit_with_nothing_observed_is_saved_and_checked(tmp_path):
+    model = bf.Model("schaefer", fishing="known", priors={"depletion": {"final": [0.3, 0.6]}})
+    model.fit(ALBACORE.replace(indices=()), seed=1, draws=300).save(tmp_path / "fit.nc")
+    fit = bf.load(tmp_path / "fit.nc")
+    assert "observed_data" not in fit.groups
+    assert 0.3 < fit.summary().loc["depletion", "median"] < 0.6
+    assert bf.check(fit, peels=0).set_index("check").loc["runs test", "status"] == "not applicable"
+
+
 def test_an_unconverged_fit_warns_and_names_the_quantity():
     with pytest.warns(bf.AssessmentWarning, match=r"NOT CONVERGED: .*ESS of \w+"):
         fit = bf.Model("schaefer").fit(ALBACORE, seed=1, draws=100, escalate=False)
