@@ -11,7 +11,7 @@ from bayesfish.advice import three_ways
 from bayesfish.advice.alternatives import alternatives
 from bayesfish.advice.assumptions import what_if_table
 from bayesfish.advice.outlook import Outlook, outlook
-from bayesfish.advice.population import refusal
+from bayesfish.advice.population import NoBiomassError, refusal
 from bayesfish.advice.request import Request
 from bayesfish.advice.states import Limit, probabilities
 from bayesfish.checks import Checks, run_all
@@ -49,6 +49,7 @@ class _Advice(NamedTuple):
     outlook: Outlook | None = None
     what_if: Comparison | None = None
     mode_and_posterior: pd.DataFrame | None = None
+    why_unprojected: str | None = None
 
 
 @dataclass(frozen=True)
@@ -76,13 +77,13 @@ def findings_of(
     if request.limit is not None:
         Limit.of(fit, request.limit)  # It is refused before any refit.
     given = _given_checks(checks)
-    is_checked, why_unprojected = checks is True or given is not None, refusal(fit)
+    is_checked = checks is True or given is not None
 
     def checked() -> Checks | None:
         return run_all(fit, peels=peels, peel_indices=peel_indices) if checks is True else given
 
     def advised() -> _Advice:
-        return _Advice() if why_unprojected else _advice(fit, request, with_what_if=is_checked)
+        return _advice(fit, request, with_what_if=is_checked)
 
     stage(CHECKS)
     # The projections are one job, since two at once would mostly wait for the GIL.
@@ -93,7 +94,7 @@ def findings_of(
         request=request,
         checks=found,
         outlook=advice.outlook,
-        why_unprojected=why_unprojected,
+        why_unprojected=advice.why_unprojected,
         what_if=advice.what_if,
         mode_and_posterior=advice.mode_and_posterior,
         scenarios=scenarios or {},
@@ -120,7 +121,15 @@ def _given_checks(checks: Any) -> Checks | None:
 
 
 def _advice(fit: Assessment, request: Request, *, with_what_if: bool) -> _Advice:
-    ahead = outlook(fit, request)
+    if reason := refusal(fit):
+        return _Advice(why_unprojected=reason)
+    try:
+        ahead = outlook(fit, request)
+    except NoBiomassError as error:
+        if fit.converged:
+            raise
+        # It would give no advice anyway, and its report is needed to see what went wrong.
+        return _Advice(why_unprojected=f"This fit is not projected, because {error}")
     if not (with_what_if and isinstance(fit, Fit) and fit.converged):
         return _Advice(ahead)
     table = what_if_table(alternatives(fit), request, ahead.largest)

@@ -14,6 +14,10 @@ from bayesfish.fit.pool import Assessment, members_of
 from bayesfish.likelihoods.indices import catchability
 
 
+class NoBiomassError(InputError):
+    """Some draws have left the range in which the model is defined."""
+
+
 def refusal(fit: Assessment) -> str | None:
     """Why this fit cannot be projected, if it cannot."""
     for member, _ in members_of(fit).values():
@@ -139,7 +143,7 @@ class Population:
         With ``seasons``, only so many are fished, and the stock's years start anew from there.
         """
         wanted = level + np.zeros_like(self.previous_F)
-        with np.errstate(over="ignore", under="ignore"):
+        with np.errstate(all="ignore"):  # Draws that fail are counted below.
             years = [
                 member.fished({kind: own}, seasons)
                 for member, own in zip(self._members, self._by_member(wanted), strict=True)
@@ -150,7 +154,7 @@ class Population:
         year = self.year + (seasons is None)
         following = replace(self, year=year, previous_catch=catch, previous_F=F, _members=members)
         if failed := int(np.isnan([following.depletion, catch, F]).any(axis=0).sum()):
-            raise InputError(
+            raise NoBiomassError(
                 f"the model gives no biomass for {failed} draws in {self.year}: its production "
                 "curve is not defined at the biomass that they reach."
             )

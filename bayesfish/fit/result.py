@@ -262,7 +262,8 @@ class Fit(Documented):
 
     @cached_property
     def state(self) -> Realisation:
-        return self.problem.restore(labelled.draws_last(self.posterior))
+        with np.errstate(all="ignore"):  # The draws of an unconverged fit can overflow.
+            return self.problem.restore(labelled.draws_last(self.posterior))
 
     @cached_property
     def groups(self) -> dict[str, xr.Dataset]:

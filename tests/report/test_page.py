@@ -2,6 +2,7 @@ import base64
 import copy
 import html
 import json
+import math
 import os
 import re
 import shutil
@@ -153,6 +154,20 @@ def test_a_browser_loads_it_with_no_error_and_no_request(awkward, tmp_path):
     measured = json.loads(re.search(r"MEASURED (\{.*\})", message)[1])
     assert measured.pop("images") > 20
     assert measured == {"overflow": 0, "broken": 0, "outside": [], "requests": []}
+
+
+@pytest.mark.filterwarnings("ignore::bayesfish.errors.AssessmentWarning")
+def test_an_unconverged_fit_that_cannot_be_projected_still_has_a_report(
+    fitted, tmp_path, monkeypatch
+):
+    fit = copy.copy(fitted("albacore"))
+    assert fit.state.draws  # The past is worked out before the curve is broken.
+    monkeypatch.setattr(bf.production.Schaefer, "fished_at", lambda _, B, *rest: B[0] * math.nan)
+    with pytest.raises(bf.InputError, match="gives no biomass"):
+        bf.report(fit, tmp_path / "r.html", checks=False)
+    fit.convergence = replace(fit.convergence, divergences=400)
+    text = words(bf.report(fit, tmp_path / "r.html", checks=False))
+    assert "This fit is not projected, because the model gives no biomass" in text
 
 
 def test_an_unconverged_ensemble_gets_a_banner_and_no_advice(fitted, tmp_path):
