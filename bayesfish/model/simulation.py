@@ -56,9 +56,10 @@ def simulate(
     --------
     >>> stock = simulate("fox", {"F_MSY": 0.2, "K": 1000}, catch=[40] * 25, seed=1)
     """
-    model = (Specification(model) if isinstance(model, str) else model).with_priors(
-        parameters or {}
-    )
+    if parameters and not hasattr(parameters, "items"):
+        raise InputError("parameters is a dict, such as {'K': 1000}. Give a history as catch=.")
+    model = Specification(model) if isinstance(model, str) else model
+    model = model.with_priors(parameters or {})
     if model.extend is not None or model.likelihoods or model.added_effects:
         raise InputError("a model with extend=, likelihoods= or effects= cannot be simulated.")
     if model.fishing.observe_effort:

@@ -43,6 +43,7 @@ def test_errors_have_the_stated_size_and_follow_the_seed():
         ("schaefer", EXACT, {"catch": [60] * 5}, "collapsed"),
         ("schaefer", EXACT, {"effort": [1] * 5}, "driven by catch"),
         ("schaefer", {"rr": 1}, {"catch": [1] * 5}, "Did you mean 'r'"),
+        ("schaefer", bf.example("albacore"), {}, "parameters is a dict"),
         ("jensen-logistic", EXACT, {"effort": [1] * 5}, "give q"),
         ("jensen-logistic", {"q": 0.1}, {"effort": [1] * 5}, "give MSY"),
     ],
