@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -82,9 +83,7 @@ def findings_of(
     def checked() -> Checks | None:
         return run_all(fit, peels=peels, peel_indices=peel_indices) if checks is True else given
 
-    def advised() -> _Advice:
-        return _advice(fit, request, with_what_if=is_checked)
-
+    advised = partial(_advice, fit, request, with_what_if=is_checked)
     stage(CHECKS)
     # The projections are one job, since two at once would mostly wait for the GIL.
     jobs: list[Callable[[], Any]] = [checked, advised]
